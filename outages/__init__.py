@@ -1,0 +1,1 @@
+"""The platform, the tariff's values, the fleet and outage requests."""

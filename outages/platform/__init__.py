@@ -1,0 +1,1 @@
+"""Accounts, audit, jobs, table files, pages and the API's plumbing. No market rules."""

@@ -1,0 +1,119 @@
+from typing import Any, cast
+
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from outages.platform.accounts import selectors, services
+from outages.platform.accounts.filters import OrganisationFilters, UserFilters
+from outages.platform.accounts.models import Organisation, OrganisationKind, Role, Token, User
+from outages.platform.api.endpoints import ReadEndpoint, RecordEndpoint
+from outages.platform.api.fields import Code, RecordSerializer
+
+SCS = Organisation.objects.filter(kind=OrganisationKind.SC)
+
+
+class OrganisationSerializer(RecordSerializer):
+    class Meta:
+        model = Organisation
+        fields = ("id", "kind", "code", "name")
+
+
+class UserSerializer(RecordSerializer):
+    organisation = Code(SCS, required=False, allow_null=True)
+    password = serializers.CharField(write_only=True, required=False, trim_whitespace=False)
+
+    class Meta:
+        model = User
+        fields = ("id", "username", "email", "role", "organisation", "is_active", "password")
+
+
+class PasswordSerializer(serializers.Serializer[Any]):
+    password = serializers.CharField(trim_whitespace=False)
+    current_password = serializers.CharField(trim_whitespace=False, default="")
+
+
+class TokenSerializer(RecordSerializer):
+    user = serializers.StringRelatedField[User]()
+
+    class Meta:
+        model = Token
+        fields = ("id", "user", "name", "created_at", "revoked_at")
+        read_only_fields = ("created_at", "revoked_at")
+
+
+class OrganisationEndpoint(RecordEndpoint):
+    records = staticmethod(selectors.organisations_for)
+    serializer_class = OrganisationSerializer
+    filterset_class = OrganisationFilters
+
+    def create(self, request: Request) -> Response:
+        self.actor.require(Role.ADMIN)
+        body = self.body(OrganisationSerializer)
+        return self.answer(
+            services.create_organisation(actor=self.actor, now=self.now, **body), 201
+        )
+
+    def partial_update(self, request: Request, pk: str) -> Response:
+        organisation = self.get_object()
+        self.actor.require(Role.ADMIN)
+        changes = self.body(OrganisationSerializer, partial=True)
+        return self.answer(
+            services.update_organisation(
+                actor=self.actor, now=self.now, organisation=organisation, changes=changes
+            )
+        )
+
+
+class UserEndpoint(RecordEndpoint):
+    records = staticmethod(selectors.users_for)
+    serializer_class = UserSerializer
+    filterset_class = UserFilters
+
+    def create(self, request: Request) -> Response:
+        self.actor.require(Role.ADMIN)
+        body = self.body(UserSerializer)
+        return self.answer(services.create_user(actor=self.actor, now=self.now, **body), 201)
+
+    def partial_update(self, request: Request, pk: str) -> Response:
+        user = self.get_object()
+        self.actor.require(Role.ADMIN)
+        changes = self.body(UserSerializer, instance=user, partial=True)
+        return self.answer(
+            services.update_user(actor=self.actor, now=self.now, user=user, changes=changes)
+        )
+
+    @action(detail=False)
+    def me(self, request: Request) -> Response:
+        return self.answer(cast(User, request.user))
+
+    @action(detail=True, methods=["post"])
+    def password(self, request: Request, pk: str) -> Response:
+        user = cast(User, request.user)
+        if int(pk) != user.pk:
+            self.actor.require(Role.ADMIN)
+            user = self.get_object()
+        body = self.body(PasswordSerializer)
+        services.set_password(actor=self.actor, now=self.now, user=user, **body)
+        return self.answer(user)
+
+
+class TokenEndpoint(ReadEndpoint):
+    records = staticmethod(selectors.tokens_for)
+    serializer_class = TokenSerializer
+    secret_fields = ("key",)
+
+    def create(self, request: Request) -> Response:
+        token, key = services.issue_token(
+            actor=self.actor,
+            now=self.now,
+            user=cast(User, request.user),
+            **self.body(TokenSerializer),
+        )
+        return Response({**TokenSerializer(token).data, "key": key}, 201)
+
+    @action(detail=True, methods=["post"])
+    def revoke(self, request: Request, pk: str) -> Response:
+        token = self.get_object()
+        return self.answer(services.revoke_token(actor=self.actor, now=self.now, token=token))

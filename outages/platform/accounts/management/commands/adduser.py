@@ -1,0 +1,56 @@
+import sys
+from getpass import getpass
+from typing import Any
+
+from django.core.management import CommandParser
+from django.db import transaction
+from django.utils import timezone
+
+from outages.platform.accounts import services
+from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.models import OrganisationKind, Role
+from outages.platform.commands import DeskCommand
+from outages.platform.errors import RuleBroken
+
+
+class Command(DeskCommand):
+    help = "Add a user. Asks for a password, or with --token prints an API token instead."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("name")
+        parser.add_argument("--role", required=True, choices=Role.values)
+        parser.add_argument("--org", metavar="SC_ID", help="the SC of an sc user")
+        parser.add_argument("--token", action="store_true", help="print an API token")
+
+    def handle(self, *, name: str, role: str, org: str | None, token: bool, **_: Any) -> None:
+        if (role == Role.SC) != bool(org):
+            raise RuleBroken.because("org", "Give --org with the role sc, and with no other.")
+        password = None if token else _ask_password()
+        actor, now = Actor.system("command"), timezone.now()
+        with transaction.atomic():
+            scs = services.ensure_organisations(
+                actor=actor, now=now, kind=OrganisationKind.SC, codes=[org] if org else []
+            )
+            user = services.create_user(
+                actor=actor,
+                now=now,
+                username=name,
+                role=role,
+                organisation=scs[org] if org else None,
+                password=password,
+            )
+            issued = token and services.issue_token(actor=actor, now=now, user=user, name="adduser")
+        self.say(f"Added {user} ({user.get_role_display().lower()}).")
+        if issued:
+            self.stdout.write(issued[1])
+
+
+def _ask_password() -> str:
+    if not sys.stdin.isatty():
+        if password := sys.stdin.readline().rstrip("\r\n"):
+            return password
+        raise RuleBroken.because("password", "Give a password on standard input, or use --token.")
+    password = getpass("Password: ")
+    if password != getpass("Password again: "):
+        raise RuleBroken.because("password", "The two passwords differ.")
+    return password

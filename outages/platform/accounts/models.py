@@ -1,0 +1,103 @@
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.validators import ASCIIUsernameValidator
+from django.core.validators import RegexValidator
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Lower
+from django.urls import reverse
+
+validate_code = RegexValidator(
+    r"^[A-Za-z0-9]([A-Za-z0-9 _.&#()+-]*[A-Za-z0-9_.)+-])?\Z",
+    "An ID starts with a letter or digit and may also hold spaces and _ . & # ( ) + -.",
+)
+
+
+class Role(models.TextChoices):
+    SC = "sc", "Scheduling coordinator"
+    COORDINATOR = "coordinator", "Outage coordinator"
+    SETTLEMENT = "settlement", "Settlement staff"
+    AUDITOR = "auditor", "Auditor"
+    ADMIN = "admin", "Admin"
+
+
+class OrganisationKind(models.TextChoices):
+    SC = "sc", "Scheduling coordinator"
+    LSE = "lse", "Load serving entity"
+
+
+class Organisation(models.Model):
+    kind = models.CharField(max_length=8, choices=OrganisationKind)
+    code = models.CharField("ID", max_length=32, validators=[validate_code])
+    name = models.CharField(max_length=200)
+
+    class Meta:
+        ordering = ["code", "kind"]
+        constraints = [
+            models.UniqueConstraint(
+                Lower("code"),
+                "kind",
+                name="organisation_code_unique",
+                violation_error_message="An organisation of this kind already has that ID.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.code
+
+    def get_absolute_url(self) -> str:
+        return reverse("organisation-detail", args=[self.pk])
+
+
+class User(AbstractBaseUser):
+    username = models.CharField(max_length=64, unique=True, validators=[ASCIIUsernameValidator()])
+    email = models.EmailField("e-mail", blank=True)
+    role = models.CharField(max_length=16, choices=Role)
+    organisation = models.ForeignKey(
+        Organisation,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="users",
+        verbose_name="SC",
+        limit_choices_to={"kind": OrganisationKind.SC},
+    )
+    is_active = models.BooleanField("active", default=True)
+
+    objects = BaseUserManager["User"]()
+
+    USERNAME_FIELD = "username"
+
+    class Meta:
+        ordering = ["username"]
+        constraints = [
+            models.UniqueConstraint(
+                Lower("username"),
+                name="username_unique_in_any_case",
+                violation_error_message="That user name is taken.",
+            ),
+            models.CheckConstraint(
+                condition=Q(role=Role.SC, organisation__isnull=False)
+                | (~Q(role=Role.SC) & Q(organisation__isnull=True)),
+                name="only_sc_users_have_an_sc",
+                violation_error_message="An SC user needs an SC, and other roles must have none.",
+            ),
+        ]
+
+    def get_absolute_url(self) -> str:
+        return reverse("user-detail", args=[self.pk])
+
+
+class Token(models.Model):
+    """An API token. Only its SHA-256 digest is kept: the key is shown once."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="tokens")
+    name = models.CharField(max_length=100)
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField()
+    revoked_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.user})"

@@ -1,0 +1,60 @@
+"""A user's own password and API tokens."""
+
+from typing import Any, cast
+
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from outages.platform.accounts import services
+from outages.platform.accounts.forms import OwnPasswordForm, TokenForm
+from outages.platform.accounts.models import User
+from outages.platform.accounts.selectors import tokens_for
+from outages.platform.web.forms import form_page, posted
+from outages.platform.web.middleware import PageRequest
+
+
+def account(request: PageRequest) -> HttpResponse:
+    user, form, key = cast(User, request.user), TokenForm(posted(request)), None
+    if form.is_valid():
+        _, key = services.issue_token(
+            actor=request.actor, now=request.now, user=user, **form.cleaned_data
+        )
+        form = TokenForm()
+    context = {"form": form, "key": key, "tokens": user.tokens.all(), "can_revoke": True}
+    return render(request, "accounts/account.html", context)
+
+
+def change_password(request: PageRequest) -> HttpResponse:
+    user = cast(User, request.user)
+
+    def save(data: dict[str, Any]) -> str:
+        services.set_password(
+            actor=request.actor,
+            now=request.now,
+            user=user,
+            password=data["password"],
+            current_password=data["current_password"],
+        )
+        update_session_auth_hash(request, user)
+        return "account"
+
+    return form_page(
+        request,
+        OwnPasswordForm(posted(request)),
+        save,
+        title="Change your password",
+        back=reverse("account"),
+        done="Your password is changed, and your other browsers are signed out.",
+    )
+
+
+@require_POST
+def revoke_token(request: PageRequest, pk: int) -> HttpResponse:
+    token = get_object_or_404(tokens_for(request.actor), pk=pk)
+    services.revoke_token(actor=request.actor, now=request.now, token=token)
+    messages.success(request, f"The token “{token.name}” is revoked.")
+    return redirect("account" if token.user == request.user else token.user)

@@ -1,0 +1,86 @@
+"""The base of every API view. Views only translate: services authorise, check and write."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any, cast
+
+from django.db.models import Model, QuerySet
+from django.utils import timezone
+from rest_framework import mixins, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import BaseSerializer
+
+from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.models import User
+from outages.platform.api.fields import ReasonSerializer
+from outages.platform.api.idempotency import once
+from outages.platform.audit.selectors import history_of
+from outages.platform.audit.serializers import EntrySerializer
+
+
+class Endpoint(viewsets.GenericViewSet[Any]):
+    lookup_value_regex = "[0-9]{1,18}"
+    records: Callable[[Actor], QuerySet[Any]]
+    """The selector that says which records the caller may see."""
+    secret_fields: tuple[str, ...] = ()
+    """Sent once and never stored, so a repeated request gets null for them."""
+
+    actor: Actor
+    now: datetime
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        self.actor, self.now = Actor(cast(User, request.user), "api"), timezone.now()
+        key = request.headers.get("Idempotency-Key")
+        if key and request.method == "POST" and hasattr(self, "post"):
+            self.post: Callable[..., Response] = self._idempotent(self.post, key)
+
+    def _idempotent(self, handler: Callable[..., Response], key: str) -> Callable[..., Response]:
+        def handle(request: Request, *args: Any, **kwargs: Any) -> Response:
+            first: list[Response] = []
+
+            def run() -> list[Any]:
+                first.append(handler(request, *args, **kwargs))
+                hidden = {name: None for name in self.secret_fields if name in first[0].data}
+                return [first[0].status_code, {**first[0].data, **hidden}]
+
+            content = [request.path, request.data]
+            status, data = once(actor=self.actor, now=self.now, key=key, content=content, act=run)
+            return (
+                first[0] if first else Response(data, status, headers={"Idempotent-Replay": "true"})
+            )
+
+        return handle
+
+    def get_queryset(self) -> QuerySet[Any]:
+        return self.records(self.actor)
+
+    def body(self, serializer: type[BaseSerializer[Any]], **options: Any) -> dict[str, Any]:
+        parsed = serializer(data=self.request.data, **options)
+        parsed.is_valid(raise_exception=True)
+        return dict(parsed.validated_data)
+
+    def act(self, service: Callable[..., Model], **subject: Model) -> Response:
+        """Call a service that takes a record and a reason."""
+        body = self.body(ReasonSerializer)
+        return self.answer(service(actor=self.actor, now=self.now, **subject, **body))
+
+    def answer(self, record: Model, status: int = 200) -> Response:
+        return Response(self.get_serializer(record).data, status)
+
+    def listing(self, rows: QuerySet[Any], serializer: type[BaseSerializer[Any]]) -> Response:
+        return self.get_paginated_response(serializer(self.paginate_queryset(rows), many=True).data)
+
+
+class ReadEndpoint(mixins.ListModelMixin, mixins.RetrieveModelMixin, Endpoint):
+    pass
+
+
+class RecordEndpoint(ReadEndpoint):
+    """Records that show their own audit entries to whoever may see them."""
+
+    @action(detail=True)
+    def history(self, request: Request, **_: str) -> Response:
+        return self.listing(history_of(self.get_object()), EntrySerializer)

@@ -1,0 +1,85 @@
+"""Serializer fields for exact MW, money and market time."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import QuerySet
+from rest_framework import serializers
+
+from outages.platform import clock
+from outages.platform.fields import DollarField, InstantField, MegawattField
+from outages.platform.units import MAX_MW, MW_PLACES, mw_string
+
+MAX_TEXT = 4000
+
+
+class Megawatts(serializers.DecimalField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(12, MW_PLACES, min_value=Decimal(0), max_value=MAX_MW, **options)
+
+    def to_representation(self, value: Any) -> str:
+        return mw_string(Decimal(value))
+
+
+class Dollars(serializers.DecimalField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(None, 2, **options)
+
+
+class Instant(serializers.Field[datetime, Any, str, Any]):
+    def to_internal_value(self, data: Any) -> datetime:
+        try:
+            value = datetime.fromisoformat(data)
+        except (TypeError, ValueError):
+            message = "Give an ISO 8601 time, such as 2024-07-08T09:30:00-07:00."
+            raise serializers.ValidationError(message) from None
+        try:
+            return clock.to_instant(value)
+        except ValueError as fault:
+            raise serializers.ValidationError(str(fault)) from None
+
+    def to_representation(self, value: datetime) -> str:
+        return clock.iso_text(value)
+
+
+class Code(serializers.SlugRelatedField[Any]):
+    """A related record, named by its ID in the market."""
+
+    def __init__(self, queryset: QuerySet[Any] | None = None, **options: Any) -> None:
+        source: dict[str, Any] = {"read_only": True} if queryset is None else {"queryset": queryset}
+        super().__init__(slug_field="code", **source, **options)
+
+    def to_internal_value(self, data: Any) -> Any:
+        return super().to_internal_value(serializers.CharField().run_validation(data))
+
+
+class RecordSerializer(serializers.ModelSerializer[Any]):
+    """Shapes a record. Services validate it, so uniqueness is not checked twice."""
+
+    serializer_field_mapping = {
+        **serializers.ModelSerializer.serializer_field_mapping,
+        MegawattField: Megawatts,
+        DollarField: Dollars,
+        InstantField: Instant,
+    }
+
+    def get_unique_together_validators(self) -> list[Any]:
+        return []
+
+
+class ReasonSerializer(serializers.Serializer[Any]):
+    reason = serializers.CharField(
+        max_length=MAX_TEXT, allow_blank=True, allow_null=True, default=""
+    )
+
+    def validate_reason(self, value: str | None) -> str:
+        return value or ""
+
+
+class CheckSerializer(serializers.Serializer[Any]):
+    code = serializers.CharField()
+    section = serializers.CharField()
+    passed = serializers.BooleanField()
+    severity = serializers.CharField()
+    message = serializers.CharField()

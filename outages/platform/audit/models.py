@@ -1,0 +1,77 @@
+import hashlib
+import json
+from datetime import UTC
+
+from django.db import models
+from django.urls import NoReverseMatch, reverse
+
+from outages.platform.clock import time_text
+
+
+class Entry(models.Model):
+    """One action on one record. Triggers refuse to change or delete it.
+
+    It copies names instead of pointing at rows, so it reads the same whatever happens to them.
+    """
+
+    id = models.BigIntegerField(primary_key=True)  # 1, 2, 3 ... with no gaps.
+    at = models.DateTimeField(db_index=True)
+    actor = models.CharField(max_length=64)
+    role = models.CharField(max_length=16)
+    via = models.CharField(max_length=16)
+    action = models.CharField(max_length=40)
+    record_type = models.CharField(max_length=40)
+    record_id = models.BigIntegerField()
+    record_label = models.TextField()
+    before = models.JSONField(default=dict)
+    after = models.JSONField(default=dict)
+    reason = models.TextField(blank=True)
+    checks = models.JSONField(default=list)
+    flagged = models.BooleanField(default=False)
+    digest = models.CharField(max_length=64)
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["record_type", "record_id"], name="entry_by_record")]
+
+    def __str__(self) -> str:
+        return f"Entry {self.pk}, {time_text(self.at)}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("entry-detail", args=[self.pk])
+
+    def compute_digest(self, previous_digest: str) -> str:
+        """Stored trails depend on this exact content and order: never change it."""
+        content = [
+            previous_digest,
+            self.id,
+            self.at.astimezone(UTC).isoformat(timespec="microseconds"),
+            [self.actor, self.role, self.via, self.action],
+            [self.record_type, self.record_id, self.record_label],
+            [self.before, self.after, self.reason, self.checks, self.flagged],
+        ]
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+    @property
+    def action_label(self) -> str:
+        return self.action.replace("_", " ").capitalize()
+
+    @property
+    def record_url(self) -> str | None:
+        try:
+            return reverse(f"{self.record_type}-detail", args=[self.record_id])
+        except NoReverseMatch:
+            return None
+
+    @property
+    def changes(self) -> list[tuple[str, object, object]]:
+        """(field, before, after) for each field that the action set or changed."""
+        pairs = (
+            (name, self.before.get(name), self.after.get(name))
+            for name in sorted({*self.before, *self.after})
+        )
+        return [
+            (name, before, after)
+            for name, before, after in pairs
+            if before != after and (before or after not in (None, ""))
+        ]

@@ -1,0 +1,61 @@
+"""Market time. Instants travel in UTC, because Python subtracts zoned times by the wall clock."""
+
+from datetime import UTC, date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+FIRST_YEAR, LAST_YEAR = 2000, 2099
+MARKET_ZONE = ZoneInfo("America/Los_Angeles")
+HOUR = timedelta(hours=1)
+DAY = timedelta(days=1)
+
+
+def market_date(instant: datetime) -> date:
+    return instant.astimezone(MARKET_ZONE).date()
+
+
+def wall_clock(day: date, hour: int = 0) -> datetime:
+    """The instant at which a market day's clock shows `hour`:00. Hour 24 ends the day."""
+    return (datetime.combine(day, time(), MARKET_ZONE) + hour * HOUR).astimezone(UTC)
+
+
+def is_skipped(value: datetime) -> bool:
+    """Whether a time with no zone falls in the hour that the spring clock change leaves out."""
+    if value.tzinfo is not None:
+        return False
+    shown = value.replace(tzinfo=MARKET_ZONE).astimezone(UTC).astimezone(MARKET_ZONE)
+    return shown.replace(tzinfo=None) != value
+
+
+def check_year(day: date) -> None:
+    if not FIRST_YEAR <= day.year <= LAST_YEAR:
+        raise ValueError(f"The year must be from {FIRST_YEAR} to {LAST_YEAR}.")
+
+
+def to_instant(value: datetime) -> datetime:
+    """A typed time as a whole UTC second. With no zone it is market time, first occurrence."""
+    check_year(value)
+    if is_skipped(value):
+        raise ValueError(
+            f"{value:%H:%M} does not exist on that day: clocks go from 02:00 to 03:00."
+        )
+    zoned = value if value.tzinfo else value.replace(tzinfo=MARKET_ZONE)
+    return zoned.astimezone(UTC).replace(microsecond=0)
+
+
+def next_whole_hour(instant: datetime) -> datetime:
+    """The first whole hour at or after `instant`."""
+    hour = instant.astimezone(UTC).replace(minute=0, second=0, microsecond=0)
+    return hour if hour == instant else hour + HOUR
+
+
+def date_text(day: date) -> str:
+    return f"{day.day} {day:%b %Y}"
+
+
+def time_text(instant: datetime) -> str:
+    local = instant.astimezone(MARKET_ZONE)
+    return f"{date_text(local)}, {local:%H:%M} PT"
+
+
+def iso_text(instant: datetime) -> str:
+    return instant.astimezone(MARKET_ZONE).isoformat()

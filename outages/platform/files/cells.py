@@ -1,0 +1,126 @@
+"""Parsers from a cell's text to its stored form. Each raises ValueError with the remedy."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from decimal import ROUND_HALF_UP, Decimal
+
+from django.core.exceptions import ValidationError
+
+from outages.platform.accounts.models import validate_code
+from outages.platform.clock import MARKET_ZONE, check_year, is_skipped
+from outages.platform.units import MAX_MW, MW_PLACES, mw_text
+
+
+@dataclass(frozen=True)
+class Context:
+    delimiter: str
+    warn: Callable[[str], None]
+
+
+Parser = Callable[[str, Context], object]
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
+_GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", re.ASCII)
+_DECIMAL_COMMA = re.compile(r"-?(\d+|[1-9]\d{0,2}(\.\d{3})+),\d+", re.ASCII)
+_AMBIGUOUS = {";": r"[1-9]\d{0,2}\.\d{3}", "\t": r"[1-9]\d{0,2},\d{3}"}
+_US_TIMES = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
+
+
+def number(text: str, context: Context) -> Decimal:
+    ambiguous = _AMBIGUOUS.get(context.delimiter)
+    if ambiguous and re.fullmatch(ambiguous, text):
+        raise ValueError("The mark could mean thousands or decimals. Drop it, or add a decimal.")
+    if _PLAIN.fullmatch(text):
+        return Decimal(text)
+    if context.delimiter != "," and _DECIMAL_COMMA.fullmatch(text):
+        return Decimal(text.replace(".", "").replace(",", "."))
+    if _GROUPED.fullmatch(text):
+        return Decimal(text.replace(",", ""))
+    raise ValueError("Give a number, such as 12.5.")
+
+
+def watts(text: str, context: Context) -> int:
+    mw = number(text, context)
+    if not 0 <= mw <= MAX_MW:
+        raise ValueError(f"Give a value from 0 to {mw_text(MAX_MW)}.")
+    return int(mw.scaleb(MW_PLACES).to_integral_value(ROUND_HALF_UP))
+
+
+def whole_number(lowest: int, highest: int) -> Parser:
+    def parse(text: str, context: Context) -> int:
+        value = number(text, context)
+        if not lowest <= value <= highest or value != int(value):
+            raise ValueError(f"Give a whole number from {lowest} to {highest:,}.")
+        return int(value)
+
+    return parse
+
+
+def _datetime(text: str) -> datetime:
+    if "/" not in text:
+        with suppress(ValueError):
+            return datetime.fromisoformat(text)
+    for year in ("%Y", "%y"):
+        for clock in _US_TIMES:
+            with suppress(ValueError):
+                return datetime.strptime(text, f"%m/%d/{year}{clock}")  # noqa: DTZ007
+    raise ValueError("Give a date as 2024-07-31 or 7/31/2024, and a time after it as 17:00.")
+
+
+def day(text: str, context: Context) -> date:
+    value = _datetime(text)
+    check_year(value)
+    if value.time() != time():
+        raise ValueError("Give a date with no time of day.")
+    return value.date()
+
+
+def epoch_seconds(text: str, context: Context) -> int:
+    value = _datetime(text)
+    check_year(value)
+    if value.hour == 2 and is_skipped(value):
+        context.warn(f"Clocks skip {value}, so it is read as standard time, an hour later.")
+    return int((value if value.tzinfo else value.replace(tzinfo=MARKET_ZONE)).timestamp())
+
+
+def words(longest: int) -> Parser:
+    def parse(text: str, context: Context) -> str:
+        if len(text) > longest:
+            raise ValueError(f"Use at most {longest} characters.")
+        return text
+
+    return parse
+
+
+def code(longest: int) -> Parser:
+    def parse(text: str, context: Context) -> object:
+        try:
+            validate_code(text)
+        except ValidationError as error:
+            raise ValueError(error.messages[0]) from None
+        if re.fullmatch(r"\d+\.0", text):  # A spreadsheet took the ID for a number.
+            text = text.removesuffix(".0")
+        elif re.fullmatch(r"\d\.\d+[eE]\+\d+", text):
+            raise ValueError("A spreadsheet rounded this ID. Format the column as text.")
+        return words(longest)(text, context)
+
+    return parse
+
+
+def slug(text: str) -> str:
+    """Pumping Load, pumping-load and PUMPING_LOAD are all pumping_load."""
+    return re.sub(r"[^a-z0-9]+", "_", text.lower()).strip("_")
+
+
+def one_of(options: Sequence[str]) -> Parser:
+    by_slug = {slug(option): option for option in options}
+
+    def parse(text: str, context: Context) -> str:
+        if slug(text) not in by_slug:
+            raise ValueError(f"Use one of: {', '.join(options)}.")
+        return by_slug[slug(text)]
+
+    return parse

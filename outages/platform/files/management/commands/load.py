@@ -1,0 +1,33 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandParser
+from django.utils import timezone
+
+from outages.platform.accounts.actors import Actor
+from outages.platform.commands import DeskCommand, progress_bar
+from outages.platform.files.loading import load_files, loaders
+
+
+class Command(DeskCommand):
+    help = "Load CSV, gzipped CSV or Excel files as history. They load whole or not at all."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("kind", metavar="KIND", help=", ".join(loaders()))
+        parser.add_argument("files", metavar="FILE", nargs="+", type=Path)
+
+    def handle(self, *, kind: str, files: list[Path], **_: Any) -> None:
+        with progress_bar() as report:
+            outcome = load_files(
+                actor=Actor.system("command"),
+                now=timezone.now(),
+                kind=kind,
+                paths=[Path(file) for file in files],
+                report=report,
+            )
+        for warning in outcome.warnings:
+            self.say(f"Warning: {warning}")
+        self.say(
+            f"{outcome.noun}: {outcome.added:,} added, {outcome.changed:,} changed, "
+            f"{outcome.unchanged:,} unchanged."
+        )

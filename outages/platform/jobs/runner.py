@@ -1,0 +1,98 @@
+"""Queues jobs, runs each to one result however often it is delivered, and recovers lost ones."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from celery import current_app
+from django.db import transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from outages.platform.errors import Refusal
+from outages.platform.jobs.models import Job, JobStatus
+from outages.platform.progress import Report
+
+logger = logging.getLogger(__name__)
+
+REDELIVER_AFTER = timedelta(seconds=30)
+PRESUMED_DEAD_AFTER = timedelta(minutes=2)
+MAX_ATTEMPTS = 3
+
+
+@dataclass(frozen=True)
+class Handler:
+    work: Callable[[Job, Report], Callable[[], object]]
+    """Does the slow part and returns the write, which commits together with the job's end."""
+    on_failure: Callable[[Job, str], None]
+
+
+_handlers: dict[str, Handler] = {}
+
+
+def register(kind: str, handler: Handler) -> None:
+    _handlers[kind] = handler
+
+
+def enqueue(kind: str, *, now: datetime) -> Job:
+    job = Job.objects.create(kind=kind, created_at=now, touched_at=now)
+    transaction.on_commit(lambda: _deliver(job.pk))
+    return job
+
+
+def _deliver(job_id: int) -> None:
+    try:
+        current_app.send_task("jobs.run", args=[job_id], retry=False, ignore_result=True)
+    except Exception as error:
+        logger.warning("Job %s waits for the sweep: the broker failed (%s).", job_id, error)
+
+
+def run(job_id: int) -> None:
+    job = _claim(job_id)
+    if job is None:
+        return
+
+    def report(share: float, step: str) -> None:
+        _attempt(job).update(progress_pct=int(share * 100), step=step, touched_at=timezone.now())
+
+    try:
+        write = _handlers[job.kind].work(job, report)
+        with transaction.atomic():
+            if _attempt(job).update(status=JobStatus.DONE, progress_pct=100, step="Done"):
+                write()
+    except Refusal as refusal:
+        _fail(job, str(refusal))
+    except Exception:
+        logger.exception("Job %s failed.", job_id)
+        _fail(job, f"An unexpected error stopped job {job_id}. The server's log has the details.")
+
+
+@transaction.atomic
+def _claim(job_id: int) -> Job | None:
+    claimed = Job.objects.filter(pk=job_id, status=JobStatus.QUEUED).update(
+        status=JobStatus.RUNNING, attempts=F("attempts") + 1, touched_at=timezone.now()
+    )
+    return Job.objects.get(pk=job_id) if claimed else None
+
+
+def _attempt(job: Job) -> QuerySet[Job]:
+    """The job's row while this attempt still owns it. A worker presumed dead gets nothing."""
+    return Job.objects.filter(pk=job.pk, status=JobStatus.RUNNING, attempts=job.attempts)
+
+
+@transaction.atomic
+def _fail(job: Job, error: str) -> None:
+    if _attempt(job).update(status=JobStatus.FAILED, error=error, step="Failed"):
+        _handlers[job.kind].on_failure(job, error)
+
+
+def sweep(*, now: datetime) -> None:
+    silent = Job.objects.filter(status=JobStatus.RUNNING, touched_at__lt=now - PRESUMED_DEAD_AFTER)
+    for job in silent.filter(attempts__gte=MAX_ATTEMPTS):
+        _fail(job, f"The worker stopped during each of {job.attempts} attempts.")
+    silent.update(status=JobStatus.QUEUED, progress_pct=0, step="Waiting to start again")
+    waiting = Job.objects.filter(status=JobStatus.QUEUED, touched_at__lt=now - REDELIVER_AFTER)
+    for job_id in list(waiting.order_by("pk").values_list("pk", flat=True)):
+        waiting.filter(pk=job_id).update(touched_at=now)
+        _deliver(job_id)

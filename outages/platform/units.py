@@ -1,0 +1,46 @@
+"""Exact quantities, and how they are written for people and for programs."""
+
+from decimal import Decimal
+from fractions import Fraction
+from math import floor
+
+MW_PLACES = 6  # MW are stored as whole watts.
+WATTS_PER_MW = 1_000_000
+MAX_MW = Decimal(100_000)  # Keeps a month of watt-seconds well inside 64 bits.
+
+
+def from_watts(watts: int) -> Decimal:
+    return Decimal(watts).scaleb(-MW_PLACES)
+
+
+def from_cents(cents: int) -> Decimal:
+    return Decimal(cents).scaleb(-2)
+
+
+def round_half_up(value: Fraction, places: int) -> Decimal:
+    digits = floor(abs(value) * 10**places + Fraction(1, 2))
+    return Decimal(digits if value >= 0 else -digits).scaleb(-places)
+
+
+def number_text(value: Decimal | int, places: int | None = None) -> str:
+    """1,234.5: grouped, and either rounded half up to `places` or with no trailing zeros."""
+    shown = Decimal(value).normalize() if places is None else round_half_up(Fraction(value), places)
+    return f"{shown:,f}"
+
+
+def mw_text(value: Decimal | int) -> str:
+    return f"{number_text(value)} MW"
+
+
+def mw_string(value: Decimal) -> str:
+    """MW for programs: four decimals, or six where four would lose something."""
+    return f"{value:.4f}" if value == round(value, 4) else f"{value:.6f}"
+
+
+def usd_text(value: Decimal | int) -> str:
+    sign = "\N{MINUS SIGN}" if value < 0 else ""
+    return f"{sign}${number_text(value, 2).removeprefix('-')}"
+
+
+def count_text(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

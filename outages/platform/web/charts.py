@@ -1,0 +1,100 @@
+"""Geometry for the SVG charts. Positions are percentages, so charts stretch and text does not."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from decimal import Decimal
+from itertools import count
+
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString
+
+from outages.platform.clock import DAY, MARKET_ZONE, market_date, wall_clock
+from outages.platform.units import number_text
+
+MOST_TICKS = 7
+
+
+@dataclass(frozen=True)
+class Axis:
+    start_at: datetime
+    end_at: datetime
+    now: datetime
+
+    def x(self, instant: datetime) -> float:
+        share = (instant - self.start_at) / (self.end_at - self.start_at)
+        return round(100 * min(max(share, 0), 1), 3)
+
+    @property
+    def now_x(self) -> float | None:
+        return self.x(self.now) if self.start_at < self.now < self.end_at else None
+
+    @property
+    def ticks(self) -> list[tuple[float, str]]:
+        length, first_date = self.end_at - self.start_at, market_date(self.start_at)
+        steps = (1, 2, 3, 6, 12, 24, 48, 96, 168, 336)
+        hours = next(
+            (step for step in steps if length / timedelta(hours=step) <= MOST_TICKS),
+            24 * -(-length // (DAY * MOST_TICKS)),
+        )
+        ticks = []
+        for hour in count(0, hours):
+            instant = wall_clock(first_date, hour)
+            if self.x(instant) > 93:  # Too near the edge for its label.
+                break
+            if instant >= self.start_at:
+                local = instant.astimezone(MARKET_ZONE)
+                label = f"{local:%H:%M}" if local.hour else f"{local.day} {local:%b}"
+                ticks.append((self.x(instant), label))
+        return ticks
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    style: str
+    """A class of charts.css."""
+    spans: Iterable[tuple[datetime, datetime, Decimal]]
+
+
+def step_chart(axis: Axis, series: Sequence[Series], *, top_mw: Decimal, title: str) -> SafeString:
+    top = float(top_mw) or 1
+    drawn = []
+    for each in series:
+        spans = list(each.spans)
+        if any(mw for _, _, mw in spans):
+            outline = " ".join(
+                f"{axis.x(time)},{round(100 - 100 * float(mw) / top, 2)}"
+                for first, last, mw in spans
+                for time in (first, last)
+            )
+            drawn.append({"label": each.label, "style": each.style, "points": outline})
+    levels = [(y, number_text(round(top_mw * (100 - y) / 100, 2))) for y in (0, 50, 100)]
+    context = {"axis": axis, "series": drawn, "levels": levels, "title": title}
+    return render_to_string("web/step_chart.html", context)
+
+
+@dataclass(frozen=True)
+class Bar:
+    start_at: datetime
+    end_at: datetime
+    style: str
+    title: str
+    url: str
+
+
+def timeline(axis: Axis, rows: dict[str, list[Bar]], legend: dict[str, str]) -> SafeString:
+    """One row of bars for each label. `legend` names each style."""
+    drawn = {
+        label: [
+            (
+                bar,
+                axis.x(bar.start_at),
+                max(round(axis.x(bar.end_at) - axis.x(bar.start_at), 3), 0.5),
+            )
+            for bar in bars
+        ]
+        for label, bars in rows.items()
+    }
+    context = {"axis": axis, "rows": list(drawn.items()), "legend": legend}
+    return render_to_string("web/timeline.html", context)

@@ -1,0 +1,123 @@
+"""Form fields and the glue between a form and a service."""
+
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Any, Protocol
+
+from django import forms
+from django.contrib import messages
+from django.forms.renderers import TemplatesSetting
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from outages.platform import clock
+from outages.platform.api.fields import MAX_TEXT
+from outages.platform.api.idempotency import once
+from outages.platform.errors import Conflict, NotFound, RuleBroken
+from outages.platform.units import MAX_MW, MW_PLACES
+from outages.platform.web.middleware import PageRequest
+
+
+class Addressed(Protocol):
+    def get_absolute_url(self) -> str: ...
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "web/form_fields.html"
+    field_template_name = "web/field.html"
+
+
+class InstantField(forms.Field):
+    """A date and time, typed in market time."""
+
+    def __init__(self, label: str, **options: Any) -> None:
+        widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
+        super().__init__(label=f"{label} (PT)", widget=widget, **options)
+
+    def prepare_value(self, value: Any) -> Any:
+        return value.astimezone(clock.MARKET_ZONE) if isinstance(value, datetime) else value
+
+    def to_python(self, value: Any) -> datetime | None:
+        if not value:
+            return None
+        try:
+            typed = datetime.fromisoformat(value)
+        except ValueError:
+            raise forms.ValidationError("Give a date and a time.") from None
+        try:
+            return clock.to_instant(typed)
+        except ValueError as fault:
+            raise forms.ValidationError(str(fault)) from None
+
+
+def megawatt_field(label: str, **options: Any) -> forms.DecimalField:
+    widget = forms.NumberInput({"step": "any", "inputmode": "decimal"})
+    return forms.DecimalField(
+        label=label,
+        min_value=0,
+        max_value=MAX_MW,
+        decimal_places=MW_PLACES,
+        widget=widget,
+        **options,
+    )
+
+
+def date_input() -> forms.DateInput:
+    return forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+
+
+def text_field(label: str, **options: Any) -> forms.CharField:
+    widget = forms.Textarea({"rows": 2})
+    return forms.CharField(label=label, max_length=MAX_TEXT, widget=widget, **options)
+
+
+class FilingForm(forms.Form):
+    """Carries a key, so that a double click or a resent form files once."""
+
+    key = forms.CharField(widget=forms.HiddenInput, initial=uuid.uuid4, required=False)
+
+    def file_once(self, request: PageRequest, file: Callable[[], str]) -> str:
+        """`file` returns the new record's address."""
+        key = self.cleaned_data["key"]
+        if not key:
+            return file()
+        content = {name: request.POST.get(name) for name in self.fields}
+        key = f"form:{key}:{uuid.uuid5(uuid.NAMESPACE_OID, str(content))}"
+        return str(once(actor=request.actor, now=request.now, key=key, content=None, act=file))
+
+
+@contextmanager
+def refusals_into(form: forms.BaseForm) -> Iterator[None]:
+    """Show each problem at its field, and carry on to draw the form with what was typed."""
+    try:
+        yield
+    except (RuleBroken, Conflict, NotFound) as refusal:
+        for problem in refusal.problems:
+            field = problem.field if problem.field in form.fields else None
+            rule = f" (Tariff {problem.rule})" if problem.rule else ""
+            form.add_error(field, problem.message + rule)
+
+
+def posted(request: PageRequest) -> Any:
+    """The data to bind a form to: None unless this is a POST."""
+    return request.POST if request.method == "POST" else None
+
+
+def form_page(
+    request: PageRequest,
+    form: forms.BaseForm,
+    save: Callable[[dict[str, Any]], Addressed | str],
+    *,
+    done: str,
+    template: str = "web/form_page.html",
+    **context: object,
+) -> HttpResponse:
+    """A page of one form. `save` calls a service and returns where to go next."""
+    if form.is_valid():
+        with refusals_into(form):
+            target = save(form.cleaned_data)
+            messages.success(request, done)
+            return redirect(target)
+    return render(request, template, {"form": form, **context})

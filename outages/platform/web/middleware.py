@@ -1,0 +1,43 @@
+from collections.abc import Callable
+from datetime import datetime
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.utils.cache import add_never_cache_headers
+
+from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.models import User
+from outages.platform.errors import Refusal
+
+CONTENT_POLICY = "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+TITLES = {403: "Not for your role", 404: "Not found"}
+
+
+class PageRequest(HttpRequest):
+    actor: Actor
+    """Set only for a signed-in user."""
+    now: datetime
+    """The time of receipt, read once."""
+
+
+class PageMiddleware:
+    """Gives each page its actor and time, and shows a refusal that the view did not handle."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: PageRequest) -> HttpResponse:
+        request.now = timezone.now()
+        if isinstance(request.user, User):
+            request.actor = Actor(request.user, "web")
+        response = self.get_response(request)
+        response.headers.setdefault("Content-Security-Policy", CONTENT_POLICY)
+        add_never_cache_headers(response)
+        return response
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not isinstance(error, Refusal):
+            return None
+        context = {"heading": TITLES.get(error.status, "Refused"), "problems": error.problems}
+        return render(request, "web/refusal.html", context, status=error.status)

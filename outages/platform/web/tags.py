@@ -1,0 +1,75 @@
+"""Template filters and tags that every page has."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+from django import template
+from django.db.models import Model
+from django.template.loader_tags import BLOCK_CONTEXT_KEY
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString, mark_safe
+
+from outages.platform import clock, units
+from outages.platform.audit.selectors import history_of
+from outages.platform.audit.trail import plain
+from outages.platform.checks import Check
+
+register = template.Library()
+register.filter("when", clock.time_text)
+register.filter("day", clock.date_text)
+register.filter("mw", units.mw_text)
+register.filter("usd", units.usd_text)
+register.filter("number", units.number_text)
+register.filter("plain", plain)
+
+HISTORY_SHOWN = 30
+TONES = {
+    "good": ("approved", "done", "active", "passed"),
+    "bad": ("denied", "failed", "out"),
+    "warn": ("flagged", "assumed", "lapsed", "reported", "late"),
+    "info": ("submitted", "queued", "running", "forecast", "note"),
+}
+
+
+@register.simple_tag
+def badge(word: str, label: str = "") -> SafeString:
+    """A status in words, with its colour."""
+    tone = next((tone for tone, words in TONES.items() if word in words), "plain")
+    return format_html('<span class="badge {}">{}</span>', tone, label or word.capitalize())
+
+
+@register.inclusion_tag("web/checklist.html")
+def checklist(checks: Iterable[Check | dict[str, Any]]) -> dict[str, Any]:
+    """Takes live checks, or those stored in an audit entry."""
+    outcomes = {"block": "failed", "flag": "flagged", "note": "note"}
+    rows = [asdict(check) if isinstance(check, Check) else check for check in checks]
+    return {
+        "checks": [
+            {**row, "outcome": "passed" if row["passed"] else outcomes[row["severity"]]}
+            for row in rows
+        ]
+    }
+
+
+@register.inclusion_tag("audit/history.html")
+def history(record: Model, origin: Model | None = None) -> dict[str, Any]:
+    """A record's audit entries, then those of the load that it came from."""
+    entries = [*history_of(record)[: HISTORY_SHOWN + 1], *(history_of(origin) if origin else [])]
+    return {"entries": entries[:HISTORY_SHOWN], "more": len(entries) > HISTORY_SHOWN}
+
+
+@register.simple_tag(takes_context=True)
+def repeat_block(context: template.Context, name: str) -> SafeString:
+    """Draw a block in a second place, which Django's own tag does not allow."""
+    block: template.Node = context.render_context[BLOCK_CONTEXT_KEY].get_block(name)
+    return mark_safe(block.render(context))  # Already escaped, as any rendered block is.
+
+
+@register.filter
+def audit_value(value: object) -> object:
+    if value in (None, "", []):
+        return "\N{EM DASH}"
+    if isinstance(value, list):
+        return format_html_join("", "<div>{}</div>", ([each] for each in value))
+    return {True: "yes", False: "no"}[value] if isinstance(value, bool) else value
