@@ -1,0 +1,29 @@
+from django import forms
+
+from outages.fleet.models import MAX_STARTUP_MINUTES, Ground, Technology
+from outages.platform.accounts.models import Organisation, OrganisationKind
+from outages.platform.web.forms import date_input, megawatt_field
+
+
+class EditResourceForm(forms.Form):
+    name = forms.CharField()
+    sc = forms.ModelChoiceField(Organisation.objects.filter(kind=OrganisationKind.SC), label="SC")
+    technology = forms.ChoiceField(choices=Technology.choices)
+    pmax_mw = megawatt_field("PMax (MW)")
+    pmin_mw = megawatt_field("PMin (MW)", initial=0)
+    startup_minutes = forms.IntegerField(
+        label="Start-up time (minutes)", min_value=0, max_value=MAX_STARTUP_MINUTES, initial=0
+    )
+    local_area = forms.CharField(required=False)
+    bus = forms.CharField(required=False)
+
+
+class NewResourceForm(EditResourceForm):
+    code = forms.CharField(label="Resource ID", help_text="It cannot be changed later.")
+    field_order = ["code"]
+
+
+class ExemptionForm(forms.Form):
+    ground = forms.ChoiceField(choices=Ground.choices)
+    start_date = forms.DateField(label="First day", widget=date_input())
+    end_date = forms.DateField(label="Last day", widget=date_input())

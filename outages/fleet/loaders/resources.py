@@ -1,0 +1,77 @@
+"""`load resources`: adds new resources and updates known ones."""
+
+from typing import Any
+
+import polars as pl
+
+from outages.fleet import ledger
+from outages.fleet.models import MAX_STARTUP_MINUTES, Resource, Technology
+from outages.platform.accounts.models import Organisation, OrganisationKind
+from outages.platform.accounts.services import ensure_organisations
+from outages.platform.audit import trail
+from outages.platform.files import cells
+from outages.platform.files.findings import FILE, ROW, Row
+from outages.platform.files.loading import Batch, Outcome
+from outages.platform.files.reader import Column
+from outages.platform.units import from_watts, mw_text
+
+COLUMNS = (
+    Column("resource_id", cells.code(64)),
+    Column("name", cells.words(200)),
+    Column("sc", cells.code(32)),
+    Column("technology", cells.one_of(Technology.values)),
+    Column("pmax_mw", cells.watts, pl.Int64),
+    Column("pmin_mw", cells.watts, pl.Int64, optional=True, blank=0),
+    Column(
+        "startup_minutes",
+        cells.whole_number(0, MAX_STARTUP_MINUTES),
+        pl.Int64,
+        optional=True,
+        blank=0,
+    ),
+    Column("local_area", cells.words(64), optional=True, blank=""),
+    Column("bus", cells.words(64), optional=True, blank=""),
+)
+
+
+def store(batch: Batch) -> Outcome:
+    rows = batch.rows.with_columns(key=pl.col("resource_id").str.to_uppercase())
+    distinct = rows.unique(pl.exclude(ROW), keep="first", maintain_order=True)
+    batch.findings.reject(
+        distinct.filter(~pl.struct(FILE, "key").is_first_distinct()),
+        "resource_id",
+        lambda row: f"{row['resource_id']} is on an earlier row with other values. Keep one.",
+    )
+    known = {resource.code.upper(): resource for resource in ledger.lock_resources().values()}
+    scs = ensure_organisations(
+        actor=batch.actor, now=batch.now, kind=OrganisationKind.SC, codes=rows["sc"]
+    )
+    entries, added = [], 0
+    latest = rows.unique("key", keep="last", maintain_order=True)
+    for row in latest.iter_rows(named=True):
+        resource = known.get(row["key"]) or Resource(code=row["resource_id"])
+        before = trail.snapshot(resource) if resource.pk else {}
+        for name, value in _fields(row, scs).items():
+            setattr(resource, name, value)
+        after = trail.snapshot(resource)
+        if resource.pmin_mw > resource.pmax_mw:
+            fault = (
+                f"PMin, {mw_text(resource.pmin_mw)}, is above PMax, {mw_text(resource.pmax_mw)}."
+            )
+            batch.findings.error(fault, file=row[FILE], row=row[ROW], column="pmin_mw")
+        elif after != before:
+            added += not before
+            resource.save()
+            action = "updated" if before else "created"
+            entries.append(batch.entry(resource, action, before=before, after=after))
+    trail.append(entries)
+    return Outcome("Resources", added, len(entries) - added, latest.height - len(entries))
+
+
+def _fields(row: Row, scs: dict[str, Organisation]) -> dict[str, Any]:
+    """A column that the file leaves out keeps its stored value."""
+    given = {
+        column.name: row[column.name] for column in COLUMNS[1:] if row[column.name] is not None
+    }
+    megawatts = {name: from_watts(value) for name, value in given.items() if name.endswith("_mw")}
+    return given | megawatts | {"sc": scs[row["sc"]]}

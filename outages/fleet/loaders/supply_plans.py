@@ -1,0 +1,168 @@
+"""`load supply_plans`: a row replaces what its resource had sold to its LSE on its days."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+import polars as pl
+
+from outages.fleet import ledger
+from outages.fleet.loaders.matching import with_resources
+from outages.fleet.models import Resource, Source, SupplyPlan
+from outages.platform.accounts.models import Organisation, OrganisationKind
+from outages.platform.accounts.services import ensure_organisations
+from outages.platform.audit import trail
+from outages.platform.clock import DAY, date_text, market_date, wall_clock
+from outages.platform.database import in_chunks
+from outages.platform.files import cells
+from outages.platform.files.findings import FILE, ROW, Findings
+from outages.platform.files.loading import Batch, Outcome
+from outages.platform.files.reader import Column
+from outages.platform.units import from_watts, mw_text
+from outages.tariff.steps import Steps
+
+COLUMNS = (
+    Column("resource_id", cells.code(64)),
+    Column("start_date", cells.day, pl.Date),
+    Column("end_date", cells.day, pl.Date),
+    Column("system_mw", cells.watts, pl.Int64),
+    Column("local_mw", cells.watts, pl.Int64),
+    Column("flexible_mw", cells.watts, pl.Int64, optional=True, blank=0),
+    Column("flexible_category", cells.whole_number(1, 3), pl.Int64, optional=True, blank=None),
+    Column("lse", cells.code(32), optional=True, blank=None),
+)
+
+
+class Sale(NamedTuple):
+    """A supply plan's content. The field names are SupplyPlan's."""
+
+    lse: Organisation | None
+    start_date: date
+    end_date: date
+    system_mw: Decimal
+    local_mw: Decimal
+    flexible_mw: Decimal
+    flexible_category: int | None
+
+    def __str__(self) -> str:
+        flexible = f", {mw_text(self.flexible_mw)} flexible (category {self.flexible_category})"
+        return (
+            f"{self.start_date} to {self.end_date}, {self.lse or 'no named LSE'}: "
+            f"{mw_text(self.system_mw)} system, {mw_text(self.local_mw)} local"
+            f"{flexible if self.flexible_mw else ''}"
+        )
+
+
+def store(batch: Batch) -> Outcome:
+    resources = ledger.lock_resources()
+    rows = with_resources(batch, resources.values(), column="resource_id")
+    rows = rows.unique(pl.exclude(ROW), keep="first", maintain_order=True)
+    _check(rows, batch.findings)
+    batch.findings.refuse_if_any()
+
+    stored = _stored_plans()
+    entries, removed_ids, new_plans, added, unchanged = [], [], [], 0, 0
+    for resource_id, sales in _sales_by_resource(rows, batch).items():
+        resource, old = resources[resource_id], stored[resource_id]
+        wanted = _restate(old, sales)
+        gone = [sale for sale in old if sale not in wanted]
+        new = [sale for sale in wanted if sale not in old]
+        unchanged += len(set(sales) & set(old))
+        if gone or new:
+            added += sum(not any(_overlap(sale, other) for other in gone) for sale in new)
+            removed_ids += [old[sale] for sale in gone]
+            new_plans += [SupplyPlan(resource=resource, **sale._asdict()) for sale in new]
+            before, after = ({"supply_plans": list(map(str, each))} for each in (gone, new))
+            entries.append(batch.entry(resource, "plans_loaded", before=before, after=after))
+            _warn_if_oversold(resource, wanted, batch.findings)
+
+    batch.report(0.5, "Writing the ledger")
+    for ids in in_chunks(removed_ids):
+        ledger.release(Source.PLAN, ids)
+        SupplyPlan.objects.filter(pk__in=ids).delete()
+    SupplyPlan.objects.bulk_create(new_plans, batch_size=1000)
+    ledger.commit(each for plan in new_plans for each in ledger.commitments_of(plan))
+    trail.append(entries)
+    return Outcome("Supply plans", added, len(removed_ids), unchanged)
+
+
+def _check(rows: pl.DataFrame, findings: Findings) -> None:
+    findings.reject(
+        rows.filter(pl.col("end_date") < pl.col("start_date")),
+        "end_date",
+        lambda row: f"{row['end_date']} is before the start date, {row['start_date']}.",
+    )
+    findings.reject(
+        rows.filter(pl.col("flexible_mw") > 0, pl.col("flexible_category").is_null()),
+        "flexible_category",
+        lambda row: "Flexible MW need a category: 1, 2 or 3.",
+    )
+    buyer = (FILE, "resource", pl.col("lse").str.to_lowercase())
+    sold_until = pl.col("end_date").cum_max().shift().over(buyer)
+    findings.reject(
+        rows.drop_nulls("resource")
+        .sort("start_date", maintain_order=True)
+        .filter(pl.col("start_date") <= sold_until),
+        "start_date",
+        lambda row: (
+            f"Another row for {row['resource_id']} and the same LSE covers {row['start_date']}. "
+            "Merge the two, or give them different LSEs."
+        ),
+    )
+
+
+def _stored_plans() -> dict[int, dict[Sale, int]]:
+    stored: dict[int, dict[Sale, int]] = defaultdict(dict)
+    for plan in SupplyPlan.objects.select_related("lse").order_by("pk"):
+        stored[plan.resource_id][Sale(*(getattr(plan, name) for name in Sale._fields))] = plan.pk
+    return stored
+
+
+def _sales_by_resource(rows: pl.DataFrame, batch: Batch) -> dict[int, list[Sale]]:
+    lses = ensure_organisations(
+        actor=batch.actor, now=batch.now, kind=OrganisationKind.LSE, codes=rows["lse"].drop_nulls()
+    )
+    sales = defaultdict(list)
+    for row in rows.iter_rows(named=True):
+        system, local, flexible = (from_watts(row[name] or 0) for name in Sale._fields[3:6])
+        category = row["flexible_category"] if flexible else None
+        dates = row["start_date"], row["end_date"]
+        sales[row["resource"]].append(
+            Sale(lses.get(row["lse"]), *dates, system, local, flexible, category)
+        )
+    return sales
+
+
+def _overlap(one: Sale, other: Sale) -> bool:
+    same_days = one.start_date <= other.end_date and other.start_date <= one.end_date
+    return same_days and one.lse == other.lse
+
+
+def _restate(stored: Iterable[Sale], sales: Iterable[Sale]) -> list[Sale]:
+    """Lay each sale over those before it, which keep only their other days."""
+    result = list(stored)
+    for sale in sales:
+        for old in [each for each in result if _overlap(each, sale)]:
+            result.remove(old)
+            if old.start_date < sale.start_date:
+                result.append(old._replace(end_date=sale.start_date - DAY))
+            if old.end_date > sale.end_date:
+                result.append(old._replace(start_date=sale.end_date + DAY))
+        result.append(sale)
+    return result
+
+
+def _warn_if_oversold(resource: Resource, sales: list[Sale], findings: Findings) -> None:
+    spans = [
+        (wall_clock(sale.start_date), wall_clock(sale.end_date, 24), sale.system_mw + sale.local_mw)
+        for sale in sales
+    ]
+    period = min(span[0] for span in spans), max(span[1] for span in spans)
+    spare = Steps.constant(resource.pmax_mw, *period) - Steps.total(spans, *period)
+    if spare.lowest_mw < 0:
+        findings.warn(
+            f"{resource} has sold {mw_text(-spare.lowest_mw)} more than its PMax on "
+            f"{date_text(market_date(spare.lowest_at))}. Only its PMax is assessed."
+        )

@@ -1,0 +1,33 @@
+"""Runs the action that a button on a request's page names."""
+
+from collections.abc import Callable, Mapping
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+
+from outages.platform.errors import RuleBroken
+from outages.platform.web.forms import refusals_into
+from outages.platform.web.middleware import PageRequest
+from outages.requests.forms import ActionForm
+from outages.requests.models import Request
+
+
+def take_action(
+    request: PageRequest,
+    form: ActionForm,
+    services: Mapping[str, Callable[..., Request]],
+    **subject: Request,
+) -> HttpResponse | None:
+    """A redirect once it is done, or None to draw the page again with the form's errors."""
+    if form.is_valid():
+        with refusals_into(form):
+            action, reason = form.cleaned_data["action"], form.cleaned_data["reason"]
+            if action not in services:
+                raise RuleBroken.because("invalid", f"{action!r} is not an action on this page.")
+            record = services[action](
+                actor=request.actor, now=request.now, reason=reason, **subject
+            )
+            messages.success(request, f"{record} is {record.status}.")
+            return redirect("queue" if action in ("approve", "deny") else request.path)
+    return None

@@ -1,0 +1,108 @@
+"""What the rows of CAISO's Curtailed and Non-Operational Generator report mean.
+
+Times are epoch seconds and MW are watts. `report_end` is the end of a report's trade date.
+"""
+
+from datetime import date
+from functools import cache
+
+import polars as pl
+
+from outages.platform.clock import DAY, FIRST_YEAR, HOUR, LAST_YEAR, wall_clock
+from outages.platform.files import cells
+from outages.platform.files.findings import Findings
+from outages.platform.files.reader import Column
+
+END = "CURTAILMENT END DATE TIME"
+HOUR_SECONDS = 3600
+
+
+def _nature(text: str, context: cells.Context) -> object:
+    if not cells.slug(text):
+        raise ValueError("Give a code such as PLANT_TROUBLE.")
+    return cells.words(64)(cells.slug(text).upper(), context)
+
+
+def _end_of_day(text: str, context: cells.Context) -> int:
+    return int(wall_clock(cells.day(text, context), 24).timestamp())
+
+
+COLUMNS = (
+    Column("OUTAGE MRID", cells.code(64), alias="mrid"),
+    Column("RESOURCE NAME", None, optional=True),
+    Column("RESOURCE ID", cells.code(64)),
+    Column("OUTAGE TYPE", cells.one_of(["FORCED", "PLANNED"]), alias="type"),
+    Column("NATURE OF WORK", _nature, alias="nature"),
+    Column("CURTAILMENT START DATE TIME", cells.epoch_seconds, pl.Int64, alias="start"),
+    Column(END, cells.epoch_seconds, pl.Int64, blank=None, alias="reported_end"),
+    Column("CURTAILMENT MW", cells.watts, pl.Int64, alias="watts"),
+    Column("RESOURCE PMAX MW", None, optional=True),
+    Column("NET QUALIFYING CAPACITY MW", None, optional=True),
+    Column("TRADE DATE", _end_of_day, pl.Int64, optional=True, blank=None, alias="report_end"),
+)
+
+
+@cache
+def _repeated_hours() -> list[int]:
+    """When each autumn's first 01:00 begins."""
+    days = (
+        date(year, 10, 24) + offset * DAY
+        for year in range(FIRST_YEAR, LAST_YEAR + 1)
+        for offset in range(15)
+    )
+    return [
+        int(wall_clock(day, 1).timestamp())
+        for day in days
+        if wall_clock(day, 2) - wall_clock(day, 1) > HOUR
+    ]
+
+
+def with_ends(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    """Give every row an end that is not before its start, or reject it."""
+    start, end = pl.col("start"), pl.col("reported_end")
+    findings.reject(
+        rows.filter(end.is_null(), pl.col("report_end").is_null()),
+        END,
+        lambda row: "A blank end needs the report's trade date. Add a TRADE DATE column.",
+    )
+    # 01:00 to 01:00, or 01:45 to 01:15, ends in the second of the two hours.
+    wraps = (start - start % HOUR_SECONDS).is_in(_repeated_hours()) & (end <= start)
+    wraps &= end >= start - start % HOUR_SECONDS
+    rows = rows.with_columns(
+        reported_end=pl.when(wraps)
+        .then(end + HOUR_SECONDS)
+        .otherwise(end.fill_null(pl.max_horizontal("report_end", "start")))
+    )
+    findings.reject(rows.filter(end < start), END, lambda row: "The end is before the start.")
+    return rows
+
+
+def latest(rows: pl.DataFrame, *key: str) -> pl.DataFrame:
+    """For each key, the row of the latest trade date or, with none, the one read last."""
+    if rows["report_end"].is_not_null().any():
+        # An undated row outranks whatever was read before it.
+        rank = pl.col("report_end").fill_null(pl.col("report_end").fill_null(0).cum_max().over(key))
+        rows = rows.sort(rank, maintain_order=True)
+    return rows.unique(key, keep="last")
+
+
+def segments(rows: pl.DataFrame) -> pl.DataFrame:
+    """Rows in the order read, as segments that do not overlap, sorted by MRID and start."""
+    start, end = pl.col("start"), pl.col("reported_end")
+    at_repeat = start.is_in(_repeated_hours())
+    if rows.select(at_repeat.any()).item():
+        # Beside a row for the whole first hour, another row from 01:00 means the second 01:00.
+        first_hour = at_repeat & (end == start + HOUR_SECONDS)
+        second = at_repeat & ~first_hour & first_hour.any().over("mrid", "start")
+        rows = rows.with_columns(
+            start=pl.when(second).then(start + HOUR_SECONDS).otherwise(start),
+            reported_end=pl.when(second & (end < start + HOUR_SECONDS))
+            .then(end + HOUR_SECONDS)
+            .otherwise(end),
+        )
+    next_start = pl.when(pl.col("mrid").shift(-1) == pl.col("mrid")).then(start.shift(-1))
+    return (
+        latest(rows, "mrid", "start")
+        .sort("mrid", "start")
+        .with_columns(end=pl.min_horizontal(end, next_start))
+    )

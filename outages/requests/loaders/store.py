@@ -1,0 +1,191 @@
+"""`load outages`: merges a report's rows with what is stored, and writes only the differences."""
+
+from datetime import UTC, datetime
+
+import polars as pl
+from django.db import connection
+
+from outages.fleet import ledger
+from outages.fleet.loaders.matching import with_resources
+from outages.platform.audit import trail
+from outages.platform.audit.models import Entry
+from outages.platform.clock import iso_text, market_date
+from outages.platform.database import in_chunks, insert_rows, raw_rows
+from outages.platform.files.loading import Batch, Outcome
+from outages.platform.units import from_watts, mw_text
+from outages.requests.loaders import report
+from outages.requests.models import Kind, Outage, Segment, Status
+from outages.tariff.parameters import values_on
+
+# Stored field -> frame column.
+SEGMENT = {
+    "start_at": "start",
+    "end_at": "end",
+    "curtailment_mw": "watts",
+    "reported_end_at": "reported_end",
+    "report_end_at": "report_end",
+}
+SUMMARY = {
+    "kind": "kind",
+    "nature_of_work": "nature",
+    "start_at": "start",
+    "end_at": "end",
+    "curtailment_mw": "watts",
+}
+CURVE = ["mrid", "start", "end", "watts"]
+INSERT_ROWS = 50_000
+
+
+def store(batch: Batch) -> Outcome:
+    batch.report(0, "Checking the rows")
+    rows = with_resources(batch, ledger.lock_resources().values(), column="RESOURCE ID")
+    rows = report.with_ends(rows, batch.findings).with_columns(
+        kind=pl.col("type").replace_strict(
+            {"FORCED": Kind.FORCED.value, "PLANNED": Kind.PLANNED_MAINTENANCE.value},
+            return_dtype=pl.String,
+        )
+    )
+    old_outages = _stored_outages().join(rows, on="mrid", how="semi")
+    _check_owners(rows, old_outages, batch)
+    batch.findings.refuse_if_any()
+    _warn_of_new_natures(rows, batch)
+
+    batch.report(0.1, "Merging restated rows")
+    old_segments = _stored_segments(old_outages)
+    reported = ["mrid", "start", "reported_end", "watts", "report_end"]
+    segments = report.segments(pl.concat([old_segments.select(reported), rows.select(reported)]))
+    outages = _summarise(rows, segments, old_outages, old_segments, batch.now)
+
+    content = ["mrid", *SEGMENT.values()]
+    stale = old_segments.join(segments, on=content, how="anti", nulls_equal=True)
+    fresh = segments.join(
+        old_segments, on=content, how="anti", nulls_equal=True, maintain_order="left"
+    )
+    added = outages.join(old_outages, on="mrid", how="anti", maintain_order="left")
+    known = outages.join(old_outages.select("mrid", "id"), on="mrid", maintain_order="left")
+    restated = known.join(old_outages, on=["mrid", *SUMMARY.values()], how="anti")
+    touched = pl.concat([frame.select("mrid") for frame in (stale, fresh, restated)])
+    changed = known.join(touched, on="mrid", how="semi", maintain_order="left")
+
+    batch.report(0.25, "Writing outages")
+    _insert_outages(added, batch)
+    entries = _update_outages(changed, stale, fresh, batch)
+    _replace_segments(stale, fresh, batch)
+    trail.append(entries)
+    return Outcome("Outages", added.height, changed.height, known.height - changed.height)
+
+
+def _stored_outages() -> pl.DataFrame:
+    stored = Outage.objects.exclude(mrid=None).values_list("id", "mrid", "resource", *SUMMARY)
+    names = ["id", "mrid", "resource", *SUMMARY.values()]
+    schema = {name: pl.String if name in ("mrid", "kind", "nature") else pl.Int64 for name in names}
+    return pl.DataFrame(raw_rows(stored), schema=schema, orient="row")
+
+
+def _stored_segments(outages: pl.DataFrame) -> pl.DataFrame:
+    schema = dict.fromkeys(["segment_id", "id", *SEGMENT.values()], pl.Int64)
+    frames = [pl.DataFrame(schema=schema)]
+    for ids in in_chunks(outages["id"].to_list()):
+        stored = Segment.objects.filter(outage__in=ids).values_list("id", "outage", *SEGMENT)
+        frames.append(pl.DataFrame(raw_rows(stored), schema=schema, orient="row"))
+    return pl.concat(frames).join(outages.select("id", "mrid"), on="id")
+
+
+def _check_owners(rows: pl.DataFrame, old_outages: pl.DataFrame, batch: Batch) -> None:
+    named = [frame.select("mrid", owner="resource").drop_nulls() for frame in (old_outages, rows)]
+    owners = pl.concat(named).unique("mrid", keep="first")
+    batch.findings.reject(
+        rows.join(owners, on="mrid", maintain_order="left").filter(
+            pl.col("resource") != pl.col("owner")
+        ),
+        "RESOURCE ID",
+        lambda row: f"Outage {row['mrid']} belongs to another resource, not {row['resource_id']}.",
+    )
+
+
+def _warn_of_new_natures(rows: pl.DataFrame, batch: Batch) -> None:
+    known = values_on(market_date(batch.now)).codes("natures_of_work")
+    for nature in sorted(set(rows["nature"].unique()) - known):
+        batch.findings.warn(f"{nature} is a new nature of work. It is kept, as not exempt.")
+
+
+def _summarise(
+    rows: pl.DataFrame,
+    segments: pl.DataFrame,
+    old_outages: pl.DataFrame,
+    old_segments: pl.DataFrame,
+    now: datetime,
+) -> pl.DataFrame:
+    """One row for each MRID, with the kind and nature of its latest row."""
+    old_dates = old_segments.group_by("mrid").agg(pl.col("report_end").max())
+    labels = ["mrid", "resource", "kind", "nature", "report_end"]
+    stated = pl.concat([old_outages.join(old_dates, on="mrid").select(labels), rows.select(labels)])
+    extent = segments.group_by("mrid").agg(pl.min("start"), pl.max("end"), pl.max("watts"))
+    seconds = now.timestamp()
+    status = (
+        pl.when(pl.col("kind") != Kind.FORCED.value)
+        .then(pl.lit(Status.APPROVED.value))
+        .when(pl.col("start") > seconds)
+        .then(pl.lit(Status.REPORTED.value))
+        .when(pl.col("end") > seconds)
+        .then(pl.lit(Status.OUT.value))
+        .otherwise(pl.lit(Status.RETURNED.value))
+    )
+    outages = report.latest(stated, "mrid").join(extent, on="mrid")
+    return outages.with_columns(status=status).sort("start", "mrid")
+
+
+def _insert_outages(added: pl.DataFrame, batch: Batch) -> None:
+    origin = (connection.ops.adapt_datetimefield_value(batch.now), batch.load.pk)
+    rows = added.select("mrid", "resource", "status", *SUMMARY.values()).iter_rows()
+    columns = ["mrid", "resource_id", "status", *SUMMARY, "received_at", "load_id"]
+    insert_rows(Outage, columns, [row + origin for row in rows])
+
+
+def _update_outages(
+    changed: pl.DataFrame, stale: pl.DataFrame, fresh: pl.DataFrame, batch: Batch
+) -> list[Entry]:
+    """Restate known outages. Each gets an entry with the segments that differ."""
+    stored = Outage.objects.select_related("resource", "load").in_bulk(changed["id"].to_list())
+    gone = _curve_texts(stale.join(fresh, on=CURVE, how="anti"))
+    new = _curve_texts(fresh.join(changed, on="mrid", how="semi").join(stale, on=CURVE, how="anti"))
+    entries = []
+    for row in changed.iter_rows(named=True):
+        outage = stored[row["id"]]
+        before = trail.snapshot(outage) | {"segments": gone.get(row["mrid"], [])}
+        outage.kind, outage.nature_of_work, outage.status = (
+            row["kind"],
+            row["nature"],
+            row["status"],
+        )
+        outage.start_at, outage.end_at = _instant(row["start"]), _instant(row["end"])
+        outage.curtailment_mw = from_watts(row["watts"])
+        outage.save(update_fields=[*SUMMARY, "status"])
+        after = trail.snapshot(outage) | {"segments": new.get(row["mrid"], [])}
+        entries.append(batch.entry(outage, "restated", before=before, after=after))
+    return entries
+
+
+def _curve_texts(segments: pl.DataFrame) -> dict[str, list[str]]:
+    texts: dict[str, list[str]] = {}
+    for mrid, start, end, watts in segments.select(CURVE).sort("start").iter_rows():
+        period = f"{iso_text(_instant(start))} to {iso_text(_instant(end))}"
+        texts.setdefault(mrid, []).append(f"{period}: {mw_text(from_watts(watts))}")
+    return texts
+
+
+def _instant(seconds: int) -> datetime:
+    return datetime.fromtimestamp(seconds, UTC)
+
+
+def _replace_segments(stale: pl.DataFrame, fresh: pl.DataFrame, batch: Batch) -> None:
+    for ids in in_chunks(stale["segment_id"].to_list()):
+        Segment.objects.filter(pk__in=ids).delete()
+    rows = (
+        fresh.join(_stored_outages().select("mrid", "id"), on="mrid")
+        .select("id", *SEGMENT.values())
+        .sort("id", "start")
+    )
+    for offset in range(0, rows.height, INSERT_ROWS):
+        batch.report(0.4 + 0.6 * offset / rows.height, "Writing segments")
+        insert_rows(Segment, ["outage_id", *SEGMENT], rows.slice(offset, INSERT_ROWS).rows())

@@ -1,0 +1,67 @@
+"""The written forms of market values. Each parser raises ValueError with the form it expects."""
+
+import re
+from collections.abc import Callable
+from decimal import Decimal
+
+MONTH_NAMES = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+RULE_SETS = ("scp", "raaim-2016", "raaim-2018")
+
+
+def number(text: str) -> Decimal:
+    if not re.fullmatch(r"\d{1,4}(\.\d{1,6})?", text, re.ASCII):
+        raise ValueError("Give a number under 10,000, such as 7.34.")
+    return Decimal(text)
+
+
+def percent(text: str) -> Decimal:
+    if number(text) > 100:
+        raise ValueError("Give a percentage from 0 to 100.")
+    return Decimal(text)
+
+
+def whole(text: str) -> int:
+    if not re.fullmatch(r"\d{1,4}", text, re.ASCII):
+        raise ValueError("Give a whole number under 10,000.")
+    return int(text)
+
+
+def hour(text: str) -> int:
+    if whole(text) > 23:
+        raise ValueError("Give an hour from 0 to 23.")
+    return int(text)
+
+
+def codes(text: str) -> frozenset[str]:
+    items = [item.strip() for item in text.split(",")]
+    if not all(re.fullmatch(r"\w{1,64}", item, re.ASCII) for item in items):
+        raise ValueError("Give codes with commas between them.")
+    return frozenset(items)
+
+
+def rule_set(text: str) -> str:
+    if text not in RULE_SETS:
+        raise ValueError(f"Use one of: {', '.join(RULE_SETS)}.")
+    return text
+
+
+def hours(text: str) -> dict[int, tuple[int, int]]:
+    """The first and last hour ending for each month's number. A season may wrap past December."""
+    fault = ValueError("Cover each month once, as in: Mar-May 18-22, Jun-Feb 17-21.")
+    names = "|".join(MONTH_NAMES)
+    covered = []
+    for season in text.lower().split(","):
+        match = re.fullmatch(rf"({names})-({names}) +(\d\d?)-(\d\d?)", season.strip(), re.ASCII)
+        if not match or not 1 <= int(match[3]) <= int(match[4]) <= 24:
+            raise fault
+        first, last = MONTH_NAMES.index(match[1]), MONTH_NAMES.index(match[2])
+        for step in range((last - first) % 12 + 1):
+            covered.append(((first + step) % 12 + 1, (int(match[3]), int(match[4]))))
+    if len(covered) != 12 or len(dict(covered)) != 12:
+        raise fault
+    return dict(covered)
+
+
+PARSERS: dict[str, Callable[[str], object]] = {
+    parser.__name__: parser for parser in (number, percent, whole, hour, codes, rule_set, hours)
+}

@@ -1,0 +1,89 @@
+"""MW as a function of time, for rules that must hold at every instant."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from operator import add, sub
+from typing import Self
+
+Span = tuple[datetime, datetime, Decimal]
+ZERO = Decimal(0)
+
+
+@dataclass(frozen=True)
+class Steps:
+    """`levels_mw[i]` holds from `times[i]` up to `times[i + 1]`. The ends bound the period."""
+
+    times: tuple[datetime, ...]
+    levels_mw: tuple[Decimal, ...]
+
+    @classmethod
+    def constant(cls, mw: Decimal, start_at: datetime, end_at: datetime) -> Self:
+        return cls((start_at, end_at), (mw,))
+
+    @classmethod
+    def total(cls, spans: Iterable[Span], start_at: datetime, end_at: datetime) -> Self:
+        """The sum of `spans` over a period."""
+        changes: dict[datetime, Decimal] = defaultdict(Decimal, {start_at: ZERO})
+        for first, last, mw in spans:
+            if first < end_at and last > start_at:
+                changes[max(first, start_at)] += mw
+                changes[min(last, end_at)] -= mw
+        level, levels = ZERO, {}
+        for time in sorted(changes):
+            level += changes[time]
+            levels[time] = level
+        return cls._merged(levels, end_at)
+
+    @classmethod
+    def _merged(cls, levels: dict[datetime, Decimal], end_at: datetime) -> Self:
+        times: list[datetime] = []
+        for time, level in levels.items():
+            if not times or (time < end_at and level != levels[times[-1]]):
+                times.append(time)
+        return cls((*times, end_at), tuple(levels[time] for time in times))
+
+    def at(self, instant: datetime) -> Decimal:
+        """The level at `instant`, or the nearest one if that is outside the period."""
+        index = bisect_right(self.times, instant, hi=len(self.levels_mw)) - 1
+        return self.levels_mw[max(index, 0)]
+
+    def spans(self) -> Iterator[Span]:
+        return zip(self.times, self.times[1:], self.levels_mw, strict=False)
+
+    @property
+    def highest_mw(self) -> Decimal:
+        return max(self.levels_mw)
+
+    @property
+    def lowest_mw(self) -> Decimal:
+        return min(self.levels_mw)
+
+    @property
+    def lowest_at(self) -> datetime:
+        return self.times[self.levels_mw.index(self.lowest_mw)]
+
+    def _combine(
+        self, other: "Steps | Decimal", how: Callable[[Decimal, Decimal], Decimal]
+    ) -> Self:
+        if not isinstance(other, Steps):
+            other = Steps.constant(other, self.times[0], self.times[-1])
+        if (other.times[0], other.times[-1]) != (self.times[0], self.times[-1]):
+            raise ValueError("Steps over different periods cannot be combined.")
+        times = sorted({*self.times[:-1], *other.times[:-1]})
+        return self._merged({t: how(self.at(t), other.at(t)) for t in times}, self.times[-1])
+
+    def __add__(self, other: "Steps | Decimal") -> Self:
+        return self._combine(other, add)
+
+    def __sub__(self, other: "Steps | Decimal") -> Self:
+        return self._combine(other, sub)
+
+    def at_most(self, other: "Steps | Decimal") -> Self:
+        return self._combine(other, min)
+
+    def at_least(self, other: "Steps | Decimal") -> Self:
+        return self._combine(other, max)

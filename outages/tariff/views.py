@@ -1,0 +1,41 @@
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.urls import path
+
+from outages.platform.accounts.models import Role
+from outages.platform.clock import market_date
+from outages.platform.web.forms import form_page, posted
+from outages.platform.web.middleware import PageRequest
+from outages.tariff import services
+from outages.tariff.forms import ValueForm
+from outages.tariff.parameters import catalogue, describe, timelines, values_on
+
+
+def parameter_list(request: PageRequest) -> HttpResponse:
+    values = values_on(market_date(request.now))
+    context = {"day": values.day, "values": [describe(each) for each in values.in_force.values()]}
+    return render(request, "tariff/list.html", context)
+
+
+def parameter_detail(request: PageRequest, name: str) -> HttpResponse:
+    if name not in catalogue():
+        raise Http404
+    if request.method == "POST":
+        request.actor.require(Role.ADMIN)
+    timeline = timelines()[name]
+    return form_page(
+        request,
+        ValueForm(posted(request), initial={"value": timeline[-1].value}),
+        lambda data: services.add_value(actor=request.actor, now=request.now, name=name, **data),
+        done="The value is added. Finished runs keep the values that they used.",
+        template="tariff/detail.html",
+        parameter=catalogue()[name],
+        timeline=timeline[::-1],
+        current=values_on(market_date(request.now)).in_force.get(name),
+    )
+
+
+urlpatterns = [
+    path("rules/", parameter_list, name="parameter-list"),
+    path("rules/<slug:name>/", parameter_detail, name="parameter-detail"),
+]
