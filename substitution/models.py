@@ -1,0 +1,74 @@
+from decimal import Decimal
+
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+
+from outages.fleet.models import Resource
+from outages.platform.fields import InstantField, MegawattField
+from outages.platform.units import mw_text
+from outages.requests.models import Outage, Request
+
+
+class Market(models.TextChoices):
+    DAY_AHEAD = "DA", "Day-ahead"
+    REAL_TIME = "RT", "Real-time"
+
+
+class CoveredProduct(models.TextChoices):
+    GENERIC = "generic"
+
+
+class Status(models.TextChoices):
+    SUBMITTED = "submitted"
+    APPROVED = "approved"
+    DENIED = "denied"
+    WITHDRAWN = "withdrawn"
+    LAPSED = "lapsed"
+    CANCELLED = "cancelled"
+
+
+class Substitution(Request):
+    """A request to cover an outage. It holds no capacity until it is approved."""
+
+    outage = models.ForeignKey(Outage, models.PROTECT, related_name="substitutions")
+    market = models.CharField(max_length=2, choices=Market)
+    product = models.CharField(max_length=16, choices=CoveredProduct)
+    status = models.CharField(max_length=16, choices=Status)
+    requested_start_at = InstantField()
+    start_at = InstantField(help_text="The start as allowed by the cut-off and by the approval.")
+    end_at = InstantField()
+
+    class Meta:
+        indexes = [models.Index(fields=["status", "received_at"], name="substitution_by_status")]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(end_at__gt=F("start_at")), name="substitution_has_length"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Substitution {self.pk} for {self.outage.resource}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("substitution-detail", args=[self.pk])
+
+    @property
+    def total_mw(self) -> Decimal:
+        return sum((substitute.mw for substitute in self.substitutes.all()), Decimal(0))
+
+
+class Substitute(models.Model):
+    substitution = models.ForeignKey(Substitution, models.PROTECT, related_name="substitutes")
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="substitutes")
+    mw = MegawattField()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(fields=["substitution", "resource"], name="substitute_once"),
+            models.CheckConstraint(condition=Q(mw__gt=0), name="substitute_has_size"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.resource}: {mw_text(self.mw)}"

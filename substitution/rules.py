@@ -1,0 +1,194 @@
+"""The rules of substitution (40.9.3.6), as pure functions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from decimal import Decimal
+
+from outages.fleet.models import Resource
+from outages.platform.checks import Check, Severity
+from outages.platform.clock import DAY, market_date, next_whole_hour, time_text, wall_clock
+from outages.platform.units import mw_text
+from outages.requests.capacity import Position
+from outages.requests.models import IN_EFFECT, Kind, Outage
+from outages.tariff.parameters import Values
+from outages.tariff.steps import ZERO, Steps
+from substitution.models import Market
+
+CAPACITY_CODES = ("free_capacity", "within_ra_lost")
+"""Checks that another approval can break between filing and deciding."""
+
+
+@dataclass(frozen=True)
+class Share:
+    """One substitute's part of a cover."""
+
+    resource: Resource
+    mw: Decimal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cover:
+    """What an SC asks for. Instants are whole UTC seconds."""
+
+    market: str
+    start_at: datetime
+    end_at: datetime
+    shares: Sequence[Share]
+    product: str = "generic"
+
+    @property
+    def total_mw(self) -> Decimal:
+        return sum((share.mw for share in self.shares), ZERO)
+
+
+def earliest_start(market: str, *, received_at: datetime, values: Values) -> datetime:
+    if market == Market.REAL_TIME:
+        lead = timedelta(minutes=values.whole("real_time_lead_minutes"))
+        return next_whole_hour(received_at + lead)
+    today = market_date(received_at)
+    in_time = received_at < wall_clock(today, values.whole("day_ahead_cutoff_hour"))
+    return wall_clock(today + (1 if in_time else 2) * DAY)
+
+
+def start_at_filing(cover: Cover, *, now: datetime, values: Values) -> tuple[datetime, Check]:
+    start_at = max(cover.start_at, earliest_start(cover.market, received_at=now, values=values))
+    if cover.market == Market.REAL_TIME:
+        name, section = "real_time_lead_minutes", "40.9.3.6(c)(2)"
+        limit = f"the real-time lead of {values.whole(name)} minutes"
+    else:
+        name, section = "day_ahead_cutoff_hour", "40.9.3.6(c)(1)"
+        limit = f"the day-ahead cut-off of {values.whole(name):02}:00"
+    if values.is_assumed(name):
+        limit += " (assumed)"
+    return start_at, _check_start(cover, start_at, limit, section)
+
+
+def start_at_approval(cover: Cover, *, now: datetime) -> tuple[datetime, Check]:
+    start_at = next_whole_hour(now) if now > cover.start_at else cover.start_at
+    return start_at, _check_start(cover, start_at, "the time of approval", "40.9.3.6(c)")
+
+
+def _check_start(cover: Cover, start_at: datetime, limit: str, section: str) -> Check:
+    if start_at >= cover.end_at:
+        message = f"Given {limit}, cover cannot start until {time_text(start_at)}: after its end."
+        return Check(code="too_late", section=section, passed=False, message=message, field="start")
+    moved = start_at != cover.start_at
+    return Check(
+        code="start",
+        section=section,
+        passed=not moved,
+        severity=Severity.NOTE,
+        message=f"Given {limit}, the start {'moves to' if moved else 'stays at'} "
+        f"{time_text(start_at)}.",
+    )
+
+
+def check_outage(outage: Outage) -> Check:
+    passed = outage.kind == Kind.FORCED and outage.status in IN_EFFECT
+    return Check(
+        code="forced_outage",
+        section="40.9.3.6(a)(1)",
+        passed=passed,
+        message="It covers a forced outage." if passed else "Only a forced outage can be covered.",
+        field="outage",
+    )
+
+
+def check_shares(cover: Cover, outage: Outage) -> Check:
+    ids = [share.resource.pk for share in cover.shares]
+    if not ids:
+        fault = "Name at least one substitute, with its MW."
+    elif any(share.mw <= 0 for share in cover.shares):
+        fault = "Each substitute must give more than 0 MW."
+    elif len(set(ids)) < len(ids):
+        fault = "Name each substitute once."
+    elif outage.resource_id in ids:
+        fault = "A resource cannot substitute for itself."
+    elif any(share.resource.sc_id != outage.resource.sc_id for share in cover.shares):
+        fault = "Each substitute must be one of the SC's own resources."
+    else:
+        fault = ""
+    return Check(
+        code="substitutes",
+        section="40.9.3.6(a)",
+        passed=not fault,
+        message=fault or "Each substitute is another of the SC's own resources.",
+        field="substitutes",
+    )
+
+
+def check_within_outage(cover: Cover, outage: Outage) -> Check:
+    passed = outage.start_at <= cover.start_at and cover.end_at <= outage.end_at
+    return Check(
+        code="within_outage",
+        section="40.9.3.6(a)(1)",
+        passed=passed,
+        message=f"{'It lies' if passed else 'It must lie'} within the outage, "
+        f"{time_text(outage.start_at)} to {time_text(outage.end_at)}.",
+        field="start" if cover.start_at < outage.start_at else "end",
+    )
+
+
+def check_need(cover: Cover, uncovered: Steps) -> Check:
+    return _check_fit(
+        cover.total_mw,
+        uncovered,
+        code="within_ra_lost",
+        section="40.9.3.6(a)(1)",
+        has="The outage leaves {} of RA to cover",
+    )
+
+
+def check_free(share: Share, held: Position) -> Check:
+    return _check_fit(
+        share.mw,
+        held.free,
+        code="free_capacity",
+        section="40.9.3.6(b)",
+        has=f"{share.resource} has {{}} free",
+    )
+
+
+def _check_fit(asked_mw: Decimal, room: Steps, *, code: str, section: str, has: str) -> Check:
+    passed = asked_mw <= room.lowest_mw
+    when = "throughout" if passed else f"on {time_text(room.lowest_at)}"
+    amount = ("at least " if passed and len(room.levels_mw) > 1 else "") + mw_text(room.lowest_mw)
+    return Check(
+        code=code,
+        section=section,
+        passed=passed,
+        message=f"{has.format(amount)} {when}; this asks for {mw_text(asked_mw)}.",
+        field="substitutes",
+    )
+
+
+def in_same_area(resource: Resource, substitute: Resource) -> bool:
+    area = resource.local_area.casefold()
+    return bool(area) and substitute.local_area.casefold() == area
+
+
+def local_checks(cover: Cover, resource: Resource) -> list[Check]:
+    """For a resource that owes local RA. No substitute is pre-qualified."""
+    area = resource.local_area or "the resource's local area, which is not on file"
+    checks = [
+        Check(
+            code="local_day_ahead",
+            section="40.9.3.6.1(b)(2)(A)",
+            passed=cover.market == Market.DAY_AHEAD,
+            message="Local RA is covered day-ahead only, as no substitute is pre-qualified.",
+            field="market",
+        )
+    ]
+    for share in cover.shares:
+        passed = in_same_area(resource, share.resource)
+        checks.append(
+            Check(
+                code="local_area",
+                section="40.9.3.6.1(b)(2)(B)",
+                passed=passed,
+                message=f"{share.resource} {'is' if passed else 'must be'} in {area}.",
+                field="substitutes",
+            )
+        )
+    return checks
