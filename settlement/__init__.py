@@ -1,0 +1,1 @@
+"""Availability, the RAAIM calculation and settlement runs (40.9)."""

@@ -1,0 +1,82 @@
+"""Availability against the band, and a month by day."""
+
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from fractions import Fraction
+
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString
+
+from outages.platform.clock import market_date
+from outages.platform.units import WATTS_PER_MW, round_half_up
+from settlement.statements.models import Line, Pool
+
+BELOW_BAND_WIDTH = 55
+
+
+def band(availability_pct: Decimal, pool: Pool, *, labelled: bool = False) -> SafeString:
+    """The few points that decide a payment get nearly half the width; the rest is squeezed."""
+    lower = min(max(float(pool.lower_bound_pct), 1), 99)
+
+    def x(percent: Decimal) -> float:
+        value = min(max(float(percent), 0), 100)
+        if value < lower:
+            return round(BELOW_BAND_WIDTH * value / lower, 2)
+        return round(
+            BELOW_BAND_WIDTH + (100 - BELOW_BAND_WIDTH) * (value - lower) / (100 - lower), 2
+        )
+
+    lower_x, upper_x = x(pool.lower_bound_pct), x(pool.upper_bound_pct)
+    context = {
+        "pool": pool,
+        "availability_pct": availability_pct,
+        "labelled": labelled,
+        "x": x(availability_pct),
+        "lower_x": lower_x,
+        "upper_x": upper_x,
+        "zones": [
+            ("below", 0, lower_x),
+            ("within", lower_x, upper_x - lower_x),
+            ("above", upper_x, 100 - upper_x),
+        ],
+    }
+    return render_to_string("statements/band.html", context)
+
+
+def mwh(watt_seconds: int) -> Decimal:
+    return round_half_up(Fraction(watt_seconds, 3600 * WATTS_PER_MW), 4)
+
+
+@dataclass(frozen=True)
+class Day:
+    date: date
+    owed_mwh: Decimal
+    met_mwh: Decimal
+
+
+def days_of(line: Line) -> list[Day]:
+    return [
+        Day(market_date(datetime.fromtimestamp(start, UTC)), mwh(owed), mwh(met))
+        for (start, _), (owed, met) in zip(line.run.windows, line.days, strict=True)
+    ]
+
+
+def daily_chart(days: list[Day]) -> SafeString:
+    top = max(day.owed_mwh for day in days) or Decimal(1)
+    slot = 100 / len(days)
+    bars = [
+        {
+            "day": day,
+            "x": round((index + 0.15) * slot, 3),
+            "centre": round((index + 0.5) * slot, 3),
+            "parts": [
+                (style, round(100 - 100 * value / top, 2), round(100 * value / top, 2))
+                for style, value in (("lost", day.owed_mwh), ("met", day.met_mwh))
+                if style == "met" or day.met_mwh < day.owed_mwh
+            ],
+        }
+        for index, day in enumerate(days)
+    ]
+    context = {"bars": bars, "width": round(0.7 * slot, 3), "top": top}
+    return render_to_string("statements/daily_chart.html", context)

@@ -1,0 +1,32 @@
+from typing import Any
+
+import django_filters as filters
+from django.db.models import QuerySet
+
+from outages.platform.web.filters import Filters, choice_filter, sc_filter, search_filter
+from outages.tariff.months import Month
+from settlement.statements.forms import MonthField
+
+
+class MonthFilter(filters.Filter):  # type: ignore[misc]
+    field_class = MonthField
+
+    def filter(self, rows: QuerySet[Any], month: Month | None) -> Any:
+        return super().filter(rows, month and month.first_date)
+
+
+class RunFilters(Filters):
+    month = MonthFilter("month_date", label="Month")
+
+
+class LineFilters(Filters):
+    q = search_filter("Resource ID or name")
+    result = choice_filter("Result", [("charged", "Charged"), ("paid", "Paid")], method="by_result")
+    sc = sc_filter("sc")
+
+    search_fields = ("resource__code", "resource__name")
+
+    def by_result(self, rows: QuerySet[Any], name: str, result: str) -> QuerySet[Any]:
+        return (
+            rows.filter(charge_usd__gt=0) if result == "charged" else rows.filter(payment_usd__lt=0)
+        )

@@ -1,0 +1,99 @@
+import csv
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandParser
+from django.utils import timezone
+
+from outages.platform.accounts.actors import Actor
+from outages.platform.commands import DeskCommand, progress_bar
+from outages.platform.errors import RuleBroken
+from outages.platform.progress import part_of
+from outages.platform.units import count_text, usd_text
+from outages.tariff.months import Month
+from settlement.statements import export, services
+from settlement.statements.calculation import choose_rules
+from settlement.statements.models import GENERIC, Line, Run
+
+
+class Command(DeskCommand):
+    help = "Store a draft run for each month, in order, and write its lines as CSV."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("months", metavar="MONTH[:MONTH]", help="such as 2024-01:2024-10")
+        parser.add_argument("--rules", metavar="NAME", help="default: those in force that month")
+        parser.add_argument("--standard", metavar="PCT", help="belongs to the scp rules")
+        parser.add_argument("--out", metavar="FILE", required=True, help="- is standard output")
+
+    def handle(self, *, months: str, rules: str | None, out: str, **options: Any) -> None:
+        wanted = _parse_months(months)
+        for month in wanted:
+            choose_rules(month, rules)
+        if options["standard"] is not None:
+            raise RuleBroken.because("standard", "--standard applies only to the scp rules.")
+        if out != "-":
+            _check_writable(Path(out))
+
+        runs = []
+        with progress_bar() as report:
+            for done, month in enumerate(wanted):
+                step = part_of(report, done / len(wanted), (done + 1) / len(wanted))
+                actor, now = Actor.system("command"), timezone.now()
+                runs.append(
+                    services.settle_now(actor=actor, now=now, month=month, rules=rules, report=step)
+                )
+        self._write(runs, out)
+        self._summarise(runs)
+
+    def _write(self, runs: list[Run], out: str) -> None:
+        text = io.StringIO()
+        lines = export.line_rows(Line.objects.filter(run__in=runs))
+        csv.writer(text, lineterminator="\n").writerows([export.COLUMNS, *lines])
+        if out == "-":
+            self.stdout.write(text.getvalue())
+            return
+        try:
+            Path(out).write_text(text.getvalue(), encoding="utf-8")
+        except OSError as error:
+            message = f"The runs are stored, but {out} could not be written: {error.strerror}."
+            raise RuleBroken.because("out", message) from None
+
+    def _summarise(self, runs: list[Run]) -> None:
+        said = set()
+        for run in runs:
+            pool = run.pools.get(product=GENERIC)
+            self.say(
+                f"{run} ({run.edition}): {count_text(run.lines.count(), 'line')}, "
+                f"{usd_text(pool.charges_usd)} charged, {usd_text(-pool.payments_usd)} paid, "
+                f"{usd_text(pool.closing_usd)} left."
+            )
+            for note in run.notes:
+                if note not in said:
+                    said.add(note)
+                    self.say(f"  {note}")
+        self.say("These are RA Desk's figures from the records on file, not CAISO's.")
+
+
+def _parse_months(text: str) -> list[Month]:
+    first, colon, last = text.partition(":")
+    try:
+        months = Month.parse(first).through(Month.parse(last if colon else first))
+    except ValueError as fault:
+        raise RuleBroken.because("month", str(fault)) from None
+    if not months:
+        raise RuleBroken.because("month", f"{last} is before {first}. Put the earlier month first.")
+    return months
+
+
+def _check_writable(path: Path) -> None:
+    if path.is_dir():
+        fault = "it is a folder"
+    elif not path.parent.is_dir():
+        fault = f"there is no folder {path.parent}"
+    elif not os.access(path if path.exists() else path.parent, os.W_OK):
+        fault = "permission is denied"
+    else:
+        return
+    raise RuleBroken.because("out", f"Cannot write {path}: {fault}.")
