@@ -1,0 +1,1 @@
+"""Settings, URLs, Celery, the launcher, home pages and the demo. No market rules."""

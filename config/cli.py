@@ -1,0 +1,62 @@
+"""The entry point of `manage.py` and of the installed `radesk` command."""
+
+import os
+import subprocess
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+from django.db import OperationalError
+
+from config.environment import CHECKOUT
+from outages.platform.errors import Refusal
+
+LINTERS = (
+    ("ruff", "check"),
+    ("ruff", "format", "--check"),
+    ("mypy",),
+    ("lint-imports", "--no-logo"),
+)
+
+
+def main() -> None:
+    command, *arguments = sys.argv[1:] or ["help"]
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+    if command == "serve" and "--demo" in arguments:
+        os.environ["RADESK_DEMO"] = "1"  # Settings read it, and they load before the command.
+    try:
+        _dispatch(command, arguments)
+    except (Refusal, ImproperlyConfigured) as refusal:
+        sys.exit(str(refusal))
+    except OperationalError as error:
+        sys.exit(f"The database could not be used: {error}")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _dispatch(command: str, arguments: list[str]) -> None:
+    if command == "test":
+        os.chdir(_checkout())
+        os.execv(sys.executable, [sys.executable, "-m", "pytest", *arguments])
+    elif command == "lint":
+        tools = Path(sys.executable).parent
+        results = [
+            subprocess.call([tools / tool, *rest], cwd=_checkout()) for tool, *rest in LINTERS
+        ]
+        sys.exit(any(results))
+    elif command == "migrate":
+        with redirect_stdout(sys.stderr):
+            execute_from_command_line(["radesk", command, *arguments])
+    else:
+        execute_from_command_line(["radesk", command, *arguments])
+
+
+def _checkout() -> Path:
+    if CHECKOUT is None:
+        raise ImproperlyConfigured("This command needs a checkout of RA Desk.")
+    return CHECKOUT

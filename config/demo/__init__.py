@@ -1,0 +1,1 @@
+"""The demo: a synthetic fleet and its story, made through the real services."""

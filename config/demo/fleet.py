@@ -1,0 +1,103 @@
+"""Sixty invented resources and their supply plans, loaded as files like any others."""
+
+import csv
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from random import Random
+
+from config.demo.accounts import SCS
+from outages.platform.accounts.actors import Actor
+from outages.platform.files.loading import load_files
+from outages.tariff.months import Month
+
+PLACES = {
+    "NORTH": ("Alder", "Birch", "Cedar", "Laurel", "Spruce"),
+    "COAST": ("Breaker", "Dune", "Harbor", "Kelp", "Tidewater"),
+    "VALLEY": ("Almond", "Barley", "Clover", "Orchard", "Walnut"),
+    "DESERT": ("Agave", "Basalt", "Juniper", "Mesa", "Yucca"),
+}
+AREAS = {"NORTH": "Bay Area", "COAST": "LA Basin", "VALLEY": "Fresno", "DESERT": "San Diego-IV"}
+
+# Each SC has one of each: ID suffix, name, technology, PMax range, and the percent sold as RA.
+UNITS = (
+    ("CC1", "Combined Cycle 1", "gas", (380, 620), 100),
+    ("CC2", "Combined Cycle 2", "gas", (240, 420), 100),
+    ("CT1", "Peaker 1", "gas", (90, 110), 100),
+    ("CT2", "Peaker 2", "gas", (45, 100), 100),
+    ("BESS1", "Battery 1", "storage", (100, 200), 100),
+    ("BESS2", "Battery 2", "storage", (40, 90), 100),
+    ("HYD1", "Hydro 1", "hydro", (60, 160), 90),
+    ("GEO1", "Geothermal", "geothermal", (40, 80), 100),
+    ("BIO1", "Biomass", "biomass", (15, 40), 100),
+    ("LOC1", "Local Peaker", "gas", (45, 60), 100),
+    ("LOC2", "Local Battery", "storage", (70, 90), 20),
+    ("RSV1", "Reserve Turbine", "gas", (200, 260), 0),
+    ("RSV2", "Reserve Battery", "storage", (120, 160), 25),
+    ("SOL1", "Solar", "solar", (100, 250), 15),
+    ("WND1", "Wind", "wind", (80, 200), 20),
+)
+
+
+@dataclass(frozen=True)
+class Unit:
+    code: str
+    name: str
+    sc: str
+    suffix: str
+    technology: str
+    pmax_mw: int
+    ra_mw: int
+
+    @property
+    def is_local(self) -> bool:
+        return self.suffix.startswith("LOC")
+
+
+def invent_fleet(random: Random) -> list[Unit]:
+    units = []
+    for sc in SCS:
+        for index, (suffix, name, technology, sizes, sold_pct) in enumerate(UNITS):
+            place = PLACES[sc][index // 3]
+            pmax_mw = 5 * (random.randint(*sizes) // 5)
+            code = f"{place[:6].upper()}_{index // 3 + 1}_{suffix}"
+            ra_mw = pmax_mw * sold_pct // 100
+            units.append(Unit(code, f"{place} {name}", sc, suffix, technology, pmax_mw, ra_mw))
+    return units
+
+
+def load_fleet(units: list[Unit], months: list[Month], *, actor: Actor, now: datetime) -> None:
+    tables = {"resources": _resource_rows(units), "supply_plans": _plan_rows(units, months)}
+    with tempfile.TemporaryDirectory() as folder:
+        for kind, rows in tables.items():
+            path = Path(folder, f"demo-{kind}.csv")
+            with path.open("w", newline="") as file:
+                csv.writer(file).writerows(rows)
+            load_files(actor=actor, now=now, kind=kind, paths=[path])
+
+
+def _resource_rows(units: list[Unit]) -> Iterator[Sequence[object]]:
+    yield (
+        "resource_id",
+        "name",
+        "sc",
+        "technology",
+        "pmax_mw",
+        "pmin_mw",
+        "startup_minutes",
+        "local_area",
+    )
+    for unit in units:
+        pmin_mw, minutes = (unit.pmax_mw // 4, 180) if unit.suffix.startswith("CC") else (0, 10)
+        area = AREAS[unit.sc] if unit.is_local else ""
+        yield unit.code, unit.name, unit.sc, unit.technology, unit.pmax_mw, pmin_mw, minutes, area
+
+
+def _plan_rows(units: list[Unit], months: list[Month]) -> Iterator[Sequence[object]]:
+    yield "resource_id", "start_date", "end_date", "system_mw", "local_mw", "lse"
+    for index, unit in enumerate(units):
+        sold = (0, unit.ra_mw) if unit.is_local else (unit.ra_mw, 0)
+        for month in months if unit.ra_mw else ():
+            yield unit.code, month.first_date, month.last_date, *sold, f"LSE{index % 3 + 1}"

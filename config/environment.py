@@ -1,0 +1,75 @@
+"""Turns the environment's few variables into the places where data lives."""
+
+import hashlib
+import os
+import secrets
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import dj_database_url
+from django.core.exceptions import ImproperlyConfigured
+
+_ROOT = Path(__file__).resolve().parent.parent
+CHECKOUT = _ROOT if (_ROOT / "manage.py").exists() else None
+DEMO_SCHEMA = "radesk_demo"
+
+
+def flag(name: str) -> bool:
+    return os.environ.get(name, "").lower() in {"1", "true", "yes"}
+
+
+def home(*, demo: bool) -> Path:
+    default = (CHECKOUT or Path.home()) / ".radesk"
+    base = Path(os.environ.get("RADESK_HOME") or default).expanduser().resolve()
+    folder = base / "demo" if demo else base
+    try:
+        for path in (base, folder, folder / "queue"):
+            path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(f"RADESK_HOME: cannot use {base}: {error.strerror}.") from None
+    return folder
+
+
+def secret_key(folder: Path) -> str:
+    path = folder / "secret_key"
+    if not path.exists():
+        # Linking a finished file means that processes starting together all read the same key.
+        with tempfile.NamedTemporaryFile("w", dir=folder) as draft, suppress(FileExistsError):
+            draft.write(secrets.token_urlsafe(50))
+            draft.flush()
+            os.link(draft.name, path)
+    return path.read_text().strip()
+
+
+def database(folder: Path, *, demo: bool) -> dict[str, Any]:
+    url = os.environ.get("DATABASE_URL")
+    if not url:
+        return {
+            "ENGINE": "django.db.backends.sqlite3",
+            "NAME": str(folder / "radesk.sqlite3"),
+            "OPTIONS": {
+                "transaction_mode": "IMMEDIATE",
+                "timeout": 60,
+                "init_command": "PRAGMA journal_mode=WAL; PRAGMA cache_size=-65536",
+            },
+        }
+    if not url.startswith(("postgres://", "postgresql://")):
+        raise ImproperlyConfigured("DATABASE_URL must start with postgresql://, or be unset.")
+    try:
+        parsed: dict[str, Any] = dict(dj_database_url.parse(url))
+    except ValueError:
+        raise ImproperlyConfigured("DATABASE_URL is not a valid URL.") from None
+    if demo:
+        options = parsed.setdefault("OPTIONS", {})
+        options["options"] = f"{options.get('options', '')} -c search_path={DEMO_SCHEMA}".strip()
+    return parsed
+
+
+def queue_name(database_name: str, *, demo: bool) -> str:
+    """One queue for each database, so installations that share a Redis keep their own jobs."""
+    if not os.environ.get("REDIS_URL"):
+        return "radesk"
+    digest = hashlib.sha256(database_name.encode()).hexdigest()[:8]
+    return f"radesk-demo-{digest}" if demo else f"radesk-{digest}"

@@ -1,0 +1,52 @@
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from config.home.worklists import worklist
+from outages.platform.accounts.actors import STAFF
+from outages.platform.accounts.models import Role
+from outages.platform.audit.selectors import entries_for
+from outages.platform.clock import DAY, market_date, wall_clock
+from outages.platform.web.charts import Axis
+from outages.platform.web.middleware import PageRequest
+from outages.requests.charts import outage_timeline
+from outages.requests.rules import earliest_approval_date
+from outages.requests.selectors import outages_during, waiting_outages
+from outages.tariff.parameters import values_on
+from settlement.statements import selectors as settlement
+from substitution.selectors import waiting_substitutions
+
+TIMELINE_OUTAGES = 20
+
+
+def home(request: PageRequest) -> HttpResponse:
+    actor, now = request.actor, request.now
+    context: dict[str, Any] = {"items": worklist(actor, now), "soon": now + DAY}
+    if actor.has(Role.SC, Role.COORDINATOR):
+        today = market_date(now)
+        axis = Axis(wall_clock(today - 3 * DAY), wall_clock(today + 11 * DAY), now)
+        largest = outages_during(actor, axis.start_at, axis.end_at).order_by("-curtailment_mw")
+        context["timeline"] = outage_timeline(largest[:TIMELINE_OUTAGES], axis)
+        context["timeline_cut"] = largest.count() > TIMELINE_OUTAGES and TIMELINE_OUTAGES
+    if actor.has(Role.SC, Role.SETTLEMENT):
+        runs = settlement.with_totals(settlement.current_runs(), actor)
+        context["runs"] = runs.order_by("-month_date")[: 4 if actor.is_sc else 12]
+    if actor.oversees:
+        context["entries"] = entries_for(actor)[:10]
+    return render(request, "config/home.html", context)
+
+
+def queue(request: PageRequest) -> HttpResponse:
+    request.actor.require(*STAFF)
+    values = values_on(market_date(request.now))
+    context = {
+        "today": values.day,
+        "soon": request.now + DAY,
+        "substitutions": waiting_substitutions(request.actor),
+        "outages": [
+            (outage, earliest_approval_date(outage.start_at, values))
+            for outage in waiting_outages(request.actor)
+        ],
+    }
+    return render(request, "config/queue.html", context)

@@ -1,0 +1,48 @@
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandParser, call_command
+from django.db import connection
+from django.utils import timezone
+
+from config import launcher
+from config.demo import storage
+from config.demo.build import build_demo
+from outages.platform.accounts.models import User
+from outages.platform.commands import progress_bar
+from outages.platform.errors import RuleBroken
+
+
+class Command(BaseCommand):
+    help = "Migrate, then run the web server, a Celery worker and the scheduler on 127.0.0.1."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.allow_abbrev = False  # The entry point looks for --demo, spelled in full.
+        parser.add_argument("--demo", action="store_true", help="serve a synthetic fleet")
+        parser.add_argument("--reset", action="store_true", help="rebuild the demo from today")
+        parser.add_argument("--port", type=int, default=8000, help="0 picks a free one")
+
+    def handle(self, *, port: int, reset: bool, **_: Any) -> None:
+        if reset and not settings.DEMO:
+            raise RuleBroken.because("reset", "--reset erases the demo, so it needs --demo.")
+        listener = launcher.listen(port)
+        if settings.DEMO:
+            storage.prepare(reset=reset)
+        call_command("migrate", verbosity=0)
+        if not User.objects.exists():
+            self._first_start()
+        connection.close()
+        name = "The RA Desk demo" if settings.DEMO else "RA Desk"
+        address = f"http://127.0.0.1:{listener.getsockname()[1]}/"
+        self.stdout.write(f"{name} is at {address} (Ctrl-C stops it)")
+        self.stdout.flush()
+        launcher.serve(listener)
+
+    def _first_start(self) -> None:
+        if settings.DEMO:
+            with progress_bar() as report:
+                build_demo(now=timezone.now(), report=report)
+        else:
+            hint = "There are no accounts yet. Add one with: ./run adduser NAME --role admin"
+            self.stderr.write(hint, style_func=str)

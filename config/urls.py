@@ -1,0 +1,46 @@
+from django.urls import include, path, re_path
+from rest_framework.routers import SimpleRouter
+
+from config import health, sign_in
+from config.home import views as home
+from outages.fleet.api import ExemptionEndpoint, ResourceEndpoint
+from outages.platform.accounts.api import OrganisationEndpoint, TokenEndpoint, UserEndpoint
+from outages.platform.api.errors import no_such_route
+from outages.platform.audit.api import EntryEndpoint
+from outages.requests.api import OutageEndpoint
+from outages.tariff.api import ValueEndpoint
+from settlement.statements.api import LineEndpoint, RunEndpoint
+from substitution.api import SubstitutionEndpoint
+
+api = SimpleRouter()
+for prefix, endpoint in {
+    "outages": OutageEndpoint,
+    "substitutions": SubstitutionEndpoint,
+    "settlement-runs": RunEndpoint,
+    "settlement-lines": LineEndpoint,
+    "resources": ResourceEndpoint,
+    "exemptions": ExemptionEndpoint,
+    "market-values": ValueEndpoint,
+    "audit-entries": EntryEndpoint,
+    "users": UserEndpoint,
+    "organisations": OrganisationEndpoint,
+    "tokens": TokenEndpoint,
+}.items():
+    api.register(prefix, endpoint, basename=prefix)
+
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("queue/", home.queue, name="queue"),
+    path("healthz", health.healthz, name="healthz"),
+    path("sign-in/", sign_in.SignInView.as_view(), name="sign-in"),
+    path("sign-in/demo/", sign_in.demo_sign_in, name="demo-sign-in"),
+    path("", include("outages.platform.accounts.views")),
+    path("", include("outages.platform.audit.views")),
+    path("", include("outages.tariff.views")),
+    path("", include("outages.fleet.views")),
+    path("", include("outages.requests.views")),
+    path("", include("substitution.views")),
+    path("", include("settlement.statements.views")),
+    path("api/v1/", include((api.urls, "api"))),
+    re_path(r"^api/", no_such_route),
+]
