@@ -67,9 +67,16 @@ def database(folder: Path, *, demo: bool) -> dict[str, Any]:
     return parsed
 
 
+def redis_url() -> str | None:
+    url = os.environ.get("REDIS_URL")
+    if url and not url.startswith(("redis://", "rediss://")):
+        raise ImproperlyConfigured("REDIS_URL must start with redis:// or rediss://, or be unset.")
+    return url
+
+
 def queue_name(database_name: str, *, demo: bool) -> str:
     """One queue for each database, so installations that share a Redis keep their own jobs."""
-    if not os.environ.get("REDIS_URL"):
+    if not redis_url():
         return "radesk"
     digest = hashlib.sha256(database_name.encode()).hexdigest()[:8]
     return f"radesk-demo-{digest}" if demo else f"radesk-{digest}"

@@ -1,7 +1,5 @@
 """Django and Celery settings. docs/running.md lists the variables that change them."""
 
-import os
-
 import django_stubs_ext
 
 from config import environment
@@ -108,7 +106,7 @@ REST_FRAMEWORK = {
 }
 
 CELERY_TASK_DEFAULT_QUEUE = environment.queue_name(DATABASES["default"]["NAME"], demo=DEMO)
-if redis_url := os.environ.get("REDIS_URL"):
+if redis_url := environment.redis_url():
     CELERY_BROKER_URL = redis_url
     CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object] = {
         "global_keyprefix": f"{CELERY_TASK_DEFAULT_QUEUE}:",

@@ -13,6 +13,7 @@ from outages.platform.clock import time_text
 from outages.platform.web.forms import posted, refusals_into
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
+from outages.platform.web.panels import panel_on
 from outages.requests import charts
 from outages.requests.actions import take_action
 from outages.requests.forms import ActionForm
@@ -116,6 +117,7 @@ def substitution_detail(request: PageRequest, pk: int) -> HttpResponse:
     return render(request, "substitution/detail.html", context)
 
 
+@panel_on("outage")
 def cover_panel(request: PageRequest, outage: Outage) -> SafeString | None:
     if outage.kind != Kind.FORCED:
         return None

@@ -14,7 +14,7 @@ from outages.requests.models import Outage, Status
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import ZERO
 
-LEGEND = {"counts": "Forced, counts", "excused": "Excused", "waiting": "Awaiting a decision"}
+LEGEND = {"counts": "Counts unless covered", "excused": "Excused", "waiting": "Awaiting a decision"}
 
 
 def axis_around(start_at: datetime, end_at: datetime, *, now: datetime) -> Axis:

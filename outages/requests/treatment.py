@@ -25,7 +25,7 @@ def explain(resource: Resource, kind: str, nature_of_work: str, values: Values) 
         return f"{resource} neither pays nor is paid under RAAIM: {why}."
     if kind in EXCUSED_KINDS:
         return "Excused from RAAIM once approved, as maintenance that needs no replacement."
-    basis = " Which natures are exempt is assumed." if values.is_assumed("exempt_natures") else ""
+    basis = " The list of exempt natures is assumed." if values.is_assumed("exempt_natures") else ""
     nature = f"“{nature_label(nature_of_work)}”"
     if is_excused(kind, nature_of_work, values):
         return f"Excused from RAAIM: {nature} is an exempt nature of work.{basis}"

@@ -17,7 +17,7 @@ from outages.platform.web.charts import Axis
 from outages.platform.web.forms import posted, refusals_into
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
-from outages.platform.web.panels import render_panels
+from outages.platform.web.panels import panel_on, render_panels
 from outages.requests import capacity, charts, lifecycle, selectors, services, treatment
 from outages.requests.actions import take_action
 from outages.requests.filters import OutageFilters
@@ -82,7 +82,7 @@ def outage_preview(request: PageRequest) -> HttpResponse:
                 context["preview"] = preview_filing(resource, form.filing(), now=request.now)
     except NotFound as refusal:
         context["fault"] = str(refusal)
-    return render(request, "requests/preview.html", context)
+    return render(request, "requests/preview_update.html", context)
 
 
 def outage_detail(request: PageRequest, pk: int) -> HttpResponse:
@@ -121,6 +121,7 @@ def outage_detail(request: PageRequest, pk: int) -> HttpResponse:
     return render(request, "requests/detail.html", context)
 
 
+@panel_on("resource")
 def resource_panel(request: PageRequest, resource: Resource) -> SafeString:
     today = market_date(request.now)
     axis = Axis(wall_clock(today - 14 * DAY), wall_clock(today + 21 * DAY), request.now)

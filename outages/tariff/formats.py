@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from decimal import Decimal
+from functools import lru_cache
 
 MONTH_NAMES = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 RULE_SETS = ("scp", "raaim-2016", "raaim-2018")
@@ -32,6 +33,7 @@ def hour(text: str) -> int:
     return int(text)
 
 
+@lru_cache(maxsize=64)
 def codes(text: str) -> frozenset[str]:
     items = [item.strip() for item in text.split(",")]
     if not all(re.fullmatch(r"\w{1,64}", item, re.ASCII) for item in items):

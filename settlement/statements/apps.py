@@ -6,8 +6,6 @@ class StatementsConfig(AppConfig):
 
     def ready(self) -> None:
         from outages.platform.jobs import runner
-        from outages.platform.web import panels
-        from settlement.statements import services, views
+        from settlement.statements import services
 
         runner.register(services.JOB_KIND, runner.Handler(services.work, services.record_failure))
-        panels.register("resource", views.resource_panel)

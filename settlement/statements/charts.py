@@ -12,26 +12,22 @@ from outages.platform.clock import market_date
 from outages.platform.units import WATTS_PER_MW, round_half_up
 from settlement.statements.models import Line, Pool
 
-BELOW_BAND_WIDTH = 55
+SCALE_FROM_PCT = 80
 
 
 def band(availability_pct: Decimal, pool: Pool, *, labelled: bool = False) -> SafeString:
-    """The few points that decide a payment get nearly half the width; the rest is squeezed."""
-    lower = min(max(float(pool.lower_bound_pct), 1), 99)
+    """The scale runs from 80 to 100%. A lower availability sits at its left end."""
+    first = SCALE_FROM_PCT if pool.lower_bound_pct > SCALE_FROM_PCT else 0
 
     def x(percent: Decimal) -> float:
-        value = min(max(float(percent), 0), 100)
-        if value < lower:
-            return round(BELOW_BAND_WIDTH * value / lower, 2)
-        return round(
-            BELOW_BAND_WIDTH + (100 - BELOW_BAND_WIDTH) * (value - lower) / (100 - lower), 2
-        )
+        return round(100 * (min(max(float(percent), first), 100) - first) / (100 - first), 2)
 
     lower_x, upper_x = x(pool.lower_bound_pct), x(pool.upper_bound_pct)
     context = {
         "pool": pool,
         "availability_pct": availability_pct,
         "labelled": labelled,
+        "first": first,
         "x": x(availability_pct),
         "lower_x": lower_x,
         "upper_x": upper_x,

@@ -32,7 +32,9 @@ class LineTable(Table):
     sc = tables.Column("SC")
     obligation_mw = NumberColumn("Obligation (MW)", places=4)
     availability_pct = NumberColumn("Availability (%)", places=4)
-    band = tables.Column("Against the band", accessor="availability_pct", orderable=False)
+    band = tables.Column(
+        "Charged, in the band or paid", accessor="availability_pct", orderable=False
+    )
     charge_usd = DollarColumn("Charge")
     payment_usd = DollarColumn("Payment")
 

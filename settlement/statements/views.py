@@ -13,6 +13,7 @@ from outages.platform.accounts.models import Role
 from outages.platform.web.forms import posted, refusals_into
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
+from outages.platform.web.panels import panel_on
 from outages.requests.models import IN_EFFECT
 from outages.requests.selectors import outages_during
 from outages.tariff.months import Month
@@ -105,6 +106,7 @@ def line_detail(request: PageRequest, pk: int) -> HttpResponse:
     return render(request, "statements/line.html", context)
 
 
+@panel_on("resource")
 def resource_panel(request: PageRequest, resource: Resource) -> SafeString | None:
     lines = selectors.lines_for(request.actor).filter(resource=resource)
     latest = lines.filter(run__in=selectors.current_runs()).order_by("-run__month_date")[:12]

@@ -13,9 +13,14 @@ Panel = Callable[[PageRequest, Any], SafeString | None]
 _panels: dict[str, list[Panel]] = defaultdict(list)
 
 
-def register(page: str, panel: Panel) -> None:
-    if panel not in _panels[page]:
+def panel_on(page: str) -> Callable[[Panel], Panel]:
+    """For use in a views module. Panels are drawn in the order that URLs import them."""
+
+    def register(panel: Panel) -> Panel:
         _panels[page].append(panel)
+        return panel
+
+    return register
 
 
 def render_panels(page: str, request: PageRequest, record: object) -> list[SafeString]:
