@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 
 from outages.fleet.models import Resource
-from outages.platform.web.forms import FilingForm, InstantField, megawatt_field
+from outages.platform.web.forms import FilingForm, InstantField, MegawattField
 from substitution.models import Market
 from substitution.rules import Cover, Share
 
@@ -21,7 +21,7 @@ class CoverForm(FilingForm):
         super().__init__(*args, **kwargs)
         self.resources = {f"mw_{resource.pk}": resource for resource in resources}
         for name, resource in self.resources.items():
-            self.fields[name] = megawatt_field(f"MW from {resource}", required=False)
+            self.fields[name] = MegawattField(f"MW from {resource}", required=False)
 
     def cover(self) -> Cover:
         data = self.cleaned_data

@@ -2,15 +2,15 @@ from django import forms
 
 from outages.fleet.models import MAX_STARTUP_MINUTES, Ground, Technology
 from outages.platform.accounts.models import Organisation, OrganisationKind
-from outages.platform.web.forms import date_input, megawatt_field
+from outages.platform.web.forms import MegawattField, date_input
 
 
 class EditResourceForm(forms.Form):
     name = forms.CharField()
     sc = forms.ModelChoiceField(Organisation.objects.filter(kind=OrganisationKind.SC), label="SC")
     technology = forms.ChoiceField(choices=Technology.choices)
-    pmax_mw = megawatt_field("PMax (MW)")
-    pmin_mw = megawatt_field("PMin (MW)", initial=0)
+    pmax_mw = MegawattField("PMax (MW)")
+    pmin_mw = MegawattField("PMin (MW)", initial=0)
     startup_minutes = forms.IntegerField(
         label="Start-up time (minutes)", min_value=0, max_value=MAX_STARTUP_MINUTES, initial=0
     )

@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from outages.platform.web.forms import FilingForm, InstantField, megawatt_field, text_field
+from outages.platform.web.forms import FilingForm, InstantField, MegawattField, text_field
 from outages.requests.models import Kind, nature_label
 from outages.requests.rules import WINDOWS, Filing
 from outages.tariff.parameters import Values
@@ -21,7 +21,7 @@ class OutageForm(FilingForm):
     )
     start = InstantField("Start")
     end = InstantField("End")
-    curtailment_mw = megawatt_field("MW lost")
+    curtailment_mw = MegawattField("MW lost")
     nature_of_work = forms.ChoiceField(label="Nature of work")
     description = text_field("What happened, or what is the work?")
     discovered_at = InstantField(

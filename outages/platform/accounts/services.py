@@ -7,7 +7,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.actors import SYSTEM, Actor
 from outages.platform.accounts.models import Organisation, OrganisationKind, Role, Token, User
 from outages.platform.accounts.selectors import token_digest
 from outages.platform.audit import trail
@@ -67,6 +67,9 @@ def create_user(
 ) -> User:
     """With no password, the account can use tokens but cannot sign in."""
     actor.require(Role.ADMIN)
+    if username.lower() == SYSTEM:
+        message = "That name is reserved for what RA Desk does by itself."
+        raise RuleBroken.because("invalid", message, field="username")
     lock_name(ACCOUNTS_LOCK)
     user = User(
         username=username, role=role, organisation=organisation, email=email, is_active=is_active

@@ -4,6 +4,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from decimal import Decimal
 from typing import Any, Protocol
 
 from django import forms
@@ -52,16 +53,20 @@ class InstantField(forms.Field):
             raise forms.ValidationError(str(fault)) from None
 
 
-def megawatt_field(label: str, **options: Any) -> forms.DecimalField:
-    widget = forms.NumberInput({"step": "any", "inputmode": "decimal"})
-    return forms.DecimalField(
-        label=label,
-        min_value=0,
-        max_value=MAX_MW,
-        decimal_places=MW_PLACES,
-        widget=widget,
-        **options,
-    )
+class MegawattField(forms.DecimalField):
+    def __init__(self, label: str, **options: Any) -> None:
+        widget = forms.NumberInput({"step": "any", "inputmode": "decimal"})
+        super().__init__(
+            label=label,
+            min_value=0,
+            max_value=MAX_MW,
+            decimal_places=MW_PLACES,
+            widget=widget,
+            **options,
+        )
+
+    def prepare_value(self, value: Any) -> Any:
+        return f"{value.normalize():f}" if isinstance(value, Decimal) else value
 
 
 def date_input() -> forms.DateInput:

@@ -1,0 +1,63 @@
+import pytest
+from django.test import Client
+
+from config.demo.accounts import ONE_CLICK
+from config.demo.build import build_demo
+from config.home.worklists import worklist
+from outages.fleet.models import Resource
+from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.models import User
+from outages.platform.audit.models import Entry
+from outages.platform.audit.selectors import history_of, verify_chain
+from outages.requests.models import Outage
+from outages.tariff.months import Month
+from settlement.statements.models import Run
+from tests.support.cast import pt
+
+
+@pytest.mark.parametrize(
+    "today", ["2027-01-01 00:00", "2027-03-14 03:10", "2026-11-01 01:30", "2028-02-29 23:59"]
+)
+def test_on_any_date_it_has_history_and_work_for_each_role(db, today):
+    now = pt(today)
+    build_demo(now=now)
+
+    assert Resource.objects.count() == 60
+    runs = Run.objects.order_by("month_date")
+    assert [run.month for run in runs] == (Month.of(now) - 4).through(Month.of(now) - 2)
+    assert all(run.pools.get().charges_usd > 0 > run.pools.get().payments_usd for run in runs)
+    for account in ONE_CLICK:
+        user = User.objects.get(username=account.username)
+        assert len(worklist(Actor(user, "test"), now)) >= 2, account
+        assert not user.has_usable_password()
+    assert all(history_of(outage).last().action == "filed" for outage in Outage.objects.all())
+    times = list(Entry.objects.order_by("id").values_list("at", flat=True))
+    assert times == sorted(times)
+    assert verify_chain().at <= now
+
+
+@pytest.mark.parametrize(
+    ("demo", "request_details", "offered"),
+    [
+        (True, {"REMOTE_ADDR": "127.0.0.1"}, True),
+        (True, {"REMOTE_ADDR": "::1"}, True),
+        (True, {"REMOTE_ADDR": "192.0.2.7"}, False),
+        (True, {"HTTP_X_FORWARDED_FOR": "192.0.2.7"}, False),
+        (False, {"REMOTE_ADDR": "127.0.0.1"}, False),
+    ],
+)
+def test_one_click_exists_only_in_the_demo_on_loopback(
+    cast, settings, demo, request_details, offered
+):
+    settings.DEMO = demo
+    client = Client(**request_details)
+    assert ("Choose a role" in client.get("/sign-in/").text) == offered
+    assert client.post("/sign-in/demo/", {"username": "admin"}).status_code == (
+        302 if offered else 404
+    )
+    assert (client.get("/users/").status_code == 200) == offered
+
+
+def test_one_click_is_only_for_the_demos_own_accounts(cast, settings):
+    settings.DEMO = True
+    assert Client().post("/sign-in/demo/", {"username": "owner"}).status_code == 404

@@ -1,0 +1,66 @@
+import importlib
+
+import pytest
+import time_machine
+from django.db import connection
+from hypothesis import settings
+
+from outages.platform.jobs import runner
+from tests.support.cast import NOW, Cast
+from tests.support.database import drop_audit_triggers
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail any test that would be skipped")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips"):
+        report.outcome, report.longrepr = "failed", f"--no-skips: {report.longrepr[2]}"
+    return report
+
+
+@pytest.fixture(autouse=True)
+def clock():
+    """Every test starts on Monday 1 July 2024, 09:00 PT, with the clock stopped."""
+    with time_machine.travel(NOW, tick=False) as traveller:
+        yield traveller
+
+
+@pytest.fixture(autouse=True)
+def delivered(monkeypatch):
+    """The IDs of the jobs handed to the broker. Only the journeys use a real one."""
+    ids = []
+    monkeypatch.setattr(
+        runner.current_app, "send_task", lambda name, args, **options: ids.extend(args)
+    )
+    return ids
+
+
+@pytest.fixture
+def cast(db, tmp_path):
+    return Cast(tmp_path)
+
+
+@pytest.fixture
+def committed_cast(flushable_audit, transactional_db, tmp_path):
+    """For tests whose transactions really commit."""
+    return Cast(tmp_path)
+
+
+@pytest.fixture
+def flushable_audit(monkeypatch):
+    """Lets Django empty the audit table after a committing test, and puts the triggers back."""
+    triggers = importlib.import_module("outages.platform.audit.migrations.0002_append_only")
+    flush = connection.ops.execute_sql_flush
+
+    def flush_past_triggers(statements):
+        drop_audit_triggers()
+        flush([*statements, *triggers.STATEMENTS[connection.vendor]])
+
+    monkeypatch.setattr(connection.ops, "execute_sql_flush", flush_past_triggers)

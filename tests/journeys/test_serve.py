@@ -1,0 +1,76 @@
+import shutil
+import signal
+import socket
+import stat
+
+import pytest
+
+from tests.support.processes import eventually
+
+needs_ps = pytest.mark.skipif(not shutil.which("ps"), reason="needs the ps command")
+
+
+def test_a_real_server_has_no_accounts_and_shares_nothing_with_the_demo(installation):
+    with installation.serve("--demo") as demo:
+        assert "Choose a role" in demo.get("sign-in/")
+    with installation.serve() as server:
+        assert server.get("healthz") == '{"status": "ok"}'
+        page = server.get("sign-in/")
+        assert "Choose a role" not in page
+        assert "There are no accounts yet" in page
+
+        token = installation.run(
+            "adduser", "staff", "--role", "settlement", "--token"
+        ).stdout.strip()
+        assert server.call("resources/", token) == {"results": [], "next": None}
+        run = server.call("settlement-runs/", token, {"month": "2024-06"})
+        assert run["status"] == "queued"
+        eventually(lambda: server.call(f"settlement-runs/{run['id']}/", token)["status"] == "done")
+
+    keys = [installation.home / "secret_key", installation.home / "demo" / "secret_key"]
+    assert len({key.read_text() for key in keys}) == 2
+    assert {stat.S_IMODE(key.stat().st_mode) for key in keys} == {0o600}
+    assert (installation.home / "radesk.sqlite3").exists() != (
+        "DATABASE_URL" in installation.environment
+    )
+
+
+def test_the_demo_keeps_its_changes_until_it_is_reset(installation):
+    def add_visitor():
+        arguments = ("adduser", "visitor", "--role", "auditor", "--token")
+        return installation.run(*arguments, check=False, RADESK_DEMO="1").returncode
+
+    with installation.serve("--demo"):
+        assert add_visitor() == 0
+    with installation.serve("--demo"):
+        assert add_visitor() == 1
+    with installation.serve("--demo", "--reset"):
+        assert add_visitor() == 0
+
+
+@needs_ps
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=str)
+def test_stopping_the_server_stops_the_worker_and_the_scheduler(embedded, number):
+    with embedded.serve() as server:
+        server.get("healthz")
+        running = " ".join(server.living_processes())
+        assert "worker" in running
+        assert "beat" in running
+        server.process.send_signal(number)
+        assert server.process.wait() == (-number if number == signal.SIGKILL else 0)
+        eventually(lambda: not server.living_processes())
+
+
+def test_a_port_in_use_is_refused(embedded):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        result = embedded.run("serve", "--port", taken.getsockname()[1], check=False)
+    assert result.returncode == 1
+    assert "Choose another with --port" in result.stderr
+
+
+def test_reset_never_touches_real_data(embedded):
+    result = embedded.run("serve", "--reset", check=False)
+    assert (result.returncode, result.stderr) == (
+        1,
+        "--reset erases the demo, so it needs --demo.\n",
+    )

@@ -1,0 +1,91 @@
+from datetime import timedelta
+
+import pytest
+from django.conf import settings
+from django.utils import timezone
+
+from config.celery import app
+from outages.platform.audit.selectors import history_of
+from outages.platform.jobs import runner
+from outages.platform.jobs.models import Job
+from outages.tariff.months import Month
+from settlement.statements import services
+from settlement.statements.models import Line, Pool, Run
+from tests.support.cast import NOW
+
+
+@pytest.fixture
+def job(cast):
+    return services.start_run(actor=cast.settlement, now=NOW, month=Month(2024, 6)).job
+
+
+def sweep_after(clock, minutes):
+    clock.shift(timedelta(minutes=minutes))
+    runner.sweep(now=timezone.now())
+
+
+def test_a_job_is_delivered_only_after_commit(cast, delivered, django_capture_on_commit_callbacks):
+    with django_capture_on_commit_callbacks(execute=True):
+        run = services.start_run(actor=cast.settlement, now=NOW, month=Month(2024, 7))
+        assert delivered == []
+    assert delivered == [run.job_id]
+
+
+def test_a_job_delivered_twice_runs_once(job):
+    runner.run(job.pk)
+    runner.run(job.pk)
+    assert (Pool.objects.count(), Job.objects.get().attempts) == (1, 1)
+
+
+def test_the_sweep_delivers_what_the_broker_lost(job, clock, delivered):
+    sweep_after(clock, 0)
+    assert delivered == []
+    sweep_after(clock, 1)
+    sweep_after(clock, 0)
+    assert delivered == [job.pk]
+
+
+def test_a_worker_presumed_dead_cannot_store_a_second_result(job, clock, monkeypatch):
+    calculate = services.calculate
+
+    def stall_while_another_worker_finishes(run, report):
+        monkeypatch.setattr(services, "calculate", calculate)
+        sweep_after(clock, 3)
+        runner.run(job.pk)
+        return calculate(run, report)
+
+    monkeypatch.setattr(services, "calculate", stall_while_another_worker_finishes)
+    runner.run(job.pk)
+
+    assert (Job.objects.get().status, Job.objects.get().attempts) == ("done", 2)
+    assert [entry.action for entry in history_of(job.run)] == ["computed", "started"]
+
+
+def test_a_job_that_keeps_killing_its_worker_fails_visibly(job, clock):
+    Job.objects.update(status="running", attempts=runner.MAX_ATTEMPTS)
+    sweep_after(clock, 3)
+    assert Run.objects.get().status == "failed"
+    assert "stopped during each of 3 attempts" in history_of(job.run).first().reason
+
+
+def test_a_failure_while_storing_leaves_no_part_of_the_result(job, monkeypatch):
+    monkeypatch.setattr(Line.objects, "bulk_create", lambda *args, **options: 1 / 0)
+    runner.run(job.pk)
+    run = Run.objects.get()
+    assert (run.status, run.finished_at, Pool.objects.count()) == ("failed", None, 0)
+
+
+def test_each_scheduled_task_exists_and_does_its_work(cast, job, clock, delivered):
+    outage = cast.file()
+    substitution = cast.cover(outage)
+    clock.move_to("2024-08-01")
+    app.loader.import_default_modules()
+
+    for entry in settings.CELERY_BEAT_SCHEDULE.values():
+        app.tasks[entry["task"]].run()
+
+    assert [history_of(each).first().action for each in (outage, substitution)] == [
+        "returned",
+        "lapsed",
+    ]
+    assert delivered == [job.pk]

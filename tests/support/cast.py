@@ -1,0 +1,136 @@
+"""The fixed cast of people and resources, and short ways to have them act through services."""
+
+from datetime import datetime
+from decimal import Decimal
+from itertools import count
+
+from django.test import Client
+from django.utils import timezone
+from rest_framework.test import APIClient
+
+from outages.fleet.models import Resource
+from outages.platform.accounts import services as accounts
+from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.models import Organisation, User
+from outages.platform.clock import to_instant
+from outages.platform.files.loading import load_files
+from outages.requests.rules import Filing
+from outages.requests.services import file_outage
+from outages.tariff.months import Month
+from settlement.statements.export import line_rows
+from settlement.statements.services import settle_now
+from substitution import services as substitutions
+from substitution.rules import Cover, Share
+
+SYSTEM = Actor.system("test")
+ROLES = ("owner", "outsider", "coordinator", "settlement", "auditor", "admin")
+
+RESOURCES = """resource_id,name,sc,technology,pmax_mw,local_area
+A,Unit A,OWN,gas,100,Fresno
+C,Unit C,OWN,gas,100,Fresno
+D,Unit D,OWN,storage,60,
+RIVAL_B,Rival unit B,RIVAL,gas,200,
+"""
+PLAN_HEADER = "resource_id,start_date,end_date,system_mw,local_mw,lse\n"
+PLANS = """A,2024-07-01,2024-08-31,100,0,LSE1
+RIVAL_B,2024-07-01,2024-08-31,200,0,LSE1
+"""
+REPORT_HEADER = (
+    "OUTAGE MRID,RESOURCE ID,OUTAGE TYPE,NATURE OF WORK,CURTAILMENT START DATE TIME,"
+    "CURTAILMENT END DATE TIME,CURTAILMENT MW"
+)
+
+
+def pt(text):
+    return to_instant(datetime.fromisoformat(text))
+
+
+NOW = pt("2024-07-01 09:00")
+
+
+def codes(refusal):
+    """The problem codes of a `pytest.raises` result."""
+    return [problem.code for problem in refusal.value.problems]
+
+
+class Cast:
+    """`owner` and `colleague` work for the SC OWN, and `outsider` for RIVAL.
+
+    A (100 MW) and RIVAL_B (200 MW) have sold all they have for July and August 2024.
+    C and D are spare.
+    """
+
+    def __init__(self, folder):
+        self.folder, self._numbers = folder, count(1)
+        self.load("resources", RESOURCES)
+        self.plans(PLANS)
+        self.owner, self.colleague = self.person("owner", "OWN"), self.person("colleague", "OWN")
+        self.outsider = self.person("outsider", "RIVAL")
+        self.coordinator, self.settlement = self.person("coordinator"), self.person("settlement")
+        self.auditor, self.admin = self.person("auditor"), self.person("admin")
+
+    def person(self, name, sc=None):
+        organisation = sc and Organisation.objects.get(code=sc)
+        role = "sc" if sc else name
+        user = User.objects.create(
+            username=name, role=role, organisation=organisation, password="!"
+        )
+        return Actor(user, "test")
+
+    def resource(self, code):
+        return Resource.objects.get(code=code)
+
+    def load(self, kind, *contents):
+        paths = [self.folder / f"{kind}-{next(self._numbers)}.csv" for _ in contents]
+        for path, content in zip(paths, contents, strict=True):
+            path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return load_files(actor=SYSTEM, now=timezone.now(), kind=kind, paths=paths)
+
+    def plans(self, rows):
+        return self.load("supply_plans", PLAN_HEADER + rows)
+
+    def report(self, *rows, extra=""):
+        return self.load("outages", "\n".join([REPORT_HEADER + extra, *rows]))
+
+    def file(self, start="2024-07-08", end="2024-07-13", *, on="A", mw=100, now=NOW, **details):
+        by = details.pop("by", self.outsider if on == "RIVAL_B" else self.owner)
+        details = {"kind": "forced", "nature_of_work": "PLANT_TROUBLE", **details}
+        filing = Filing(start_at=pt(start), end_at=pt(end), curtailment_mw=Decimal(mw), **details)
+        return file_outage(actor=by, now=now, resource=self.resource(on), filing=filing)
+
+    def request(self, start="2024-07-15", end="2024-07-17", **details):
+        details = {"kind": "without_replacement", "nature_of_work": "PLANT_MAINTENANCE", **details}
+        return self.file(start, end, **details)
+
+    def cover(
+        self, outage, start="2024-07-10", end="2024-07-13", *, market="DA", now=NOW, by=None, **mw
+    ):
+        shares = [
+            Share(self.resource(code), Decimal(each)) for code, each in (mw or {"C": 100}).items()
+        ]
+        cover = Cover(market=market, start_at=pt(start), end_at=pt(end), shares=shares)
+        return substitutions.file_substitution(
+            actor=by or self.owner, now=now, outage=outage, cover=cover
+        )
+
+    def approve(self, substitution, now=NOW):
+        return substitutions.approve_substitution(
+            actor=self.coordinator, now=now, substitution=substitution
+        )
+
+    def settle(self, month="2024-07", now="2026-01-01"):
+        return settle_now(actor=self.settlement, now=pt(now), month=Month.parse(month))
+
+    def lines(self, month="2024-07"):
+        """Resource -> (obligation, availability, charge, payment), as the contract writes them."""
+        return {row[1]: row[4:] for row in line_rows(self.settle(month).lines.all())}
+
+    def browser(self, name):
+        client = Client()
+        client.force_login(getattr(self, name).user)
+        return client
+
+    def api(self, name):
+        user = getattr(self, name).user
+        _, key = accounts.issue_token(actor=SYSTEM, now=NOW, user=user, name="test")
+        return APIClient(headers={"Authorization": f"Token {key}"})
