@@ -54,6 +54,9 @@ def read_table(
     except Unreadable as error:
         findings.error(str(error), file=file)
         return None
+    if header.reading.guessed_encoding:
+        name = findings.file_names[file]
+        findings.warn(f"{name} is not UTF-8, so it was read as Windows-1252. Check its names.")
     context = Context(header.reading.delimiter, findings.warn)
     parsed = [_parse(texts, each, header, context, findings) for each in columns if each.parse]
     return texts.select(FILE, ROW).hstack(parsed)

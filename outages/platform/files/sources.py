@@ -25,6 +25,7 @@ class Reading:
     rows: Iterator[list[str]]
     row_count: int
     delimiter: str = ","
+    guessed_encoding: bool = False
 
 
 def readings(content: bytes) -> Iterator[Reading]:
@@ -36,12 +37,14 @@ def readings(content: bytes) -> Iterator[Reading]:
     if content.startswith(WORKBOOK_MARKS):
         yield from _sheets(content)
     else:
-        text = _decode(content)
+        text, encoding = _decode(content)
         for delimiter in ",;\t":
-            yield Reading(_split(text, delimiter), text.count("\n") + 1, delimiter)
+            yield Reading(
+                _split(text, delimiter), text.count("\n") + 1, delimiter, encoding == "cp1252"
+            )
 
 
-def _decode(content: bytes) -> str:
+def _decode(content: bytes) -> tuple[str, str]:
     utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     for encoding in ("utf-16",) if utf16 else ("utf-8-sig", "cp1252"):
         try:
@@ -49,7 +52,7 @@ def _decode(content: bytes) -> str:
         except UnicodeDecodeError:
             continue
         if "\x00" not in text:
-            return text
+            return text, encoding
     raise Unreadable("This is not CSV or Excel. Save it as CSV in UTF-8, or as .xlsx.")
 
 

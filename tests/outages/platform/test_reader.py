@@ -47,7 +47,8 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_the_same_row_however_it_is_saved(cast, form):
-    cast.load("resources", FORMS[form])
+    outcome = cast.load("resources", FORMS[form])
+    assert bool(outcome.warnings) == form.startswith("Windows-1252")
     stored = Resource.objects.values_list("name", "sc__code", "technology", "pmax_mw").get(
         code="9010"
     )
