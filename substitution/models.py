@@ -54,6 +54,10 @@ class Substitution(Request):
         return reverse("substitution-detail", args=[self.pk])
 
     @property
+    def substitute_codes(self) -> str:
+        return ", ".join(substitute.resource.code for substitute in self.substitutes.all())
+
+    @property
     def total_mw(self) -> Decimal:
         return sum((substitute.mw for substitute in self.substitutes.all()), Decimal(0))
 

@@ -61,7 +61,11 @@ def exposures(outages: Iterable[Outage], *, now: datetime) -> list[Exposure]:
     values = values_on(market_date(now))
     soonest = {m: rules.earliest_start(m, received_at=now, values=values) for m in Market}
     first = min(soonest.values())
-    live = [each for each in outages if rules.check_outage(each).passed and each.end_at > first]
+    live = [
+        each
+        for each in outages
+        if rules.check_outage(each).passed and each.end_at > max(first, each.start_at)
+    ]
     if not live:
         return []
     prefetch_related_objects(live, "segments", "substitutions__substitutes")
@@ -69,8 +73,8 @@ def exposures(outages: Iterable[Outage], *, now: datetime) -> list[Exposure]:
     held = capacity.positions({outage.resource for outage in live}, first, last)
     found = []
     for outage in live:
-        position = held[outage.resource_id]
-        reach = soonest[Market.DAY_AHEAD] if position.local.at(outage.start_at) else first
+        position = held[outage.resource_id].during(max(outage.start_at, first), outage.end_at)
+        reach = soonest[Market.DAY_AHEAD] if position.local.highest_mw else first
         gaps = [span for span in uncovered(outage, position).spans() if span[2] and span[1] > reach]
         if gaps:
             excused = treatment.is_excused(outage.kind, outage.nature_of_work, values)

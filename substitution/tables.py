@@ -1,7 +1,6 @@
 import django_tables2 as tables
 
 from outages.platform.web.tables import NumberColumn, StatusColumn, Table, TimeColumn
-from substitution.models import Substitution
 
 
 class SubstitutionTable(Table):
@@ -11,11 +10,10 @@ class SubstitutionTable(Table):
     )
     sc = tables.Column("SC", accessor="outage__resource__sc")
     status = StatusColumn()
-    substitutes = tables.Column(orderable=False, attrs={"td": {"class": "wrap"}})
+    substitute_codes = tables.Column(
+        "Substitutes", orderable=False, attrs={"td": {"class": "wrap"}}
+    )
     market = tables.Column()
     start_at = TimeColumn("Start")
     end_at = TimeColumn("End")
     total_mw = NumberColumn("MW", places=2, orderable=False)
-
-    def render_substitutes(self, record: Substitution) -> str:
-        return ", ".join(each.resource.code for each in record.substitutes.all())

@@ -24,6 +24,7 @@ from settlement.statements import selectors as settlement
 from substitution import selectors as substitutions
 
 MOST_OF_A_KIND = 20
+COVER_HORIZON = 14 * DAY
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,8 @@ def worklist(actor: Actor, now: datetime) -> list[Item]:
 
 def _for_sc(actor: Actor, now: datetime) -> Iterator[Item]:
     ongoing = outages.outages_for(actor).filter(end_at__gt=now)
-    for exposure in substitutions.exposures(ongoing.filter(kind=Kind.FORCED), now=now):
+    near = ongoing.filter(kind=Kind.FORCED, start_at__lt=now + COVER_HORIZON)
+    for exposure in sorted(substitutions.exposures(near, now=now), key=lambda each: -each.mw):
         outage = exposure.outage
         if exposure.counts and not exposure.has_request:
             yield Item(

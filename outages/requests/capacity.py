@@ -23,6 +23,10 @@ class Position:
     capability: Steps
     """PMax less its outages."""
 
+    def during(self, start_at: datetime, end_at: datetime) -> "Position":
+        curves = (self.committed, self.local, self.moved_out, self.capability)
+        return Position(self.resource, *(curve.during(start_at, end_at) for curve in curves))
+
     @property
     def free(self) -> Steps:
         """What it can still offer as a substitute (40.9.3.6(b))."""

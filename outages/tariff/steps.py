@@ -1,6 +1,6 @@
 """MW as a function of time, for rules that must hold at every instant."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -50,6 +50,11 @@ class Steps:
         """The level at `instant`, or the nearest one if that is outside the period."""
         index = bisect_right(self.times, instant, hi=len(self.levels_mw)) - 1
         return self.levels_mw[max(index, 0)]
+
+    def during(self, start_at: datetime, end_at: datetime) -> Self:
+        """The same levels over a part of the period."""
+        inside = self.times[bisect_right(self.times, start_at) : bisect_left(self.times, end_at)]
+        return self._merged({time: self.at(time) for time in (start_at, *inside)}, end_at)
 
     def spans(self) -> Iterator[Span]:
         return zip(self.times, self.times[1:], self.levels_mw, strict=False)

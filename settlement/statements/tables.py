@@ -3,9 +3,8 @@ from decimal import Decimal
 import django_tables2 as tables
 
 from outages.platform.web.tables import DollarColumn, NumberColumn, StatusColumn, Table, TimeColumn
-from outages.platform.web.tags import badge
 from settlement.statements.charts import band
-from settlement.statements.models import Line, Run
+from settlement.statements.models import Line
 
 
 class RunTable(Table):
@@ -13,18 +12,12 @@ class RunTable(Table):
         accessor="month__label", verbose_name="Month", order_by="month_date", linkify=True
     )
     id = tables.Column("Run")
-    edition = tables.Column(order_by="is_forecast")
+    edition = StatusColumn(order_by="is_forecast")
     status = StatusColumn(orderable=False)
     requested_at = TimeColumn("Started")
     line_count = NumberColumn("Lines")
     charges_usd = DollarColumn("Charges")
     payments_usd = DollarColumn("Payments")
-
-    def render_edition(self, record: Run) -> str:
-        return badge(record.edition)
-
-    def value_edition(self, record: Run) -> str:
-        return record.edition
 
 
 class LineTable(Table):

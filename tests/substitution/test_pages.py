@@ -37,9 +37,10 @@ def test_the_scs_home_asks_for_cover_only_where_it_would_help(cast):
     def titles():
         return [item.title for item in worklist(cast.owner, NOW)]
 
-    cast.file("2024-07-20", "2024-07-21", nature_of_work="UNIT_TESTING")
+    cast.file("2024-07-13", "2024-07-14", nature_of_work="UNIT_TESTING")
     cast.file("2024-07-01 08:00", "2024-07-01 11:00")
     cast.file(on="D", mw=60)
+    cast.file("2024-08-01", "2024-08-02")
     assert titles() == []
     outage = cast.file()
     assert titles() == ["Cover 100 MW of RA on A"]

@@ -86,6 +86,10 @@ class User(AbstractBaseUser):
     def get_absolute_url(self) -> str:
         return reverse("user-detail", args=[self.pk])
 
+    @property
+    def status(self) -> str:
+        return "active" if self.is_active else "inactive"
+
 
 class Token(models.Model):
     """An API token. Only its SHA-256 digest is kept: the key is shown once."""

@@ -1,7 +1,6 @@
 import django_tables2 as tables
 
-from outages.platform.web.tables import Table, TimeColumn
-from outages.platform.web.tags import badge
+from outages.platform.web.tables import StatusColumn, Table, TimeColumn
 
 
 class UserTable(Table):
@@ -9,14 +8,8 @@ class UserTable(Table):
     role = tables.Column()
     organisation = tables.Column("SC", linkify=True)
     email = tables.Column("E-mail")
-    is_active = tables.Column("Status")
+    status = StatusColumn(order_by="is_active")
     last_login = TimeColumn("Last sign-in")
-
-    def render_is_active(self, value: bool) -> str:
-        return badge(self.value_is_active(value))
-
-    def value_is_active(self, value: bool) -> str:
-        return "active" if value else "inactive"
 
 
 class OrganisationTable(Table):

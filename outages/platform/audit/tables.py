@@ -1,6 +1,5 @@
 import django_tables2 as tables
 
-from outages.platform.audit.models import Entry
 from outages.platform.web.tables import Table, TimeColumn
 
 
@@ -13,6 +12,3 @@ class EntryTable(Table):
     )
     record_label = tables.Column("Record", linkify=lambda record: record.record_url)
     reason = tables.Column(orderable=False, attrs={"td": {"class": "wrap"}})
-
-    def value_action(self, record: Entry) -> str:
-        return record.action

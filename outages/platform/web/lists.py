@@ -35,7 +35,7 @@ def list_page(
     exporting = request.GET.get("export") == "csv"
     RequestConfig(request, paginate=not exporting and {"per_page": PAGE_ROWS}).configure(table)
     if exporting:
-        return csv_response(name, export(shown) if export else table.as_values())
+        return csv_response(name, export(shown) if export else table.export_rows())
     filtered = chosen.form.has_changed()
     return render(
         request, template, {"filters": chosen.form, "filtered": filtered, "table": table, **context}

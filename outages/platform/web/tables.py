@@ -1,12 +1,15 @@
-"""Columns that draw a value for people and export it for spreadsheets."""
+"""Tables, and the columns that they share."""
 
+from collections.abc import Iterator
 from datetime import datetime
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any
 
 import django_tables2 as tables
 
-from outages.platform.clock import MARKET_ZONE, iso_text
+from outages.platform.audit.trail import plain
+from outages.platform.clock import MARKET_ZONE
 from outages.platform.units import number_text, usd_text
 from outages.platform.web.tags import badge
 
@@ -14,7 +17,12 @@ NUMBER = {"cell": {"class": "number"}}
 
 
 class Table(tables.Table):  # type: ignore[misc]
-    pass
+    def export_rows(self) -> Iterator[list[object]]:
+        """The header, then every row in the table's order, as the values behind the cells."""
+        yield [column.header for column in self.columns]
+        readers = [attrgetter(".".join(column.accessor.bits)) for column in self.columns]
+        for record in self.data.data.iterator(chunk_size=2000):
+            yield [plain(read(record)) for read in readers]
 
 
 class TimeColumn(tables.Column):  # type: ignore[misc]
@@ -23,9 +31,6 @@ class TimeColumn(tables.Column):  # type: ignore[misc]
 
     def render(self, value: datetime) -> str:
         return f"{value.astimezone(MARKET_ZONE):%Y-%m-%d %H:%M}"
-
-    def value(self, value: datetime) -> str:
-        return iso_text(value)
 
 
 class NumberColumn(tables.Column):  # type: ignore[misc]
@@ -36,9 +41,6 @@ class NumberColumn(tables.Column):  # type: ignore[misc]
     def render(self, value: Decimal) -> str:
         return number_text(value, self.places)
 
-    def value(self, value: Decimal) -> Decimal:
-        return value
-
 
 class DollarColumn(NumberColumn):
     def render(self, value: Decimal) -> str:
@@ -46,8 +48,5 @@ class DollarColumn(NumberColumn):
 
 
 class StatusColumn(tables.Column):  # type: ignore[misc]
-    def render(self, record: Any) -> str:
-        return badge(record.status)
-
-    def value(self, record: Any) -> str:
-        return str(record.status)
+    def render(self, record: object, bound_column: Any) -> str:
+        return badge(getattr(record, bound_column.name))  # `value` would be the choice's label.

@@ -29,5 +29,6 @@ def test_arithmetic_on_steps_is_arithmetic_at_each_instant(some, others):
     result = (one - other).at_least(Decimal(2))
 
     assert [result.at(t) for t in instants] == expected
+    assert [result.during(instants[2], instants[7]).at(t) for t in instants[2:7]] == expected[2:7]
     assert (result.lowest_mw, result.highest_mw) == (min(expected), max(expected))
     assert result.lowest_at == instants[expected.index(min(expected))]
