@@ -49,6 +49,8 @@ def _dispatch(command: str, arguments: list[str]) -> None:
             subprocess.call([tools / tool, *rest], cwd=_checkout()) for tool, *rest in LINTERS
         ]
         sys.exit(any(results))
+    elif command in ("createsuperuser", "changepassword"):  # Django's own write no audit entry.
+        sys.exit("Add a user with `adduser`. An admin sets passwords on the Users page.")
     elif command == "migrate":
         with redirect_stdout(sys.stderr):
             execute_from_command_line(["radesk", command, *arguments])

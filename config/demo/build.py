@@ -8,6 +8,8 @@ from django.db import transaction
 from config.demo.accounts import ONE_CLICK, SCS, UNSTAFFED_SC, sc_username
 from config.demo.fleet import Unit, invent_fleet, load_fleet
 from config.demo.script import MINUTE, Filed, Script
+from outages.fleet.models import Ground
+from outages.fleet.services import grant_exemption
 from outages.platform.accounts import services as accounts
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import OrganisationKind, Role
@@ -24,7 +26,7 @@ FAULTS = {
     "geothermal": ("Steam supply line leaking.", "Cooling tower fan gearbox failed."),
     "biomass": ("Fuel conveyor belt torn.", "Boiler tube leak."),
 }
-FAILING = ("CC1", "CC2", "CT1", "CT2", "BESS1", "BESS2", "GEO1", "BIO1")
+FAILING = ("CC2", "CT1", "CT2", "BESS1", "BESS2", "GEO1", "BIO1")
 
 
 @transaction.atomic
@@ -37,10 +39,19 @@ def build_demo(*, now: datetime, report: Report = silent) -> None:
     load_fleet(units, months, actor=actors["admin"], now=founded_at)
 
     script, fleet = Script(actors), {(unit.sc, unit.suffix): unit for unit in units}
+    grant_exemption(
+        actor=actors["admin"],
+        now=founded_at,
+        resource=script.resources[fleet["VALLEY", "BIO1"].code],
+        ground=Ground.QF,
+        start_date=months[0].first_date,
+        end_date=months[-1].last_date,
+    )
     for month in (this_month - 4).through(this_month):
         _write_month(script, fleet, month, random, before=now - 4 * DAY)
     for month in (this_month - 4).through(this_month - 2):
         script.settle(month, at=wall_clock((month + 1).first_date + 9 * DAY, 10))
+    _write_bad_month(script, fleet, this_month - 4)
     _write_today(script, fleet, now)
     script.play(until=now, report=report)
 
@@ -95,6 +106,15 @@ def _write_month(
                 filed, "Runner and penstock inspection.", at=filed.start_at - 15 * DAY
             )
             script.decide(filed, at=filed.start_at - 5 * DAY)
+
+
+def _write_bad_month(script: Script, fleet: Fleet, month: Month) -> None:
+    """Charges so large that payments reach their cap, and the rest rolls over."""
+    start_at = wall_clock(month.first_date + 3 * DAY, 11)
+    for sc, days in (("COAST", 22), ("DESERT", 17)):
+        unit = fleet[sc, "CC1"]
+        filed = Filed(unit, start_at, start_at + days * DAY, unit.pmax_mw)
+        script.forced(filed, "PLANT_TROUBLE", "Generator step-up transformer failed.")
 
 
 def _write_today(script: Script, fleet: Fleet, now: datetime) -> None:

@@ -26,6 +26,8 @@ def test_on_any_date_it_has_history_and_work_for_each_role(db, today):
     runs = Run.objects.order_by("month_date")
     assert [run.month for run in runs] == (Month.of(now) - 4).through(Month.of(now) - 2)
     assert all(run.pools.get().charges_usd > 0 > run.pools.get().payments_usd for run in runs)
+    assert runs[0].pools.get().is_capped
+    assert runs[0].pools.get().closing_usd > 0
     for account in ONE_CLICK:
         user = User.objects.get(username=account.username)
         assert len(worklist(Actor(user, "test"), now)) >= 2, account

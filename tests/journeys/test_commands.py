@@ -35,6 +35,7 @@ def test_results_go_to_standard_output_and_all_else_to_standard_error(embedded, 
     ("arguments", "variables", "cause"),
     [
         (["load", "resources", "absent.csv"], {}, "absent.csv: The file cannot be read"),
+        (["changepassword", "admin"], {}, "An admin sets passwords on the Users page"),
         (["migrate"], {"DATABASE_URL": "mysql://localhost/x"}, "must start with postgresql://"),
         (["migrate"], {"REDIS_URL": "localhost"}, "must start with redis://"),
     ],

@@ -109,7 +109,7 @@ def test_five_steps(installation, chromium):
         user.fill({"Search": "reserve phone"})
         user.expect(user.page.locator("#results tbody tr")).to_have_count(1)
         user.page.locator("#results tbody a").first.click()
-        user.sees("coordinator (coordinator), by web")
+        user.sees("coordinator (coordinator), via web")
         user.sees(re.compile(r"status\s*submitted\s*approved"))
         user.sees(f"{SPARE} has 235 MW free throughout")
         user.follow(substitution)
