@@ -1,7 +1,6 @@
 """The capacity ledger. Every commitment is written and summed here.
 
-Writers hold the lock of each resource concerned. Locks are taken in this order: resources, by
-ID; then accounts; then the audit chain.
+Writers hold the lock of each resource concerned. docs/development.md gives the order of locks.
 """
 
 from collections.abc import Collection, Iterable
