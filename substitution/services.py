@@ -11,7 +11,6 @@ from outages.platform.audit import trail
 from outages.platform.checks import enforce
 from outages.platform.database import validate
 from outages.platform.errors import Conflict, RuleBroken
-from outages.requests.lifecycle import Transition
 from outages.requests.models import IN_EFFECT, Kind, Outage
 from outages.requests.services import lock_outage
 from substitution import lifecycle, selectors
@@ -59,18 +58,11 @@ def _lock(actor: Actor, substitution: Substitution) -> Substitution:
     return selectors.substitutions_for(actor).get(pk=substitution.pk)
 
 
-def _begin(transition: Transition, actor: Actor, substitution: Substitution) -> Substitution:
-    substitution = _lock(actor, substitution)
-    transition.authorise(actor, substitution)
-    transition.require_state(substitution)
-    return substitution
-
-
 @transaction.atomic
 def approve_substitution(
     *, actor: Actor, now: datetime, substitution: Substitution, reason: str = ""
 ) -> Substitution:
-    substitution = _begin(lifecycle.APPROVE, actor, substitution)
+    substitution = lifecycle.APPROVE.admit(actor, _lock(actor, substitution))
     assessment = selectors.assess_approval(substitution, now=now)
     checks, cover = assessment.checks, assessment.cover
     lost_race = any(check.blocks and check.code in CAPACITY_CODES for check in checks)
@@ -98,7 +90,7 @@ def approve_substitution(
 def deny_substitution(
     *, actor: Actor, now: datetime, substitution: Substitution, reason: str = ""
 ) -> Substitution:
-    substitution = _begin(lifecycle.DENY, actor, substitution)
+    substitution = lifecycle.DENY.admit(actor, _lock(actor, substitution))
     if not reason:
         message = "The tariff grants a request that meets its rules, so a denial needs a reason."
         raise RuleBroken.because(
@@ -112,7 +104,7 @@ def deny_substitution(
 def withdraw_substitution(
     *, actor: Actor, now: datetime, substitution: Substitution, reason: str = ""
 ) -> Substitution:
-    substitution = _begin(lifecycle.WITHDRAW, actor, substitution)
+    substitution = lifecycle.WITHDRAW.admit(actor, _lock(actor, substitution))
     return lifecycle.WITHDRAW.apply(substitution, reason=reason, actor=actor, now=now)
 
 

@@ -27,10 +27,13 @@ class Transition:
     """With none, only the system takes it."""
     is_decision: bool = False
 
-    def authorise(self, actor: Actor, request: Request) -> None:
+    def admit(self, actor: Actor, request: AnyRequest) -> AnyRequest:
+        """Return a locked request if `actor` may move it now, and otherwise refuse."""
         actor.require(*self.roles)
         if self.is_decision:
             actor.require_not(request.filed_by_id)
+        self.require_state(request)
+        return request
 
     def require_state(self, request: Request) -> None:
         if request.status not in self.sources:

@@ -14,7 +14,6 @@ from outages.platform.checks import Check, enforce
 from outages.platform.clock import market_date
 from outages.platform.errors import Conflict, RuleBroken
 from outages.requests import lifecycle, rules, selectors
-from outages.requests.lifecycle import Transition
 from outages.requests.models import Kind, Outage, Segment, Status
 from outages.tariff.parameters import values_on
 
@@ -59,16 +58,9 @@ def lock_outage(actor: Actor, outage: Outage, *also: int) -> Outage:
     return selectors.outage_numbered(actor, outage.pk)
 
 
-def _begin(transition: Transition, actor: Actor, outage: Outage) -> Outage:
-    outage = lock_outage(actor, outage)
-    transition.authorise(actor, outage)
-    transition.require_state(outage)
-    return outage
-
-
 @transaction.atomic
 def approve_outage(*, actor: Actor, now: datetime, outage: Outage, reason: str = "") -> Outage:
-    outage = _begin(lifecycle.APPROVE, actor, outage)
+    outage = lifecycle.APPROVE.admit(actor, lock_outage(actor, outage))
     checks = selectors.approval_checks(outage, now=now, reason=reason)
     enforce(checks)
     return lifecycle.APPROVE.apply(outage, reason=reason, checks=checks, actor=actor, now=now)
@@ -76,7 +68,7 @@ def approve_outage(*, actor: Actor, now: datetime, outage: Outage, reason: str =
 
 @transaction.atomic
 def deny_outage(*, actor: Actor, now: datetime, outage: Outage, reason: str = "") -> Outage:
-    outage = _begin(lifecycle.DENY, actor, outage)
+    outage = lifecycle.DENY.admit(actor, lock_outage(actor, outage))
     checks = selectors.approval_checks(outage, now=now, reason=reason)
     enforce(check for check in checks if check.code == "order_of_receipt")
     return lifecycle.DENY.apply(outage, reason=reason, checks=checks, actor=actor, now=now)
@@ -93,7 +85,7 @@ def why_not_cancel(actor: Actor, outage: Outage, *, now: datetime) -> str | None
 
 @transaction.atomic
 def cancel_outage(*, actor: Actor, now: datetime, outage: Outage, reason: str = "") -> Outage:
-    outage = _begin(lifecycle.CANCEL, actor, outage)
+    outage = lifecycle.CANCEL.admit(actor, lock_outage(actor, outage))
     if obstacle := why_not_cancel(actor, outage, now=now):
         raise Conflict.because("wrong_state", obstacle)
     if not actor.is_sc:
