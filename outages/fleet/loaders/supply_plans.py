@@ -10,7 +10,7 @@ import polars as pl
 
 from outages.fleet import ledger
 from outages.fleet.loaders.matching import with_resources
-from outages.fleet.models import Resource, Source, SupplyPlan
+from outages.fleet.models import GENERIC, Commitment, Resource, Source, SupplyPlan
 from outages.platform.accounts.models import Organisation, OrganisationKind
 from outages.platform.accounts.services import ensure_organisations
 from outages.platform.audit import trail
@@ -21,7 +21,7 @@ from outages.platform.files.findings import FILE, ROW, Findings
 from outages.platform.files.loading import Batch, Outcome
 from outages.platform.files.reader import Column
 from outages.platform.units import from_watts, mw_text
-from outages.tariff.steps import Steps
+from outages.tariff.steps import Span, Steps
 
 COLUMNS = (
     Column("resource_id", cells.code(64)),
@@ -62,7 +62,7 @@ def store(batch: Batch) -> Outcome:
     _check(rows, batch.findings)
     batch.findings.refuse_if_any()
 
-    stored = _stored_plans()
+    stored, cover = _stored_plans(), _cover_given()
     entries, removed_ids, new_plans, added, unchanged = [], [], [], 0, 0
     for resource_id, sales in _sales_by_resource(rows, batch).items():
         resource, old = resources[resource_id], stored[resource_id]
@@ -76,7 +76,7 @@ def store(batch: Batch) -> Outcome:
             new_plans += [SupplyPlan(resource=resource, **sale._asdict()) for sale in new]
             before, after = ({"supply_plans": list(map(str, each))} for each in (gone, new))
             entries.append(batch.entry(resource, "plans_loaded", before=before, after=after))
-            _warn_if_oversold(resource, wanted, batch.findings)
+            _warn_if_oversold(resource, wanted, cover[resource_id], batch.findings)
 
     batch.report(0.5, "Writing the ledger")
     for ids in in_chunks(removed_ids):
@@ -120,6 +120,13 @@ def _stored_plans() -> dict[int, dict[Sale, int]]:
     return stored
 
 
+def _cover_given() -> dict[int, list[Span]]:
+    spans = defaultdict(list)
+    for move in Commitment.objects.filter(product__in=GENERIC).exclude(source=Source.PLAN):
+        spans[move.resource_id].append((move.start_at, move.end_at, move.mw))
+    return spans
+
+
 def _sales_by_resource(rows: pl.DataFrame, batch: Batch) -> dict[int, list[Sale]]:
     lses = ensure_organisations(
         actor=batch.actor, now=batch.now, kind=OrganisationKind.LSE, codes=rows["lse"].drop_nulls()
@@ -154,15 +161,18 @@ def _restate(stored: Iterable[Sale], sales: Iterable[Sale]) -> list[Sale]:
     return result
 
 
-def _warn_if_oversold(resource: Resource, sales: list[Sale], findings: Findings) -> None:
+def _warn_if_oversold(
+    resource: Resource, sales: list[Sale], cover: list[Span], findings: Findings
+) -> None:
+    """History is loaded as it is, even where it leaves a MW promised twice."""
     spans = [
         (wall_clock(sale.start_date), wall_clock(sale.end_date, 24), sale.system_mw + sale.local_mw)
         for sale in sales
     ]
     period = min(span[0] for span in spans), max(span[1] for span in spans)
-    spare = Steps.constant(resource.pmax_mw, *period) - Steps.total(spans, *period)
+    spare = Steps.constant(resource.pmax_mw, *period) - Steps.total(spans + cover, *period)
     if spare.lowest_mw < 0:
         findings.warn(
-            f"{resource} has sold {mw_text(-spare.lowest_mw)} more than its PMax on "
+            f"{resource} has committed {mw_text(-spare.lowest_mw)} more than its PMax on "
             f"{date_text(market_date(spare.lowest_at))}. Only its PMax is assessed."
         )

@@ -63,6 +63,12 @@ def test_rows_for_different_lses_add_up(cast):
     assert "7 MW more than its PMax on 10 Jul 2024" in warning
 
 
+def test_a_plan_that_sells_mw_already_given_as_cover_gets_a_warning(cast):
+    cast.approve(cast.cover(cast.file(), C=100))
+    (warning,) = cast.plans("C,2024-07-01,2024-07-31,30,0,LSE1").warnings
+    assert "C has committed 30 MW more than its PMax on 10 Jul 2024" in warning
+
+
 def test_a_later_plan_for_the_same_lse_replaces_only_its_days(cast):
     cast.plans("A,2024-07-10,2024-07-11,40,0,LSE1")
     assert sold(cast, "07-09", "07-10", "07-11", "07-12") == [100, 40, 40, 100]
