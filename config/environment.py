@@ -11,8 +11,8 @@ from typing import Any
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
-_ROOT = Path(__file__).resolve().parent.parent
-CHECKOUT = _ROOT if (_ROOT / "manage.py").exists() else None
+ROOT = Path(__file__).resolve().parent.parent
+CHECKOUT = ROOT if (ROOT / "manage.py").exists() else None
 DEMO_SCHEMA = "radesk_demo"
 
 

@@ -5,14 +5,13 @@ import socket
 import subprocess
 import sys
 import threading
-from pathlib import Path
 
 from django.core.wsgi import get_wsgi_application
 from waitress.server import create_server
 
+from config.environment import ROOT
 from outages.platform.errors import Conflict, RuleBroken
 
-PACKAGES = Path(__file__).resolve().parent.parent
 CELERY = {
     # One job at a time, so that months asked for in order roll over in order.
     "worker": [
@@ -65,7 +64,7 @@ def serve(listener: socket.socket) -> None:
 
 def _start_celery(arguments: list[str]) -> subprocess.Popen[bytes]:
     command = [sys.executable, "-m", "config.child", *arguments]
-    return subprocess.Popen(command, cwd=PACKAGES, stdin=subprocess.PIPE, stdout=sys.stderr)
+    return subprocess.Popen(command, cwd=ROOT, stdin=subprocess.PIPE, stdout=sys.stderr)
 
 
 def _stop(children: list[subprocess.Popen[bytes]]) -> None:

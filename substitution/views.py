@@ -1,4 +1,4 @@
-from typing import Any
+from functools import partial
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -14,7 +14,7 @@ from outages.platform.web.forms import posted, refusals_into
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import panel_on
-from outages.requests import charts
+from outages.requests import capacity, charts
 from outages.requests.actions import take_action
 from outages.requests.forms import ActionForm
 from outages.requests.models import Kind, Outage
@@ -23,6 +23,7 @@ from substitution import candidates, lifecycle, selectors, services
 from substitution.filters import SubstitutionFilters
 from substitution.forms import CoverForm
 from substitution.models import Status
+from substitution.rules import Cover
 from substitution.tables import SubstitutionTable
 
 ACTIONS = {
@@ -43,42 +44,39 @@ def substitution_list(request: PageRequest) -> HttpResponse:
     )
 
 
-def _cover_page(request: PageRequest, pk: int) -> tuple[Outage, CoverForm, dict[str, Any]]:
-    """The form, with the free MW and the checks for the period as it stands."""
+def _cover_form(request: PageRequest, pk: int) -> tuple[Outage, CoverForm]:
     outage = get_object_or_404(outages_for(request.actor), pk=pk)
     request.actor.require(Role.SC)
-    cover = candidates.first_cover(outage, now=request.now)
-    initial = {"market": cover.market, "start": cover.start_at, "end": cover.end_at}
-    form = CoverForm(posted(request), initial=initial, resources=candidates.siblings(outage))
+    form = CoverForm(posted(request), resources=candidates.siblings(outage))
+    form.full_clean()
+    return outage, form
+
+
+def _draw(request: PageRequest, template: str, outage: Outage, form: CoverForm) -> HttpResponse:
+    """The form, with the free MW and the checks for the period as it stands."""
     checks = []
-    if form.is_valid():
-        assessment = selectors.assess_filing(outage, form.cover(), now=request.now)
-        cover, checks = assessment.cover, assessment.checks
+    if form.cover:
+        assessment = selectors.assess_filing(outage, form.cover, now=request.now)
+        cover = assessment.cover
+        checks = assessment.checks if cover.shares else []
+    else:
+        cover = candidates.first_cover(outage, now=request.now)
+        form.initial = {"market": cover.market, "start": cover.start_at, "end": cover.end_at}
     options = candidates.options(outage, cover.start_at, cover.end_at)
-    context = {
-        "outage": outage,
-        "form": form,
-        "options": options,
-        "checks": cover.shares and checks,
-    }
-    return outage, form, context
-
-
-def _draw(request: PageRequest, template: str, context: dict[str, Any]) -> HttpResponse:
-    options, form = context["options"], context["form"]
     rows = [
         (each, form[f"mw_{each.resource.pk}"], min(each.usable_mw, options.need_mw))
         for each in options.candidates
     ]
-    return render(request, template, {**context, "rows": rows})
+    context = {"outage": outage, "form": form, "options": options, "checks": checks, "rows": rows}
+    return render(request, template, context)
 
 
 def substitution_new(request: PageRequest, pk: int) -> HttpResponse:
-    outage, form, context = _cover_page(request, pk)
+    outage, form = _cover_form(request, pk)
 
-    def file() -> str:
+    def file(cover: Cover) -> str:
         filed = services.file_substitution(
-            actor=request.actor, now=request.now, outage=outage, cover=form.cover()
+            actor=request.actor, now=request.now, outage=outage, cover=cover
         )
         messages.success(request, "The substitution is filed, and waits for a coordinator.")
         if filed.start_at != filed.requested_start_at:
@@ -86,15 +84,15 @@ def substitution_new(request: PageRequest, pk: int) -> HttpResponse:
             messages.warning(request, moved)
         return filed.get_absolute_url()
 
-    if form.is_valid():
+    if form.cover:
         with refusals_into(form):
-            return redirect(form.file_once(request, file))
-    return _draw(request, "substitution/new.html", context)
+            return redirect(form.file_once(request, partial(file, form.cover)))
+    return _draw(request, "substitution/new.html", outage, form)
 
 
 @require_POST
 def substitution_preview(request: PageRequest, pk: int) -> HttpResponse:
-    return _draw(request, "substitution/preview_update.html", _cover_page(request, pk)[2])
+    return _draw(request, "substitution/preview_update.html", *_cover_form(request, pk))
 
 
 def substitution_detail(request: PageRequest, pk: int) -> HttpResponse:
@@ -108,7 +106,9 @@ def substitution_detail(request: PageRequest, pk: int) -> HttpResponse:
     context = {
         "substitution": substitution,
         "form": form,
-        "chart": charts.capacity_chart(outage.resource, axis),
+        "chart": charts.capacity_chart(
+            capacity.position(outage.resource, axis.start_at, axis.end_at), axis
+        ),
         "can_decide": lifecycle.APPROVE.is_open(actor, substitution),
         "can_withdraw": lifecycle.WITHDRAW.is_open(actor, substitution),
     }

@@ -22,7 +22,6 @@ Fleet = dict[tuple[str, str], Unit]
 FAULTS = {
     "gas": ("Turbine tripped on high vibration.", "Fuel gas valve failed its stroke test."),
     "storage": ("Inverter blocks offline after a fault.", "Cooling failed in several enclosures."),
-    "hydro": ("Governor oil pressure lost.", "Intake screens blocked by debris."),
     "geothermal": ("Steam supply line leaking.", "Cooling tower fan gearbox failed."),
     "biomass": ("Fuel conveyor belt torn.", "Boiler tube leak."),
 }

@@ -6,15 +6,15 @@ from rest_framework.response import Response
 from outages.fleet import selectors, services
 from outages.fleet.filters import ResourceFilters
 from outages.fleet.models import Commitment, Exemption, Resource, SupplyPlan
-from outages.platform.accounts.api import SCS
 from outages.platform.accounts.models import Role
+from outages.platform.accounts.selectors import all_scs
 from outages.platform.api.endpoints import ReadEndpoint, RecordEndpoint
-from outages.platform.api.fields import Code, Instant, RecordSerializer
+from outages.platform.api.fields import Code, PeriodSerializer, RecordSerializer
 
 
 class ResourceSerializer(RecordSerializer):
     resource_id = serializers.CharField(source="code")
-    sc = Code(SCS)
+    sc = Code(all_scs())
 
     class Meta:
         model = Resource
@@ -32,10 +32,7 @@ class SupplyPlanSerializer(RecordSerializer):
         )
 
 
-class CommitmentSerializer(RecordSerializer):
-    start = Instant(source="start_at")
-    end = Instant(source="end_at")
-
+class CommitmentSerializer(PeriodSerializer):
     class Meta:
         model = Commitment
         fields = ("id", "product", "flexible_category", "mw", "start", "end", "source", "source_id")

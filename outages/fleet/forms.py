@@ -1,13 +1,13 @@
 from django import forms
 
 from outages.fleet.models import MAX_STARTUP_MINUTES, Ground, Technology
-from outages.platform.accounts.models import Organisation, OrganisationKind
+from outages.platform.accounts.selectors import all_scs
 from outages.platform.web.forms import MegawattField, date_input
 
 
 class EditResourceForm(forms.Form):
     name = forms.CharField()
-    sc = forms.ModelChoiceField(Organisation.objects.filter(kind=OrganisationKind.SC), label="SC")
+    sc = forms.ModelChoiceField(all_scs(), label="SC")
     technology = forms.ChoiceField(choices=Technology.choices)
     pmax_mw = MegawattField("PMax (MW)")
     pmin_mw = MegawattField("PMin (MW)", initial=0)

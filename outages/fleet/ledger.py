@@ -1,4 +1,4 @@
-"""The capacity ledger. Every commitment is written and summed here.
+"""The capacity ledger. Every commitment is written and released here.
 
 Writers hold the lock of each resource concerned. docs/development.md gives the order of locks.
 """

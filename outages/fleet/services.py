@@ -11,6 +11,7 @@ from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.database import lock_name, validate
 from outages.platform.errors import Conflict
+from outages.platform.files.models import LOAD_LOCK
 
 EDITABLE = (
     "name",
@@ -28,7 +29,7 @@ EDITABLE = (
 def create_resource(*, actor: Actor, now: datetime, code: str, **details: Any) -> Resource:
     """`details` are the EDITABLE fields."""
     actor.require(Role.ADMIN)
-    lock_name("load")  # A load could be adding the same ID.
+    lock_name(LOAD_LOCK)  # A load could be adding the same ID.
     return trail.create(Resource(code=code, **details), actor=actor, now=now)
 
 

@@ -13,6 +13,10 @@ def market_date(instant: datetime) -> date:
     return instant.astimezone(MARKET_ZONE).date()
 
 
+def from_epoch(seconds: int) -> datetime:
+    return datetime.fromtimestamp(seconds, UTC)
+
+
 def wall_clock(day: date, hour: int = 0) -> datetime:
     """The instant at which a market day's clock shows `hour`:00. Hour 24 ends the day."""
     return (datetime.combine(day, time(), MARKET_ZONE) + hour * HOUR).astimezone(UTC)

@@ -1,6 +1,6 @@
 """Model fields kept as integers: exact on SQLite too, and readable straight into arrays."""
 
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import DecimalValidator, MaxValueValidator, MinValueValidator
 from django.db import models
 
-from outages.platform.clock import check_year
+from outages.platform.clock import check_year, from_epoch
 from outages.platform.units import MAX_MW, MW_PLACES
 
 
@@ -62,7 +62,7 @@ class InstantField(models.Field[Any, Any]):
         return "BigIntegerField"
 
     def from_db_value(self, value: int | None, *_: object) -> datetime | None:
-        return None if value is None else datetime.fromtimestamp(value, UTC)
+        return None if value is None else from_epoch(value)
 
     def get_prep_value(self, value: Any) -> int | None:
         return None if value is None else int(value.timestamp())

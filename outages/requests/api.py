@@ -15,18 +15,13 @@ from outages.platform.api.fields import (
     Code,
     Instant,
     Megawatts,
-    RecordSerializer,
+    PeriodSerializer,
 )
 from outages.requests import lifecycle, selectors, services
 from outages.requests.filters import OutageFilters
 from outages.requests.models import Outage, Segment
 from outages.requests.previews import preview_filing
 from outages.requests.rules import Filing
-
-
-class PeriodSerializer(RecordSerializer):
-    start = Instant(source="start_at")
-    end = Instant(source="end_at")
 
 
 class RequestSerializer(PeriodSerializer):

@@ -5,14 +5,14 @@ from datetime import datetime
 
 from django.utils.safestring import SafeString
 
-from outages.fleet.models import Resource
 from outages.platform.clock import HOUR, market_date, time_text
 from outages.platform.units import mw_text
 from outages.platform.web.charts import Axis, Bar, Series, step_chart, timeline
-from outages.requests import capacity, treatment
+from outages.requests import treatment
+from outages.requests.capacity import Position
 from outages.requests.models import Outage, Status
 from outages.tariff.parameters import values_on
-from outages.tariff.steps import ZERO
+from outages.tariff.steps import ZERO, Steps
 
 LEGEND = {"counts": "Counts unless covered", "excused": "Excused", "waiting": "Awaiting a decision"}
 
@@ -22,18 +22,17 @@ def axis_around(start_at: datetime, end_at: datetime, *, now: datetime) -> Axis:
     return Axis(start_at - margin, end_at + margin, now)
 
 
-def capacity_chart(resource: Resource, axis: Axis, request: Outage | None = None) -> SafeString:
-    """What a resource can give against the RA that it owes, with an undecided `request` on top."""
-    held = capacity.position(resource, axis.start_at, axis.end_at)
+def capacity_chart(held: Position, axis: Axis, asked: Steps | None = None) -> SafeString:
+    """What a resource can give against the RA that it owes, less the MW that a request `asked`."""
+    resource = held.resource
     covered = (held.capability + held.moved_out).at_most(held.committed.at_least(held.capability))
     series = [
         Series("RA lost", "lost", held.committed.spans() if held.uncovered.highest_mw else []),
         Series("Covered", "covered", covered.spans() if held.moved_out.highest_mw else []),
     ]
     available = held.capability
-    if request and request.status == Status.SUBMITTED:
+    if asked:
         series.append(Series("This request", "waiting", available.spans()))
-        asked = capacity.curtailment(request, axis.start_at, axis.end_at)
         available = (available - asked).at_least(ZERO)
     series += [
         Series("Available", "capability", available.spans()),

@@ -93,11 +93,9 @@ def outage_detail(request: PageRequest, pk: int) -> HttpResponse:
         return done
     axis = charts.axis_around(outage.start_at, outage.end_at, now=now)
     period = axis.start_at, axis.end_at
-    taken = capacity.ra_taken(
-        capacity.position(outage.resource, *period),
-        capacity.curtailment(outage, *period),
-        in_effect=outage.status in IN_EFFECT,
-    )
+    held, lost = capacity.position(outage.resource, *period), capacity.curtailment(outage, *period)
+    taken = capacity.ra_taken(held, lost, in_effect=outage.status in IN_EFFECT)
+    waiting = outage.status == Status.SUBMITTED
     values = values_on(market_date(outage.start_at))
     cancellable = lifecycle.CANCEL.is_open(actor, outage)
     obstacle = services.why_not_cancel(actor, outage, now=now)
@@ -106,14 +104,14 @@ def outage_detail(request: PageRequest, pk: int) -> HttpResponse:
         "form": form,
         "ra_lost_mw": taken.highest_mw,
         "treatment": treatment.explain(outage.resource, outage.kind, outage.nature_of_work, values),
-        "chart": charts.capacity_chart(outage.resource, axis, outage),
+        "chart": charts.capacity_chart(held, axis, lost if waiting else None),
         "segments": outage.segments.order_by("start_at"),
         "panels": render_panels("outage", request, outage),
         "can_decide": lifecycle.APPROVE.is_open(actor, outage),
         "can_cancel": cancellable and not obstacle,
         "obstacle": cancellable and obstacle,
     }
-    if outage.status == Status.SUBMITTED:
+    if waiting:
         context["checks"] = selectors.approval_checks(outage, now=now)
         context["ahead"] = actor.restrict(
             selectors.requests_ahead_of(outage, now=now), "resource__sc"
@@ -128,7 +126,9 @@ def resource_panel(request: PageRequest, resource: Resource) -> SafeString:
     outages = selectors.outages_for(request.actor).filter(resource=resource)
     context = {
         "resource": resource,
-        "chart": charts.capacity_chart(resource, axis),
+        "chart": charts.capacity_chart(
+            capacity.position(resource, axis.start_at, axis.end_at), axis
+        ),
         "outages": outages.order_by("-start_at")[:6],
     }
     return render_to_string("requests/resource_panel.html", context)

@@ -13,8 +13,7 @@ from outages.platform.api.fields import Code, RecordSerializer
 from outages.platform.api.paging import PagingInStoredOrder
 from outages.tariff.months import Month
 from settlement.statements import export, selectors, services
-from settlement.statements.charts import days_of
-from settlement.statements.explanation import explain
+from settlement.statements.explanation import days_of, explain
 from settlement.statements.filters import RunFilters
 from settlement.statements.models import Line, Pool, Run
 

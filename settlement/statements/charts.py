@@ -1,16 +1,12 @@
 """Availability against the band, and a month by day."""
 
-from dataclasses import dataclass
-from datetime import UTC, date, datetime
 from decimal import Decimal
-from fractions import Fraction
 
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
-from outages.platform.clock import market_date
-from outages.platform.units import WATTS_PER_MW, round_half_up
-from settlement.statements.models import Line, Pool
+from settlement.statements.explanation import Day
+from settlement.statements.models import Pool
 
 SCALE_FROM_PCT = 80
 
@@ -38,24 +34,6 @@ def band(availability_pct: Decimal, pool: Pool, *, labelled: bool = False) -> Sa
         ],
     }
     return render_to_string("statements/band.html", context)
-
-
-def mwh(watt_seconds: int) -> Decimal:
-    return round_half_up(Fraction(watt_seconds, 3600 * WATTS_PER_MW), 4)
-
-
-@dataclass(frozen=True)
-class Day:
-    date: date
-    owed_mwh: Decimal
-    met_mwh: Decimal
-
-
-def days_of(line: Line) -> list[Day]:
-    return [
-        Day(market_date(datetime.fromtimestamp(start, UTC)), mwh(owed), mwh(met))
-        for (start, _), (owed, met) in zip(line.run.windows, line.days, strict=True)
-    ]
 
 
 def daily_chart(days: list[Day]) -> SafeString:

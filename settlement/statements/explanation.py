@@ -1,13 +1,33 @@
 """The arithmetic behind a line, from what its run stored."""
 
 from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
 from fractions import Fraction
 
-from outages.platform.units import mw_text, number_text, round_half_up, usd_text
-from settlement.statements.charts import mwh
+from outages.platform.clock import from_epoch, market_date
+from outages.platform.units import WATTS_PER_MW, mw_text, number_text, round_half_up, usd_text
 from settlement.statements.models import Line
 
 TIMES, MINUS, OVER = "\N{MULTIPLICATION SIGN}", "\N{MINUS SIGN}", "\N{DIVISION SIGN}"
+
+
+def mwh(watt_seconds: int) -> Decimal:
+    return round_half_up(Fraction(watt_seconds, 3600 * WATTS_PER_MW), 4)
+
+
+@dataclass(frozen=True)
+class Day:
+    date: date
+    owed_mwh: Decimal
+    met_mwh: Decimal
+
+
+def days_of(line: Line) -> list[Day]:
+    return [
+        Day(market_date(from_epoch(start)), mwh(owed), mwh(met))
+        for (start, _), (owed, met) in zip(line.run.windows, line.days, strict=True)
+    ]
 
 
 @dataclass(frozen=True)

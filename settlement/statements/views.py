@@ -18,7 +18,7 @@ from outages.requests.models import IN_EFFECT
 from outages.requests.selectors import outages_during
 from outages.tariff.months import Month
 from settlement.statements import charts, export, selectors, services
-from settlement.statements.explanation import explain
+from settlement.statements.explanation import days_of, explain
 from settlement.statements.filters import LineFilters, RunFilters
 from settlement.statements.forms import RunForm
 from settlement.statements.tables import LineTable, RunTable
@@ -82,7 +82,7 @@ def run_progress(request: PageRequest, pk: int) -> HttpResponse:
 def line_detail(request: PageRequest, pk: int) -> HttpResponse:
     actor = request.actor
     line = get_object_or_404(selectors.lines_for(actor), pk=pk)
-    month, days = line.run.month, charts.days_of(line)
+    month, days = line.run.month, days_of(line)
     outages = outages_during(actor, month.start_at, month.end_at).filter(
         resource=line.resource, status__in=IN_EFFECT
     )

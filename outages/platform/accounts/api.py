@@ -7,11 +7,9 @@ from rest_framework.response import Response
 
 from outages.platform.accounts import selectors, services
 from outages.platform.accounts.filters import OrganisationFilters, UserFilters
-from outages.platform.accounts.models import Organisation, OrganisationKind, Role, Token, User
+from outages.platform.accounts.models import Organisation, Role, Token, User
 from outages.platform.api.endpoints import ReadEndpoint, RecordEndpoint
 from outages.platform.api.fields import Code, RecordSerializer
-
-SCS = Organisation.objects.filter(kind=OrganisationKind.SC)
 
 
 class OrganisationSerializer(RecordSerializer):
@@ -21,7 +19,7 @@ class OrganisationSerializer(RecordSerializer):
 
 
 class UserSerializer(RecordSerializer):
-    organisation = Code(SCS, required=False, allow_null=True)
+    organisation = Code(selectors.all_scs(), required=False, allow_null=True)
     password = serializers.CharField(write_only=True, required=False, trim_whitespace=False)
 
     class Meta:

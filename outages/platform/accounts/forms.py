@@ -2,7 +2,8 @@ from typing import Any
 
 from django import forms
 
-from outages.platform.accounts.models import Organisation, OrganisationKind, Role
+from outages.platform.accounts.models import OrganisationKind, Role
+from outages.platform.accounts.selectors import all_scs
 
 RULE = "At least 12 characters, and not a common password."
 
@@ -16,7 +17,7 @@ class EditUserForm(forms.Form):
     email = forms.EmailField(label="E-mail", required=False)
     role = forms.ChoiceField(choices=Role.choices)
     organisation = forms.ModelChoiceField(
-        Organisation.objects.filter(kind=OrganisationKind.SC),
+        all_scs(),
         label="SC",
         required=False,
         empty_label="None",

@@ -15,8 +15,12 @@ def organisations_for(actor: Actor) -> QuerySet[Organisation]:
     return actor.restrict(Organisation.objects.all(), "pk")
 
 
+def all_scs() -> QuerySet[Organisation]:
+    return Organisation.objects.filter(kind=OrganisationKind.SC)
+
+
 def scs_for(actor: Actor) -> QuerySet[Organisation]:
-    return organisations_for(actor).filter(kind=OrganisationKind.SC)
+    return actor.restrict(all_scs(), "pk")
 
 
 def tokens_for(actor: Actor) -> QuerySet[Token]:

@@ -68,6 +68,11 @@ class RecordSerializer(serializers.ModelSerializer[Any]):
         return []
 
 
+class PeriodSerializer(RecordSerializer):
+    start = Instant(source="start_at")
+    end = Instant(source="end_at")
+
+
 class ReasonSerializer(serializers.Serializer[Any]):
     reason = serializers.CharField(
         max_length=MAX_TEXT, allow_blank=True, allow_null=True, default=""

@@ -19,7 +19,7 @@ from outages.platform.audit.trail import State
 from outages.platform.database import lock_name
 from outages.platform.errors import RuleBroken
 from outages.platform.files.findings import Findings
-from outages.platform.files.models import Load
+from outages.platform.files.models import LOAD_LOCK, Load
 from outages.platform.files.reader import Column, read_table
 from outages.platform.progress import Report, part_of, silent
 
@@ -86,7 +86,7 @@ def load_files(
     loader, findings = _loaders[kind], Findings([str(path) for path in paths])
     rows, files = _read_all(paths, loader, findings, part_of(report, 0, 0.5))
     with transaction.atomic():
-        lock_name("load")
+        lock_name(LOAD_LOCK)
         load = Load.objects.create(kind=kind, files=files, loaded_at=now)
         outcome = loader.store(Batch(rows, load, actor, now, findings, part_of(report, 0.5, 1)))
         findings.refuse_if_any()

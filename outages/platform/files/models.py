@@ -1,5 +1,7 @@
 from django.db import models
 
+LOAD_LOCK = "load"
+
 
 class Load(models.Model):
     """One `load` that changed something. Loaded records point here for their origin."""

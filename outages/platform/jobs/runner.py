@@ -9,6 +9,7 @@ from celery import current_app
 from django.db import transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
+from django.utils.module_loading import autodiscover_modules
 
 from outages.platform.errors import Refusal
 from outages.platform.jobs.models import Job, JobStatus
@@ -32,7 +33,13 @@ _handlers: dict[str, Handler] = {}
 
 
 def register(kind: str, handler: Handler) -> None:
+    """Called from an app's `handlers` module."""
     _handlers[kind] = handler
+
+
+def _handler(job: Job) -> Handler:
+    autodiscover_modules("handlers")
+    return _handlers[job.kind]
 
 
 def enqueue(kind: str, *, now: datetime) -> Job:
@@ -57,7 +64,7 @@ def run(job_id: int) -> None:
         _attempt(job).update(progress_pct=int(share * 100), step=step, touched_at=timezone.now())
 
     try:
-        write = _handlers[job.kind].work(job, report)
+        write = _handler(job).work(job, report)
         with transaction.atomic():
             if _attempt(job).update(status=JobStatus.DONE, progress_pct=100, step="Done"):
                 write()
@@ -84,7 +91,7 @@ def _attempt(job: Job) -> QuerySet[Job]:
 @transaction.atomic
 def _fail(job: Job, error: str) -> None:
     if _attempt(job).update(status=JobStatus.FAILED, error=error, step="Failed"):
-        _handlers[job.kind].on_failure(job, error)
+        _handler(job).on_failure(job, error)
 
 
 def sweep(*, now: datetime) -> None:

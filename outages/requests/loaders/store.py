@@ -1,6 +1,6 @@
 """`load outages`: merges a report's rows with what is stored, and writes only the differences."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 
 import polars as pl
 from django.db import connection
@@ -9,7 +9,7 @@ from outages.fleet import ledger
 from outages.fleet.loaders.matching import with_resources
 from outages.platform.audit import trail
 from outages.platform.audit.models import Entry
-from outages.platform.clock import iso_text, market_date
+from outages.platform.clock import from_epoch, iso_text, market_date
 from outages.platform.database import in_chunks, insert_rows, raw_rows
 from outages.platform.files.loading import Batch, Outcome
 from outages.platform.units import from_watts, mw_text
@@ -158,7 +158,7 @@ def _update_outages(
             row["nature"],
             row["status"],
         )
-        outage.start_at, outage.end_at = _instant(row["start"]), _instant(row["end"])
+        outage.start_at, outage.end_at = from_epoch(row["start"]), from_epoch(row["end"])
         outage.curtailment_mw = from_watts(row["watts"])
         outage.save(update_fields=[*SUMMARY, "status"])
         after = trail.snapshot(outage) | {"segments": new.get(row["mrid"], [])}
@@ -169,13 +169,9 @@ def _update_outages(
 def _curve_texts(segments: pl.DataFrame) -> dict[str, list[str]]:
     texts: dict[str, list[str]] = {}
     for mrid, start, end, watts in segments.select(CURVE).sort("start").iter_rows():
-        period = f"{iso_text(_instant(start))} to {iso_text(_instant(end))}"
+        period = f"{iso_text(from_epoch(start))} to {iso_text(from_epoch(end))}"
         texts.setdefault(mrid, []).append(f"{period}: {mw_text(from_watts(watts))}")
     return texts
-
-
-def _instant(seconds: int) -> datetime:
-    return datetime.fromtimestamp(seconds, UTC)
 
 
 def _replace_segments(stale: pl.DataFrame, fresh: pl.DataFrame, batch: Batch) -> None:
