@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from django.db.models import Prefetch, QuerySet, prefetch_related_objects
 
-from outages.fleet.exemptions import standing_exemption
+from outages.fleet.exemptions import exemption_throughout
 from outages.platform.accounts.actors import Actor
 from outages.platform.checks import Check
 from outages.platform.clock import market_date
@@ -68,7 +68,7 @@ def exposures(outages: Iterable[Outage], *, now: datetime) -> list[Exposure]:
     ]
     if not live:
         return []
-    prefetch_related_objects(live, "segments", "substitutions__substitutes")
+    prefetch_related_objects(live, "segments", "substitutions__substitutes", "resource__exemptions")
     last = max(outage.end_at for outage in live)
     held = capacity.positions({outage.resource for outage in live}, first, last)
     found = []
@@ -78,12 +78,14 @@ def exposures(outages: Iterable[Outage], *, now: datetime) -> list[Exposure]:
         gaps = [span for span in uncovered(outage, position).spans() if span[2] and span[1] > reach]
         if gaps:
             excused = treatment.is_excused(outage.kind, outage.nature_of_work, values)
+            start_at = max(gaps[0][0], reach)
+            exempt = exemption_throughout(outage.resource, start_at, outage.end_at, values)
             found.append(
                 Exposure(
                     outage,
-                    start_at=max(gaps[0][0], reach),
+                    start_at=start_at,
                     mw=max(mw for _, _, mw in gaps),
-                    counts=not excused and not standing_exemption(outage.resource, values),
+                    counts=not excused and not exempt,
                     has_request=any(
                         s.status == Status.SUBMITTED for s in outage.substitutions.all()
                     ),

@@ -1,6 +1,9 @@
 """Which resources stand outside RAAIM for generic capacity (40.9.2)."""
 
+from datetime import datetime
+
 from outages.fleet.models import Resource
+from outages.platform.clock import wall_clock
 from outages.platform.units import mw_text
 from outages.tariff.parameters import Values
 
@@ -12,4 +15,21 @@ def standing_exemption(resource: Resource, values: Values) -> str | None:
         return "its technology is exempt"
     if resource.pmax_mw < smallest_mw:
         return f"its PMax is under {mw_text(smallest_mw)}"
+    return None
+
+
+def exemption_throughout(
+    resource: Resource, start_at: datetime, end_at: datetime, values: Values
+) -> str | None:
+    """Why a resource is exempt for the whole of a period, by what it is or by a grant, or None."""
+    if "exempt_grounds" not in values.in_force:  # The period is before RAAIM.
+        return None
+    if why := standing_exemption(resource, values):
+        return why
+    for granted in resource.exemptions.all():
+        spans = wall_clock(granted.start_date) <= start_at and end_at <= wall_clock(
+            granted.end_date, 24
+        )
+        if spans and granted.ground in values.codes("exempt_grounds"):
+            return f"it has an exemption ({granted})"
     return None

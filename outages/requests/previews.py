@@ -29,6 +29,6 @@ def preview_filing(resource: Resource, filing: rules.Filing, *, now: datetime) -
     values = values_on(market_date(filing.start_at))
     return Preview(
         services.check_filing(resource, filing, now=now),
-        treatment.explain(resource, filing.kind, filing.nature_of_work, values),
+        treatment.explain(resource, filing, values),
         ra_lost_mw,
     )

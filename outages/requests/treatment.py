@@ -2,9 +2,10 @@
 
 from django.db.models import Q
 
-from outages.fleet.exemptions import standing_exemption
+from outages.fleet.exemptions import exemption_throughout
 from outages.fleet.models import Resource
-from outages.requests.models import Kind, nature_label
+from outages.requests.models import Kind, Outage, nature_label
+from outages.requests.rules import Filing
 from outages.tariff.parameters import Values
 
 EXCUSED_KINDS = (Kind.PLANNED_MAINTENANCE, Kind.WITHOUT_REPLACEMENT)
@@ -19,9 +20,10 @@ def excused_segments(values: Values) -> Q:
     return Q(outage__kind__in=EXCUSED_KINDS) | Q(outage__nature_of_work__in=natures)
 
 
-def explain(resource: Resource, kind: str, nature_of_work: str, values: Values) -> str:
+def explain(resource: Resource, outage: Outage | Filing, values: Values) -> str:
     """What an outage means for RAAIM, in a sentence."""
-    if "exempt_technologies" in values.in_force and (why := standing_exemption(resource, values)):
+    kind, nature_of_work = outage.kind, outage.nature_of_work
+    if why := exemption_throughout(resource, outage.start_at, outage.end_at, values):
         return f"{resource} neither pays nor is paid under RAAIM: {why}."
     if kind in EXCUSED_KINDS:
         return "Excused from RAAIM once approved, as maintenance that needs no replacement."

@@ -103,7 +103,7 @@ def outage_detail(request: PageRequest, pk: int) -> HttpResponse:
         "outage": outage,
         "form": form,
         "ra_lost_mw": taken.highest_mw,
-        "treatment": treatment.explain(outage.resource, outage.kind, outage.nature_of_work, values),
+        "treatment": treatment.explain(outage.resource, outage, values),
         "chart": charts.capacity_chart(held, axis, lost if waiting else None),
         "segments": outage.segments.order_by("start_at"),
         "panels": render_panels("outage", request, outage),

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from config.home.worklists import worklist
 from outages.fleet.services import grant_exemption, remove_exemption
 from outages.requests.services import approve_outage, cancel_outage, deny_outage
 from tests.support.cast import NOW
@@ -113,6 +114,20 @@ def test_a_granted_exemption_applies_on_its_days(cast):
     assert result(cast) == ("63.6364", "92.8571")  # 14 days owed, and 12 July missed.
     remove_exemption(actor=cast.admin, now=NOW, exemption=exemption)
     assert result(cast) == ("100.0000", "77.2727")
+
+
+@pytest.mark.parametrize(
+    ("ground", "last_day", "spared"), [("qf", 12, True), ("qf", 11, False), ("rmr", 12, False)]
+)
+def test_pages_call_an_outage_harmless_only_if_settlement_does(cast, ground, last_day, spared):
+    outage = cast.file("2024-07-08", "2024-07-13")
+    exempt(cast, ground, date(2024, 7, 8), date(2024, 7, last_day))
+
+    page = cast.browser("owner").get(outage.get_absolute_url()).text
+
+    assert (result(cast)[1] == "100.0000") == spared
+    assert ("Counts against availability" not in page) == spared
+    assert (worklist(cast.owner, NOW) == []) == spared
 
 
 def test_rmr_units_lose_their_exemption_in_september_2019(cast):
