@@ -5,19 +5,24 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
 
+from config.queue.items import waiting_count
 from outages.platform.accounts.actors import OVERSEERS, Actor
 from outages.platform.accounts.models import Role
-from outages.requests.selectors import waiting_outages
-from substitution.selectors import waiting_substitutions
+from outages.platform.notices.selectors import unread_notices
+from outages.reviews.selectors import open_reviews
 
 EVERYONE = tuple(Role)
 SECTIONS = (
     ("Home", "home", EVERYONE),
     ("Queue", "queue", (Role.COORDINATOR, *OVERSEERS)),
+    ("Inbox", "inbox", (Role.SC, Role.COORDINATOR)),
     ("Outages", "outage-list", EVERYONE),
+    ("Timeline", "timeline", EVERYONE),
+    ("Reviews", "review-list", (Role.COORDINATOR, *OVERSEERS)),
     ("Substitutions", "substitution-list", EVERYONE),
     ("Settlement", "run-list", EVERYONE),
     ("Resources", "resource-list", EVERYONE),
+    ("Requirements", "requirement-list", (Role.COORDINATOR, *OVERSEERS)),
     ("Market values", "parameter-list", EVERYONE),
     ("Audit trail", "entry-list", OVERSEERS),
     ("Users", "user-list", OVERSEERS),
@@ -33,6 +38,17 @@ class Link:
     count: int
 
 
+def _count(name: str, actor: Actor) -> int:
+    """What waits behind a link, for the role that must act on it."""
+    if name == "inbox":
+        return unread_notices(actor).count()
+    if name == "queue" and actor.has(Role.COORDINATOR):
+        return waiting_count(actor)
+    if name == "review-list" and actor.has(Role.COORDINATOR):
+        return open_reviews(actor).count()
+    return 0
+
+
 def navigation(request: HttpRequest) -> dict[str, Any]:
     actor: Actor | None = getattr(request, "actor", None)
 
@@ -43,13 +59,7 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
             if actor and actor.has(*roles):
                 url = reverse(name)
                 current = request.path == url if name == "home" else request.path.startswith(url)
-                counted = name == "queue" and actor.has(Role.COORDINATOR)
-                count = (
-                    waiting_outages(actor).count() + waiting_substitutions(actor).count()
-                    if counted
-                    else 0
-                )
-                shown.append(Link(label, url, current, count))
+                shown.append(Link(label, url, current, _count(name, actor)))
         return shown
 
     return {"navigation": links, "demo": settings.DEMO}

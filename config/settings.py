@@ -1,5 +1,7 @@
 """Django and Celery settings. docs/running.md lists the variables that change them."""
 
+import os
+
 import django_stubs_ext
 
 from config import environment
@@ -28,9 +30,13 @@ INSTALLED_APPS = [
     "outages.platform.audit",
     "outages.platform.jobs",
     "outages.platform.files",
+    "outages.platform.notices",
     "outages.tariff",
     "outages.fleet",
+    "outages.requirements",
     "outages.requests",
+    "outages.discussion",
+    "outages.reviews",
     "substitution",
     "settlement.statements",
     "config",
@@ -90,6 +96,10 @@ LOGOUT_REDIRECT_URL = "sign-in"
 # Cookies ignore ports, so the demo and a real server on one machine need different names.
 SESSION_COOKIE_NAME = "radesk_demo" if DEMO else "radesk"
 
+globals().update(environment.mail(HOME, demo=DEMO))
+DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM") or "RA Desk <radesk@localhost>"
+SITE_URL = (os.environ.get("RADESK_URL") or "http://127.0.0.1:8000").rstrip("/")
+
 USE_I18N = False
 USE_TZ = True
 TIME_ZONE = "America/Los_Angeles"
@@ -128,8 +138,12 @@ CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": seconds, "options": {"expires": seconds}}
     for task, seconds in {
         "jobs.sweep": 30,
+        "notices.send_mail": 10,
         "outages.follow_clock": 60,
+        "outages.send_reminders": 60,
+        "reviews.chase_explanations": 60,
         "substitution.lapse_overdue": 60,
+        "substitution.send_reminders": 60,
     }.items()
 }
 

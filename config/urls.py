@@ -3,18 +3,35 @@ from rest_framework.routers import SimpleRouter
 
 from config import health, sign_in
 from config.home import views as home
+from config.queue.api import QueueEndpoint
+from outages.discussion.api import AttachmentEndpoint, DiscussionRoutes
 from outages.fleet.api import ExemptionEndpoint, ResourceEndpoint
 from outages.platform.accounts.api import OrganisationEndpoint, TokenEndpoint, UserEndpoint
 from outages.platform.api.errors import no_such_route
 from outages.platform.audit.api import EntryEndpoint
-from outages.requests.api import OutageEndpoint
+from outages.platform.notices.api import NoticeEndpoint
+from outages.requests.api import ChangeEndpoint, HeadroomEndpoint, OutageEndpoint
+from outages.requirements.api import RequirementEndpoint
+from outages.reviews.api import ExplanationEndpoint, ReviewEndpoint, ReviewRoutes
 from outages.tariff.api import ValueEndpoint
 from settlement.statements.api import LineEndpoint, RunEndpoint
 from substitution.api import SubstitutionEndpoint
 
+
+class OutageRoutes(OutageEndpoint, DiscussionRoutes, ReviewRoutes):
+    """Later apps add their routes to an outage here, as they add panels to its page."""
+
+
 api = SimpleRouter()
 for prefix, endpoint in {
-    "outages": OutageEndpoint,
+    "outages": OutageRoutes,
+    "changes": ChangeEndpoint,
+    "attachments": AttachmentEndpoint,
+    "explanations": ExplanationEndpoint,
+    "reviews": ReviewEndpoint,
+    "queue": QueueEndpoint,
+    "requirements": RequirementEndpoint,
+    "headroom": HeadroomEndpoint,
     "substitutions": SubstitutionEndpoint,
     "settlement-runs": RunEndpoint,
     "settlement-lines": LineEndpoint,
@@ -25,6 +42,7 @@ for prefix, endpoint in {
     "users": UserEndpoint,
     "organisations": OrganisationEndpoint,
     "tokens": TokenEndpoint,
+    "notices": NoticeEndpoint,
 }.items():
     api.register(prefix, endpoint, basename=prefix)
 
@@ -36,10 +54,14 @@ urlpatterns = [
     path("sign-in/demo/", sign_in.demo_sign_in, name="demo-sign-in"),
     path("", include("outages.platform.accounts.views")),
     path("", include("outages.platform.audit.views")),
+    path("", include("outages.platform.notices.views")),
     path("", include("outages.tariff.views")),
     path("", include("outages.fleet.views")),
     path("", include("outages.requests.views")),
     path("", include("substitution.views")),
+    path("", include("outages.reviews.views")),
+    path("", include("outages.discussion.views")),
+    path("", include("outages.requirements.views")),
     path("", include("settlement.statements.views")),
     path("api/v1/", include((api.urls, "api"))),
     re_path(r"^api/", no_such_route),

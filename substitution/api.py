@@ -5,25 +5,20 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from outages.fleet.selectors import resource_named
+from outages.fleet.selectors import share_named
 from outages.platform.accounts.models import Role
 from outages.platform.api.endpoints import RecordEndpoint
 from outages.platform.api.fields import CheckSerializer, Instant, Megawatts
-from outages.platform.errors import NotFound, RuleBroken
 from outages.requests.api import RequestSerializer
+from outages.requests.api.serializers import ShareSerializer as ShareSerializer
 from outages.requests.models import Outage
 from outages.requests.selectors import outage_numbered
 from substitution import candidates, lifecycle, selectors, services
 from substitution.filters import SubstitutionFilters
 from substitution.models import CoveredProduct, Market, Substitution
-from substitution.rules import Cover, Share
+from substitution.rules import Cover
 
 MARKET_NAMES = {"day_ahead": Market.DAY_AHEAD.value, "real_time": Market.REAL_TIME.value}
-
-
-class ShareSerializer(serializers.Serializer[Any]):
-    resource = serializers.CharField()
-    mw = Megawatts()
 
 
 class SubstitutionSerializer(RequestSerializer):
@@ -78,17 +73,13 @@ class SubstitutionEndpoint(RecordEndpoint):
         self.actor.require(Role.SC)
         body = self.body(CoverSerializer)
         outage = outage_numbered(self.actor, body.pop("outage"))
-        shares = [self._share(**each) for each in body.pop("substitutes")]
+        shares = [
+            share_named(
+                self.actor, each["resource"], each["mw"], noun="substitute", field="substitutes"
+            )
+            for each in body.pop("substitutes")
+        ]
         return outage, Cover(**body, shares=shares)
-
-    def _share(self, resource: str, mw: Any) -> Share:
-        try:
-            return Share(resource_named(self.actor, resource), mw)
-        except NotFound:
-            message = f"A substitute must be one of your own resources, and {resource!r} is not."
-            raise RuleBroken.because(
-                "substitutes", message, field="substitutes", rule="40.9.3.6(a)"
-            ) from None
 
     def create(self, request: Request) -> Response:
         outage, cover = self._cover()

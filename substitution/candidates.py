@@ -5,7 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from outages.fleet.models import Resource
-from outages.platform.clock import market_date
+from outages.platform.clock import DAY, OPEN_END, market_date
 from outages.requests import capacity
 from outages.requests.models import Outage
 from outages.tariff.parameters import values_on
@@ -52,6 +52,8 @@ def first_cover(outage: Outage, *, now: datetime) -> rules.Cover:
         held = capacity.position(outage.resource, start_at, end_at)
         needs = (span[:2] for span in selectors.uncovered(outage, held).spans() if span[2])
         start_at, end_at = next(needs, (start_at, end_at))
+    if end_at == OPEN_END:  # Cover must end, even if its outage has no end yet.
+        end_at = start_at + 7 * DAY
     return rules.Cover(market=market, start_at=start_at, end_at=end_at, shares=[])
 
 

@@ -6,25 +6,28 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 
 from outages.fleet.models import Resource
+from outages.fleet.shares import Share as Share
+from outages.fleet.shares import in_same_area as in_same_area
+from outages.fleet.shares import share_fault
 from outages.platform.checks import Check, Severity
-from outages.platform.clock import DAY, market_date, next_whole_hour, time_text, wall_clock
+from outages.platform.clock import (
+    DAY,
+    market_date,
+    next_whole_hour,
+    period_text,
+    time_text,
+    wall_clock,
+)
 from outages.platform.units import mw_text
 from outages.requests.capacity import Position
-from outages.requests.models import IN_EFFECT, Kind, Outage
+from outages.requests.kinds import COVERED_KINDS
+from outages.requests.models import IN_EFFECT, Outage
 from outages.tariff.parameters import Values
 from outages.tariff.steps import ZERO, Steps
 from substitution.models import Market
 
 CAPACITY_CODES = ("free_capacity", "within_ra_lost")
 """Checks that another approval can break between filing and deciding."""
-
-
-@dataclass(frozen=True)
-class Share:
-    """One substitute's part of a cover."""
-
-    resource: Resource
-    mw: Decimal
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,9 +62,7 @@ def start_at_filing(cover: Cover, *, now: datetime, values: Values) -> tuple[dat
     else:
         name, section = "day_ahead_cutoff_hour", "40.9.3.6(c)(1)"
         limit = f"the day-ahead cut-off of {values.whole(name):02}:00"
-    if values.is_assumed(name):
-        limit += " (assumed)"
-    return start_at, _check_start(cover, start_at, limit, section)
+    return start_at, _check_start(cover, start_at, limit + values.caveat(name), section)
 
 
 def start_at_approval(cover: Cover, *, now: datetime) -> tuple[datetime, Check]:
@@ -85,7 +86,7 @@ def _check_start(cover: Cover, start_at: datetime, limit: str, section: str) -> 
 
 
 def check_outage(outage: Outage) -> Check:
-    passed = outage.kind == Kind.FORCED and outage.status in IN_EFFECT
+    passed = outage.kind in COVERED_KINDS and outage.status in IN_EFFECT
     return Check(
         code="forced_outage",
         section="40.9.3.6(a)(1)",
@@ -96,19 +97,9 @@ def check_outage(outage: Outage) -> Check:
 
 
 def check_shares(cover: Cover, outage: Outage) -> Check:
-    ids = [share.resource.pk for share in cover.shares]
-    if not ids:
+    fault = share_fault(cover.shares, outage.resource, noun="substitute")
+    if not cover.shares:
         fault = "Name at least one substitute, with its MW."
-    elif any(share.mw <= 0 for share in cover.shares):
-        fault = "Each substitute must give more than 0 MW."
-    elif len(set(ids)) < len(ids):
-        fault = "Name each substitute once."
-    elif outage.resource_id in ids:
-        fault = "A resource cannot substitute for itself."
-    elif any(share.resource.sc_id != outage.resource.sc_id for share in cover.shares):
-        fault = "Each substitute must be one of the SC's own resources."
-    else:
-        fault = ""
     return Check(
         code="substitutes",
         section="40.9.3.6(a)",
@@ -125,7 +116,7 @@ def check_within_outage(cover: Cover, outage: Outage) -> Check:
         section="40.9.3.6(a)(1)",
         passed=passed,
         message=f"{'It lies' if passed else 'It must lie'} within the outage, "
-        f"{time_text(outage.start_at)} to {time_text(outage.end_at)}.",
+        f"{period_text(outage.start_at, outage.end_at)}.",
         field="start" if cover.start_at < outage.start_at else "end",
     )
 
@@ -161,11 +152,6 @@ def _check_fit(asked_mw: Decimal, room: Steps, *, code: str, section: str, has: 
         message=f"{has.format(amount)} {when}; this asks for {mw_text(asked_mw)}.",
         field="substitutes",
     )
-
-
-def in_same_area(resource: Resource, substitute: Resource) -> bool:
-    area = resource.local_area.casefold()
-    return bool(area) and substitute.local_area.casefold() == area
 
 
 def local_checks(cover: Cover, resource: Resource) -> list[Check]:

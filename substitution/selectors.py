@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from django.db.models import Prefetch, QuerySet, prefetch_related_objects
 
+from outages.fleet import ledger
 from outages.fleet.exemptions import exemption_throughout
 from outages.platform.accounts.actors import Actor
 from outages.platform.checks import Check
@@ -32,17 +33,15 @@ def waiting_substitutions(actor: Actor) -> QuerySet[Substitution]:
 
 
 def covered(outage: Outage, start_at: datetime, end_at: datetime) -> Steps:
-    """The MW of approved cover. Prefetch `substitutions__substitutes` to do this for many."""
-    approved = (each for each in outage.substitutions.all() if each.status == Status.APPROVED)
-    spans = ((each.start_at, each.end_at, each.total_mw) for each in approved)
-    return Steps.total(spans, start_at, end_at)
+    """The MW of approved cover."""
+    return Steps.total((move.span for move in ledger.moves_for(outage.pk)), start_at, end_at)
 
 
 def uncovered(outage: Outage, held: capacity.Position) -> Steps:
     """RA that this outage takes away and that no cover, for it or another outage, makes good."""
-    period = held.capability.times[0], held.capability.times[-1]
+    period = held.capability.period
     taken = capacity.ra_taken(held, capacity.curtailment(outage, *period), in_effect=True)
-    return (taken - covered(outage, *period)).at_most(held.uncovered).at_least(ZERO)
+    return (taken - held.covered(outage)).at_most(held.uncovered).at_least(ZERO)
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ def exposures(outages: Iterable[Outage], *, now: datetime) -> list[Exposure]:
     ]
     if not live:
         return []
-    prefetch_related_objects(live, "segments", "substitutions__substitutes", "resource__exemptions")
+    prefetch_related_objects(live, "segments", "substitutions", "resource__exemptions")
     last = max(outage.end_at for outage in live)
     held = capacity.positions({outage.resource for outage in live}, first, last)
     found = []
@@ -77,7 +76,7 @@ def exposures(outages: Iterable[Outage], *, now: datetime) -> list[Exposure]:
         reach = soonest[Market.DAY_AHEAD] if position.local.highest_mw else first
         gaps = [span for span in uncovered(outage, position).spans() if span[2] and span[1] > reach]
         if gaps:
-            excused = treatment.is_excused(outage.kind, outage.nature_of_work, values)
+            excused = treatment.excuses(outage, values)
             start_at = max(gaps[0][0], reach)
             exempt = exemption_throughout(outage.resource, start_at, outage.end_at, values)
             found.append(

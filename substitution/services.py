@@ -5,15 +5,17 @@ from django.db import transaction
 
 from outages.fleet import ledger
 from outages.fleet.models import Commitment, Product, Resource, Source
-from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.checks import enforce
 from outages.platform.database import validate
 from outages.platform.errors import Conflict, RuleBroken
-from outages.requests.models import IN_EFFECT, Kind, Outage
+from outages.requests.kinds import COVERED_KINDS
+from outages.requests.models import IN_EFFECT, Outage
 from outages.requests.services import lock_outage
-from substitution import lifecycle, selectors
+from substitution import fitting, lifecycle, selectors
+from substitution.announcements import announce_status
 from substitution.models import Status, Substitute, Substitution
 from substitution.rules import CAPACITY_CODES, Cover, Share
 
@@ -23,8 +25,8 @@ def file_substitution(*, actor: Actor, now: datetime, outage: Outage, cover: Cov
     actor.require(Role.SC)
     ids = [share.resource.pk for share in cover.shares]
     outage = lock_outage(actor, outage, *ids)
-    if outage.kind == Kind.FORCED and outage.status not in IN_EFFECT:
-        raise Conflict.because("wrong_state", f"{outage} is {outage.status}.", field="outage")
+    if outage.kind in COVERED_KINDS and outage.status not in IN_EFFECT:
+        raise Conflict.because("wrong_state", f"{outage} is {outage.status_text}.", field="outage")
     fresh = Resource.objects.in_bulk(ids)
     cover = replace(cover, shares=[Share(fresh[s.resource.pk], s.mw) for s in cover.shares])
     assessment = selectors.assess_filing(outage, cover, now=now)
@@ -77,13 +79,15 @@ def approve_substitution(
             end_at=cover.end_at,
             source=Source.SUBSTITUTION,
             source_id=substitution.pk,
+            outage_id=substitution.outage_id,
         )
         for share in cover.shares
     )
     changes = {"start_at": cover.start_at}
-    return lifecycle.APPROVE.apply(
+    lifecycle.APPROVE.apply(
         substitution, changes=changes, reason=reason, checks=checks, actor=actor, now=now
     )
+    return announce_status(substitution, actor=actor, now=now)
 
 
 @transaction.atomic
@@ -97,7 +101,8 @@ def deny_substitution(
             "reason_required", message, field="reason", rule="40.9.3.6.1(c)(2)"
         )
     checks = selectors.assess_approval(substitution, now=now).checks
-    return lifecycle.DENY.apply(substitution, reason=reason, checks=checks, actor=actor, now=now)
+    lifecycle.DENY.apply(substitution, reason=reason, checks=checks, actor=actor, now=now)
+    return announce_status(substitution, actor=actor, now=now)
 
 
 @transaction.atomic
@@ -111,15 +116,14 @@ def withdraw_substitution(
 def cancel_with_outage(*, outage: Outage, actor: Actor, now: datetime, **_: object) -> None:
     """A cancelled outage never happened, so its obligation moves back whole."""
     for substitution in outage.substitutions.filter(status__in=lifecycle.CANCEL.sources):
-        ledger.release(Source.SUBSTITUTION, [substitution.pk])
-        reason = f"{outage} was cancelled."
-        lifecycle.CANCEL.apply(substitution, reason=reason, actor=actor, now=now)
+        fitting.cancel(substitution, f"{outage} was {outage.status}.", actor=actor, now=now)
 
 
 def lapse_overdue(*, now: datetime) -> None:
-    actor = Actor.system("scheduler")
+    actor = SCHEDULER
     for substitution in selectors.waiting_substitutions(actor).filter(end_at__lte=now):
         with transaction.atomic():
             substitution = _lock(actor, substitution)
             if substitution.status == Status.SUBMITTED:
                 lifecycle.LAPSE.apply(substitution, actor=actor, now=now)
+                announce_status(substitution, actor=actor, now=now)

@@ -8,6 +8,8 @@ from django.urls import path
 from django.utils.safestring import SafeString
 from django.views.decorators.http import require_POST
 
+from outages.fleet import ledger
+from outages.fleet.models import Source
 from outages.platform.accounts.models import Role
 from outages.platform.clock import time_text
 from outages.platform.web.forms import posted, refusals_into
@@ -17,7 +19,9 @@ from outages.platform.web.panels import panel_on
 from outages.requests import capacity, charts
 from outages.requests.actions import take_action
 from outages.requests.forms import ActionForm
-from outages.requests.models import Kind, Outage
+from outages.requests.kinds import COVERED_KINDS
+from outages.requests.models import WAITING, Outage
+from outages.requests.models import Status as OutageStatus
 from outages.requests.selectors import outages_for
 from substitution import candidates, lifecycle, selectors, services
 from substitution.filters import SubstitutionFilters
@@ -109,6 +113,7 @@ def substitution_detail(request: PageRequest, pk: int) -> HttpResponse:
         "chart": charts.capacity_chart(
             capacity.position(outage.resource, axis.start_at, axis.end_at), axis
         ),
+        "moves": ledger.moves_for(outage.pk).filter(source=Source.SUBSTITUTION, source_id=pk),
         "can_decide": lifecycle.APPROVE.is_open(actor, substitution),
         "can_withdraw": lifecycle.WITHDRAW.is_open(actor, substitution),
     }
@@ -119,7 +124,7 @@ def substitution_detail(request: PageRequest, pk: int) -> HttpResponse:
 
 @panel_on("outage")
 def cover_panel(request: PageRequest, outage: Outage) -> SafeString | None:
-    if outage.kind != Kind.FORCED:
+    if outage.kind not in COVERED_KINDS or outage.status in (OutageStatus.DRAFT, *WAITING):
         return None
     exposures = selectors.exposures([outage], now=request.now)
     context = {

@@ -1,30 +1,32 @@
 """The demo's story: four months of history, three of them settled, and work waiting today."""
 
 from datetime import datetime
+from decimal import Decimal
 from random import Random
 
 from django.db import transaction
 
 from config.demo.accounts import ONE_CLICK, SCS, UNSTAFFED_SC, sc_username
-from config.demo.fleet import Unit, invent_fleet, load_fleet
+from config.demo.fleet import FAULTS as FAULTS
+from config.demo.fleet import Fleet, Unit, invent_fleet, load_fleet
 from config.demo.script import MINUTE, Filed, Script
+from config.demo.today import Today
 from outages.fleet.models import Ground
 from outages.fleet.services import grant_exemption
 from outages.platform.accounts import services as accounts
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import OrganisationKind, Role
-from outages.platform.clock import DAY, HOUR, market_date, next_whole_hour, wall_clock
+from outages.platform.accounts.selectors import all_lses
+from outages.platform.clock import DAY, HOUR, next_whole_hour, wall_clock
+from outages.platform.notices.selectors import notices_for
+from outages.platform.notices.services import mark_read
 from outages.platform.progress import Report, silent
+from outages.requests.reminders import send_reminders
+from outages.requirements.services import set_requirement
+from outages.reviews.selectors import open_reviews
+from outages.reviews.services import chase_explanations, review_outage
 from outages.tariff.months import Month
 
-Fleet = dict[tuple[str, str], Unit]
-
-FAULTS = {
-    "gas": ("Turbine tripped on high vibration.", "Fuel gas valve failed its stroke test."),
-    "storage": ("Inverter blocks offline after a fault.", "Cooling failed in several enclosures."),
-    "geothermal": ("Steam supply line leaking.", "Cooling tower fan gearbox failed."),
-    "biomass": ("Fuel conveyor belt torn.", "Boiler tube leak."),
-}
 FAILING = ("CC2", "CT1", "CT2", "BESS1", "BESS2", "GEO1", "BIO1")
 
 
@@ -51,8 +53,13 @@ def build_demo(*, now: datetime, report: Report = silent) -> None:
     for month in (this_month - 4).through(this_month - 2):
         script.settle(month, at=wall_clock((month + 1).first_date + 9 * DAY, 10))
     _write_bad_month(script, fleet, this_month - 4)
-    _write_today(script, fleet, now)
+    Today(script, fleet, now).write()
+    coming = this_month.through(this_month + 1)
+    _write_requirements(script, units, months[:4] + coming, headroom_mw=2500, at=founded_at)
+    _write_requirements(script, units, coming, headroom_mw=750, at=now - 10 * MINUTE)
+    script.run(_clear_old_reviews, at=now - 4 * DAY, actor=actors["coordinator"])
     script.play(until=now, report=report)
+    _open_inboxes(actors, now)
 
 
 def _add_people(now: datetime) -> dict[str, Actor]:
@@ -91,9 +98,12 @@ def _write_month(
             if filed.end_at >= before:
                 continue
             if rank == 4:
-                script.forced(filed, "TRANSMISSION_INDUCED", "The tie line was switched out.")
-                continue
-            script.forced(filed, "PLANT_TROUBLE", random.choice(FAULTS[unit.technology]))
+                nature, cause = "TRANSMISSION_INDUCED", "The tie line was switched out."
+            else:
+                nature, cause = "PLANT_TROUBLE", random.choice(FAULTS[unit.technology])
+            script.forced(filed, nature, cause)
+            if mw >= 40:
+                script.explain(filed, cause, at=filed.start_at + 4 * HOUR)
             if rank == 0:
                 reserve = fleet[sc, "RSV1"]
                 at = filed.start_at + 2 * HOUR
@@ -105,6 +115,8 @@ def _write_month(
                 filed, "Runner and penstock inspection.", at=filed.start_at - 15 * DAY
             )
             script.decide(filed, at=filed.start_at - 5 * DAY)
+            script.start(filed)
+            script.finish(filed)
 
 
 def _write_bad_month(script: Script, fleet: Fleet, month: Month) -> None:
@@ -114,49 +126,39 @@ def _write_bad_month(script: Script, fleet: Fleet, month: Month) -> None:
         unit = fleet[sc, "CC1"]
         filed = Filed(unit, start_at, start_at + days * DAY, unit.pmax_mw)
         script.forced(filed, "PLANT_TROUBLE", "Generator step-up transformer failed.")
+        script.explain(filed, "A winding of the step-up transformer failed.", at=start_at + DAY)
 
 
-def _write_today(script: Script, fleet: Fleet, now: datetime) -> None:
-    hour, today = next_whole_hour(now) - HOUR, market_date(now)
+def _write_requirements(
+    script: Script, units: list[Unit], months: list[Month], *, headroom_mw: int, at: datetime
+) -> None:
+    """Three LSEs of equal size, whose demand and margin leave about `headroom_mw` of RA spare."""
+    peak_mw = Decimal(round((sum(unit.ra_mw for unit in units) - headroom_mw) / 1.15 / 3))
+    for lse in all_lses():
+        for month in months:
+            script.run(
+                set_requirement,
+                at=at,
+                actor=script.actors["coordinator"],
+                month=month,
+                lse=lse,
+                peak_demand_mw=peak_mw,
+            )
 
-    def out(sc: str, suffix: str, since_hours: int, days_left: int, share: int = 1) -> Filed:
-        unit = fleet[sc, suffix]
-        end_at = wall_clock(today + days_left * DAY, 22)
-        return Filed(unit, hour - since_hours * HOUR, end_at, unit.pmax_mw // share)
 
-    def planned(sc: str, suffix: str, days_ahead: int, days: int) -> Filed:
-        unit, first = fleet[sc, suffix], today + days_ahead * DAY
-        return Filed(unit, wall_clock(first, 7), wall_clock(first + days * DAY, 16), unit.pmax_mw)
+def _clear_old_reviews(*, actor: Actor, now: datetime) -> None:
+    note = "The failure is consistent with the SC's explanation."
+    for review in open_reviews(actor):
+        review_outage(actor=actor, now=now, outage=review.outage, conclusion="cleared", note=note)
 
-    # For the SC: RA with no cover, and a denial.
-    script.forced(out("NORTH", "CT1", 3, 5), "PLANT_TROUBLE", FAULTS["gas"][0])
-    script.forced(out("NORTH", "LOC1", 9, 7), "PLANT_TROUBLE", FAULTS["gas"][1])
-    script.forced(
-        out("NORTH", "GEO1", 40, 1, 2), "TRANSMISSION_INDUCED", "Line work limits output."
-    )
-    covered = script.forced(out("NORTH", "BESS2", 52, 3), "PLANT_TROUBLE", FAULTS["storage"][0])
-    script.cover(covered, fleet["NORTH", "RSV2"], covered.mw, at=hour - 50 * HOUR, approve=True)
-    denied = script.maintenance(
-        planned("NORTH", "CC1", 9, 4), "Combustion inspection.", at=hour - 14 * DAY
-    )
-    reason = "Too much capacity is already out on those days. A later week would do."
-    script.decide(denied, at=hour - 13 * DAY, approve=False, reason=reason)
 
-    # For the coordinator: cover to decide, and maintenance in and out of turn.
-    for sc, suffix, spare in (("COAST", "BESS1", "RSV1"), ("VALLEY", "LOC1", "LOC2")):
-        filed = script.forced(
-            out(sc, suffix, 5, 6), "PLANT_TROUBLE", FAULTS[fleet[sc, suffix].technology][1]
-        )
-        script.cover(filed, fleet[sc, spare], filed.mw, at=now - 15 * MINUTE, approve=False)
-    script.maintenance(planned("DESERT", "CC2", 3, 3), "Borescope inspection.", at=hour - 11 * DAY)
-    script.maintenance(planned("NORTH", "HYD1", 5, 3), "Transformer oil change.", at=hour - 9 * DAY)
-    script.maintenance(planned("COAST", "CC1", 40, 6), "Hot gas path overhaul.", at=hour - 2 * DAY)
-
-    # For the auditor: a late report, and a decision out of turn.
-    late = out("DESERT", "BESS1", 30, 2, 2)
-    script.forced(late, "PLANT_TROUBLE", FAULTS["storage"][0], delay=5 * HOUR)
-    urgent = script.maintenance(
-        planned("VALLEY", "CT2", 4, 1), "Emissions test.", at=hour - 8 * DAY
-    )
-    reason = "The air district's test crew is booked for that day only."
-    script.decide(urgent, at=hour - 20 * HOUR, reason=reason)
+def _open_inboxes(actors: dict[str, Actor], now: datetime) -> None:
+    """Addresses come last, so that the months of history send no e-mail."""
+    for actor in actors.values():
+        old = notices_for(actor).filter(created_at__lt=now - 3 * DAY)
+        mark_read(actor=actor, now=now, ids=list(old.values_list("pk", flat=True)))
+        if actor.user and actor.has(Role.SC, Role.COORDINATOR):
+            changes = {"email": f"{actor.name}@radesk.example"}
+            accounts.update_user(actor=actors["admin"], now=now, user=actor.user, changes=changes)
+    for remind in (send_reminders, chase_explanations):
+        remind(now=now)

@@ -21,6 +21,13 @@ PLACES = {
 }
 AREAS = {"NORTH": "Bay Area", "COAST": "LA Basin", "VALLEY": "Fresno", "DESERT": "San Diego-IV"}
 
+FAULTS = {
+    "gas": ("Turbine tripped on high vibration.", "Fuel gas valve failed its stroke test."),
+    "storage": ("Inverter blocks offline after a fault.", "Cooling failed in several enclosures."),
+    "geothermal": ("Steam supply line leaking.", "Cooling tower fan gearbox failed."),
+    "biomass": ("Fuel conveyor belt torn.", "Boiler tube leak."),
+}
+
 # Each SC has one of each: ID suffix, name, technology, PMax range, and the percent sold as RA.
 UNITS = (
     ("CC1", "Combined Cycle 1", "gas", (380, 620), 100),
@@ -54,6 +61,10 @@ class Unit:
     @property
     def is_local(self) -> bool:
         return self.suffix.startswith("LOC")
+
+
+Fleet = dict[tuple[str, str], Unit]
+"""By SC and ID suffix."""
 
 
 def invent_fleet(random: Random) -> list[Unit]:

@@ -1,25 +1,28 @@
 """A script of actions, each taken through its service at the time that it would have happened."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
+from typing import Any
 
 from config.demo.accounts import sc_username
 from config.demo.fleet import Unit
 from outages.fleet.models import Resource
+from outages.fleet.shares import Share
 from outages.platform.accounts.actors import Actor
+from outages.platform.clock import MINUTE as MINUTE
 from outages.platform.progress import Report
 from outages.requests import services as outages
 from outages.requests.models import Kind, Outage
+from outages.requests.proposals import filing_of
 from outages.requests.rules import Filing
+from outages.reviews.services import explain_outage
 from outages.tariff.months import Month
 from settlement.statements.services import settle_now
 from substitution import services as substitutions
 from substitution.models import Market, Substitution
-from substitution.rules import Cover, Share
-
-MINUTE = timedelta(minutes=1)
+from substitution.rules import Cover
 
 
 @dataclass
@@ -47,57 +50,119 @@ class Script:
             report(done / len(due), "Building the demo")
             act()
 
-    def forced(
-        self, filed: Filed, nature: str, description: str, *, delay: timedelta = 20 * MINUTE
-    ) -> Filed:
-        self._file(filed, Kind.FORCED, nature, description, filed.start_at + delay)
-        for moment in (filed.start_at + delay, filed.end_at):
-            self.events.append((moment, lambda now=moment: outages.follow_clock(now=now)))  # type: ignore[misc]
-        return filed
+    def sc_of(self, filed: Filed) -> Actor:
+        return self.actors[sc_username(filed.unit.sc)]
 
-    def maintenance(self, filed: Filed, description: str, *, at: datetime) -> Filed:
-        self._file(filed, Kind.WITHOUT_REPLACEMENT, "PLANT_MAINTENANCE", description, at)
-        return filed
+    def share(self, unit: Unit, mw: int) -> Share:
+        return Share(self.resources[unit.code], Decimal(mw))
 
-    def _file(self, filed: Filed, kind: str, nature: str, description: str, at: datetime) -> None:
-        filing = Filing(
-            kind=kind,
-            nature_of_work=nature,
-            start_at=filed.start_at,
-            end_at=filed.end_at,
-            curtailment_mw=Decimal(filed.mw),
-            description=description,
+    def run(self, service: Callable[..., object], *, at: datetime, **details: Any) -> None:
+        self.events.append((at, lambda: service(now=at, **details)))
+
+    def act(
+        self,
+        service: Callable[..., object],
+        filed: Filed,
+        *,
+        at: datetime,
+        by: str = "",
+        **details: Any,
+    ) -> None:
+        """Call a service on an outage, as its SC or `by` another account."""
+        actor = self.actors[by] if by else self.sc_of(filed)
+        self.events.append(
+            (at, lambda: service(actor=actor, now=at, outage=filed.outage, **details))
         )
 
+    def forced(
+        self,
+        filed: Filed,
+        nature: str,
+        description: str,
+        *,
+        delay: timedelta = 20 * MINUTE,
+        **details: Any,
+    ) -> Filed:
+        self._file(filed, Kind.FORCED, nature, description, filed.start_at + delay, **details)
+        self.run(outages.follow_clock, at=filed.end_at)
+        return filed
+
+    def explain(self, filed: Filed, cause: str, *, at: datetime) -> None:
+        remedy = "The unit was made safe, and a crew is repairing it."
+        self.act(explain_outage, filed, at=at, cause=cause, remedy=remedy)
+
+    def maintenance(
+        self,
+        filed: Filed,
+        description: str,
+        *,
+        at: datetime,
+        kind: str = Kind.WITHOUT_REPLACEMENT,
+        **details: Any,
+    ) -> Filed:
+        self._file(filed, kind, "PLANT_MAINTENANCE", description, at, **details)
+        return filed
+
+    def _file(
+        self,
+        filed: Filed,
+        kind: str,
+        nature: str,
+        description: str,
+        at: datetime,
+        *,
+        service: Callable[..., Outage] = outages.file_outage,
+        follows: Filed | None = None,
+        **details: Any,
+    ) -> None:
         def act() -> None:
-            actor, resource = (
-                self.actors[sc_username(filed.unit.sc)],
-                self.resources[filed.unit.code],
+            filing = Filing(
+                kind=kind,
+                nature_of_work=nature,
+                start_at=filed.start_at,
+                end_at=filed.end_at,
+                curtailment_mw=Decimal(filed.mw),
+                description=description,
+                follows=follows.outage if follows else None,
+                **details,
             )
-            filed.outage = outages.file_outage(
-                actor=actor, now=at, resource=resource, filing=filing
+            resource = self.resources[filed.unit.code]
+            filed.outage = service(
+                actor=self.sc_of(filed), now=at, resource=resource, filing=filing
             )
 
         self.events.append((at, act))
 
     def decide(self, filed: Filed, *, at: datetime, approve: bool = True, reason: str = "") -> None:
         service = outages.approve_outage if approve else outages.deny_outage
-        actor = self.actors["coordinator"]
-        self.events.append(
-            (at, lambda: service(actor=actor, now=at, outage=filed.outage, reason=reason))
-        )
+        self.act(service, filed, at=at, by="coordinator", reason=reason)
+
+    def start(self, filed: Filed, *, late: timedelta = 10 * MINUTE) -> None:
+        start_at = filed.start_at + late
+        self.act(outages.report_start, filed, at=start_at + 5 * MINUTE, start_at=start_at)
+
+    def finish(self, filed: Filed, *, late: timedelta = -40 * MINUTE) -> None:
+        end_at = filed.end_at + late
+        self.act(outages.report_return, filed, at=end_at + 5 * MINUTE, end_at=end_at)
+
+    def change(self, filed: Filed, reason: str, *, at: datetime, **changes: Any) -> None:
+        def request(*, outage: Outage, **details: Any) -> None:
+            outage.refresh_from_db()
+            filing = replace(filing_of(outage), **changes)
+            outages.request_change(outage=outage, filing=filing, version=outage.version, **details)
+
+        self.act(request, filed, at=at, reason=reason)
 
     def cover(
         self, filed: Filed, substitute: Unit, mw: int, *, at: datetime, approve: bool
     ) -> None:
         market = Market.DAY_AHEAD if filed.unit.is_local else Market.REAL_TIME
-        shares = [Share(self.resources[substitute.code], Decimal(mw))]
+        shares = [self.share(substitute, mw)]
         cover = Cover(market=market, start_at=filed.start_at, end_at=filed.end_at, shares=shares)
 
         def file() -> None:
-            actor = self.actors[sc_username(filed.unit.sc)]
             filed.substitution = substitutions.file_substitution(
-                actor=actor, now=at, outage=filed.outage, cover=cover
+                actor=self.sc_of(filed), now=at, outage=filed.outage, cover=cover
             )
 
         def decide() -> None:
@@ -112,5 +177,4 @@ class Script:
             self.events.append((at + 25 * MINUTE, decide))
 
     def settle(self, month: Month, *, at: datetime) -> None:
-        actor = self.actors["settlement"]
-        self.events.append((at, lambda: settle_now(actor=actor, now=at, month=month)))
+        self.run(settle_now, at=at, actor=self.actors["settlement"], month=month)

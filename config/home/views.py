@@ -4,18 +4,15 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from config.home.worklists import worklist
-from outages.platform.accounts.actors import STAFF
+from config.queue.views import queue as queue
 from outages.platform.accounts.models import Role
 from outages.platform.audit.selectors import entries_for
 from outages.platform.clock import DAY, market_date, wall_clock
 from outages.platform.web.charts import Axis
 from outages.platform.web.middleware import PageRequest
 from outages.requests.charts import outage_timeline
-from outages.requests.rules import earliest_approval_date
-from outages.requests.selectors import outages_during, waiting_outages
-from outages.tariff.parameters import values_on
+from outages.requests.selectors import outages_during
 from settlement.statements import selectors as settlement
-from substitution.selectors import waiting_substitutions
 
 TIMELINE_OUTAGES = 20
 
@@ -35,18 +32,3 @@ def home(request: PageRequest) -> HttpResponse:
     if actor.oversees:
         context["entries"] = entries_for(actor)[:10]
     return render(request, "config/home.html", context)
-
-
-def queue(request: PageRequest) -> HttpResponse:
-    request.actor.require(*STAFF)
-    values = values_on(market_date(request.now))
-    context = {
-        "today": values.day,
-        "soon": request.now + DAY,
-        "substitutions": waiting_substitutions(request.actor),
-        "outages": [
-            (outage, earliest_approval_date(outage.start_at, values))
-            for outage in waiting_outages(request.actor)
-        ],
-    }
-    return render(request, "config/queue.html", context)

@@ -1,95 +1,31 @@
 """What needs each role now, soonest deadline first."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from datetime import datetime
 
 from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
+from config.home import desk
+from config.home.desk import COVER_HORIZON as COVER_HORIZON
+from config.home.items import MOST_OF_A_KIND, Item
 from outages.fleet.models import Resource
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role, User
 from outages.platform.accounts.selectors import scs_for
 from outages.platform.audit.selectors import entries_for
 from outages.platform.checks import Check
-from outages.platform.clock import DAY, date_text, market_date, time_text
-from outages.platform.units import count_text, mw_text
-from outages.requests import selectors as outages
-from outages.requests.models import Kind, Status
-from outages.requests.rules import earliest_approval_date
+from outages.platform.clock import DAY, market_date, time_text
+from outages.platform.notices.selectors import failing_mail
+from outages.platform.units import count_text
 from outages.tariff.months import Month
 from outages.tariff.parameters import catalogue, values_on
 from settlement.statements import selectors as settlement
-from substitution import selectors as substitutions
-
-MOST_OF_A_KIND = 20
-COVER_HORIZON = 14 * DAY
-
-
-@dataclass(frozen=True)
-class Item:
-    title: str
-    detail: str
-    url: str
-    action: str
-    due_at: datetime | None = None
-    due_means: str = ""
 
 
 def worklist(actor: Actor, now: datetime) -> list[Item]:
     items = _BY_ROLE[actor.role](actor, now)
     return sorted(items, key=lambda item: (item.due_at is None, item.due_at or now))
-
-
-def _for_sc(actor: Actor, now: datetime) -> Iterator[Item]:
-    ongoing = outages.outages_for(actor).filter(end_at__gt=now)
-    near = ongoing.filter(kind=Kind.FORCED, start_at__lt=now + COVER_HORIZON)
-    for exposure in sorted(substitutions.exposures(near, now=now), key=lambda each: -each.mw):
-        outage = exposure.outage
-        if exposure.counts and not exposure.has_request:
-            yield Item(
-                f"Cover {mw_text(exposure.mw)} of RA on {outage.resource}",
-                f"{outage.nature_label} until {time_text(outage.end_at)}. "
-                "It counts against availability until covered.",
-                reverse("substitution-new", args=[outage.pk]),
-                "Add cover",
-                exposure.start_at,
-                "Cover can start",
-            )
-    for outage in ongoing.filter(status__in=(Status.DENIED, Status.LAPSED))[:MOST_OF_A_KIND]:
-        yield Item(
-            f"Maintenance on {outage.resource} is {outage.status}",
-            outage.reason or "The resource must stay available. You can file for other dates.",
-            outage.get_absolute_url(),
-            "Open",
-            outage.start_at,
-            "Was to start",
-        )
-
-
-def _for_coordinator(actor: Actor, now: datetime) -> Iterator[Item]:
-    values = values_on(market_date(now))
-    for each in substitutions.waiting_substitutions(actor).order_by("start_at")[:MOST_OF_A_KIND]:
-        yield Item(
-            f"{mw_text(each.total_mw)} of cover for {each.outage.resource}",
-            f"{each.get_market_display()} substitution from {each.outage.resource.sc.name}.",
-            each.get_absolute_url(),
-            "Review",
-            each.start_at,
-            "Cover starts",
-        )
-    for outage in outages.waiting_outages(actor).order_by("start_at")[:MOST_OF_A_KIND]:
-        from_date = earliest_approval_date(outage.start_at, values)
-        early = f" Approval opens on {date_text(from_date)}." if values.day < from_date else ""
-        yield Item(
-            f"{mw_text(outage.curtailment_mw)} of maintenance on {outage.resource}",
-            f"Without replacement, from {outage.resource.sc.name}.{early}",
-            outage.get_absolute_url(),
-            "Review",
-            outage.start_at,
-            "Lapses",
-        )
 
 
 def _for_settlement(actor: Actor, now: datetime) -> Iterator[Item]:
@@ -138,6 +74,14 @@ def _for_admin(actor: Actor, now: datetime) -> Iterator[Item]:
     for sc in unstaffed[:MOST_OF_A_KIND]:
         url = f"{reverse('user-new')}?role=sc&organisation={sc.pk}"
         yield Item(f"{sc.name} has no active user", "Nobody can file its outages.", url, "Add user")
+    if (
+        failing := failing_mail()
+        .filter(created_at__gte=now - 7 * DAY)
+        .select_related("user")
+        .first()
+    ):
+        title = f"E-mail to {failing.user} is not getting through"
+        yield Item(title, failing.mail_error, failing.user.get_absolute_url(), "Open")
     values = values_on(market_date(now))
     if assumed := [catalogue()[name].label for name in values.in_force if values.is_assumed(name)]:
         title = f"Check {count_text(len(assumed), 'assumed market value')}"
@@ -145,8 +89,8 @@ def _for_admin(actor: Actor, now: datetime) -> Iterator[Item]:
 
 
 _BY_ROLE: dict[str, Callable[[Actor, datetime], Iterator[Item]]] = {
-    Role.SC: _for_sc,
-    Role.COORDINATOR: _for_coordinator,
+    Role.SC: desk.for_sc,
+    Role.COORDINATOR: desk.for_coordinator,
     Role.SETTLEMENT: _for_settlement,
     Role.AUDITOR: _for_auditor,
     Role.ADMIN: _for_admin,

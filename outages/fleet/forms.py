@@ -16,6 +16,11 @@ class EditResourceForm(forms.Form):
     )
     local_area = forms.CharField(required=False)
     bus = forms.CharField(required=False)
+    non_resource_specific = forms.BooleanField(
+        label="Non-resource-specific import",
+        required=False,
+        help_text="Each of its forced outages needs an explanation, whatever its size.",
+    )
 
 
 class NewResourceForm(EditResourceForm):

@@ -3,13 +3,15 @@
 Writers hold the lock of each resource concerned. docs/development.md gives the order of locks.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
+from copy import copy
 from datetime import datetime
 
 from django.db.models import Q, QuerySet
 
 from outages.fleet.models import GENERIC, Commitment, Product, Resource, Source, SupplyPlan
 from outages.platform.clock import DAY, wall_clock
+from outages.tariff.steps import Span, Steps, span_text
 
 
 def lock_resources(ids: Iterable[int] | None = None) -> dict[int, Resource]:
@@ -26,6 +28,55 @@ def commit(commitments: Iterable[Commitment]) -> None:
 
 def release(source: Source, source_ids: Collection[int]) -> None:
     Commitment.objects.filter(source=source, source_id__in=source_ids).delete()
+
+
+def moves_for(outage_id: int) -> QuerySet[Commitment]:
+    """The replacement and substitution that cover an outage, in order of filing."""
+    moves = Commitment.objects.filter(outage_id=outage_id).select_related("resource")
+    return moves.order_by("source_id", "pk")
+
+
+def fit(rows: Sequence[Commitment], limit: Steps | None) -> list[Commitment]:
+    """Unsaved copies of `rows`, cut so that they never total more than `limit`.
+
+    Earlier rows keep their MW first. Outside its period, and if it is None, the limit is 0.
+    """
+    fitted: list[Commitment] = []
+    if limit is None:
+        return fitted
+    for row in rows:
+        period = row.start_at, row.end_at
+        room = limit.over(*period) - Steps.total((each.span for each in fitted), *period)
+        fitted += [_resized(row, span) for span in room.at_most(row.mw).spans() if span[2] > 0]
+    return fitted
+
+
+def _resized(row: Commitment, span: Span) -> Commitment:
+    part = copy(row)
+    part.pk, (part.start_at, part.end_at, part.mw) = None, span
+    return part
+
+
+def rewrite(old: Sequence[Commitment], new: Sequence[Commitment]) -> bool:
+    """Put `new` in place of the stored rows `old`. Returns whether they differ."""
+    if describe(old) == describe(new):
+        return False
+    Commitment.objects.filter(pk__in=[row.pk for row in old]).delete()
+    commit(new)
+    return True
+
+
+def describe(rows: Iterable[Commitment]) -> list[str]:
+    """For the audit trail. Rows that continue one another read as one."""
+    spans: dict[str, list[Span]] = {}
+    for row in rows:
+        spans.setdefault(f"{row.resource}, {row.source} {row.source_id}", []).append(row.span)
+    return [
+        f"{name}, {span_text(span)}"
+        for name, each in sorted(spans.items())
+        for span in Steps.total(each, min(s[0] for s in each), max(s[1] for s in each)).spans()
+        if span[2]
+    ]
 
 
 def commitments_of(plan: SupplyPlan) -> list[Commitment]:

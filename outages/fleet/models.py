@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from outages.platform.accounts.models import Organisation, OrganisationKind, validate_code
 from outages.platform.fields import InstantField, MegawattField, validate_year
+from outages.tariff.steps import Span
 
 MAX_STARTUP_MINUTES = 100_000
 
@@ -45,6 +46,7 @@ class Resource(models.Model):
     )
     local_area = models.CharField(max_length=64, blank=True)
     bus = models.CharField(max_length=64, blank=True)
+    non_resource_specific = models.BooleanField("non-resource-specific import", default=False)
 
     class Meta:
         ordering = ["code"]
@@ -133,6 +135,7 @@ GENERIC = (Product.SYSTEM, Product.LOCAL)
 class Source(models.TextChoices):
     PLAN = "plan"
     SUBSTITUTION = "substitution"
+    REPLACEMENT = "replacement"
 
 
 class Commitment(models.Model):
@@ -150,9 +153,13 @@ class Commitment(models.Model):
     source = models.CharField(max_length=16, choices=Source)
     source_id = models.BigIntegerField()
     relieves = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="reliefs")
+    outage_id = models.BigIntegerField(null=True, help_text="The outage that a move covers.")
 
     class Meta:
-        indexes = [models.Index(fields=["source", "source_id"], name="commitment_by_source")]
+        indexes = [
+            models.Index(fields=["source", "source_id"], name="commitment_by_source"),
+            models.Index(fields=["outage_id"], name="commitment_by_outage"),
+        ]
         constraints = [
             models.CheckConstraint(
                 condition=Q(mw__gt=0, end_at__gt=F("start_at")), name="commitment_has_size"
@@ -161,3 +168,7 @@ class Commitment(models.Model):
 
     def __str__(self) -> str:
         return f"{self.source} {self.source_id}"
+
+    @property
+    def span(self) -> Span:
+        return self.start_at, self.end_at, self.mw

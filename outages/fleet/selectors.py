@@ -1,8 +1,11 @@
+from decimal import Decimal
+
 from django.db.models import QuerySet
 
 from outages.fleet.models import Exemption, Resource
+from outages.fleet.shares import Share
 from outages.platform.accounts.actors import Actor
-from outages.platform.errors import NotFound
+from outages.platform.errors import NotFound, RuleBroken
 
 
 def resources_for(actor: Actor) -> QuerySet[Resource]:
@@ -18,3 +21,11 @@ def resource_named(actor: Actor, code: str) -> Resource:
     if resource := resources_for(actor).filter(code__iexact=code).first():
         return resource
     raise NotFound.because("not_found", f"You have no resource {code!r}.", field="resource")
+
+
+def share_named(actor: Actor, code: str, mw: Decimal, *, noun: str, field: str) -> Share:
+    try:
+        return Share(resource_named(actor, code), mw)
+    except NotFound:
+        message = f"A {noun} must be one of your own resources, and {code!r} is not."
+        raise RuleBroken.because(field, message, field=field, rule="40.9.3.6(a)") from None

@@ -22,6 +22,7 @@ EDITABLE = (
     "startup_minutes",
     "local_area",
     "bus",
+    "non_resource_specific",
 )
 
 

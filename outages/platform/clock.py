@@ -7,6 +7,10 @@ FIRST_YEAR, LAST_YEAR = 2000, 2099
 MARKET_ZONE = ZoneInfo("America/Los_Angeles")
 HOUR = timedelta(hours=1)
 DAY = timedelta(days=1)
+MINUTE = timedelta(minutes=1)
+SECOND = timedelta(seconds=1)
+OPEN_END = datetime(LAST_YEAR + 2, 1, 1, tzinfo=UTC)
+"""Stands for an end that is not known. No typed time reaches it, and periods still compare."""
 
 
 def market_date(instant: datetime) -> date:
@@ -20,6 +24,21 @@ def from_epoch(seconds: int) -> datetime:
 def wall_clock(day: date, hour: int = 0) -> datetime:
     """The instant at which a market day's clock shows `hour`:00. Hour 24 ends the day."""
     return (datetime.combine(day, time(), MARKET_ZONE) + hour * HOUR).astimezone(UTC)
+
+
+def last_date(end_at: datetime) -> date:
+    """The last market day of a period, which excludes its end."""
+    return market_date(end_at - end_at.resolution)
+
+
+def whole_days(start_at: datetime, end_at: datetime) -> tuple[datetime, datetime]:
+    """From 00:00 of a period's first day to 24:00 of its last."""
+    return wall_clock(market_date(start_at)), wall_clock(last_date(end_at), 24)
+
+
+def dates_of(start_at: datetime, end_at: datetime) -> list[date]:
+    first = market_date(start_at)
+    return [first + offset * DAY for offset in range((last_date(end_at) - first).days + 1)]
 
 
 def is_skipped(value: datetime) -> bool:
@@ -57,9 +76,17 @@ def date_text(day: date) -> str:
 
 
 def time_text(instant: datetime) -> str:
+    if instant == OPEN_END:
+        return "further notice"
     local = instant.astimezone(MARKET_ZONE)
     return f"{date_text(local)}, {local:%H:%M} PT"
 
 
 def iso_text(instant: datetime) -> str:
     return instant.astimezone(MARKET_ZONE).isoformat()
+
+
+def period_text(start_at: datetime, end_at: datetime) -> str:
+    if end_at == OPEN_END:
+        return f"{time_text(start_at)} until further notice"
+    return f"{time_text(start_at).removesuffix(' PT')} to {time_text(end_at)}"

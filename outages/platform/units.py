@@ -13,6 +13,10 @@ def from_watts(watts: int) -> Decimal:
     return Decimal(watts).scaleb(-MW_PLACES)
 
 
+def to_watts(mw: Decimal) -> int:
+    return int(mw * WATTS_PER_MW)
+
+
 def from_cents(cents: int) -> Decimal:
     return Decimal(cents).scaleb(-2)
 

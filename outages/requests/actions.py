@@ -22,12 +22,11 @@ def take_action(
     """A redirect once it is done, or None to draw the page again with the form's errors."""
     if form.is_valid():
         with refusals_into(form):
-            action, reason = form.cleaned_data["action"], form.cleaned_data["reason"]
+            details = dict(form.cleaned_data)
+            action = details.pop("action")
             if action not in services:
                 raise RuleBroken.because("invalid", f"{action!r} is not an action on this page.")
-            record = services[action](
-                actor=request.actor, now=request.now, reason=reason, **subject
-            )
-            messages.success(request, f"{record} is {record.status}.")
-            return redirect("queue" if action in ("approve", "deny") else request.path)
+            record = services[action](actor=request.actor, now=request.now, **details, **subject)
+            messages.success(request, f"{record} is {record.status_text}.")
+            return redirect("queue" if action in ("approve", "deny", "hold") else request.path)
     return None

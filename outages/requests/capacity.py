@@ -2,14 +2,41 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
 from datetime import datetime
 
 from outages.fleet import ledger
-from outages.fleet.models import Product, Resource
+from outages.fleet.models import Commitment, Product, Resource
 from outages.requests.models import Outage
 from outages.requests.selectors import segments_in_effect
 from outages.tariff.steps import ZERO, Span, Steps
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Outages and moves to suppose on top of those stored. Negative MW undo stored ones."""
+
+    lost: tuple[tuple[int, Span], ...] = ()
+    """Each with its resource's key."""
+    moves: tuple[Commitment, ...] = ()
+
+    @classmethod
+    def of(
+        cls, resource: Resource, lost: Steps | None, moves: Iterable[Commitment] = ()
+    ) -> "Scenario":
+        spans = lost.spans() if lost else ()
+        return cls(tuple((resource.pk, span) for span in spans), tuple(moves))
+
+    def __add__(self, other: "Scenario") -> "Scenario":
+        return Scenario(self.lost + other.lost, self.moves + other.moves)
+
+    def reversed(self) -> "Scenario":
+        moves = tuple(map(copy, self.moves))
+        for move in moves:
+            move.mw = -move.mw
+        lost = tuple((pk, (first, last, -mw)) for pk, (first, last, mw) in self.lost)
+        return Scenario(lost, moves)
 
 
 @dataclass(frozen=True)
@@ -22,10 +49,18 @@ class Position:
     moved_out: Steps
     capability: Steps
     """PMax less its outages."""
+    moves: tuple[Commitment, ...] = ()
+    """The ledger rows behind `moved_out`."""
 
     def during(self, start_at: datetime, end_at: datetime) -> "Position":
         curves = (self.committed, self.local, self.moved_out, self.capability)
-        return Position(self.resource, *(curve.during(start_at, end_at) for curve in curves))
+        committed, local, moved_out, capability = (each.during(start_at, end_at) for each in curves)
+        return Position(self.resource, committed, local, moved_out, capability, self.moves)
+
+    def covered(self, outage: Outage) -> Steps:
+        """The part of `moved_out` that covers one outage."""
+        spans = (move.span for move in self.moves if move.outage_id == outage.pk)
+        return Steps.total(spans, *self.moved_out.period)
 
     @property
     def free(self) -> Steps:
@@ -43,21 +78,28 @@ class Position:
 
 
 def positions(
-    resources: Iterable[Resource], start_at: datetime, end_at: datetime
+    resources: Iterable[Resource],
+    start_at: datetime,
+    end_at: datetime,
+    scenario: Scenario = Scenario(),
 ) -> dict[int, Position]:
     """Two queries, however many resources there are."""
     by_id = {resource.pk: resource for resource in resources}
     spans: dict[tuple[int | None, str], list[Span]] = defaultdict(list)
-    for row in ledger.generic_commitments(by_id.keys(), start_at, end_at):
-        span = row.start_at, row.end_at, row.mw
+    moves: dict[int | None, list[Commitment]] = defaultdict(list)
+    for row in (*ledger.generic_commitments(by_id.keys(), start_at, end_at), *scenario.moves):
+        span = row.span
         spans[row.resource_id, "committed"].append(span)
         spans[row.relieves_id, "moved_out"].append(span)
+        moves[row.relieves_id].append(row)
         if row.product == Product.LOCAL:
             spans[row.resource_id, "local"].append(span)
     segments = segments_in_effect(start_at, end_at).filter(outage__resource__in=by_id.keys())
     lost = segments.values_list("outage__resource", "start_at", "end_at", "curtailment_mw")
     for pk, first, last, mw in lost:
         spans[pk, "lost"].append((first, last, mw))
+    for pk, span in scenario.lost:
+        spans[pk, "lost"].append(span)
 
     def total(pk: int, name: str) -> Steps:
         return Steps.total(spans[pk, name], start_at, end_at)
@@ -71,6 +113,7 @@ def positions(
             capability=(
                 Steps.constant(resource.pmax_mw, start_at, end_at) - total(pk, "lost")
             ).at_least(ZERO),
+            moves=tuple(moves[pk]),
         )
         for pk, resource in by_id.items()
     }

@@ -5,19 +5,30 @@ from datetime import datetime
 
 from django.utils.safestring import SafeString
 
-from outages.platform.clock import HOUR, market_date, time_text
+from outages.fleet.exemptions import standing_exemption
+from outages.platform.clock import DAY, HOUR, OPEN_END, market_date
 from outages.platform.units import mw_text
 from outages.platform.web.charts import Axis, Bar, Series, step_chart, timeline
 from outages.requests import treatment
+from outages.requests.announcements import summary
 from outages.requests.capacity import Position
-from outages.requests.models import Outage, Status
-from outages.tariff.parameters import values_on
+from outages.requests.kinds import TERMS
+from outages.requests.models import WAITING, Change, Outage
+from outages.tariff.parameters import Values, values_on
 from outages.tariff.steps import ZERO, Steps
 
-LEGEND = {"counts": "Counts unless covered", "excused": "Excused", "waiting": "Awaiting a decision"}
+LEGEND = {
+    "counts": "Counts unless covered",
+    "excused": "Excused or exempt",
+    "covered": "With replacement",
+    "waiting": "Awaiting a decision",
+}
+OPEN_END_SHOWN = 7 * DAY
 
 
 def axis_around(start_at: datetime, end_at: datetime, *, now: datetime) -> Axis:
+    if end_at == OPEN_END:
+        end_at = max(start_at, now.replace(microsecond=0)) + OPEN_END_SHOWN
     margin = max((end_at - start_at) / 6 // HOUR, 1) * HOUR
     return Axis(start_at - margin, end_at + margin, now)
 
@@ -46,18 +57,47 @@ def capacity_chart(held: Position, axis: Axis, asked: Steps | None = None) -> Sa
     return step_chart(axis, series, top_mw=top_mw, title=title)
 
 
+def change_chart(approved: Steps, asked: Steps, *, now: datetime) -> SafeString:
+    times = approved.times + asked.times
+    axis = axis_around(min(times), max(times), now=now)
+    old, new = (curve.over(axis.start_at, axis.end_at) for curve in (approved, asked))
+    series = [
+        Series("Added", "waiting", new.spans()),
+        Series("Given up", "covered", old.spans() if approved.beyond(asked) else []),
+        Series("Unchanged", "capability", old.at_most(new).spans()),
+    ]
+    title = "MW lost as approved and as asked for. The table below has the numbers."
+    return step_chart(axis, series, top_mw=old.at_least(new).highest_mw, title=title)
+
+
 def outage_timeline(outages: Iterable[Outage], axis: Axis) -> SafeString | None:
+    return outage_rows(sorted(outages, key=lambda each: each.start_at), axis)
+
+
+def outage_rows(
+    outages: Iterable[Outage],
+    axis: Axis,
+    *,
+    request: Outage | Change | None = None,
+    legend: bool = True,
+) -> SafeString | None:
+    """A row for each resource, in the order given, under one for the `request` in hand."""
     values = values_on(market_date(axis.start_at))
-    rows: dict[str, list[Bar]] = {}
-    for outage in sorted(outages, key=lambda each: each.start_at):
-        excused = treatment.is_excused(outage.kind, outage.nature_of_work, values)
-        style = (
-            "waiting" if outage.status == Status.SUBMITTED else "excused" if excused else "counts"
-        )
-        title = (
-            f"{outage}: {outage.get_kind_display().lower()}, {mw_text(outage.curtailment_mw)}, "
-            f"{time_text(outage.start_at)} to {time_text(outage.end_at)}, {outage.status}"
-        )
-        bar = Bar(outage.start_at, outage.end_at, style, title, outage.get_absolute_url())
-        rows.setdefault(outage.resource.code, []).append(bar)
-    return timeline(axis, rows, LEGEND) if rows else None
+    rows = {"This request": [_bar(request, "waiting")]} if request else {}
+    for outage in outages:
+        rows.setdefault(outage.resource.code, []).append(_bar(outage, _style(outage, values)))
+    return timeline(axis, rows, LEGEND if legend else {}) if rows else None
+
+
+def _style(outage: Outage, values: Values) -> str:
+    if outage.status in WAITING:
+        return "waiting"
+    is_exempt = "exempt_grounds" in values.in_force and standing_exemption(outage.resource, values)
+    if is_exempt or treatment.excuses(outage, values):
+        return "excused"
+    return "covered" if TERMS[outage.kind].takes_replacement else "counts"
+
+
+def _bar(request: Outage | Change, style: str) -> Bar:
+    title = f"{request}, {request.status_text}: {summary(request)}"
+    return Bar(request.start_at, request.end_at, style, title, request.get_absolute_url())

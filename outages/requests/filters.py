@@ -1,8 +1,26 @@
 import django_filters as filters
 from django import forms
 
+from outages.fleet.selectors import resources_for
+from outages.platform.accounts.actors import Actor
 from outages.platform.web.filters import DayFilter, Filters, choice_filter, sc_filter, search_filter
 from outages.requests.models import Kind, Status
+
+
+def area_filter(resource_path: str, **options: object) -> filters.CharFilter:
+    path = f"{resource_path}__local_area"
+    return filters.CharFilter(path, lookup_expr="iexact", label="Local area", **options)
+
+
+def offer_areas(form: forms.Form, actor: Actor) -> None:
+    areas = resources_for(actor).exclude(local_area="").order_by("local_area")
+    names = areas.values_list("local_area", flat=True).distinct()
+    form.fields["area"].widget = forms.Select(choices=[("", "Any"), *((n, n) for n in names)])
+
+
+class ChangeFilters(Filters):
+    outage = filters.NumberFilter("outage", min_value=0, max_value=10**18)
+    status = choice_filter("Status", Status.choices)
 
 
 class OutageFilters(Filters):
@@ -11,6 +29,7 @@ class OutageFilters(Filters):
     kind = choice_filter("Kind", Kind.choices)
     sc = sc_filter("resource__sc")
     resource = filters.CharFilter("resource__code", widget=forms.HiddenInput)
+    area = area_filter("resource", widget=forms.HiddenInput)
     first_day = DayFilter("end_at", lookup_expr="gt", label="From")
     last_day = DayFilter("start_at", lookup_expr="lt", ends=True, label="To")
 

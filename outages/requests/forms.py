@@ -1,57 +1,121 @@
+from decimal import Decimal
 from typing import Any
 
 from django import forms
 
+from outages.platform.clock import OPEN_END
 from outages.platform.web.forms import FilingForm, InstantField, MegawattField, text_field
-from outages.requests.models import Kind, nature_label
-from outages.requests.rules import WINDOWS, Filing
+from outages.platform.web.rows import RowsField
+from outages.requests.kinds import TERMS, kinds_in_force
+from outages.requests.models import MAX_RETURN_MINUTES, Kind, nature_label
+from outages.requests.rules import Filing
 from outages.tariff.parameters import Values
+from outages.tariff.steps import ZERO
+
+
+def _resource_field(label: str) -> forms.CharField:
+    attributes = {"list": "resources", "autocomplete": "off", "placeholder": "Type an ID or a name"}
+    return forms.CharField(label=label, widget=forms.TextInput(attributes))
 
 
 class OutageForm(FilingForm):
-    resource = forms.CharField(
-        widget=forms.TextInput(
-            {"list": "resources", "autocomplete": "off", "placeholder": "Type an ID or a name"}
-        )
-    )
-    kind = forms.ChoiceField(
-        choices=[(kind, Kind(kind).label) for kind in WINDOWS],
-        initial=Kind.FORCED,
-        widget=forms.RadioSelect,
-    )
+    resource = _resource_field("Resource")
+    kind = forms.ChoiceField(initial=Kind.FORCED, widget=forms.RadioSelect)
     start = InstantField("Start")
-    end = InstantField("End")
+    end = InstantField("End", required=False, help_text="Only a forced outage may have none.")
     curtailment_mw = MegawattField("MW lost")
+    steps = RowsField(
+        {"start": InstantField("From"), "mw": MegawattField("Then MW lost")},
+        label="Later steps of the MW curve",
+        add_label="Add another step",
+    )
     nature_of_work = forms.ChoiceField(label="Nature of work")
     description = text_field("What happened, or what is the work?")
     discovered_at = InstantField(
         "Discovered", required=False, help_text="If blank, the start, or now if that is earlier."
     )
+    emergency_return_hours = forms.DecimalField(
+        label="Emergency return time (hours)",
+        required=False,
+        min_value=0,
+        max_value=MAX_RETURN_MINUTES // 60,
+        widget=forms.NumberInput({"step": "any", "inputmode": "decimal"}),
+        help_text="How soon the unit could be back if it were called.",
+    )
+    immediate_repair = forms.BooleanField(
+        label="These repairs cannot wait without risking damage or failure", required=False
+    )
+    replacements = RowsField(
+        {"resource": _resource_field("Replacement unit"), "mw": MegawattField("Up to (MW)")},
+        label="Replacement capacity",
+        add_label="Add another unit",
+    )
 
-    def __init__(self, *args: Any, values: Values, **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, values: Values, kinds: list[str] | None = None, **kwargs: Any
+    ) -> None:
         super().__init__(*args, **kwargs)
+        kinds = kinds or kinds_in_force(values)
+        self.fields["kind"].choices = [(kind, Kind(kind).label) for kind in kinds]  # type: ignore[attr-defined]
         natures, exempt = values.codes("natures_of_work"), values.codes("exempt_natures")
-        suffix = " (assumed)" if values.is_assumed("exempt_natures") else ""
         groups = {"Counts when forced": natures - exempt, "Exempt": natures & exempt}
         self.fields["nature_of_work"].choices = [  # type: ignore[attr-defined]
             ("", "Choose one"),
             *(
-                (title + suffix, [(code, nature_label(code)) for code in sorted(codes)])
+                (
+                    title + values.caveat("exempt_natures"),
+                    [(code, nature_label(code)) for code in sorted(codes)],
+                )
                 for title, codes in groups.items()
             ),
         ]
+        # The field is hidden for an informational outage, so the browser must not insist on it.
+        self.fields["curtailment_mw"].required = self.data.get("kind") != Kind.INFORMATIONAL
+        self.use_required_attribute = Kind.INFORMATIONAL not in kinds
+
+    @staticmethod
+    def initial_for(filing: Filing) -> dict[str, Any]:
+        minutes = filing.emergency_return_minutes
+        hours = None if minutes is None else f"{round(Decimal(minutes) / 60, 2).normalize():f}"
+        return {
+            **vars(filing),
+            "start": filing.start_at,
+            "end": filing.end_at,
+            "emergency_return_hours": hours,
+            "replacements": [(each.resource.code, each.mw) for each in filing.replacements],
+        }
 
     def filing(self) -> Filing:
+        """Without its replacements, which `named_replacements` gives for the actor to look up.
+
+        It needs only a start, so that the preview can answer while the rest is still typed.
+        """
         data = self.cleaned_data
+        kind, hours = data.get("kind", Kind.FORCED), data.get("emergency_return_hours")
+        takes_mw = kind != Kind.INFORMATIONAL
         return Filing(
-            kind=data["kind"],
-            nature_of_work=data["nature_of_work"],
+            kind=kind,
+            nature_of_work=data.get("nature_of_work", ""),
             start_at=data["start"],
-            end_at=data["end"],
-            curtailment_mw=data["curtailment_mw"],
+            end_at=data.get("end") or OPEN_END,
+            curtailment_mw=data.get("curtailment_mw", ZERO) if takes_mw else ZERO,
+            steps=tuple(data.get("steps", ())) if takes_mw else (),
             description=data.get("description", ""),
-            discovered_at=data["discovered_at"],
+            discovered_at=data.get("discovered_at") if kind == Kind.FORCED else None,
+            immediate_repair=data.get("immediate_repair", False),
+            emergency_return_minutes=None if hours is None else round(hours * 60),
         )
+
+    def named_replacements(self) -> list[tuple[str, Decimal]]:
+        """Rows typed under one kind stay in the page, hidden, when another is chosen."""
+        takes_any = TERMS[self.cleaned_data.get("kind", Kind.FORCED)].takes_replacement
+        return self.cleaned_data.get("replacements", []) if takes_any else []
+
+
+class EditForm(OutageForm):
+    resource = None  # type: ignore[assignment]
+    version = forms.IntegerField(widget=forms.HiddenInput)
+    reason = text_field("Why is it changing?", required=False)
 
 
 class ActionForm(forms.Form):
@@ -59,3 +123,14 @@ class ActionForm(forms.Form):
 
     action = forms.CharField(widget=forms.HiddenInput)
     reason = text_field("Reason", required=False)
+
+
+class OutageActionForm(ActionForm):
+    version = forms.IntegerField(widget=forms.HiddenInput, required=False)
+
+
+class TimesForm(forms.Form):
+    version = forms.IntegerField(widget=forms.HiddenInput, required=False)
+    start = InstantField("Actual start")
+    end = InstantField("Actual end", required=False, help_text="Leave it blank while it is out.")
+    reason = text_field("Note", required=False)

@@ -1,4 +1,8 @@
-"""Which action takes a request from which states to which, and who may take it."""
+"""Which action takes a request from which states to which, and who may take it.
+
+`TABLE` is the whole lifecycle of an outage: services write a status through nothing else, and the
+diagram in the docs is drawn from it.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -11,12 +15,18 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.errors import Conflict
-from outages.requests.models import IN_EFFECT, Request, Status
+from outages.requests.models import IN_EFFECT, WAITING, Request, Status
 
 AnyRequest = TypeVar("AnyRequest", bound=Request)
 
 outage_cancelled = Signal()
 """Sent in the cancelling transaction, with outage, actor and now, to release what rests on it."""
+
+outage_changed = Signal()
+"""Sent when a report is filed, or an outage in effect is changed or voided, in that transaction.
+
+It carries outage, actor, now and `given_up`: the MW that the outage no longer takes away, or None.
+"""
 
 
 @dataclass(frozen=True)
@@ -26,6 +36,17 @@ class Transition:
     roles: tuple[Role, ...] = ()
     """With none, only the system takes it."""
     is_decision: bool = False
+    also: tuple[str, ...] = ()
+    """Other targets, which the clock chooses between for a report."""
+    action: str = ""
+    """Its name in the audit trail, if that is not the target."""
+    verb: str = ""
+    """Completes "it cannot be ...", if the target does not."""
+    meaning: str = ""
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        return self.target, *self.also
 
     def admit(self, actor: Actor, request: AnyRequest) -> AnyRequest:
         """Return a locked request if `actor` may move it now, and otherwise refuse."""
@@ -37,7 +58,8 @@ class Transition:
 
     def require_state(self, request: Request) -> None:
         if request.status not in self.sources:
-            message = f"{request} is {request.status}, so it cannot be {self.target} now."
+            verb = self.verb or self.target
+            message = f"{request} is {request.status_text}, so it cannot be {verb} now."
             raise Conflict.because("wrong_state", message)
 
     def is_open(self, actor: Actor, request: Request) -> bool:
@@ -57,19 +79,122 @@ class Transition:
         """Move a locked request, and audit the move."""
         self.require_state(request)
         changes = {"status": self.target, "reason": reason, **(changes or {})}
-        if self.is_decision:
+        if changes["status"] not in self.targets:
+            raise ValueError(f"This transition does not lead to {changes['status']}.")
+        if self.is_decision and self.target not in WAITING:
             changes |= {"decided_by": actor.user, "decided_at": now}
+        action = self.action or self.target
         return trail.update(
-            request, changes, action=self.target, reason=reason, actor=actor, now=now, **details
+            request, changes, action=action, reason=reason, actor=actor, now=now, **details
         )
 
 
-APPROVE = Transition({Status.SUBMITTED}, Status.APPROVED, (Role.COORDINATOR,), is_decision=True)
-DENY = Transition({Status.SUBMITTED}, Status.DENIED, (Role.COORDINATOR,), is_decision=True)
-CANCEL = Transition({Status.SUBMITTED, *IN_EFFECT}, Status.CANCELLED, (Role.SC, Role.COORDINATOR))
-LAPSE = Transition({Status.SUBMITTED}, Status.LAPSED)
-BEGIN = Transition({Status.REPORTED}, Status.OUT)
-END = Transition({Status.REPORTED, Status.OUT}, Status.RETURNED)
+SC, COORDINATOR, EITHER = (Role.SC,), (Role.COORDINATOR,), (Role.SC, Role.COORDINATOR)
+BY_CLOCK = (Status.REPORTED, Status.OUT, Status.RETURNED)
+
+SUBMIT = Transition(
+    (Status.DRAFT,), Status.SUBMITTED, SC, action="filed", meaning="File a draft request"
+)
+REPORT = Transition(
+    (Status.DRAFT,),
+    Status.REPORTED,
+    SC,
+    also=BY_CLOCK[1:],
+    action="filed",
+    verb="submitted",
+    meaning="File a draft report. The clock picks the status.",
+)
+STUDY = Transition(
+    (Status.SUBMITTED, Status.ON_HOLD),
+    Status.IN_STUDY,
+    COORDINATOR,
+    is_decision=True,
+    action="study_started",
+    verb="put in study",
+    meaning="Start studying a request",
+)
+HOLD = Transition(
+    (Status.SUBMITTED, Status.IN_STUDY),
+    Status.ON_HOLD,
+    COORDINATOR,
+    is_decision=True,
+    action="held",
+    verb="put on hold",
+    meaning="Hold a request, with a reason. Later ones may pass it.",
+)
+RESUBMIT = Transition(
+    WAITING,
+    Status.SUBMITTED,
+    SC,
+    action="resubmitted",
+    meaning="Add MW or time to a request, or change its kind. It is received anew.",
+)
+APPROVE = Transition(WAITING, Status.APPROVED, COORDINATOR, is_decision=True, meaning="Approve")
+DENY = Transition(WAITING, Status.DENIED, COORDINATOR, is_decision=True, meaning="Deny")
+REFUSE = Transition(
+    (*WAITING, Status.APPROVED),
+    Status.DENIED,
+    meaning="Deny a planned outage (2020 edition) that has no substitute after the showing",
+)
+LAPSE = Transition(WAITING, Status.LAPSED, meaning="A request is undecided at its start")
+START = Transition(
+    (Status.APPROVED, Status.REPORTED, Status.OUT),
+    Status.OUT,
+    EITHER,
+    action="start_reported",
+    verb="reported as started",
+    meaning="Report or correct the actual start",
+)
+RETURN = Transition(
+    IN_EFFECT,
+    Status.RETURNED,
+    EITHER,
+    action="return_reported",
+    verb="reported as returned",
+    meaning="Report or correct the actual end",
+)
+REVISE = Transition(
+    BY_CLOCK,
+    Status.REPORTED,
+    SC,
+    also=BY_CLOCK[1:],
+    action="revised",
+    verb="revised",
+    meaning="Revise a report. The clock picks the status.",
+)
+BEGIN = Transition((Status.REPORTED,), Status.OUT, meaning="A report reaches its start")
+END = Transition(
+    (Status.REPORTED, Status.OUT),
+    Status.RETURNED,
+    meaning="A report reaches its end, or an approved outage runs on as a linked one",
+)
+CANCEL = Transition(
+    (Status.DRAFT, *WAITING, *IN_EFFECT),
+    Status.CANCELLED,
+    EITHER,
+    meaning="Cancel. Once an outage in effect has begun, only a coordinator can.",
+)
+
+TABLE = {
+    "submit": SUBMIT,
+    "report": REPORT,
+    "study": STUDY,
+    "hold": HOLD,
+    "resubmit": RESUBMIT,
+    "approve": APPROVE,
+    "deny": DENY,
+    "refuse": REFUSE,
+    "lapse": LAPSE,
+    "start": START,
+    "return": RETURN,
+    "revise": REVISE,
+    "begin": BEGIN,
+    "end": END,
+    "cancel": CANCEL,
+}
+
+WITHDRAW = Transition(WAITING, Status.CANCELLED, SC, action="withdrawn", verb="withdrawn")
+"""A change request waits and is decided as an outage is, but only its SC takes it back."""
 
 
 def forced_status(start_at: datetime, end_at: datetime, now: datetime) -> Status:

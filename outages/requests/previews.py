@@ -1,15 +1,41 @@
-"""What filing an outage would mean, for the form as it is typed and for the API."""
+"""What filing or editing an outage would mean, for the form as it is typed and for the API."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 
 from outages.fleet.models import Resource
+from outages.fleet.shares import Share, in_same_area
 from outages.platform.checks import Check
 from outages.platform.clock import market_date
-from outages.requests import capacity, rules, services, treatment
-from outages.tariff.parameters import values_on
-from outages.tariff.steps import ZERO, Steps
+from outages.requests import assessment, capacity, editing, proposals, treatment
+from outages.requests.editing import Route
+from outages.requests.impact import Impact, impact_of
+from outages.requests.kinds import TERMS, kinds_in_force
+from outages.requests.models import IN_EFFECT, Kind, Link, Outage, Status
+from outages.requests.proposals import Proposal
+from outages.requests.rules import Filing, reporting, windows
+from outages.tariff.parameters import Values, values_on
+from outages.tariff.steps import ZERO
+
+SPARE_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Option:
+    """One kind, for the dates that the SC has in mind."""
+
+    kind: str
+    obstacle: str
+    opens_at: datetime | None
+    last_at: datetime | None
+    treatment: str
+    is_suggested: bool = False
+
+    @property
+    def is_open(self) -> bool:
+        return not self.obstacle
 
 
 @dataclass(frozen=True)
@@ -18,17 +44,109 @@ class Preview:
     treatment: str
     ra_lost_mw: Decimal
     """The most RA that the outage would take away at any time."""
+    kinds: Sequence[Option] = ()
+    explanation_due_at: datetime | None = None
+    replacement_mw: Decimal | None = None
+    """The most replacement that it needs on any day, if its kind takes any."""
+    spare: Sequence[Share] = ()
+    """The SC's units that could give the most of that, on every one of those days."""
+    effect: str = ""
+    needs_change_request: bool = False
 
 
-def preview_filing(resource: Resource, filing: rules.Filing, *, now: datetime) -> Preview:
-    period, ra_lost_mw = (filing.start_at, filing.end_at), ZERO
-    if filing.end_at > filing.start_at:
-        lost = Steps.constant(filing.curtailment_mw, *period)
-        held = capacity.position(resource, *period)
-        ra_lost_mw = capacity.ra_taken(held, lost, in_effect=False).highest_mw
-    values = values_on(market_date(filing.start_at))
-    return Preview(
-        services.check_filing(resource, filing, now=now),
-        treatment.explain(resource, filing, values),
-        ra_lost_mw,
+def offered_kinds(values: Values, *, link: str = "", outage: Outage | None = None) -> list[str]:
+    """Those that make sense at all: for a new outage that follows by `link`, or for an edit."""
+    kinds = kinds_in_force(values)
+    if outage and outage.status != Status.DRAFT:
+        if TERMS[outage.kind].is_report:
+            return [outage.kind]
+        kinds = [kind for kind in kinds if not TERMS[kind].is_report]
+    if link == Link.OVERRUN:
+        return [Kind.FORCED]
+    if link == Link.CONVERSION:
+        kinds = [kind for kind in kinds if not TERMS[kind].is_report]
+    return [*kinds, outage.kind] if outage and outage.kind not in kinds else kinds
+
+
+def kind_options(
+    resource: Resource, filing: Filing, *, now: datetime, outage: Outage | None = None
+) -> list[Option]:
+    """With an approved `outage`, the windows judge what the filing would add to it."""
+    values, options = values_on(market_date(now)), []
+    in_force = kinds_in_force(values)
+    for kind in offered_kinds(values, link=filing.link, outage=outage):
+        timed = replace(filing, kind=kind)
+        if outage and outage.status in IN_EFFECT:
+            change = proposals.change_proposal(outage, timed, received_at=now, now=now)
+            timed = change.timed if change else timed
+        facts = assessment.facts_of(resource, timed)
+        faults = [check.message for check in windows.obstacles(timed, now, values, facts)]
+        if kind not in in_force:
+            faults = ["The edition of the rules now in force has no such kind."]
+        bounds = windows.bounds(timed, now, values, facts)
+        by_notice = windows.is_excused_by_notice(timed, now, values)
+        brief = treatment.in_brief(timed, values, by_notice=by_notice)
+        options.append(Option(kind, next(iter(faults), ""), bounds.opens_at, bounds.last_at, brief))
+    takes_mw = [each for each in options if each.is_open and each.kind != Kind.INFORMATIONAL]
+    best = min(takes_mw, key=lambda each: each.kind == Kind.FORCED, default=None)
+    return [replace(each, is_suggested=each is best) for each in options]
+
+
+def preview_filing(resource: Resource, filing: Filing, *, now: datetime) -> Preview:
+    checks = assessment.check_filing(resource, filing, now=now)
+    kinds = kind_options(resource, filing, now=now) if filing.end_at > filing.start_at else []
+    if not assessment.is_sound(resource, filing, now=now):
+        values = values_on(market_date(filing.start_at))
+        return Preview(checks, treatment.explain(resource, filing, values), ZERO, kinds)
+    proposal = proposals.new_proposal(resource, filing, received_at=now)
+    return replace(_preview(proposal, checks, now=now), kinds=kinds)
+
+
+def preview_edit(outage: Outage, filing: Filing, *, now: datetime) -> Preview:
+    resource, filing = outage.resource, replace(filing, follows=outage.follows, link=outage.link)
+    edit = editing.plan_edit(outage, filing, now=now)
+    if edit.route in (Route.DRAFT, Route.RESUBMIT):
+        return replace(preview_filing(resource, filing, now=now), effect=edit.effect)
+    if not assessment.is_sound(resource, filing, now=now):
+        return Preview(edit.checks, "", ZERO)
+    if edit.proposal:
+        return replace(
+            _preview(edit.proposal, edit.checks, now=now),
+            kinds=kind_options(resource, filing, now=now, outage=outage),
+            effect=edit.effect,
+            needs_change_request=True,
+        )
+    if edit.route == Route.AMEND:
+        proposal = proposals.new_proposal(resource, filing, received_at=outage.received_at)
+    else:
+        proposal = proposals.standing_proposal(outage, filing, now=now)
+    preview = _preview(proposal, edit.checks, now=now)
+    return replace(preview, effect=edit.effect, explanation_due_at=None)
+
+
+def _preview(proposal: Proposal, checks: list[Check], *, now: datetime) -> Preview:
+    resource, filing, impact = proposal.resource, proposal.filing, impact_of(proposal, now=now)
+    values, then = values_on(market_date(now)), values_on(market_date(filing.start_at))
+    must_explain = filing.kind == Kind.FORCED and reporting.needs_explanation(
+        resource, filing.curve, values
     )
+    return Preview(
+        checks,
+        treatment.explain(resource, filing, then, by_notice=proposal.excused_by_notice),
+        impact.taken.highest_mw,
+        explanation_due_at=reporting.explanation_due_at(now, values) if must_explain else None,
+        replacement_mw=impact.need.highest_mw if impact.need else None,
+        spare=_spare(impact),
+    )
+
+
+def _spare(impact: Impact) -> list[Share]:
+    resource, need = impact.proposal.resource, impact.need and impact.need.trimmed()
+    if need is None:
+        return []
+    fleet = Resource.objects.filter(sc=resource.sc_id).exclude(pk=resource.pk)
+    usable = [each for each in fleet if not impact.is_local or in_same_area(resource, each)]
+    held = capacity.positions(usable, *need.period, impact.proposal.clearing).values()
+    most_free = sorted(held, key=lambda position: -position.free.lowest_mw)[:SPARE_SHOWN]
+    shares = (Share(each.resource, min(each.free.lowest_mw, need.highest_mw)) for each in most_free)
+    return [share for share in shares if share.mw]

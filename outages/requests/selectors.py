@@ -1,35 +1,47 @@
+from collections.abc import Iterable
 from datetime import datetime
+from decimal import Decimal
 
 from django.db.models import Q, QuerySet
 
-from outages.platform.accounts.actors import Actor
+from outages.fleet.selectors import share_named
+from outages.fleet.shares import Share
+from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.checks import Check
-from outages.platform.clock import market_date, wall_clock
+from outages.platform.clock import MINUTE, market_date, whole_days
 from outages.platform.errors import NotFound
-from outages.requests import rules
-from outages.requests.models import IN_EFFECT, Outage, Segment, Status
+from outages.requests.kinds import outranking
+from outages.requests.models import IN_EFFECT, WAITING, Change, Link, Outage, Segment, Status
 from outages.tariff.parameters import values_on
 
 
 def outages_for(actor: Actor) -> QuerySet[Outage]:
-    return actor.restrict(Outage.objects.select_related("resource__sc"), "resource__sc")
+    """A draft is its SC's own business, but for those who oversee everything."""
+    outages = actor.restrict(Outage.objects.select_related("resource__sc"), "resource__sc")
+    return outages if actor.is_sc or actor.oversees else outages.exclude(status=Status.DRAFT)
 
 
-def outage_numbered(actor: Actor, pk: int) -> Outage:
+def outage_numbered(actor: Actor, pk: int, *, field: str = "outage") -> Outage:
     if outage := outages_for(actor).filter(pk=pk).first():
         return outage
-    raise NotFound.because("not_found", f"You have no outage {pk}.", field="outage")
+    raise NotFound.because("not_found", f"You have no outage {pk}.", field=field)
+
+
+def named_replacements(actor: Actor, rows: Iterable[tuple[str, Decimal]]) -> tuple[Share, ...]:
+    return tuple(
+        share_named(actor, code, mw, noun="replacement", field="replacements") for code, mw in rows
+    )
 
 
 def waiting_outages(actor: Actor) -> QuerySet[Outage]:
     """Requests that await a decision, in order of receipt."""
-    return outages_for(actor).filter(status=Status.SUBMITTED).order_by("received_at", "pk")
+    return outages_for(actor).filter(status__in=WAITING).order_by("received_at", "pk")
 
 
 def outages_during(actor: Actor, start_at: datetime, end_at: datetime) -> QuerySet[Outage]:
     """Those in effect or awaiting a decision."""
     return outages_for(actor).filter(
-        status__in=(Status.SUBMITTED, *IN_EFFECT), start_at__lt=end_at, end_at__gt=start_at
+        status__in=(*WAITING, *IN_EFFECT), start_at__lt=end_at, end_at__gt=start_at
     )
 
 
@@ -44,27 +56,69 @@ def segments_in_effect(start_at: datetime, end_at: datetime) -> QuerySet[Segment
     )
 
 
-def requests_ahead_of(outage: Outage, *, now: datetime) -> QuerySet[Outage]:
-    """Earlier requests of the same kind that still wait, and share a market day with this one."""
-    earlier = Q(received_at__lt=outage.received_at) | Q(
-        received_at=outage.received_at, pk__lt=outage.pk
+def changes_for(actor: Actor) -> QuerySet[Change]:
+    changes = Change.objects.select_related("outage__resource__sc")
+    return actor.restrict(changes, "outage__resource__sc")
+
+
+def waiting_changes(actor: Actor) -> QuerySet[Change]:
+    return changes_for(actor).filter(status__in=WAITING).order_by("received_at", "pk")
+
+
+def waiting_change_of(outage: Outage) -> Change | None:
+    return outage.changes.filter(status__in=WAITING).first()
+
+
+def overrun_of(outage: Outage) -> Outage | None:
+    return outage.followers.filter(link=Link.OVERRUN, status__in=IN_EFFECT).first()
+
+
+def successor_of(outage: Outage) -> Outage | None:
+    """The overrun or approved extension that carries on from an outage's scheduled end."""
+    end_at = outage.scheduled.times[-1]
+    return outage.followers.filter(
+        link__in=(Link.OVERRUN, Link.CHANGE),
+        status__in=IN_EFFECT,
+        start_at__lte=end_at,
+        end_at__gt=end_at,
+    ).first()
+
+
+def late_starts(actor: Actor, *, now: datetime) -> QuerySet[Outage]:
+    """Approved outages that should be under way, with no start reported in the time allowed."""
+    grace = values_on(market_date(now)).whole("forced_report_minutes") * MINUTE
+    return outages_for(actor).filter(
+        status=Status.APPROVED, load=None, start_at__lt=now - grace, end_at__gt=now
     )
-    last_date = market_date(outage.end_at - outage.end_at.resolution)
-    return Outage.objects.select_related("resource__sc").filter(
-        earlier,
-        kind=outage.kind,
-        status=Status.SUBMITTED,
+
+
+def _ahead_of(request: Outage | Change, *, now: datetime, same_table: bool) -> Q:
+    earlier = Q(received_at__lt=request.received_at)
+    if same_table:
+        earlier |= Q(received_at=request.received_at, pk__lt=request.pk)
+    first, last = whole_days(request.start_at, request.end_at)
+    return Q(
+        (earlier & Q(kind=request.kind)) | Q(kind__in=outranking(request.kind)),
+        status__in=(Status.SUBMITTED, Status.IN_STUDY),
         start_at__gt=now,
-        start_at__lt=wall_clock(last_date, 24),
-        end_at__gt=wall_clock(market_date(outage.start_at)),
+        start_at__lt=last,
+        end_at__gt=first,
     )
+
+
+def requests_ahead_of(outage: Outage | Change, *, now: datetime) -> QuerySet[Outage]:
+    """Requests that share a market day with this one, are not on hold, and come before it."""
+    ahead = _ahead_of(outage, now=now, same_table=isinstance(outage, Outage))
+    return Outage.objects.select_related("resource__sc").filter(ahead)
+
+
+def waiting_ahead_of(request: Outage | Change, *, now: datetime) -> list[Outage | Change]:
+    """The same, with change requests too."""
+    ahead = _ahead_of(request, now=now, same_table=isinstance(request, Change))
+    return [*requests_ahead_of(request, now=now), *changes_for(SCHEDULER).filter(ahead)]
 
 
 def approval_checks(outage: Outage, *, now: datetime, reason: str = "") -> list[Check]:
-    return rules.approval_checks(
-        outage.start_at,
-        out_of_turn=requests_ahead_of(outage, now=now).exists(),
-        reason=reason,
-        now=now,
-        values=values_on(market_date(now)),
-    )
+    from outages.requests.assessment import assess_approval  # It is built on these selectors.
+
+    return assess_approval(outage, now=now, reason=reason).checks

@@ -1,4 +1,4 @@
-"""Workdays and assessment hours."""
+"""Workdays, business days, on-peak hours and assessment hours."""
 
 from collections.abc import Container
 from datetime import date, datetime
@@ -6,8 +6,10 @@ from functools import cache
 
 import holidays
 
-from outages.platform.clock import market_date, wall_clock
+from outages.platform.clock import DAY, market_date, wall_clock
+from outages.tariff import formats
 from outages.tariff.months import Month
+from outages.tariff.parameters import Values
 
 
 @cache
@@ -18,6 +20,26 @@ def _federal_holidays(year: int) -> Container[date]:
 
 def is_workday(day: date) -> bool:
     return day.weekday() < 5 and day not in _federal_holidays(day.year)
+
+
+def add_business_days(day: date, count: int, values: Values) -> date:
+    """The `count`th business day after `day`, or before it if `count` is negative."""
+    exceptions = formats.business_days(values.text("business_days"))
+    for _ in range(abs(count)):
+        step = DAY if count > 0 else -DAY
+        day += step
+        while not exceptions.get(day, is_workday(day)):
+            day += step
+    return day
+
+
+def next_on_peak(instant: datetime, values: Values) -> datetime:
+    """When the off-peak stretch that holds `instant` ends. `instant` itself if it is on-peak."""
+    first_hour, last_hour = formats.clock_hours(values.text("on_peak_hours"))
+    day = market_date(instant)
+    while not is_workday(day) or wall_clock(day, last_hour) <= instant:
+        day += DAY
+    return max(instant, wall_clock(day, first_hour))
 
 
 def market_days_between(earlier: datetime, later: datetime) -> int:

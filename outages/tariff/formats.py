@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Callable
+from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 
 MONTH_NAMES = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 RULE_SETS = ("scp", "raaim-2016", "raaim-2018")
+EDITIONS = ("2015", "2020")
 
 
 def number(text: str) -> Decimal:
@@ -47,6 +49,33 @@ def rule_set(text: str) -> str:
     return text
 
 
+def edition(text: str) -> str:
+    if text not in EDITIONS:
+        raise ValueError(f"Use one of: {', '.join(EDITIONS)}.")
+    return text
+
+
+def clock_hours(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"(\d\d):00-(\d\d):00", text, re.ASCII)
+    if not match or not int(match[1]) < int(match[2]) <= 24:
+        raise ValueError("Give two whole hours of one day, as in 06:00-22:00.")
+    return int(match[1]), int(match[2])
+
+
+@lru_cache(maxsize=64)
+def business_days(text: str) -> dict[date, bool]:
+    """The days that differ from workdays, and whether each is a business day."""
+    fault = ValueError("Write it as: workdays, not 2024-11-29, also 2024-10-14.")
+    base, *items = (item.strip() for item in text.lower().split(","))
+    matches = [re.fullmatch(r"(not|also) +(\d{4}-\d\d-\d\d)", item, re.ASCII) for item in items]
+    if base != "workdays" or not all(matches):
+        raise fault
+    try:
+        return {date.fromisoformat(each[2]): each[1] == "also" for each in matches if each}
+    except ValueError:
+        raise fault from None
+
+
 def hours(text: str) -> dict[int, tuple[int, int]]:
     """The first and last hour ending for each month's number. A season may wrap past December."""
     fault = ValueError("Cover each month once, as in: Mar-May 18-22, Jun-Feb 17-21.")
@@ -65,5 +94,9 @@ def hours(text: str) -> dict[int, tuple[int, int]]:
 
 
 PARSERS: dict[str, Callable[[str], object]] = {
-    parser.__name__: parser for parser in (number, percent, whole, hour, codes, rule_set, hours)
+    parser.__name__: parser
+    for parser in (
+        *(number, percent, whole, hour, codes, rule_set, hours),
+        *(edition, clock_hours, business_days),
+    )
 }

@@ -64,6 +64,10 @@ class Values:
     def is_assumed(self, name: str) -> bool:
         return self.in_force[name].standing == Standing.ASSUMED
 
+    def caveat(self, name: str, words: str = "assumed") -> str:
+        """To follow a value in a sentence: nothing, unless the value is assumed."""
+        return f" ({words})" if self.is_assumed(name) else ""
+
     def number(self, name: str) -> Decimal:
         return formats.number(self.text(name))
 

@@ -9,8 +9,18 @@ from decimal import Decimal
 from operator import add, sub
 from typing import Self
 
+from outages.platform.clock import OPEN_END, iso_text, whole_days
+from outages.platform.units import mw_text
+
 Span = tuple[datetime, datetime, Decimal]
 ZERO = Decimal(0)
+
+
+def span_text(span: Span) -> str:
+    """Exact to the second, for the audit trail."""
+    first, last, mw = span
+    end = "an unknown end" if last == OPEN_END else iso_text(last)
+    return f"{iso_text(first)} to {end}: {mw_text(mw)}"
 
 
 @dataclass(frozen=True)
@@ -46,6 +56,13 @@ class Steps:
                 times.append(time)
         return cls((*times, end_at), tuple(levels[time] for time in times))
 
+    def __str__(self) -> str:
+        return "; ".join(map(span_text, self.spans()))
+
+    @property
+    def period(self) -> tuple[datetime, datetime]:
+        return self.times[0], self.times[-1]
+
     def at(self, instant: datetime) -> Decimal:
         """The level at `instant`, or the nearest one if that is outside the period."""
         index = bisect_right(self.times, instant, hi=len(self.levels_mw)) - 1
@@ -55,6 +72,31 @@ class Steps:
         """The same levels over a part of the period."""
         inside = self.times[bisect_right(self.times, start_at) : bisect_left(self.times, end_at)]
         return self._merged({time: self.at(time) for time in (start_at, *inside)}, end_at)
+
+    def over(self, start_at: datetime, end_at: datetime) -> Self:
+        """The same levels over any period, with 0 outside this one."""
+        return self.total(self.spans(), start_at, end_at)
+
+    def trimmed(self) -> Self | None:
+        """From the first level above 0 to the last, or None if there is none."""
+        held = [span for span in self.spans() if span[2] > 0]
+        return self.during(held[0][0], held[-1][1]) if held else None
+
+    def beyond(self, other: "Steps") -> Self | None:
+        """The MW by which this exceeds `other`, whatever their periods."""
+        return (self - other.over(*self.period)).at_least(ZERO).trimmed()
+
+    def within(self, other: "Steps") -> Self | None:
+        """The MW that this shares with `other`, whatever their periods."""
+        return self.at_most(other.over(*self.period)).trimmed()
+
+    def daily_peaks(self) -> Self:
+        """Each market day's highest level, held for the whole of that day."""
+        period = whole_days(*self.period)
+        peaks = self.constant(ZERO, *period)
+        for first, last, mw in self.spans():
+            peaks = peaks.at_least(self.total([(*whole_days(first, last), mw)], *period))
+        return peaks
 
     def spans(self) -> Iterator[Span]:
         return zip(self.times, self.times[1:], self.levels_mw, strict=False)

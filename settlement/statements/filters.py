@@ -4,8 +4,8 @@ import django_filters as filters
 from django.db.models import QuerySet
 
 from outages.platform.web.filters import Filters, choice_filter, sc_filter, search_filter
+from outages.tariff.forms import MonthField
 from outages.tariff.months import Month
-from settlement.statements.forms import MonthField
 
 
 class MonthFilter(filters.Filter):  # type: ignore[misc]

@@ -3,13 +3,15 @@
 import re
 
 import pytest
+from django.core.files.base import ContentFile
 from django.db import transaction
 from django.test import Client
 from django.urls import get_resolver, reverse
 
+from outages.discussion.services import attach
 from outages.fleet.services import grant_exemption
 from outages.platform.accounts.models import Token
-from tests.support.cast import NOW, ROLES
+from tests.support.cast import NOW, ROLES, pt
 from tests.support.database import everything
 
 ALL = set(ROLES)
@@ -17,12 +19,33 @@ STAFF = ALL - {"owner", "outsider"}
 OWNER_AND_STAFF = ALL - {"outsider"}
 SCS, OVERSEERS, ADMIN, OWNER = {"owner", "outsider"}, {"auditor", "admin"}, {"admin"}, {"owner"}
 COORDINATOR, SETTLEMENT = {"coordinator"}, {"settlement"}
+PARTIES, REVIEWERS, KEEPERS = OWNER | COORDINATOR, COORDINATOR | OVERSEERS, COORDINATOR | ADMIN
 PUBLIC = {"healthz", "sign-in", "demo-sign-in", "sign-out"}
 
 # Route -> (its record, which belongs to the owner; who may GET; {another method: who may}).
 RULES = {
     "home": (None, ALL, {}),
-    "queue": (None, STAFF, {}),
+    "queue": (None, STAFF, {"post": COORDINATOR}),
+    "timeline": (None, ALL, {}),
+    "inbox": (None, ALL, {}),
+    "inbox-read": (None, None, {"post": ALL}),
+    "inbox-mail": (None, None, {"post": ALL}),
+    "notice-open": ("notice", None, {"post": OWNER}),
+    "outage-edit": ("request", OWNER, {"post": OWNER}),
+    "outage-edit-preview": ("request", None, {"post": OWNER}),
+    "outage-times": ("forced", PARTIES, {"post": PARTIES}),
+    "outage-explain": ("forced", OWNER, {"post": OWNER}),
+    "outage-review": ("forced", REVIEWERS, {"post": COORDINATOR}),
+    "change-detail": ("change", OWNER_AND_STAFF, {"post": COORDINATOR}),
+    "remark-new": ("request", PARTIES, {"post": PARTIES}),
+    "attachment-download": ("attachment", OWNER_AND_STAFF, {}),
+    "attachment-withdraw": ("attachment", None, {"post": OWNER}),
+    "review-list": (None, REVIEWERS, {}),
+    "review-detail": ("review", REVIEWERS, {}),
+    "requirement-list": (None, STAFF, {}),
+    "requirement-new": (None, KEEPERS, {"post": KEEPERS}),
+    "requirement-detail": ("requirement", STAFF, {"post": KEEPERS}),
+    "requirement-remove": ("requirement", None, {"post": KEEPERS}),
     "account": (None, ALL, {"post": ALL}),
     "own-password": (None, ALL, {"post": ALL}),
     "token-revoke": ("token", None, {"post": OWNER | ADMIN}),
@@ -61,7 +84,49 @@ RULES = {
     "line-detail": ("line", OWNER_AND_STAFF, {}),
     "api:outages-list": (None, ALL, {"post": SCS}),
     "api:outages-preview": (None, None, {"post": SCS}),
-    "api:outages-detail": ("request", OWNER_AND_STAFF, {}),
+    "api:outages-detail": ("request", OWNER_AND_STAFF, {"patch": OWNER}),
+    "api:outages-preview-edit": ("request", None, {"post": OWNER}),
+    "api:outages-changes": ("request", None, {"post": OWNER}),
+    "api:outages-submit": ("request", None, {"post": OWNER}),
+    "api:outages-study": ("request", None, {"post": COORDINATOR}),
+    "api:outages-hold": ("request", None, {"post": COORDINATOR}),
+    "api:outages-headroom": ("request", STAFF, {}),
+    "api:outages-start": ("forced", None, {"post": PARTIES}),
+    "api:outages-return": ("forced", None, {"post": PARTIES}),
+    "api:outages-comments": ("request", OWNER_AND_STAFF, {"post": PARTIES}),
+    "api:outages-attachments": ("request", OWNER_AND_STAFF, {"post": PARTIES}),
+    "api:outages-explain": ("forced", None, {"post": OWNER}),
+    "api:outages-factors": ("forced", REVIEWERS, {}),
+    "api:outages-review": ("forced", None, {"post": COORDINATOR}),
+    "api:changes-list": (None, ALL, {}),
+    "api:changes-detail": ("change", OWNER_AND_STAFF, {}),
+    "api:changes-history": ("change", OWNER_AND_STAFF, {}),
+    "api:changes-checks": ("change", OWNER_AND_STAFF, {}),
+    "api:changes-headroom": ("change", STAFF, {}),
+    "api:changes-study": ("change", None, {"post": COORDINATOR}),
+    "api:changes-hold": ("change", None, {"post": COORDINATOR}),
+    "api:changes-approve": ("change", None, {"post": COORDINATOR}),
+    "api:changes-deny": ("change", None, {"post": COORDINATOR}),
+    "api:changes-withdraw": ("change", None, {"post": OWNER}),
+    "api:attachments-detail": ("attachment", OWNER_AND_STAFF, {}),
+    "api:attachments-content": ("attachment", OWNER_AND_STAFF, {}),
+    "api:attachments-withdraw": ("attachment", None, {"post": OWNER}),
+    "api:explanations-list": (None, ALL, {}),
+    "api:explanations-detail": ("explanation", OWNER_AND_STAFF, {}),
+    "api:reviews-list": (None, REVIEWERS, {}),
+    "api:reviews-detail": ("review", REVIEWERS, {}),
+    "api:reviews-history": ("review", REVIEWERS, {}),
+    "api:queue-list": (None, STAFF, {}),
+    "api:queue-decide": (None, None, {"post": COORDINATOR}),
+    "api:headroom-list": (None, STAFF, {}),
+    "api:requirements-list": (None, STAFF, {"post": KEEPERS}),
+    "api:requirements-detail": ("requirement", STAFF, {"delete": KEEPERS}),
+    "api:requirements-history": ("requirement", STAFF, {}),
+    "api:notices-list": (None, ALL, {}),
+    "api:notices-detail": ("notice", OWNER, {}),
+    "api:notices-read": ("notice", None, {"post": OWNER}),
+    "api:notices-read-all": (None, None, {"post": ALL}),
+    "api:notices-mail": (None, None, {"post": ALL}),
     "api:outages-history": ("request", OWNER_AND_STAFF, {}),
     "api:outages-segments": ("request", OWNER_AND_STAFF, {}),
     "api:outages-checks": ("request", OWNER_AND_STAFF, {}),
@@ -109,7 +174,9 @@ RULES = {
 
 @pytest.fixture
 def records(cast):
-    forced, run = cast.file(), cast.settle()
+    forced, run = cast.file(discovered_at=pt("2024-06-30")), cast.settle()
+    approved = cast.accept(cast.request("2024-07-20", "2024-07-21"))
+    attachment = attach(actor=cast.owner, now=NOW, outage=forced, file=ContentFile(b"x", "x.txt"))
     cast.api("owner")
     day, resource = NOW.date(), cast.resource("A")
     exemption = grant_exemption(
@@ -128,6 +195,12 @@ def records(cast):
         "user": cast.colleague.user.pk,
         "token": Token.objects.get().pk,
         "entry": 1,
+        "change": cast.change(approved, end="2024-07-22").pk,
+        "attachment": attachment.pk,
+        "explanation": forced.explanation.pk,
+        "review": forced.review.pk,
+        "requirement": cast.require("2024-07", 100).pk,
+        "notice": cast.owner.user.notices.get().pk,
         "parameter": "soft_offer_cap",
     }
 
@@ -193,6 +266,10 @@ def test_nothing_that_an_sc_can_open_or_export_mentions_a_rival(cast, clock):
     cast.file(on="RIVAL_B", mw=123)
     forced, waiting = cast.file(), cast.request()
     cast.cover(forced)
+    cast.require("2024-07", 100)
+    for code, by in (("RIVAL_B", cast.outsider), ("A", cast.owner)):
+        approved = cast.accept(cast.request("2024-07-20", "2024-07-21", on=code, mw=1), reason="OK")
+        cast.change(approved, end="2024-07-23", by=by)
     run = cast.settle()
     pool, rival_line = run.pools.get(), run.lines.get(resource__code="RIVAL_B")
     secrets = ["RIVAL", "Rival", "outsider"]
@@ -215,7 +292,7 @@ def test_nothing_that_an_sc_can_open_or_export_mentions_a_rival(cast, clock):
             waiting_pages += [
                 (path + link if link[0] == "?" else link).replace("&amp;", "&")
                 for link in links
-                if "sort=" not in link
+                if "sort=" not in link and "?day=" not in link  # The timeline has no last page.
             ]
     for name, (record, readers, _) in RULES.items():
         if (
@@ -226,5 +303,11 @@ def test_nothing_that_an_sc_can_open_or_export_mentions_a_rival(cast, clock):
             url = url_of(name, {"run": run.pk, "request": waiting.pk})
             seen[url] = api.get(url).text
 
-    assert {"/outages/?export=csv", "/outages/new/", f"/outages/{forced.pk}/cover/"} <= set(seen)
+    assert {
+        "/outages/?export=csv",
+        "/timeline/",
+        "/inbox/",
+        "/outages/new/",
+        f"/outages/{forced.pk}/cover/",
+    } <= set(seen)
     assert [(url, word) for url, text in seen.items() for word in secrets if word in text] == []

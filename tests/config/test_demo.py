@@ -9,8 +9,11 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import User
 from outages.platform.audit.models import Entry
 from outages.platform.audit.selectors import history_of, verify_chain
-from outages.requests.models import Outage
+from outages.requests.kinds import kinds_in_force
+from outages.requests.models import Change, Outage
+from outages.reviews.models import Review
 from outages.tariff.months import Month
+from outages.tariff.parameters import values_on
 from settlement.statements.models import Run
 from tests.support.cast import pt
 
@@ -32,7 +35,13 @@ def test_on_any_date_it_has_history_and_work_for_each_role(db, today):
         user = User.objects.get(username=account.username)
         assert len(worklist(Actor(user, "test"), now)) >= 2, account
         assert not user.has_usable_password()
-    assert all(history_of(outage).last().action == "filed" for outage in Outage.objects.all())
+    assert {history_of(each).last().action for each in Outage.objects.all()} == {"filed", "drafted"}
+    assert set(Outage.objects.values_list("kind", flat=True)) == set(
+        kinds_in_force(values_on(now.date()))
+    )
+    assert set(Outage.objects.values_list("link", flat=True)) == {"", "overrun", "conversion"}
+    assert Change.objects.get().status == "submitted"
+    assert Review.objects.filter(status="open", flags__has_key="denied_request").exists()
     times = list(Entry.objects.order_by("id").values_list("at", flat=True))
     assert times == sorted(times)
     assert verify_chain().at <= now

@@ -5,7 +5,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from config.home.worklists import worklist
-from tests.support.cast import NOW
+from outages.tariff.months import Month
+from tests.support.cast import NOW, pt
 
 LISTS = [
     "/outages/",
@@ -14,8 +15,13 @@ LISTS = [
     "/resources/",
     "/audit/",
     "/users/",
+    "/reviews/",
+    "/requirements/",
     "/organisations/",
 ]
+
+
+API_LISTS = ["outages", "substitutions", "changes", "queue", "explanations", "reviews"]
 
 
 def add_work(cast, numbers):
@@ -23,18 +29,24 @@ def add_work(cast, numbers):
         code = f"U{number}"
         cast.load("resources", f"resource_id,name,sc,technology,pmax_mw\n{code},{code},OWN,gas,10")
         cast.plans(f"{code},2024-07-01,2024-07-31,10,0,LSE1")
-        cast.cover(cast.file(on=code, mw=10), C=10)
+        cast.cover(cast.file(on=code, mw=10, discovered_at=pt("2024-06-30")), C=10)
         cast.request(on=code, mw=10)
+        approved = cast.accept(cast.request("2024-07-20", "2024-07-21", on=code, mw=1), reason="OK")
+        cast.change(approved, mw=2)
+        cast.file("2024-07-25", "2024-07-26", mw=40)
+        cast.require(str(Month(2024, 7) + number), 100)
     return cast.settle()
 
 
 def test_query_counts_do_not_grow_with_rows(cast):
     def counts(run):
         visits = [
-            (cast.browser("admin"), url) for url in (*LISTS, "/queue/", run.get_absolute_url())
+            (cast.browser("admin"), url)
+            for url in (*LISTS, "/queue/", "/timeline/", run.get_absolute_url())
         ]
         visits += [(cast.browser(who), "/") for who in ("owner", "coordinator", "settlement")]
-        visits += [(cast.api("admin"), f"/api/v1/{url}/") for url in ("outages", "substitutions")]
+        visits += [(cast.api("admin"), f"/api/v1/{url}/") for url in API_LISTS]
+        visits += [(cast.browser("owner"), "/inbox/")]
         found = []
         for client, url in visits:
             with CaptureQueriesContext(connection) as queries:
@@ -69,4 +81,5 @@ def test_a_home_page_puts_the_soonest_deadline_first(cast):
     cast.request("2024-07-20", "2024-07-21")
     cast.cover(cast.file(), "2024-07-10")
     cast.request("2024-07-09", "2024-07-10", on="RIVAL_B")
-    assert [item.due_at.day for item in worklist(cast.coordinator, NOW)] == [9, 10, 20]
+    days = [item.due_at and item.due_at.day for item in worklist(cast.coordinator, NOW)]
+    assert days == [9, 10, 20, None, None]  # Two months' requirements have no deadline.

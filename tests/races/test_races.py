@@ -11,10 +11,19 @@ from outages.fleet import ledger
 from outages.fleet.models import Commitment
 from outages.platform.audit.selectors import verify_chain
 from outages.platform.database import consistent_read
-from outages.platform.errors import Conflict
+from outages.platform.errors import Conflict, RuleBroken
+from outages.requests import assessment
 from outages.requests.models import Outage
+from outages.requests.reminders import send_reminders
+from outages.requests.services import follow_clock, locks
+from outages.reviews.services import chase_explanations
 from substitution import selectors
 from tests.outages.requests.test_api import BODY, URL
+from tests.support.cast import pt
+
+needs_postgresql = pytest.mark.skipif(
+    connection.vendor != "postgresql", reason="needs PostgreSQL: set DATABASE_URL"
+)
 
 
 def together(*actions):
@@ -30,19 +39,24 @@ def together(*actions):
         return list(pool.map(run, actions))
 
 
+def meet_after(monkeypatch, module, name, wait_seconds):
+    """Hold each of two threads after it has read, until the other has read too."""
+    both_have_read, read = threading.Barrier(2), getattr(module, name)
+
+    def read_then_wait(*args, **options):
+        result = read(*args, **options)
+        with suppress(threading.BrokenBarrierError):  # Under the lock, the other never arrives.
+            both_have_read.wait(wait_seconds)
+        return result
+
+    monkeypatch.setattr(module, name, read_then_wait)
+
+
 def race_for_c(cast, monkeypatch, *, wait_seconds):
     """Two approvals, for different outages, that each want 60 of C's 100 MW."""
     cast.plans("D,2024-07-01,2024-07-31,60,0,LSE1")
     rivals = [cast.cover(cast.file(on=code, mw=60), C=60) for code in "AD"]
-    both_have_read, assess = threading.Barrier(2), selectors.assess_approval
-
-    def assess_then_wait(*args, **options):
-        assessment = assess(*args, **options)
-        with suppress(threading.BrokenBarrierError):  # Under the lock, the other never arrives.
-            both_have_read.wait(wait_seconds)
-        return assessment
-
-    monkeypatch.setattr(selectors, "assess_approval", assess_then_wait)
+    meet_after(monkeypatch, selectors, "assess_approval", wait_seconds)
     together(*(lambda each=each: cast.approve(each) for each in rivals))
     return sum(Commitment.objects.filter(resource__code="C").values_list("mw", flat=True))
 
@@ -51,7 +65,7 @@ def test_racing_approvals_for_the_same_mw_have_one_winner(committed_cast, monkey
     assert race_for_c(committed_cast, monkeypatch, wait_seconds=1) == 60
 
 
-@pytest.mark.skipif(connection.vendor != "postgresql", reason="needs PostgreSQL: set DATABASE_URL")
+@needs_postgresql
 def test_control_without_the_lock_both_win(committed_cast, monkeypatch):
     lock = ledger.lock_resources
     monkeypatch.setattr(ledger, "lock_resources", lambda ids=None: {} if ids else lock())
@@ -78,3 +92,48 @@ def test_a_run_reads_one_state_and_does_not_hold_up_a_filing(committed_cast):
         together(committed_cast.file)
         assert Outage.objects.count() == 0
     assert Outage.objects.count() == 1
+
+
+def race_for_headroom(cast, monkeypatch, *, wait_seconds):
+    """Two approvals on different resources. The system has room for either, but not for both."""
+    cast.require("2024-07", 200)
+    rivals = [cast.request(on=code, mw=60) for code in ("A", "RIVAL_B")]
+    meet_after(monkeypatch, assessment, "assess_approval", wait_seconds)
+
+    def approve(outage):
+        with suppress(RuleBroken):
+            cast.accept(outage, reason="In any order.")
+
+    together(*(lambda each=each: approve(each) for each in rivals))
+    return Outage.objects.filter(status="approved").count()
+
+
+def test_racing_approvals_for_the_same_headroom_have_one_winner(committed_cast, monkeypatch):
+    assert race_for_headroom(committed_cast, monkeypatch, wait_seconds=1) == 1
+
+
+@needs_postgresql
+def test_control_without_the_approvals_lock_both_win(committed_cast, monkeypatch):
+    monkeypatch.setattr(locks, "lock_name", lambda name: None)
+    assert race_for_headroom(committed_cast, monkeypatch, wait_seconds=60) == 2
+
+
+def test_racing_edits_of_one_version_have_one_winner(committed_cast):
+    outage = committed_cast.file()
+    edits = (lambda mw=mw: committed_cast.edit(outage, mw=mw, version=1) for mw in (10, 20, 30))
+    (winner,) = filter(None, together(*edits))
+    assert outage.segments.get().curtailment_mw == winner.curtailment_mw
+
+
+def test_schedulers_that_run_at_once_act_once(committed_cast):
+    cast, now = committed_cast, pt("2024-07-18")
+    outage = cast.start(cast.accept(cast.request()), "2024-07-15")
+    cast.file()
+
+    def run_tasks():
+        for task in (follow_clock, send_reminders, chase_explanations):
+            task(now=now)
+
+    together(run_tasks, run_tasks, run_tasks)
+    assert outage.followers.count() == 1
+    assert len(cast.inbox("owner")) == len(set(cast.inbox("owner"))) == 3

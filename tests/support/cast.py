@@ -1,6 +1,7 @@
 """The fixed cast of people and resources, and short ways to have them act through services."""
 
-from datetime import datetime
+from dataclasses import replace
+from datetime import date, datetime
 from decimal import Decimal
 from itertools import count
 
@@ -8,15 +9,21 @@ from django.test import Client
 from django.utils import timezone
 from rest_framework.test import APIClient
 
-from outages.fleet.models import Resource
+from outages.fleet.models import Commitment, Resource
 from outages.platform.accounts import services as accounts
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Organisation, User
-from outages.platform.clock import to_instant
+from outages.platform.audit.selectors import history_of
+from outages.platform.clock import OPEN_END, iso_text, to_instant
 from outages.platform.files.loading import load_files
+from outages.platform.notices.selectors import notices_for
+from outages.requests import services as outages
+from outages.requests.models import Change
+from outages.requests.proposals import filing_of
 from outages.requests.rules import Filing
-from outages.requests.services import file_outage
+from outages.requirements.services import set_requirement
 from outages.tariff.months import Month
+from outages.tariff.services import add_value
 from settlement.statements.export import line_rows
 from settlement.statements.services import settle_now
 from substitution import services as substitutions
@@ -51,6 +58,33 @@ NOW = pt("2024-07-01 09:00")
 def codes(refusal):
     """The problem codes of a `pytest.raises` result."""
     return [problem.code for problem in refusal.value.problems]
+
+
+def fresh(record):
+    return type(record).objects.get(pk=record.pk)
+
+
+def actions(record):
+    """Its audit trail, oldest first."""
+    return [entry.action for entry in history_of(record).order_by("pk")]
+
+
+def short(instant):
+    """As "07-08 16:00", in market time."""
+    return None if instant == OPEN_END else iso_text(instant)[5:16].replace("T", " ")
+
+
+def segments(outage):
+    rows = outage.segments.order_by("start_at")
+    return [(short(each.start_at), short(each.end_at), each.curtailment_mw) for each in rows]
+
+
+def moves():
+    """The ledger's replacement and substitution."""
+    rows = Commitment.objects.exclude(relieves=None).order_by("resource__code", "start_at")
+    return [
+        (each.resource.code, short(each.start_at), short(each.end_at), each.mw) for each in rows
+    ]
 
 
 class Cast:
@@ -95,8 +129,76 @@ class Cast:
     def file(self, start="2024-07-08", end="2024-07-13", *, on="A", mw=100, now=NOW, **details):
         by = details.pop("by", self.outsider if on == "RIVAL_B" else self.owner)
         details = {"kind": "forced", "nature_of_work": "PLANT_TROUBLE", **details}
-        filing = Filing(start_at=pt(start), end_at=pt(end), curtailment_mw=Decimal(mw), **details)
-        return file_outage(actor=by, now=now, resource=self.resource(on), filing=filing)
+        service = outages.save_draft if details.pop("draft", False) else outages.file_outage
+        filing = Filing(**self._stated(start=start, end=end, mw=mw, **details))
+        return service(actor=by, now=now, resource=self.resource(on), filing=filing)
+
+    def _stated(self, **details):
+        """Filing's fields from short forms: text for times, and dicts for steps and units."""
+        readers = {
+            "start": ("start_at", pt),
+            "end": ("end_at", lambda text: pt(text) if text else OPEN_END),
+            "mw": ("curtailment_mw", Decimal),
+            "steps": ("steps", lambda each: [(pt(at), Decimal(mw)) for at, mw in each.items()]),
+            "replacements": ("replacements", self.shares),
+        }
+        for short, (name, read) in readers.items():
+            if short in details:
+                details[name] = read(details.pop(short))
+        return details
+
+    def shares(self, mw):
+        return [Share(self.resource(code), Decimal(each)) for code, each in mw.items()]
+
+    def accept(self, request, now=NOW, reason=""):
+        """Approve an outage or a change."""
+        if isinstance(request, Change):
+            return outages.approve_change(
+                actor=self.coordinator, now=now, change=request, reason=reason
+            )
+        return outages.approve_outage(
+            actor=self.coordinator, now=now, outage=request, reason=reason
+        )
+
+    def edit(self, outage, *, now=NOW, service=outages.edit_outage, by=None, **details):
+        outage = fresh(outage)
+        version = details.pop("version", outage.version)
+        filing = replace(filing_of(outage), **self._stated(**details))
+        return service(
+            actor=by or self.owner, now=now, outage=outage, filing=filing, version=version
+        )
+
+    def change(self, outage, **details):
+        return self.edit(outage, service=outages.request_change, **details)
+
+    def start(self, outage, at, now=None):
+        return outages.report_start(
+            actor=self.owner, now=pt(now or at), outage=outage, start_at=pt(at)
+        )
+
+    def finish(self, outage, at, now=None):
+        return outages.report_return(
+            actor=self.owner, now=pt(now or at), outage=outage, end_at=pt(at)
+        )
+
+    def require(self, month, mw, margin=0, lse=None):
+        return set_requirement(
+            actor=self.coordinator,
+            now=NOW,
+            month=Month.parse(month),
+            peak_demand_mw=Decimal(mw),
+            reserve_margin_pct=margin,
+            lse=lse and Organisation.objects.get(code=lse),
+        )
+
+    def set_value(self, name, value, first_day="2000-01-01"):
+        day = date.fromisoformat(first_day)
+        details = {"value": value, "standing": "assumed", "source": "A test"}
+        return add_value(actor=self.admin, now=NOW, name=name, effective_date=day, **details)
+
+    def inbox(self, name):
+        """Titles, oldest first."""
+        return [each.title for each in notices_for(getattr(self, name)).order_by("pk")]
 
     def request(self, start="2024-07-15", end="2024-07-17", **details):
         details = {"kind": "without_replacement", "nature_of_work": "PLANT_MAINTENANCE", **details}
@@ -105,9 +207,7 @@ class Cast:
     def cover(
         self, outage, start="2024-07-10", end="2024-07-13", *, market="DA", now=NOW, by=None, **mw
     ):
-        shares = [
-            Share(self.resource(code), Decimal(each)) for code, each in (mw or {"C": 100}).items()
-        ]
+        shares = self.shares(mw or {"C": 100})
         cover = Cover(market=market, start_at=pt(start), end_at=pt(end), shares=shares)
         return substitutions.file_substitution(
             actor=by or self.owner, now=now, outage=outage, cover=cover

@@ -1,3 +1,4 @@
+import os
 from typing import Any
 
 from django.conf import settings
@@ -35,6 +36,7 @@ class Command(BaseCommand):
         connection.close()
         name = "The RA Desk demo" if settings.DEMO else "RA Desk"
         address = f"http://127.0.0.1:{listener.getsockname()[1]}/"
+        os.environ.setdefault("RADESK_URL", address)  # For the links in the worker's e-mail.
         self.stdout.write(f"{name} is at {address} (Ctrl-C stops it)")
         self.stdout.flush()
         launcher.serve(listener)

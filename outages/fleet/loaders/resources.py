@@ -31,6 +31,7 @@ COLUMNS = (
     ),
     Column("local_area", cells.words(64), optional=True, blank=""),
     Column("bus", cells.words(64), optional=True, blank=""),
+    Column("non_resource_specific", cells.yes_or_no, pl.Boolean, optional=True, blank=False),
 )
 
 

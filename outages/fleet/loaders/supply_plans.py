@@ -123,7 +123,7 @@ def _stored_plans() -> dict[int, dict[Sale, int]]:
 def _cover_given() -> dict[int, list[Span]]:
     spans = defaultdict(list)
     for move in Commitment.objects.filter(product__in=GENERIC).exclude(source=Source.PLAN):
-        spans[move.resource_id].append((move.start_at, move.end_at, move.mw))
+        spans[move.resource_id].append(move.span)
     return spans
 
 

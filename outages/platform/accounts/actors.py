@@ -60,3 +60,6 @@ class Actor:
         if self.user and self.is_sc:
             return rows.filter(**{sc_path: self.user.organisation_id})
         return rows
+
+
+SCHEDULER = Actor.system("scheduler")

@@ -24,7 +24,17 @@ class UserSerializer(RecordSerializer):
 
     class Meta:
         model = User
-        fields = ("id", "username", "email", "role", "organisation", "is_active", "password")
+        fields = (
+            "id",
+            "username",
+            "email",
+            "role",
+            "organisation",
+            "is_active",
+            "password",
+            "wants_mail",
+        )
+        read_only_fields = ("wants_mail",)
 
 
 class PasswordSerializer(serializers.Serializer[Any]):

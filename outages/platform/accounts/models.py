@@ -62,6 +62,7 @@ class User(AbstractBaseUser):
         limit_choices_to={"kind": OrganisationKind.SC},
     )
     is_active = models.BooleanField("active", default=True)
+    wants_mail = models.BooleanField("notices by e-mail", default=True)
 
     objects = BaseUserManager["User"]()
 

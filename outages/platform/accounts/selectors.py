@@ -19,6 +19,10 @@ def all_scs() -> QuerySet[Organisation]:
     return Organisation.objects.filter(kind=OrganisationKind.SC)
 
 
+def all_lses() -> QuerySet[Organisation]:
+    return Organisation.objects.filter(kind=OrganisationKind.LSE)
+
+
 def scs_for(actor: Actor) -> QuerySet[Organisation]:
     return actor.restrict(all_scs(), "pk")
 

@@ -1,6 +1,6 @@
 """The base of every API view. Views only translate: services authorise, check and write."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import Any, cast
 
@@ -15,7 +15,7 @@ from rest_framework.serializers import BaseSerializer
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import User
 from outages.platform.api.fields import ReasonSerializer
-from outages.platform.api.idempotency import once
+from outages.platform.api.idempotency import file_digests, once
 from outages.platform.audit.selectors import history_of
 from outages.platform.audit.serializers import EntrySerializer
 
@@ -26,6 +26,8 @@ class Endpoint(viewsets.GenericViewSet[Any]):
     """The selector that says which records the caller may see."""
     secret_fields: tuple[str, ...] = ()
     """Sent once and never stored, so a repeated request gets null for them."""
+
+    action_serializer: type[BaseSerializer[Any]] = ReasonSerializer
 
     actor: Actor
     now: datetime
@@ -46,7 +48,7 @@ class Endpoint(viewsets.GenericViewSet[Any]):
                 hidden = {name: None for name in self.secret_fields if name in first[0].data}
                 return [first[0].status_code, {**first[0].data, **hidden}]
 
-            content = [request.path, request.data]
+            content = [request.path, file_digests(request.FILES) or request.data]
             status, data = once(actor=self.actor, now=self.now, key=key, content=content, act=run)
             return (
                 first[0] if first else Response(data, status, headers={"Idempotent-Replay": "true"})
@@ -64,7 +66,7 @@ class Endpoint(viewsets.GenericViewSet[Any]):
 
     def act(self, service: Callable[..., Model], **subject: Model) -> Response:
         """Call a service that takes a record and a reason."""
-        body = self.body(ReasonSerializer)
+        body = self.body(self.action_serializer)
         return self.answer(service(actor=self.actor, now=self.now, **subject, **body))
 
     def answer(self, record: Model, status: int = 200) -> Response:
@@ -72,6 +74,10 @@ class Endpoint(viewsets.GenericViewSet[Any]):
 
     def listing(self, rows: QuerySet[Any], serializer: type[BaseSerializer[Any]]) -> Response:
         return self.get_paginated_response(serializer(self.paginate_queryset(rows), many=True).data)
+
+    def whole_list(self, rows: Iterable[Any], serializer: type[BaseSerializer[Any]]) -> Response:
+        """For a list that is too short to need pages."""
+        return Response({"results": serializer(rows, many=True).data, "next": None})
 
 
 class ReadEndpoint(mixins.ListModelMixin, mixins.RetrieveModelMixin, Endpoint):

@@ -39,8 +39,8 @@ class Instant(serializers.Field[datetime, Any, str, Any]):
         except ValueError as fault:
             raise serializers.ValidationError(str(fault)) from None
 
-    def to_representation(self, value: datetime) -> str:
-        return clock.iso_text(value)
+    def to_representation(self, value: datetime) -> Any:
+        return None if value == clock.OPEN_END else clock.iso_text(value)
 
 
 class Code(serializers.SlugRelatedField[Any]):

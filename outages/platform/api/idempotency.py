@@ -1,5 +1,6 @@
+import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Any
 
@@ -9,6 +10,18 @@ from django.utils.crypto import salted_hmac
 from outages.platform.accounts.actors import Actor
 from outages.platform.api.models import IdempotencyKey
 from outages.platform.errors import Conflict, RuleBroken
+
+
+def file_digests(files: Mapping[str, Any]) -> list[str]:
+    """Stands for uploaded files in the content of a request."""
+    digests = []
+    for name, file in sorted(files.items()):
+        digest = hashlib.sha256()
+        for chunk in file.chunks():
+            digest.update(chunk)
+        file.seek(0)
+        digests.append(f"{name} {file.name} {digest.hexdigest()}")
+    return digests
 
 
 @transaction.atomic

@@ -7,7 +7,10 @@ from outages.platform.web.filters import DayFilter, Filters, choice_filter, sear
 
 RECORD_TYPES = {
     "outage": "Outage",
+    "change": "Change request",
+    "review": "Forced-outage review",
     "substitution": "Substitution",
+    "requirement": "RA requirement",
     "run": "Settlement run",
     "resource": "Resource",
     "load": "Load",

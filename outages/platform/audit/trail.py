@@ -14,7 +14,7 @@ from django.db import connection, models
 from outages.platform.accounts.actors import Actor
 from outages.platform.audit.models import Entry
 from outages.platform.checks import Check
-from outages.platform.clock import iso_text
+from outages.platform.clock import OPEN_END, iso_text
 from outages.platform.database import lock_name, validate
 from outages.platform.errors import RuleBroken
 
@@ -38,7 +38,7 @@ def plain(value: object) -> object:
         case None | bool() | int():
             return value
         case datetime():
-            return iso_text(value)
+            return None if value == OPEN_END else iso_text(value)
         case date():
             return value.isoformat()
         case Decimal():

@@ -115,6 +115,14 @@ def slug(text: str) -> str:
     return re.sub(r"[^a-z0-9]+", "_", text.lower()).strip("_")
 
 
+def yes_or_no(text: str, context: Context) -> bool:
+    answers = dict.fromkeys(("yes", "y", "true", "1"), True)
+    answers |= dict.fromkeys(("no", "n", "false", "0"), False)
+    if text.lower() not in answers:
+        raise ValueError("Give yes or no.")
+    return answers[text.lower()]
+
+
 def one_of(options: Sequence[str]) -> Parser:
     by_slug = {slug(option): option for option in options}
 

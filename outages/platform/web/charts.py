@@ -2,17 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from decimal import Decimal
 from itertools import count
 
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
-from outages.platform.clock import DAY, MARKET_ZONE, market_date, wall_clock
+from outages.platform.clock import DAY, HOUR, MARKET_ZONE, market_date, wall_clock
 from outages.platform.units import number_text
 
 MOST_TICKS = 7
+ROW_PIXELS, MOST_LANES = 18, 3
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Axis:
         length, first_date = self.end_at - self.start_at, market_date(self.start_at)
         steps = (1, 2, 3, 6, 12, 24, 48, 96, 168, 336)
         hours = next(
-            (step for step in steps if length / timedelta(hours=step) <= MOST_TICKS),
+            (step for step in steps if (length - HOUR) / (step * HOUR) < MOST_TICKS),
             24 * -(-length // (DAY * MOST_TICKS)),
         )
         ticks = []
@@ -85,16 +86,21 @@ class Bar:
 
 def timeline(axis: Axis, rows: dict[str, list[Bar]], legend: dict[str, str]) -> SafeString:
     """One row of bars for each label. `legend` names each style."""
-    drawn = {
-        label: [
-            (
-                bar,
-                axis.x(bar.start_at),
-                max(round(axis.x(bar.end_at) - axis.x(bar.start_at), 3), 0.5),
-            )
-            for bar in bars
-        ]
-        for label, bars in rows.items()
-    }
+    drawn = {label: _placed(axis, bars) for label, bars in rows.items()}
     context = {"axis": axis, "rows": list(drawn.items()), "legend": legend}
     return render_to_string("web/timeline.html", context)
+
+
+def _placed(axis: Axis, bars: list[Bar]) -> list[tuple[Bar, float, float, float, float]]:
+    """Each with its x, width, y and height. Bars that overlap share the row's height in lanes."""
+    free_from: list[datetime] = []
+    in_lanes = []
+    for bar in sorted(bars, key=lambda each: each.start_at):
+        lane = next((i for i, at in enumerate(free_from) if at <= bar.start_at), len(free_from))
+        free_from[lane : lane + 1] = [bar.end_at]
+        in_lanes.append((bar, axis.x(bar.start_at), lane))
+    pitch = ROW_PIXELS / min(len(free_from) or 1, MOST_LANES)
+    return [
+        (bar, x, max(round(axis.x(bar.end_at) - x, 3), 0.5), lane % MOST_LANES * pitch, pitch - 1)
+        for bar, x, lane in in_lanes
+    ]

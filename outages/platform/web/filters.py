@@ -27,11 +27,15 @@ class Filters(filters.FilterSet):  # type: ignore[misc]
         return rows
 
     def offer_scs(self, actor: Actor) -> None:
-        """On a page, staff pick an SC from a list. An SC user has nothing to pick."""
-        if "sc" in self.form.fields:
-            codes = [(code, code) for code in scs_for(actor).values_list("code", flat=True)]
-            picker = forms.Select(choices=[("", "Any"), *codes])
-            self.form.fields["sc"].widget = forms.HiddenInput() if actor.is_sc else picker
+        offer_scs(self.form, actor)
+
+
+def offer_scs(form: forms.Form, actor: Actor) -> None:
+    """On a page, staff pick an SC from a list. An SC user has nothing to pick."""
+    if "sc" in form.fields:
+        codes = [(code, code) for code in scs_for(actor).values_list("code", flat=True)]
+        picker = forms.Select(choices=[("", "Any"), *codes])
+        form.fields["sc"].widget = forms.HiddenInput() if actor.is_sc else picker
 
 
 def search_filter(hint: str) -> filters.CharFilter:

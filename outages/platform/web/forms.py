@@ -9,13 +9,14 @@ from typing import Any, Protocol
 
 from django import forms
 from django.contrib import messages
+from django.db import transaction
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from outages.platform import clock
 from outages.platform.api.fields import MAX_TEXT
-from outages.platform.api.idempotency import once
+from outages.platform.api.idempotency import file_digests, once
 from outages.platform.errors import Conflict, NotFound, RuleBroken
 from outages.platform.units import MAX_MW, MW_PLACES
 from outages.platform.web.middleware import PageRequest
@@ -38,6 +39,8 @@ class InstantField(forms.Field):
         super().__init__(label=f"{label} (PT)", widget=widget, **options)
 
     def prepare_value(self, value: Any) -> Any:
+        if value == clock.OPEN_END:
+            return None
         return value.astimezone(clock.MARKET_ZONE) if isinstance(value, datetime) else value
 
     def to_python(self, value: Any) -> datetime | None:
@@ -87,9 +90,11 @@ class FilingForm(forms.Form):
         """`file` returns the new record's address."""
         key = self.cleaned_data["key"]
         if not key:
-            return file()
-        content = {name: request.POST.get(name) for name in self.fields}
-        key = f"form:{key}:{uuid.uuid5(uuid.NAMESPACE_OID, str(content))}"
+            with transaction.atomic():  # As `once` is, for a form that calls two services.
+                return file()
+        content = sorted(item for item in request.POST.lists() if item[0] != "csrfmiddlewaretoken")
+        sent = str([content, file_digests(request.FILES)])
+        key = f"form:{key}:{uuid.uuid5(uuid.NAMESPACE_OID, sent)}"
         return str(once(actor=request.actor, now=request.now, key=key, content=None, act=file))
 
 

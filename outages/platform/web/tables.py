@@ -9,7 +9,7 @@ from typing import Any
 import django_tables2 as tables
 
 from outages.platform.audit.trail import plain
-from outages.platform.clock import MARKET_ZONE
+from outages.platform.clock import MARKET_ZONE, OPEN_END
 from outages.platform.units import number_text, usd_text
 from outages.platform.web.tags import badge
 
@@ -30,6 +30,8 @@ class TimeColumn(tables.Column):  # type: ignore[misc]
         super().__init__(f"{title} (PT)", **options)
 
     def render(self, value: datetime) -> str:
+        if value == OPEN_END:
+            return "Not known"
         return f"{value.astimezone(MARKET_ZONE):%Y-%m-%d %H:%M}"
 
 

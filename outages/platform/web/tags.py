@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
+from datetime import datetime
 from typing import Any
 
 from django import template
@@ -17,6 +18,7 @@ from outages.platform.checks import Check
 
 register = template.Library()
 register.filter("when", clock.time_text)
+register.filter("until", clock.period_text)
 register.filter("day", clock.date_text)
 register.filter("mw", units.mw_text)
 register.filter("usd", units.usd_text)
@@ -25,10 +27,10 @@ register.filter("plain", plain)
 
 HISTORY_SHOWN = 30
 TONES = {
-    "good": ("approved", "done", "active", "passed"),
-    "bad": ("denied", "failed", "out"),
-    "warn": ("flagged", "assumed", "lapsed", "reported", "late"),
-    "info": ("submitted", "queued", "running", "forecast", "note"),
+    "good": ("approved", "done", "given", "cleared", "active", "passed"),
+    "bad": ("denied", "failed", "out", "overdue", "referred"),
+    "warn": ("flagged", "assumed", "lapsed", "reported", "late", "on_hold", "due", "open"),
+    "info": ("submitted", "in_study", "queued", "running", "forecast", "note"),
 }
 
 
@@ -36,7 +38,19 @@ TONES = {
 def badge(word: str, label: str = "") -> SafeString:
     """A status in words, with its colour."""
     tone = next((tone for tone, words in TONES.items() if word in words), "plain")
-    return format_html('<span class="badge {}">{}</span>', tone, label or word.capitalize())
+    label = label or word.replace("_", " ").capitalize()
+    return format_html('<span class="badge {}">{}</span>', tone, label)
+
+
+@register.filter
+def duration(minutes: int) -> str:
+    whole, unit = (minutes, "minute") if minutes % 60 else (minutes // 60, "hour")
+    return units.count_text(whole, unit)
+
+
+@register.filter
+def end(instant: datetime) -> str:
+    return "Not known" if instant == clock.OPEN_END else clock.time_text(instant)
 
 
 @register.inclusion_tag("web/checklist.html")
@@ -68,8 +82,10 @@ def repeat_block(context: template.Context, name: str) -> SafeString:
 
 @register.filter
 def audit_value(value: object) -> object:
-    if value in (None, "", []):
+    if value in (None, "", [], {}):
         return "\N{EM DASH}"
+    if isinstance(value, dict):
+        value = [f"{name}: {each}" for name, each in value.items()]
     if isinstance(value, list):
         return format_html_join("", "<div>{}</div>", ([each] for each in value))
     return {True: "yes", False: "no"}[value] if isinstance(value, bool) else value

@@ -7,15 +7,18 @@ from django.db import connection
 
 from outages.fleet import ledger
 from outages.fleet.loaders.matching import with_resources
+from outages.fleet.models import Commitment
 from outages.platform.audit import trail
 from outages.platform.audit.models import Entry
-from outages.platform.clock import from_epoch, iso_text, market_date
+from outages.platform.clock import from_epoch, market_date
 from outages.platform.database import in_chunks, insert_rows, raw_rows
 from outages.platform.files.loading import Batch, Outcome
-from outages.platform.units import from_watts, mw_text
+from outages.platform.units import from_watts
+from outages.requests.lifecycle import outage_changed
 from outages.requests.loaders import report
 from outages.requests.models import Kind, Outage, Segment, Status
 from outages.tariff.parameters import values_on
+from outages.tariff.steps import Steps, span_text
 
 # Stored field -> frame column.
 SEGMENT = {
@@ -69,9 +72,16 @@ def store(batch: Batch) -> Outcome:
 
     batch.report(0.25, "Writing outages")
     _insert_outages(added, batch)
+    covered = _covered_curves(changed)
     entries = _update_outages(changed, stale, fresh, batch)
     _replace_segments(stale, fresh, batch)
     trail.append(entries)
+    for pk, curve in covered.items():
+        outage = Outage.objects.get(pk=pk)
+        given_up = curve.beyond(outage.curve)
+        outage_changed.send(
+            Outage, outage=outage, given_up=given_up, actor=batch.actor, now=batch.now
+        )
     return Outcome("Outages", added.height, changed.height, known.height - changed.height)
 
 
@@ -89,6 +99,13 @@ def _stored_segments(outages: pl.DataFrame) -> pl.DataFrame:
         stored = Segment.objects.filter(outage__in=ids).values_list("id", "outage", *SEGMENT)
         frames.append(pl.DataFrame(raw_rows(stored), schema=schema, orient="row"))
     return pl.concat(frames).join(outages.select("id", "mrid"), on="id")
+
+
+def _covered_curves(changed: pl.DataFrame) -> dict[int, Steps]:
+    """The stored curves of those outages whose resource has had cover, which may need cutting."""
+    relieved = set(Commitment.objects.exclude(relieves=None).values_list("relieves", flat=True))
+    ids = changed.filter(pl.col("resource").is_in(relieved))["id"].to_list()
+    return {pk: outage.curve for pk, outage in Outage.objects.in_bulk(ids).items()}
 
 
 def _check_owners(rows: pl.DataFrame, old_outages: pl.DataFrame, batch: Batch) -> None:
@@ -169,8 +186,8 @@ def _update_outages(
 def _curve_texts(segments: pl.DataFrame) -> dict[str, list[str]]:
     texts: dict[str, list[str]] = {}
     for mrid, start, end, watts in segments.select(CURVE).sort("start").iter_rows():
-        period = f"{iso_text(from_epoch(start))} to {iso_text(from_epoch(end))}"
-        texts.setdefault(mrid, []).append(f"{period}: {mw_text(from_watts(watts))}")
+        span = from_epoch(start), from_epoch(end), from_watts(watts)
+        texts.setdefault(mrid, []).append(span_text(span))
     return texts
 
 

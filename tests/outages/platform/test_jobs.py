@@ -88,4 +88,5 @@ def test_each_scheduled_task_exists_and_does_its_work(cast, job, clock, delivere
         "returned",
         "lapsed",
     ]
+    assert any("is overdue" in title for title in cast.inbox("owner"))
     assert delivered == [job.pk]

@@ -19,7 +19,7 @@ NEW_CAP = {
 def test_every_shipped_value_parses_and_has_a_standing_and_a_source():
     for parameter in catalogue().values():
         for value in parameter.shipped:
-            assert formats.PARSERS[parameter.form](value.value)
+            assert formats.PARSERS[parameter.form](value.value) is not None
             assert value.standing in Standing.values
             assert value.source
 

@@ -20,9 +20,12 @@ class Command(DeskCommand):
         parser.add_argument("name")
         parser.add_argument("--role", required=True, choices=Role.values)
         parser.add_argument("--org", metavar="SC_ID", help="the SC of an sc user")
+        parser.add_argument("--email", default="", help="where the user's notices are sent")
         parser.add_argument("--token", action="store_true", help="print an API token")
 
-    def handle(self, *, name: str, role: str, org: str | None, token: bool, **_: Any) -> None:
+    def handle(
+        self, *, name: str, role: str, org: str | None, token: bool, email: str = "", **_: Any
+    ) -> None:
         if (role == Role.SC) != bool(org):
             raise RuleBroken.because("org", "Give --org with the role sc, and with no other.")
         password = None if token else _ask_password()
@@ -37,6 +40,7 @@ class Command(DeskCommand):
                 username=name,
                 role=role,
                 organisation=scs[org] if org else None,
+                email=email,
                 password=password,
             )
             issued = token and services.issue_token(actor=actor, now=now, user=user, name="adduser")

@@ -13,9 +13,39 @@ document.addEventListener("click", ({ target }) => {
     const input = document.getElementById(filler.dataset.fill);
     input.value = filler.value;
     input.focus();
-    input.dispatchEvent(new Event("input", { bubbles: true }));
+    announce(input);
+  }
+  const adder = target.closest("[data-add-row]");
+  if (adder) addRow(adder.dataset.addRow, adder.dataset.values?.split("|"));
+  if (target.closest("[data-remove-row]")) removeRow(target.closest(".row"));
+  if (target.dataset.ticks) {
+    for (const box of document.querySelectorAll(target.dataset.ticks)) box.checked = target.checked;
   }
 });
+
+const announce = (element) => element.dispatchEvent(new Event("input", { bubbles: true }));
+const cells = (row) => [...row.querySelectorAll("input")];
+const fill = (row, values = []) => cells(row).forEach((cell, at) => (cell.value = values[at] ?? ""));
+
+// Given values go to the row that already has their first, or to an empty row, or to a new one.
+function addRow(name, values) {
+  const rows = document.querySelector(`[data-rows="${name}"]`);
+  const starting = (text) => [...rows.children].find((row) => cells(row)[0].value === text);
+  const row =
+    (values && (starting(values[0]) ?? starting(""))) ??
+    rows.appendChild(rows.lastElementChild.cloneNode(true));
+  fill(row, values);
+  cells(row).at(values ? -1 : 0).focus();
+  announce(rows);
+}
+
+function removeRow(row) {
+  const rows = row.parentElement;
+  if (rows.children.length > 1) row.remove();
+  else fill(row);
+  cells(rows.lastElementChild)[0].focus();
+  announce(rows);
+}
 
 document.addEventListener("input", ({ target }) => {
   if (!target.dataset.narrows) return;

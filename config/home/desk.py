@@ -1,0 +1,137 @@
+"""The work lists of SCs and of outage coordinators."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from django.db.models import Exists, OuterRef
+from django.urls import reverse
+
+from config.home.items import MOST_OF_A_KIND, Item
+from config.queue.items import SUBSTITUTION, queue_items
+from outages.platform.accounts.actors import Actor
+from outages.platform.clock import DAY, date_text, time_text
+from outages.platform.units import count_text, mw_text
+from outages.requests import selectors as outages
+from outages.requests.announcements import summary
+from outages.requests.kinds import COVERED_KINDS, REPORT_KINDS
+from outages.requests.models import IN_EFFECT, WAITING, Kind, Link, Outage, Replacement, Status
+from outages.requirements.selectors import required_by_month
+from outages.reviews.selectors import open_reviews, owed_explanations
+from outages.tariff.months import Month
+from substitution.selectors import exposures
+
+COVER_HORIZON = 14 * DAY
+
+
+def for_sc(actor: Actor, now: datetime) -> Iterator[Item]:
+    for source in (_uncovered, _unexplained, _unreported, _unfinished, _refused):
+        yield from source(actor, now)
+
+
+def _uncovered(actor: Actor, now: datetime) -> Iterator[Item]:
+    near = outages.outages_during(actor, now, now + COVER_HORIZON).filter(kind__in=COVERED_KINDS)
+    for exposure in sorted(exposures(near, now=now), key=lambda each: -each.mw):
+        outage = exposure.outage
+        if exposure.counts and not exposure.has_request:
+            yield Item(
+                f"Cover {mw_text(exposure.mw)} of RA on {outage.resource}",
+                f"{outage.nature_label} until {time_text(outage.end_at)}. "
+                "It counts against availability until covered.",
+                reverse("substitution-new", args=[outage.pk]),
+                "Add cover",
+                exposure.start_at,
+                "Cover can start",
+            )
+
+
+def _unexplained(actor: Actor, now: datetime) -> Iterator[Item]:
+    for each in owed_explanations(actor)[:MOST_OF_A_KIND]:
+        yield Item(
+            f"Explain the forced outage on {each.outage.resource}",
+            summary(each.outage),
+            reverse("outage-explain", args=[each.outage_id]),
+            "Explain",
+            each.due_at,
+            "Due by" if each.status_at(now) == "due" else "Overdue since",
+        )
+
+
+def _unreported(actor: Actor, now: datetime) -> Iterator[Item]:
+    def item(outage: Outage, what: str, due_at: datetime, means: str) -> Item:
+        url = reverse("outage-times", args=[outage.pk])
+        title = f"Report the {what} of {outage.resource}"
+        return Item(title, summary(outage), url, "Report", due_at, means)
+
+    for outage in outages.late_starts(actor, now=now)[:MOST_OF_A_KIND]:
+        yield item(outage, "start", outage.start_at, "Was to start")
+    out = outages.outages_for(actor).filter(status=Status.OUT, end_at__lt=now + DAY)
+    for outage in out.exclude(kind__in=REPORT_KINDS)[:MOST_OF_A_KIND]:
+        yield item(outage, "return", outage.end_at, "Due back")
+
+
+def _unfinished(actor: Actor, now: datetime) -> Iterator[Item]:
+    coming = outages.outages_for(actor).filter(end_at__gt=now)
+    for draft in coming.filter(status=Status.DRAFT)[:MOST_OF_A_KIND]:
+        title = f"The draft for {draft.resource} is not filed"
+        yield Item(
+            title, summary(draft), draft.get_absolute_url(), "Open", draft.start_at, "Starts"
+        )
+    unnamed = coming.exclude(Exists(Replacement.objects.filter(outage=OuterRef("pk"))))
+    waiting = unnamed.filter(kind=Kind.WITH_REPLACEMENT, status__in=WAITING)
+    conditional = unnamed.filter(condition_due_at__isnull=False, status__in=IN_EFFECT)
+    for outage in (waiting | conditional)[:MOST_OF_A_KIND]:
+        yield Item(
+            f"Name a replacement for {outage.resource}",
+            summary(outage),
+            reverse("outage-edit", args=[outage.pk]),
+            "Name it",
+            outage.condition_due_at or outage.start_at,
+            "Needed before",
+        )
+
+
+def _refused(actor: Actor, now: datetime) -> Iterator[Item]:
+    refiled = Outage.objects.filter(follows=OuterRef("pk"), link=Link.REFILING)
+    refused = outages.outages_for(actor).filter(
+        ~Exists(refiled), end_at__gt=now, status__in=(Status.DENIED, Status.LAPSED)
+    )
+    for outage in refused[:MOST_OF_A_KIND]:
+        yield Item(
+            f"Maintenance on {outage.resource} is {outage.status}",
+            outage.reason or "The resource must stay available. You can file for other dates.",
+            outage.get_absolute_url(),
+            "Open",
+            outage.start_at,
+            "Was to start",
+        )
+
+
+def for_coordinator(actor: Actor, now: datetime) -> Iterator[Item]:
+    for each in queue_items(actor, now=now, sort="deadline")[: 2 * MOST_OF_A_KIND]:
+        is_cover = each.kind == SUBSTITUTION
+        what = "cover for" if is_cover else "more on" if each.type == "change" else "maintenance on"
+        status = each.record.status_text
+        taken_up = "" if status == Status.SUBMITTED else f" It is {status}."
+        early = f" Approval opens on {date_text(each.opens_date)}." if each.opens_date else ""
+        yield Item(
+            f"{mw_text(each.mw)} {'' if each.type == 'change' else 'of '}{what} {each.resource}",
+            f"{each.kind_label}, from {each.resource.sc.name}.{taken_up}{early}",
+            each.record.get_absolute_url(),
+            "Review",
+            each.decide_by_at,
+            "Cover starts" if is_cover else "Lapses",
+        )
+    if count := open_reviews(actor).count():
+        title = f"Review {count_text(count, 'flagged forced outage')}"
+        url = f"{reverse('review-list')}?status=open"
+        yield Item(title, "A flag prompts a review, and is never a finding.", url, "Review")
+    this_month = Month.of(now)
+    on_file = required_by_month(this_month.first_date, (this_month + 1).last_date)
+    for month in this_month.through(this_month + 1):
+        if month not in on_file:
+            yield Item(
+                f"Enter the RA requirement for {month.label}",
+                "Without it, RA Desk cannot tell whether a request leaves enough RA.",
+                f"{reverse('requirement-new')}?month={month}",
+                "Enter",
+            )

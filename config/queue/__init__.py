@@ -1,0 +1,1 @@
+"""The coordinators' queue: outages, changes and substitutions together."""

@@ -1,0 +1,69 @@
+from dataclasses import asdict
+from typing import Any
+
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from config.queue.decisions import ACTIONS, MOST_AT_ONCE, RECORDS, Choice, decide_many
+from config.queue.forms import QueueFilters
+from config.queue.items import queue_items
+from outages.platform.accounts.actors import STAFF
+from outages.platform.accounts.models import Role
+from outages.platform.api.endpoints import Endpoint
+from outages.platform.api.fields import Instant, Megawatts, ReasonSerializer
+
+
+class ItemSerializer(serializers.Serializer[Any]):
+    type = serializers.CharField()
+    id = serializers.IntegerField(source="record.pk")
+    version = serializers.IntegerField()
+    resource = serializers.CharField()
+    sc = serializers.CharField(source="resource.sc")
+    kind = serializers.CharField()
+    status = serializers.CharField(source="record.status")
+    received_at = Instant(source="record.received_at")
+    decide_by_at = Instant()
+    opens_date = serializers.DateField()
+    end = Instant(source="record.end_at")
+    mw = Megawatts()
+
+
+class ChoiceSerializer(serializers.Serializer[Any]):
+    type = serializers.ChoiceField(list(RECORDS))
+    id = serializers.IntegerField()
+    version = serializers.IntegerField(required=False, allow_null=True)
+
+
+class BulkSerializer(ReasonSerializer):
+    action = serializers.ChoiceField(ACTIONS)
+    requests = serializers.ListField(child=ChoiceSerializer(), max_length=MOST_AT_ONCE)
+
+
+class QueueEndpoint(Endpoint):
+    def list(self, request: Request) -> Response:
+        self.actor.require(*STAFF)
+        filters = QueueFilters(request.query_params)
+        if not filters.is_valid():
+            raise serializers.ValidationError(
+                {name: [*each] for name, each in filters.errors.items()}
+            )
+        items = queue_items(self.actor, now=self.now, **filters.cleaned_data)
+        return self.whole_list(items, ItemSerializer)
+
+    @action(detail=False, methods=["post"])
+    def decide(self, request: Request) -> Response:
+        self.actor.require(Role.COORDINATOR)
+        body = self.body(BulkSerializer)
+        choices = [Choice(**each) for each in body.pop("requests")]
+        results = [
+            {
+                "type": each.choice.type,
+                "id": each.choice.id,
+                "status": each.record and each.record.status,
+                "errors": [asdict(problem) for problem in each.problems],
+            }
+            for each in decide_many(actor=self.actor, now=self.now, choices=choices, **body)
+        ]
+        return Response({"results": results})

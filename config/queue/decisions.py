@@ -1,0 +1,99 @@
+"""One decision on many requests. Each goes through its own service, and stands or falls alone."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from config.queue.items import Waiting
+from outages.fleet import ledger
+from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.models import Role
+from outages.platform.database import lock_name
+from outages.platform.errors import Conflict, NotFound, Problem, Refusal, RuleBroken
+from outages.requests import selectors, services
+from outages.requests.kinds import TERMS
+from outages.requests.services.locks import APPROVALS_LOCK
+from substitution import services as substitutions
+from substitution.selectors import substitutions_for
+
+MOST_AT_ONCE = 100
+ACTIONS = ("approve", "deny", "study", "hold")
+RECORDS: dict[str, Callable[[Actor], QuerySet[Any]]] = {
+    "outage": selectors.outages_for,
+    "change": selectors.changes_for,
+    "substitution": substitutions_for,
+}
+SERVICES: dict[tuple[str, str], Callable[..., Waiting]] = {
+    ("outage", "approve"): services.approve_outage,
+    ("outage", "deny"): services.deny_outage,
+    ("outage", "study"): services.study_outage,
+    ("outage", "hold"): services.hold_outage,
+    ("change", "approve"): services.approve_change,
+    ("change", "deny"): services.deny_change,
+    ("change", "study"): services.study_change,
+    ("change", "hold"): services.hold_change,
+    ("substitution", "approve"): substitutions.approve_substitution,
+    ("substitution", "deny"): substitutions.deny_substitution,
+}
+
+
+@dataclass(frozen=True)
+class Choice:
+    type: str
+    id: int
+    version: int | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    choice: Choice
+    record: Waiting | None
+    problems: list[Problem]
+
+
+@transaction.atomic
+def decide_many(
+    *, actor: Actor, now: datetime, action: str, choices: Iterable[Choice], reason: str = ""
+) -> list[Outcome]:
+    """They are taken by priority, then in order of receipt, so that none is out of turn."""
+    actor.require(Role.COORDINATOR)
+    chosen = list(dict.fromkeys(choices))
+    if not 0 < len(chosen) <= MOST_AT_ONCE:
+        message = f"Choose from 1 to {MOST_AT_ONCE} requests."
+        raise RuleBroken.because("invalid", message, field="requests")
+    # The first decision takes the audit chain's lock, and no resource may be locked after that.
+    lock_name(APPROVALS_LOCK)
+    ledger.lock_resources()
+    found = [(each, RECORDS[each.type](actor).filter(pk=each.id).first()) for each in chosen]
+    found.sort(key=lambda pair: _turn(pair[1], now))
+    return [_decide(choice, record, action, reason, actor, now) for choice, record in found]
+
+
+def _turn(record: Waiting | None, now: datetime) -> tuple[int, datetime, int]:
+    terms = TERMS.get(getattr(record, "kind", ""))
+    return (
+        -terms.priority if terms else 0,
+        record.received_at if record else now,
+        record.pk if record else 0,
+    )
+
+
+def _decide(
+    choice: Choice, record: Waiting | None, action: str, reason: str, actor: Actor, now: datetime
+) -> Outcome:
+    try:
+        if record is None:
+            raise NotFound.because("not_found", f"There is no {choice.type} {choice.id}.")
+        if (choice.type, action) not in SERVICES:
+            raise Conflict.because("wrong_state", "A substitution is only approved or denied.")
+        subject: dict[str, Any] = {choice.type: record}
+        if choice.type == "outage":
+            subject["version"] = choice.version
+        decided = SERVICES[choice.type, action](actor=actor, now=now, reason=reason, **subject)
+    except Refusal as refusal:
+        return Outcome(choice, record, refusal.problems)
+    return Outcome(choice, decided, [])

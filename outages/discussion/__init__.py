@@ -1,0 +1,1 @@
+"""Comments and attachments on an outage, between its SC and the coordinators."""

@@ -1,0 +1,75 @@
+from typing import Any
+
+from django.http import FileResponse
+from rest_framework import mixins, serializers
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from outages.discussion import selectors, services
+from outages.discussion.downloads import download
+from outages.discussion.models import Attachment, Comment
+from outages.platform.accounts.models import User
+from outages.platform.api.endpoints import Endpoint
+from outages.platform.api.fields import MAX_TEXT, RecordSerializer
+
+
+class CommentSerializer(RecordSerializer):
+    author = serializers.StringRelatedField[User]()
+    text = serializers.CharField(max_length=MAX_TEXT)
+
+    class Meta:
+        model = Comment
+        fields = ("id", "author", "text", "created_at")
+        read_only_fields = ("created_at",)
+
+
+class AttachmentSerializer(RecordSerializer):
+    author = serializers.StringRelatedField[User]()
+
+    class Meta:
+        model = Attachment
+        fields = ("id", "outage", "author", "name", "size", "sha256", "created_at", "withdrawn_at")
+
+
+class UploadSerializer(serializers.Serializer[Any]):
+    file = serializers.FileField()
+
+
+class DiscussionRoutes(Endpoint):
+    """Added to the routes of an outage."""
+
+    @action(detail=True, methods=["get", "post"])
+    def comments(self, request: Request, pk: str) -> Response:
+        outage = self.get_object()
+        if request.method != "POST":
+            return self.listing(outage.comments.select_related("author"), CommentSerializer)
+        self.actor.require(*services.PARTIES)
+        body = self.body(CommentSerializer)
+        comment = services.add_comment(actor=self.actor, now=self.now, outage=outage, **body)
+        return Response(CommentSerializer(comment).data, 201)
+
+    @action(detail=True, methods=["get", "post"], parser_classes=[MultiPartParser])
+    def attachments(self, request: Request, pk: str) -> Response:
+        outage = self.get_object()
+        if request.method != "POST":
+            rows = selectors.attachments_for(self.actor).filter(outage=outage)
+            return self.listing(rows, AttachmentSerializer)
+        self.actor.require(*services.PARTIES)
+        body = self.body(UploadSerializer)
+        attachment = services.attach(actor=self.actor, now=self.now, outage=outage, **body)
+        return Response(AttachmentSerializer(attachment).data, 201)
+
+
+class AttachmentEndpoint(mixins.RetrieveModelMixin, Endpoint):
+    records = staticmethod(selectors.attachments_for)
+    serializer_class = AttachmentSerializer
+
+    @action(detail=True)
+    def content(self, request: Request, pk: str) -> FileResponse:
+        return download(self.get_object())
+
+    @action(detail=True, methods=["post"])
+    def withdraw(self, request: Request, pk: str) -> Response:
+        return self.act(services.withdraw_attachment, attachment=self.get_object())

@@ -1,0 +1,9 @@
+from celery import shared_task
+from django.utils import timezone
+
+from outages.platform.notices import mail
+
+
+@shared_task(name="notices.send_mail")
+def send_mail() -> None:
+    mail.send_due(now=timezone.now())

@@ -1,0 +1,38 @@
+from typing import Any
+
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from outages.platform.accounts.actors import STAFF
+from outages.platform.api.endpoints import RecordEndpoint
+from outages.platform.api.fields import CheckSerializer
+from outages.requests import assessment, lifecycle, review
+from outages.requests.api.headroom import HeadroomSerializer
+from outages.requests.models import Change, Outage
+
+
+class DecidedEndpoint(RecordEndpoint):
+    """What outages and change requests both show a coordinator."""
+
+    def get_queryset(self) -> Any:
+        rows = super().get_queryset().select_related("filed_by", "decided_by")
+        return rows.prefetch_related("replacements__resource")
+
+    def _waiting(self) -> Outage | Change:
+        waiting: Outage | Change = self.get_object()
+        lifecycle.APPROVE.require_state(waiting)
+        return waiting
+
+    @action(detail=True)
+    def checks(self, request: Request, pk: str) -> Response:
+        checks = assessment.assess_approval(self._waiting(), now=self.now).checks
+        return Response({"checks": CheckSerializer(checks, many=True).data})
+
+    @action(detail=True)
+    def headroom(self, request: Request, pk: str) -> Response:
+        self.get_object()
+        self.actor.require(*STAFF)
+        waiting = self._waiting()
+        impact = assessment.assess_approval(waiting, now=self.now).impact
+        return self.whole_list(impact.headroom(*review.shown_period(waiting)), HeadroomSerializer)

@@ -1,0 +1,117 @@
+from dataclasses import replace
+from typing import Any
+
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from outages.fleet.models import Resource
+from outages.fleet.selectors import resource_named
+from outages.platform.accounts.models import Role
+from outages.requests import previews, proposals, selectors, services
+from outages.requests.api import serializers
+from outages.requests.api.deciding import DecidedEndpoint
+from outages.requests.filters import OutageFilters
+from outages.requests.models import Outage
+from outages.requests.rules import Filing
+
+
+class OutageEndpoint(DecidedEndpoint):
+    records = staticmethod(selectors.outages_for)
+    serializer_class = serializers.OutageSerializer
+    action_serializer = serializers.ActionSerializer
+    filterset_class = OutageFilters
+
+    def _stated(self, serializer: Any) -> dict[str, Any]:
+        self.actor.require(Role.SC)
+        body = self.body(serializer)
+        if "replacements" in body:
+            body["replacements"] = selectors.named_replacements(self.actor, body["replacements"])
+        return body
+
+    def _filing(self) -> tuple[Resource, Filing, bool]:
+        body = self._stated(serializers.FilingSerializer)
+        resource, is_draft = resource_named(self.actor, body.pop("resource")), body.pop("draft", 0)
+        if body.get("follows") is not None:
+            body["follows"] = selectors.outage_numbered(
+                self.actor, body["follows"], field="follows"
+            )
+        return resource, Filing(**body), is_draft
+
+    def _edit(self) -> dict[str, Any]:
+        outage: Outage = self.get_object()
+        body = self._stated(serializers.EditSerializer)
+        details = {name: body.pop(name) for name in ("version", "reason")}
+        filing = replace(proposals.filing_of(outage), **body)
+        return {"actor": self.actor, "now": self.now, "outage": outage, "filing": filing, **details}
+
+    def create(self, request: Request) -> Response:
+        resource, filing, is_draft = self._filing()
+        service = services.save_draft if is_draft else services.file_outage
+        outage = service(actor=self.actor, now=self.now, resource=resource, filing=filing)
+        return self.answer(outage, 201)
+
+    def partial_update(self, request: Request, pk: str) -> Response:
+        outage = services.edit_outage(**self._edit())
+        return self.answer(outage)
+
+    @action(detail=True, methods=["post"], url_path="changes", url_name="changes")
+    def request_change(self, request: Request, pk: str) -> Response:
+        change = services.request_change(**self._edit())
+        return Response(serializers.ChangeSerializer(change).data, 201)
+
+    @action(detail=False, methods=["post"])
+    def preview(self, request: Request) -> Response:
+        resource, filing, _ = self._filing()
+        preview = previews.preview_filing(resource, filing, now=self.now)
+        return Response(serializers.PreviewSerializer(preview).data)
+
+    @action(detail=True, methods=["post"], url_path="preview")
+    def preview_edit(self, request: Request, pk: str) -> Response:
+        edit = self._edit()
+        outage = services.require_version(edit["outage"], edit["version"])
+        preview = previews.preview_edit(outage, edit["filing"], now=self.now)
+        return Response(serializers.PreviewSerializer(preview).data)
+
+    @action(detail=True)
+    def segments(self, request: Request, pk: str) -> Response:
+        segments = self.get_object().segments.order_by("start_at")
+        return self.whole_list(segments, serializers.SegmentSerializer)
+
+    @action(detail=True, methods=["post"])
+    def submit(self, request: Request, pk: str) -> Response:
+        return self.act(services.submit_outage, outage=self.get_object())
+
+    @action(detail=True, methods=["post"])
+    def study(self, request: Request, pk: str) -> Response:
+        return self.act(services.study_outage, outage=self.get_object())
+
+    @action(detail=True, methods=["post"])
+    def hold(self, request: Request, pk: str) -> Response:
+        return self.act(services.hold_outage, outage=self.get_object())
+
+    @action(detail=True, methods=["post"])
+    def approve(self, request: Request, pk: str) -> Response:
+        return self.act(services.approve_outage, outage=self.get_object())
+
+    @action(detail=True, methods=["post"])
+    def deny(self, request: Request, pk: str) -> Response:
+        return self.act(services.deny_outage, outage=self.get_object())
+
+    @action(detail=True, methods=["post"])
+    def cancel(self, request: Request, pk: str) -> Response:
+        return self.act(services.cancel_outage, outage=self.get_object())
+
+    @action(detail=True, methods=["post"])
+    def start(self, request: Request, pk: str) -> Response:
+        return self._report(services.report_start, serializers.StartSerializer)
+
+    @action(detail=True, methods=["post"], url_path="return", url_name="return")
+    def report_return(self, request: Request, pk: str) -> Response:
+        return self._report(services.report_return, serializers.ReturnSerializer)
+
+    def _report(self, service: Any, serializer: Any) -> Response:
+        outage = self.get_object()
+        self.actor.require(Role.SC, Role.COORDINATOR)
+        body = self.body(serializer)
+        return self.answer(service(actor=self.actor, now=self.now, outage=outage, **body))

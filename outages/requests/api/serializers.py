@@ -1,0 +1,188 @@
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from rest_framework import serializers
+
+from outages.platform.accounts.models import User
+from outages.platform.api.fields import (
+    MAX_TEXT,
+    CheckSerializer,
+    Code,
+    Instant,
+    Megawatts,
+    PeriodSerializer,
+    ReasonSerializer,
+)
+from outages.platform.clock import OPEN_END
+from outages.platform.web.rows import MOST_ROWS
+from outages.requests.difference import difference
+from outages.requests.models import MAX_RETURN_MINUTES, Change, Outage, Segment
+from outages.tariff.steps import Steps
+
+
+class RequestSerializer(PeriodSerializer):
+    filed_by = serializers.StringRelatedField[User]()
+    decided_by = serializers.StringRelatedField[User]()
+
+    FIELDS = (
+        "id",
+        "status",
+        "start",
+        "end",
+        "received_at",
+        "filed_by",
+        "decided_at",
+        "decided_by",
+        "reason",
+    )
+
+
+class SegmentSerializer(PeriodSerializer):
+    class Meta:
+        model = Segment
+        fields = ("start", "end", "curtailment_mw")
+
+
+class Curve(serializers.Field[Steps, Any, Any, Any]):
+    def to_representation(self, value: Steps) -> Any:
+        steps = [Segment(start_at=a, end_at=b, curtailment_mw=mw) for a, b, mw in value.spans()]
+        return SegmentSerializer(steps, many=True).data
+
+
+class ShareSerializer(serializers.Serializer[Any]):
+    resource = serializers.CharField()
+    mw = Megawatts()
+
+
+class OutageSerializer(RequestSerializer):
+    resource = Code()
+    sc = Code(source="resource.sc")
+    schedule = Curve()
+    actual_start = Instant(source="actual_start_at")
+    actual_end = Instant(source="actual_end_at")
+    replacements = ShareSerializer(many=True)
+
+    class Meta:
+        model = Outage
+        fields = (
+            *RequestSerializer.FIELDS,
+            *("resource", "sc", "kind", "nature_of_work", "curtailment_mw", "description"),
+            *("discovered_at", "reported_late", "immediate_repair", "mrid"),
+            *("version", "schedule", "actual_start", "actual_end", "emergency_return_minutes"),
+            *("replacements", "excused_by_notice", "condition_due_at", "follows", "link"),
+        )
+
+
+class StretchSerializer(serializers.Serializer[Any]):
+    start = Instant(source="start_at")
+    end = Instant(source="end_at")
+    approved_mw = Megawatts()
+    asked_mw = Megawatts()
+
+
+class ChangeSerializer(RequestSerializer):
+    resource = Code()
+    schedule = Curve()
+    difference = serializers.SerializerMethodField()
+    replacements = ShareSerializer(many=True)
+
+    class Meta:
+        model = Change
+        fields = (
+            *RequestSerializer.FIELDS,
+            *("outage", "resource", "kind", "previous_kind", "curtailment_mw", "schedule"),
+            *("difference", "description", "justification", "immediate_repair"),
+            *("emergency_return_minutes", "replacements"),
+        )
+
+    def get_difference(self, change: Change) -> Any:
+        return StretchSerializer(difference(change), many=True).data
+
+
+class StepSerializer(serializers.Serializer[Any]):
+    start = Instant()
+    curtailment_mw = Megawatts()
+
+
+class StatementSerializer(serializers.Serializer[Any]):
+    """What an SC states both when it files and when it edits."""
+
+    kind = serializers.CharField()
+    nature_of_work = serializers.CharField()
+    start = Instant(source="start_at")
+    end = Instant(source="end_at", allow_null=True, default=None)
+    curtailment_mw = Megawatts()
+    description = serializers.CharField(max_length=MAX_TEXT, allow_blank=True)
+    discovered_at = Instant(required=False, allow_null=True)
+    immediate_repair = serializers.BooleanField(required=False)
+    steps = serializers.ListField(child=StepSerializer(), max_length=MOST_ROWS, required=False)
+    emergency_return_minutes = serializers.IntegerField(
+        min_value=0, max_value=MAX_RETURN_MINUTES, required=False, allow_null=True
+    )
+    replacements = serializers.ListField(
+        child=ShareSerializer(), max_length=MOST_ROWS, required=False
+    )
+
+    def validate_end(self, value: datetime | None) -> datetime:
+        return value or OPEN_END
+
+    def validate_steps(self, steps: list[dict[str, Any]]) -> tuple[tuple[datetime, Decimal], ...]:
+        return tuple((step["start"], step["curtailment_mw"]) for step in steps)
+
+    def validate_replacements(self, shares: list[dict[str, Any]]) -> list[tuple[str, Decimal]]:
+        return [(share["resource"], share["mw"]) for share in shares]
+
+
+class FilingSerializer(StatementSerializer):
+    resource = serializers.CharField()
+    follows = serializers.IntegerField(required=False, allow_null=True)
+    link = serializers.CharField(required=False, allow_blank=True)
+    draft = serializers.BooleanField(required=False)
+
+
+class EditSerializer(StatementSerializer, ReasonSerializer):
+    """A field that is left out keeps its value. DRF's `partial` would loosen the rows too."""
+
+    version = serializers.IntegerField()
+
+    def get_fields(self) -> dict[str, Any]:
+        fields = super().get_fields()
+        for name in StatementSerializer().get_fields():
+            fields[name].required, fields[name].default = False, serializers.empty
+        return fields
+
+
+class ActionSerializer(ReasonSerializer):
+    version = serializers.IntegerField(required=False, allow_null=True)
+
+
+class StartSerializer(ActionSerializer):
+    start = Instant(source="start_at")
+
+
+class ReturnSerializer(ActionSerializer):
+    start = Instant(source="start_at", required=False, allow_null=True)
+    end = Instant(source="end_at")
+
+
+class OptionSerializer(serializers.Serializer[Any]):
+    kind = serializers.CharField()
+    is_open = serializers.BooleanField()
+    is_suggested = serializers.BooleanField()
+    obstacle = serializers.CharField()
+    opens_at = Instant()
+    last_at = Instant()
+    treatment = serializers.CharField()
+
+
+class PreviewSerializer(serializers.Serializer[Any]):
+    checks = CheckSerializer(many=True)
+    treatment = serializers.CharField()
+    ra_lost_mw = Megawatts()
+    kinds = OptionSerializer(many=True)
+    explanation_due_at = Instant()
+    replacement_mw = Megawatts()
+    spare = ShareSerializer(many=True)
+    effect = serializers.CharField()
+    needs_change_request = serializers.BooleanField()

@@ -1,0 +1,151 @@
+"""Gathers the facts that the rules judge, at filing and at approval."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from outages.fleet import ledger
+from outages.fleet.models import Resource
+from outages.platform.checks import Check, Severity
+from outages.platform.clock import date_text, last_date, market_date, wall_clock
+from outages.requests import rules, selectors
+from outages.requests.impact import Impact, impact_of
+from outages.requests.kinds import PROPOSAL, TERMS, outranking
+from outages.requests.models import IN_EFFECT, WAITING, Change, Kind, Link, Outage, Status
+from outages.requests.proposals import Proposal, new_proposal, proposal_of
+from outages.requests.rules import approval, deadlines, links, reporting, windows
+from outages.requests.rules.filing import Facts, Filing, refusal, shape_checks
+from outages.tariff.months import Month
+from outages.tariff.parameters import values_on
+from outages.tariff.steps import Steps
+
+
+def facts_of(resource: Resource, filing: Filing) -> Facts:
+    commitments = ledger.commitments_during(filing.start_at, filing.end_at)
+    return Facts(pmax_mw=resource.pmax_mw, has_ra=commitments.filter(resource=resource).exists())
+
+
+def is_sound(resource: Resource, filing: Filing, *, now: datetime) -> bool:
+    """Whether it describes an outage at all, so that its impact can be worked out."""
+    return not any(check.blocks for check in check_draft(resource, filing, now=now))
+
+
+def check_draft(resource: Resource, filing: Filing, *, now: datetime) -> list[Check]:
+    checks = shape_checks(filing, pmax_mw=resource.pmax_mw, values=values_on(market_date(now)))
+    return checks + links.pairing_checks(filing, resource)
+
+
+def check_filing(resource: Resource, filing: Filing, *, now: datetime) -> list[Check]:
+    values = values_on(market_date(now))
+    checks = rules.filing_checks(
+        filing,
+        pmax_mw=resource.pmax_mw,
+        received_at=now,
+        values=values,
+        has_ra=facts_of(resource, filing).has_ra,
+    )
+    if not is_sound(resource, filing, now=now):
+        return checks + links.pairing_checks(filing, resource)
+    checks += links.link_checks(filing, now=now, values=values)
+    earlier = filing.follows
+    if earlier and filing.link == Link.OVERRUN and (other := selectors.successor_of(earlier)):
+        checks.append(refusal("overrun", f"It already continues as {other}.", field="follows"))
+    return checks + replacement_checks(new_proposal(resource, filing, received_at=now), now=now)
+
+
+def replacement_checks(proposal: Proposal, *, now: datetime) -> list[Check]:
+    """At filing, too little replacement stops nothing: it stands in the way of approval."""
+    kind = proposal.filing.kind
+    if not TERMS[kind].takes_replacement:
+        return []
+    severity, outcome = Severity.NOTE, "It can be filed, but not approved until that is named."
+    if kind == Kind.PLANNED:
+        severity, outcome = Severity.FLAG, "The showing is past, so it is denied at once."
+    return [
+        replace(check, severity=severity, message=f"{check.message} {outcome}")
+        if check.code == "replaced" and not check.passed
+        else check
+        for check in impact_of(proposal, now=now).checks
+    ]
+
+
+def past_checks(outage: Outage, schedule: Steps, *, now: datetime) -> list[Check]:
+    """Once an approved outage is out, what has happened is told by its actual times alone."""
+    since = reporting.first_difference(outage.scheduled, schedule)
+    if outage.status == Status.OUT and since and since < now:
+        message = "It is out, so only what is still to come can change. If it is back, report that."
+        return [refusal("under_way", message)]
+    return []
+
+
+def condition_due_at(filing: Filing, *, now: datetime) -> datetime | None:
+    """The next showing at which a planned outage must have its substitute, if one is to come."""
+    if filing.kind != Kind.PLANNED:
+        return None
+    values = values_on(market_date(now))
+    month = max(deadlines.first_unshown_month(now, values), Month.of(filing.start_at))
+    if month.first_date > last_date(filing.end_at):
+        return None
+    return wall_clock(deadlines.showing_date(month, values), 24)
+
+
+@dataclass(frozen=True)
+class Assessment:
+    impact: Impact
+    checks: list[Check]
+
+
+def assess_approval(request: Outage | Change, *, now: datetime, reason: str = "") -> Assessment:
+    proposal, values = proposal_of(request, now=now), values_on(market_date(now))
+    impact, filing, timed = impact_of(proposal, now=now), proposal.filing, proposal.timed
+    needs_headroom = TERMS[filing.kind].needs_headroom
+    checks = rules.approval_checks(
+        timed.start_at,
+        out_of_turn=bool(selectors.waiting_ahead_of(request, now=now)),
+        reason=reason,
+        now=now,
+        values=values,
+        kind=filing.kind,
+        days=impact.headroom(*proposal.added.period) if needs_headroom else None,
+    )
+    checks += impact.checks
+    if proposal.excused_by_notice:
+        checks.append(approval.check_immediate_repair(filing, values))
+    if filing.kind == Kind.PLANNED_MAINTENANCE:  # The unit may have taken on RA since it filed.
+        then, facts = (
+            values_on(market_date(request.received_at)),
+            facts_of(proposal.resource, timed),
+        )
+        checks += windows.WINDOWS[filing.kind](timed, request.received_at, then, facts)
+    if filing.kind == Kind.OPPORTUNITY:
+        checks.append(approval.check_no_conflict(outranked=_is_outranked(request, proposal)))
+    if due_at := condition_due_at(filing, now=now):
+        checks.append(_note_condition(due_at))
+    if isinstance(request, Change):
+        checks += past_checks(request.outage, request.schedule, now=now)
+        if overrun := selectors.overrun_of(request.outage):
+            checks.append(refusal("overrun", f"The outage already continues as {overrun}."))
+    return Assessment(impact, checks)
+
+
+def _is_outranked(request: Outage | Change, proposal: Proposal) -> bool:
+    start_at, end_at = proposal.added.period
+    others = Outage.objects.filter(
+        resource=proposal.resource,
+        kind__in=outranking(proposal.filing.kind),
+        status__in=(*WAITING, *IN_EFFECT),
+        start_at__lt=end_at,
+        end_at__gt=start_at,
+    )
+    own = request.outage_id if isinstance(request, Change) else request.follows_id
+    return others.exclude(pk=own or 0).exists()
+
+
+def _note_condition(due_at: datetime) -> Check:
+    return Check(
+        code="conditional",
+        section=PROPOSAL,
+        passed=False,
+        severity=Severity.NOTE,
+        message="Approval is conditional. Any RA that it takes away needs a substitute by the "
+        f"showing on {date_text(last_date(due_at))}, or it is denied.",
+    )

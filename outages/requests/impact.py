@@ -1,0 +1,96 @@
+"""What a proposal would take from its resource, its replacements and the system."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from outages.fleet.models import Commitment, Product, Source
+from outages.platform.checks import Check
+from outages.platform.clock import dates_of, market_date, whole_days
+from outages.requests import capacity
+from outages.requests.capacity import Position, Scenario
+from outages.requests.headroom import daily_headroom
+from outages.requests.kinds import TERMS
+from outages.requests.models import Kind, Outage
+from outages.requests.proposals import Proposal
+from outages.requests.rules import deadlines, replacement
+from outages.requests.rules.approval import HeadroomDay
+from outages.tariff.parameters import values_on
+from outages.tariff.steps import ZERO, Steps
+
+
+@dataclass(frozen=True)
+class Impact:
+    proposal: Proposal
+    taken: Steps
+    """The RA that it takes away."""
+    need: Steps | None = None
+    """The replacement that it needs from now on, if its kind takes any."""
+    moves: tuple[Commitment, ...] = ()
+    """Unsaved ledger rows for that replacement."""
+    checks: tuple[Check, ...] = ()
+    """Of the replacement."""
+    is_local: bool = False
+
+    def moves_for(self, outage: Outage) -> list[Commitment]:
+        for move in self.moves:
+            move.source_id = move.outage_id = outage.pk
+        return list(self.moves)
+
+    @property
+    def affected_dates(self) -> set[date]:
+        newly = self.taken.within(self.proposal.added)
+        spans = newly.spans() if newly else ()
+        return {day for first, last, mw in spans if mw for day in dates_of(first, last)}
+
+    def headroom(self, start_at: datetime, end_at: datetime) -> list[HeadroomDay]:
+        proposal = self.proposal
+        approved = Scenario.of(proposal.resource, proposal.filing.curve, self.moves)
+        return daily_headroom(start_at, end_at, proposal.clearing + approved, self.affected_dates)
+
+
+def replacement_need(held: Position, taken: Steps) -> Steps:
+    """Each day's most, for that whole day (9.3.1.3.3.1(d)), and never more than is owed."""
+    return taken.daily_peaks().at_most((held.committed - held.moved_out).at_least(ZERO))
+
+
+def impact_of(proposal: Proposal, *, now: datetime) -> Impact:
+    resource, filing = proposal.resource, proposal.filing
+    terms, shares = TERMS[filing.kind], filing.replacements
+    first, last = whole_days(filing.start_at, filing.end_at)
+    involved = [resource, *(share.resource for share in shares)]
+    held = capacity.positions(involved, first, last, proposal.clearing)
+    own = held[resource.pk]
+    taken = capacity.ra_taken(own, filing.curve.over(first, last), in_effect=False)
+    since = max(first, now.replace(microsecond=0))  # Cover is never backdated.
+    if not terms.takes_replacement or since >= last:
+        return Impact(proposal, taken)
+
+    need = replacement_need(own, taken).during(since, last)
+    is_local = own.local.highest_mw > 0
+    if faults := replacement.naming_checks(shares, resource, is_local=is_local):
+        return Impact(proposal, taken, need, checks=tuple(faults), is_local=is_local)
+    given, missing = replacement.allot(need, shares)
+    checks = [
+        replacement.check_free(share, each, held[share.resource.pk].free.during(since, last))
+        for share, each in zip(shares, given, strict=True)
+    ]
+    due_until, section = last, f"{terms.section}(b)"
+    if filing.kind == Kind.PLANNED:
+        unshown = deadlines.first_unshown_month(now, values_on(market_date(now)))
+        due_until, section = unshown.start_at, terms.section
+    checks.append(replacement.check_replaced(need, missing, due_until=due_until, section=section))
+    moves = tuple(
+        Commitment(
+            resource=share.resource,
+            relieves=resource,
+            product=Product.LOCAL if is_local else Product.SYSTEM,
+            mw=mw,
+            start_at=start_at,
+            end_at=end_at,
+            source=Source.REPLACEMENT,
+        )
+        for share, each in zip(shares, given, strict=True)
+        for start_at, end_at, mw in each.spans()
+        if mw
+    )
+    return Impact(proposal, taken, need, moves, tuple(checks), is_local)

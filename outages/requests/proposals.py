@@ -1,0 +1,158 @@
+"""A new request, or a change to an approved one, as what its approval would do."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from outages.fleet import ledger
+from outages.fleet.models import Resource
+from outages.fleet.shares import Share
+from outages.platform.clock import from_epoch, market_date
+from outages.platform.units import MAX_MW
+from outages.requests.capacity import Scenario
+from outages.requests.kinds import TERMS
+from outages.requests.models import Change, Link, Outage, Status
+from outages.requests.rules.filing import Filing
+from outages.requests.rules.links import can_convert
+from outages.requests.rules.windows import is_excused_by_notice
+from outages.tariff.parameters import values_on
+from outages.tariff.steps import Steps
+
+
+@dataclass(frozen=True, kw_only=True)
+class Proposal:
+    resource: Resource
+    received_at: datetime
+    filing: Filing
+    """What would stand, under its kind, once approved."""
+    timed: Filing
+    """The part that its kind's window judges."""
+    added: Steps
+    """The MW lost beyond what is already approved."""
+    excused_by_notice: bool
+    clearing: Scenario = Scenario()
+    """What approval would undo first: the old version of a change, or a converted outage."""
+    kept: Steps | None = None
+    """Set if a change splits off: what stays with the approved outage, under its old terms."""
+
+
+def filing_of(outage: Outage) -> Filing:
+    """A filed outage as its SC would now state it."""
+    is_report = TERMS[outage.kind].is_report
+    filing = Filing(
+        kind=outage.kind,
+        nature_of_work=outage.nature_of_work,
+        start_at=outage.start_at,
+        end_at=outage.end_at,
+        curtailment_mw=outage.curtailment_mw,
+        description=outage.description,
+        discovered_at=outage.discovered_at,
+        immediate_repair=outage.immediate_repair,
+        emergency_return_minutes=outage.emergency_return_minutes,
+        replacements=_shares(outage),
+        follows=outage.follows,
+        link=outage.link,
+    )
+    return filing.with_curve(outage.curve if is_report else outage.scheduled)
+
+
+def filing_of_change(change: Change) -> Filing:
+    return replace(
+        filing_of(change.outage).with_curve(change.schedule),
+        kind=change.kind,
+        description=change.description,
+        immediate_repair=change.immediate_repair,
+        emergency_return_minutes=change.emergency_return_minutes,
+        replacements=_shares(change),
+    )
+
+
+def _shares(request: Outage | Change) -> tuple[Share, ...]:
+    named = request.replacements.select_related("resource")
+    return tuple(Share(each.resource, each.mw) for each in named)
+
+
+def new_proposal(resource: Resource, filing: Filing, *, received_at: datetime) -> Proposal:
+    clearing, forced = Scenario(), filing.follows
+    if forced and filing.link == Link.CONVERSION and can_convert(forced):
+        kept = before(forced, filing.start_at)
+        clearing = _giving_up(forced, kept, moves_limit=kept) if kept else clearing
+    values = values_on(market_date(received_at))
+    return Proposal(
+        resource=resource,
+        received_at=received_at,
+        filing=filing,
+        timed=filing,
+        added=filing.curve,
+        excused_by_notice=is_excused_by_notice(filing, received_at, values),
+        clearing=clearing,
+    )
+
+
+def until(instant: datetime) -> Steps:
+    """A limit that lets everything through before `instant`, and nothing after."""
+    return Steps.constant(MAX_MW, from_epoch(0), instant.replace(microsecond=0))
+
+
+def before(outage: Outage, instant: datetime) -> Steps | None:
+    return outage.curve.within(until(instant))
+
+
+def standing_proposal(outage: Outage, filing: Filing, *, now: datetime) -> Proposal:
+    """An approved outage with nothing added, to work out its replacement afresh from `now`."""
+    proposal = new_proposal(outage.resource, replace(filing, link=""), received_at=now)
+    clearing = _giving_up(outage, None, moves_limit=until(now))
+    return replace(proposal, clearing=clearing, excused_by_notice=outage.excused_by_notice)
+
+
+def change_proposal(
+    outage: Outage, filing: Filing, *, received_at: datetime, now: datetime
+) -> Proposal | None:
+    """None if `filing` adds nothing to what is approved.
+
+    What it adds is a new request under the rules then open (40.9.3.4(a)(1)). If RAAIM would treat
+    that part as it treats the rest, they stay one outage. Otherwise it splits off, linked.
+    """
+    approved = outage.scheduled
+    filing = replace(filing, follows=None, link="")
+    added, kept = filing.curve.beyond(approved), filing.curve.within(approved)
+    if added is None:
+        return None
+    terms, same_kind = TERMS[filing.kind], filing.kind == outage.kind
+    increase = filing.with_curve(added)
+    timed = filing if same_kind and terms.is_indivisible else increase
+    excused = is_excused_by_notice(timed, received_at, values_on(market_date(received_at)))
+    if kept is None or (same_kind and excused == outage.excused_by_notice):
+        limit = until(now) if TERMS[outage.kind].takes_replacement else kept
+        clearing, kept = _giving_up(outage, None, moves_limit=limit), None
+    else:
+        limit = kept.daily_peaks() if TERMS[outage.kind].takes_replacement else kept
+        clearing, filing = _giving_up(outage, kept, moves_limit=limit), increase
+    return Proposal(
+        resource=outage.resource,
+        received_at=received_at,
+        filing=filing,
+        timed=timed,
+        added=added,
+        excused_by_notice=excused,
+        clearing=clearing,
+        kept=kept,
+    )
+
+
+def proposal_of(request: Outage | Change, *, now: datetime) -> Proposal:
+    """For a request that is a draft or awaits a decision."""
+    if isinstance(request, Outage):
+        received_at = now if request.status == Status.DRAFT else request.received_at
+        return new_proposal(request.resource, filing_of(request), received_at=received_at)
+    filing = filing_of_change(request)
+    proposal = change_proposal(request.outage, filing, received_at=request.received_at, now=now)
+    if proposal is None:
+        raise RuntimeError(f"{request} adds nothing, though its outage cannot change meanwhile.")
+    return proposal
+
+
+def _giving_up(outage: Outage, kept: Steps | None, *, moves_limit: Steps | None) -> Scenario:
+    """As if an outage in effect were cut to `kept`, and its cover to `moves_limit`."""
+    moves = list(ledger.moves_for(outage.pk))
+    undone = Scenario.of(outage.resource, outage.curve, moves).reversed()
+    return undone + Scenario.of(outage.resource, kept, ledger.fit(moves, moves_limit))

@@ -1,0 +1,140 @@
+"""Notices of deadlines that approach or have passed. Each has a key, so it is sent once."""
+
+from datetime import datetime
+
+from django.db.models import QuerySet
+
+from outages.platform.accounts.actors import SCHEDULER
+from outages.platform.clock import (
+    DAY,
+    HOUR,
+    MINUTE,
+    date_text,
+    last_date,
+    market_date,
+    time_text,
+)
+from outages.platform.notices.services import tell
+from outages.requests import assessment, proposals, selectors
+from outages.requests.announcements import COORDINATORS, announce, summary
+from outages.requests.impact import impact_of
+from outages.requests.kinds import REPORT_KINDS
+from outages.requests.models import Change, Kind, Outage, Status
+from outages.requests.rules import windows
+from outages.tariff.parameters import Values, values_on
+
+DECISION_WARNING, DRAFT_WARNING, CONDITION_WARNING = DAY, 2 * DAY, 7 * DAY
+EXTENSION_WARNING = 2 * HOUR
+
+
+def send_reminders(*, now: datetime) -> None:
+    values = values_on(market_date(now))
+    for remind in (_decisions, _late_starts, _returns, _forced_ends, _conditions, _drafts):
+        remind(now, values)
+
+
+def _key(event: str, request: Outage | Change, deadline: datetime) -> str:
+    """A deadline that moves is a new one."""
+    return f"{event}:{request._meta.model_name}:{request.pk}:{int(deadline.timestamp())}"
+
+
+def _filed() -> QuerySet[Outage]:
+    return selectors.outages_for(SCHEDULER).filter(load=None)
+
+
+def _decisions(now: datetime, values: Values) -> None:
+    soon = {"start_at__gt": now, "start_at__lte": now + DECISION_WARNING}
+    waiting: list[Outage | Change] = [*selectors.waiting_outages(SCHEDULER).filter(**soon)]
+    for request in (*waiting, *selectors.waiting_changes(SCHEDULER).filter(**soon)):
+        tell(
+            COORDINATORS,
+            title=f"{request} lapses on {time_text(request.start_at)} unless it is decided",
+            body=summary(request),
+            url=request.get_absolute_url(),
+            key=_key("undecided", request, request.start_at),
+            actor=SCHEDULER,
+            now=now,
+        )
+
+
+def _late_starts(now: datetime, values: Values) -> None:
+    for outage in selectors.late_starts(SCHEDULER, now=now):
+        announce(
+            outage,
+            "has not been reported as started",
+            "Report its actual start, or ask for other dates. Until then its schedule holds.",
+            to_coordinators=True,
+            key=_key("late-start", outage, outage.start_at),
+            actor=SCHEDULER,
+            now=now,
+        )
+
+
+def _returns(now: datetime, values: Values) -> None:
+    grace = values.whole("forced_report_minutes") * MINUTE
+    due = _filed().filter(status=Status.OUT, end_at__lte=now).exclude(kind__in=REPORT_KINDS)
+    for outage in due:
+        if not selectors.successor_of(outage):
+            announce(
+                outage,
+                "is due back",
+                f"Report its return by {time_text(outage.end_at + grace)}, or it continues as a "
+                "forced outage that counts.",
+                key=_key("due-back", outage, outage.end_at),
+                actor=SCHEDULER,
+                now=now,
+            )
+
+
+def _forced_ends(now: datetime, values: Values) -> None:
+    """In time to extend it without a flag. One filed at shorter range needs no reminder."""
+    warning = values.whole("review_extension_hours") * HOUR + EXTENSION_WARNING
+    ending = _filed().filter(
+        kind=Kind.FORCED, status=Status.OUT, end_at__gt=now, end_at__lte=now + warning
+    )
+    for outage in ending:
+        if outage.received_at < outage.end_at - warning:
+            announce(
+                outage,
+                f"is taken to end on {time_text(outage.end_at)}",
+                "If the unit will still be out then, extend it now.",
+                key=_key("ending", outage, outage.end_at),
+                actor=SCHEDULER,
+                now=now,
+            )
+
+
+def _conditions(now: datetime, values: Values) -> None:
+    near = _filed().filter(
+        status__in=(Status.APPROVED, Status.OUT),
+        condition_due_at__gt=now,
+        condition_due_at__lte=now + CONDITION_WARNING,
+    )
+    for outage in near:
+        due_at, filing = outage.condition_due_at, proposals.filing_of(outage)
+        impact = impact_of(proposals.standing_proposal(outage, filing, now=due_at), now=due_at)
+        if faults := [check.message for check in impact.checks if check.blocks]:
+            announce(
+                outage,
+                f"needs its substitute by {date_text(last_date(due_at))}",
+                *faults,
+                key=_key("condition", outage, due_at),
+                actor=SCHEDULER,
+                now=now,
+            )
+
+
+def _drafts(now: datetime, values: Values) -> None:
+    drafts = _filed().filter(status=Status.DRAFT, start_at__gt=now).exclude(kind__in=REPORT_KINDS)
+    for outage in drafts:
+        filing = proposals.filing_of(outage)
+        facts = assessment.facts_of(outage.resource, filing)
+        last_at = windows.bounds(filing, now, values, facts).last_at
+        if last_at and now <= last_at <= now + DRAFT_WARNING:
+            announce(
+                outage,
+                f"is still a draft, and must be filed by {time_text(last_at)}",
+                key=_key("draft", outage, last_at),
+                actor=SCHEDULER,
+                now=now,
+            )

@@ -1,0 +1,55 @@
+"""All that a coordinator's decision needs, for an outage or for a change to one."""
+
+from datetime import datetime
+from typing import Any
+
+from outages.platform.accounts.actors import Actor
+from outages.platform.clock import DAY, last_date, market_date, wall_clock
+from outages.platform.web.charts import Axis
+from outages.requests import assessment, charts, lifecycle, selectors
+from outages.requests.headroom_chart import headroom_chart
+from outages.requests.models import Change, Outage
+from outages.requirements.services import KEEPERS
+from outages.tariff.months import Month
+
+MARGIN, LONGEST_SHOWN = 3 * DAY, 92 * DAY
+OVERLAPS_SHOWN = 15
+
+
+def shown_period(request: Outage | Change) -> tuple[datetime, datetime]:
+    """Its days and a few on each side. The check of headroom covers any that are cut off."""
+    first_date = market_date(request.start_at) - MARGIN
+    final_date = min(last_date(request.end_at) + MARGIN, first_date + LONGEST_SHOWN)
+    return wall_clock(first_date), wall_clock(final_date, 24)
+
+
+def review_context(actor: Actor, request: Outage | Change, *, now: datetime) -> dict[str, Any]:
+    found = assessment.assess_approval(request, now=now)
+    ahead = selectors.waiting_ahead_of(request, now=now)
+    own_sc = actor.user.organisation_id if actor.user and actor.is_sc else None
+    context: dict[str, Any] = {
+        "checks": found.checks,
+        "ahead": [each for each in ahead if own_sc in (None, each.resource.sc_id)],
+        "can_decide": lifecycle.APPROVE.is_open(actor, request),
+        "can_study": lifecycle.STUDY.is_open(actor, request),
+        "can_hold": lifecycle.HOLD.is_open(actor, request),
+        "ra_lost_mw": found.impact.taken.highest_mw,
+        "proposal": found.impact.proposal,
+    }
+    if actor.is_sc:
+        return context
+    period = shown_period(request)
+    days = found.impact.headroom(*period)
+    own = request.outage_id if isinstance(request, Change) else request.pk
+    others = selectors.outages_during(actor, request.start_at, request.end_at).exclude(pk=own)
+    same_resource = others.filter(resource=request.resource)[:OVERLAPS_SHOWN]
+    largest = others.exclude(resource=request.resource).order_by("-curtailment_mw", "pk")
+    overlapping = [*same_resource, *largest[:OVERLAPS_SHOWN]]
+    unset = [day.date for day in days if day.is_affected and day.required_mw is None]
+    return context | {
+        "headroom": headroom_chart(days, compares=True),
+        "unset_month": unset and actor.has(*KEEPERS) and Month.of(unset[0]),
+        "overlaps": charts.outage_rows(overlapping, Axis(*period, now), request=request),
+        "overlaps_shown": len(overlapping),
+        "overlaps_count": others.count(),
+    }

@@ -1,0 +1,162 @@
+"""What an SC states about an outage, and the checks of its shape that hold at any time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from decimal import Decimal
+from itertools import pairwise
+from typing import Self
+
+from outages.fleet.shares import Share
+from outages.platform.checks import Check
+from outages.platform.clock import OPEN_END
+from outages.platform.units import mw_text
+from outages.requests.kinds import TERMS
+from outages.requests.models import Kind, Outage, nature_label
+from outages.tariff.parameters import Values
+from outages.tariff.steps import Steps
+
+
+@dataclass(frozen=True, kw_only=True)
+class Filing:
+    """Instants are whole UTC seconds."""
+
+    kind: str
+    nature_of_work: str
+    start_at: datetime
+    end_at: datetime
+    """`OPEN_END` if it is not known."""
+    curtailment_mw: Decimal
+    """The MW lost from the start until the first of `steps`."""
+    description: str = ""
+    discovered_at: datetime | None = None
+    immediate_repair: bool = False
+    steps: Sequence[tuple[datetime, Decimal]] = ()
+    """Each later level of MW lost, with the time from which it holds."""
+    emergency_return_minutes: int | None = None
+    replacements: Sequence[Share] = ()
+    """The most that each may be asked for. They are drawn on in this order."""
+    follows: Outage | None = None
+    link: str = ""
+
+    @property
+    def levels_mw(self) -> list[Decimal]:
+        return [self.curtailment_mw, *(mw for _, mw in self.steps)]
+
+    @property
+    def times(self) -> list[datetime]:
+        return [self.start_at, *(time for time, _ in self.steps), self.end_at]
+
+    @property
+    def has_curve(self) -> bool:
+        return all(earlier < later for earlier, later in pairwise(self.times))
+
+    @property
+    def curve(self) -> Steps:
+        """Only for a filing that `has_curve`."""
+        return Steps(tuple(self.times), tuple(self.levels_mw)).during(self.start_at, self.end_at)
+
+    def with_curve(self, curve: Steps) -> Self:
+        first_mw, *later = curve.levels_mw
+        steps = tuple(zip(curve.times[1:-1], later, strict=True))
+        start_at, end_at = curve.period
+        return replace(self, start_at=start_at, end_at=end_at, curtailment_mw=first_mw, steps=steps)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Facts:
+    """What the windows need to know of the resource. The defaults are the strictest."""
+
+    pmax_mw: Decimal | None = None
+    has_ra: bool = True
+    """Whether it has any commitment in the period."""
+
+
+def shape_checks(filing: Filing, *, pmax_mw: Decimal, values: Values) -> list[Check]:
+    checks = [
+        check_period(filing.start_at, filing.end_at),
+        _check_size(filing, pmax_mw),
+        _check_nature(filing, values),
+    ]
+    if filing.steps and filing.end_at > filing.start_at:
+        checks.append(_check_steps(filing))
+    if filing.kind not in TERMS:
+        message = f"{filing.kind!r} is not a kind. The kinds are: {', '.join(TERMS)}."
+        return [*checks, refusal("kind", message, field="kind")]
+    if filing.replacements and not TERMS[filing.kind].takes_replacement:
+        message = "This kind of outage takes no replacement capacity."
+        checks.append(refusal("replacements", message, field="replacements"))
+    return checks + end_checks(filing)
+
+
+def refusal(code: str, message: str, *, field: str | None = None, section: str = "") -> Check:
+    """A check that is listed only when it fails."""
+    return Check(code=code, section=section, passed=False, message=message, field=field)
+
+
+def end_checks(filing: Filing) -> list[Check]:
+    if filing.end_at == OPEN_END and filing.kind != Kind.FORCED:
+        return [
+            refusal("end_known", "Give an end. Only a forced outage may have none.", field="end")
+        ]
+    return []
+
+
+def check_period(start_at: datetime, end_at: datetime) -> Check:
+    passed = end_at > start_at
+    message = "The end is after the start." if passed else "The end must be after the start."
+    if end_at == OPEN_END:
+        message = "With no end, it runs until you give one or report the return."
+    return Check(code="period", section="", passed=passed, message=message, field="end")
+
+
+def _check_steps(filing: Filing) -> Check:
+    return Check(
+        code="steps",
+        section="",
+        passed=filing.has_curve,
+        message="The steps are in order, between the start and the end."
+        if filing.has_curve
+        else "Each step must come after the start and the step before it, and before the end.",
+        field="steps",
+    )
+
+
+def _check_size(filing: Filing, pmax_mw: Decimal) -> Check:
+    """A step between two others may lose nothing, as when the unit runs for a day's peak."""
+    levels, pmax = filing.levels_mw, mw_text(pmax_mw)
+    if filing.kind == Kind.INFORMATIONAL:
+        passed = not any(levels)
+        message = "An informational outage takes no MW away." + ("" if passed else " Give 0 MW.")
+        return Check(
+            code="curtailment", section="", passed=passed, message=message, field="curtailment_mw"
+        )
+    last = len(levels) - 1
+    wrong = [
+        index
+        for index, mw in enumerate(levels)
+        if not 0 <= mw <= pmax_mw or (mw == 0 and index in (0, last))
+    ]
+    return Check(
+        code="curtailment",
+        section="",
+        passed=not wrong,
+        message=f"The MW lost must be above 0 and at most the PMax of {pmax}; "
+        f"this is {mw_text(levels[wrong[0]])}."
+        if wrong
+        else f"{mw_text(max(levels))} is within the PMax of {pmax}.",
+        field="steps" if wrong and wrong[0] else "curtailment_mw",
+    )
+
+
+def _check_nature(filing: Filing, values: Values) -> Check:
+    passed = filing.nature_of_work in values.codes("natures_of_work")
+    return Check(
+        code="nature_of_work",
+        section="40.9.3.5(c)",
+        passed=passed,
+        message=f"{nature_label(filing.nature_of_work)} is one of CAISO's natures of work."
+        if passed
+        else f"{filing.nature_of_work!r} is not one of CAISO's natures of work.",
+        field="nature_of_work",
+    )

@@ -1,0 +1,135 @@
+"""Editing an outage: at once where that is allowed, and otherwise by a change request."""
+
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from django.db import transaction
+
+from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.models import Role
+from outages.platform.audit import trail
+from outages.platform.checks import enforce
+from outages.platform.clock import market_date
+from outages.platform.errors import Conflict
+from outages.requests import editing, lifecycle, proposals
+from outages.requests.announcements import announce
+from outages.requests.editing import Edit, Route
+from outages.requests.impact import impact_of
+from outages.requests.models import Change, Outage, Status
+from outages.requests.rules import Filing
+from outages.requests.rules.windows import is_excused_by_notice
+from outages.requests.services import filing as filings
+from outages.requests.services import records
+from outages.requests.services.locks import lock_with_replacements, require_version
+from outages.tariff.parameters import values_on
+
+
+def _plan(
+    actor: Actor, now: datetime, outage: Outage, filing: Filing, version: int
+) -> tuple[Outage, Filing, Edit]:
+    outage = lock_with_replacements(actor, outage, filing.replacements)
+    actor.require(Role.SC)
+    require_version(outage, version)
+    filing = filings.reloaded(actor, replace(filing, follows=outage.follows, link=outage.link))
+    return outage, filing, editing.plan_edit(outage, filing, now=now)
+
+
+@transaction.atomic
+def edit_outage(
+    *, actor: Actor, now: datetime, outage: Outage, filing: Filing, version: int, reason: str = ""
+) -> Outage:
+    """`filing` is the whole outage as it should be, and `version` the one that it was made from."""
+    outage, filing, edit = _plan(actor, now, outage, filing, version)
+    if edit.route == Route.CHANGE:
+        message = "This adds MW or time to an approved outage, so it needs a change request."
+        raise Conflict.because("needs_change_request", message, rule="40.9.3.4(a)(1)")
+    enforce(edit.checks)
+    if _is_same(outage, filing):
+        return outage
+    changes = records.stated(filing) | {"nature_of_work": filing.nature_of_work}
+    details: dict[str, Any] = {"reason": reason, "checks": edit.checks, "actor": actor, "now": now}
+    if edit.route == Route.REVISE:
+        return _revise(outage, filing, changes, details)
+    if edit.route == Route.REDUCE:
+        return _reduce(outage, filing, changes, details)
+    records.name_replacements(outage, filing.replacements, actor=actor, now=now)
+    if edit.route == Route.DRAFT:
+        changes["discovered_at"] = filing.discovered_at
+        return records.rewrite(outage, changes, "edited", **details)
+    if edit.route == Route.RESUBMIT:
+        changes |= filings.receipt(filing, edit.checks, now=now) | {"filed_by": actor.user}
+        records.rewrite(outage, changes, lifecycle.RESUBMIT, **details)
+        return filings.follow_receipt(outage, edit.checks, actor=actor, now=now)
+    then = values_on(market_date(outage.received_at))
+    changes["excused_by_notice"] = is_excused_by_notice(filing, outage.received_at, then)
+    records.rewrite(outage, changes, "edited", **details)
+    return filings.refuse_if_unreplaced(outage, edit.checks, via=actor.via, now=now)
+
+
+def _is_same(outage: Outage, filing: Filing) -> bool:
+    stored = proposals.filing_of(outage)
+    filing = replace(filing.with_curve(filing.curve), replacements=tuple(filing.replacements))
+    is_draft = outage.status == Status.DRAFT  # Once filed, the time of discovery is fixed.
+    return stored == (filing if is_draft else replace(filing, discovered_at=stored.discovered_at))
+
+
+def _revise(
+    outage: Outage, filing: Filing, changes: dict[str, Any], details: dict[str, Any]
+) -> Outage:
+    """An actual time stays only while the revised report agrees with it."""
+    changes |= {
+        "status": lifecycle.forced_status(filing.start_at, filing.end_at, details["now"]),
+        "actual_start_at": outage.actual_start_at if filing.start_at == outage.start_at else None,
+        "actual_end_at": outage.actual_end_at if filing.end_at == outage.end_at else None,
+    }
+    return records.rewrite(outage, changes, lifecycle.REVISE, **details)
+
+
+def _reduce(
+    outage: Outage, filing: Filing, changes: dict[str, Any], details: dict[str, Any]
+) -> Outage:
+    actor, now = details["actor"], details["now"]
+    is_shorter = filing.curve != outage.schedule
+    renamed = editing.renames_replacement(outage, filing)
+    changes["immediate_repair"] = outage.immediate_repair  # The approval rested on it.
+    records.rewrite(outage, changes, "shortened" if is_shorter else "edited", **details)
+    if renamed:
+        records.name_replacements(outage, filing.replacements, actor=actor, now=now)
+        standing = proposals.standing_proposal(outage, filing, now=now)
+        records.commit_replacement(outage, impact_of(standing, now=now), actor=actor, now=now)
+    if is_shorter or renamed:
+        event = "now takes less" if is_shorter else "has another replacement"
+        announce(outage, event, details["reason"], to_coordinators=True, actor=actor, now=now)
+    return outage
+
+
+@transaction.atomic
+def request_change(
+    *, actor: Actor, now: datetime, outage: Outage, filing: Filing, version: int, reason: str = ""
+) -> Change:
+    """Ask to reschedule, extend or deepen an approved outage. It stands until this is decided."""
+    outage, filing, edit = _plan(actor, now, outage, filing, version)
+    enforce(edit.checks)
+    if edit.proposal is None:
+        message = "Only adding MW or time to an approved outage needs a change request. Edit it."
+        raise Conflict.because("needs_no_change_request", message)
+    change = Change(
+        **records.stated(filing),
+        **records.extent(edit.proposal.added),
+        outage=outage,
+        status=Status.SUBMITTED,
+        received_at=now,
+        filed_by=actor.user,
+        previous_schedule=outage.schedule,
+        previous_kind=outage.kind,
+        justification=reason,
+    )
+    trail.create(change, action="filed", reason=reason, checks=edit.checks, actor=actor, now=now)
+    records.name_replacements(change, filing.replacements, actor=actor, now=now)
+    trail.record(
+        outage, "change_requested", after={"change": change}, reason=reason, actor=actor, now=now
+    )
+    if change.kind in filings.PRESSING_KINDS:
+        announce(change, "needs a decision soon", to_coordinators=True, actor=actor, now=now)
+    return change

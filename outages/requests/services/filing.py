@@ -1,0 +1,131 @@
+"""Filing an outage, at once or from a draft."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from django.db import transaction
+
+from outages.fleet import ledger
+from outages.fleet.models import Resource
+from outages.fleet.selectors import resource_named
+from outages.fleet.shares import Share
+from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.models import Role
+from outages.platform.checks import Check, enforce
+from outages.platform.clock import market_date
+from outages.requests import assessment, lifecycle, rules, selectors
+from outages.requests.announcements import announce
+from outages.requests.kinds import TERMS
+from outages.requests.models import Kind, Outage, Status
+from outages.requests.proposals import filing_of
+from outages.requests.rules import Filing
+from outages.requests.rules.windows import is_excused_by_notice
+from outages.requests.services import records
+from outages.requests.services.locks import lock_outage, require_version
+from outages.tariff.parameters import values_on
+
+PRESSING_KINDS = (Kind.SHORT_NOTICE, Kind.URGENT, Kind.OPPORTUNITY)
+"""These may start before a coordinator next opens the queue, so the coordinators are told."""
+
+
+def reloaded(actor: Actor, filing: Filing) -> Filing:
+    """With the records that it names as they now are, and as the actor may see them."""
+    fresh = Resource.objects.in_bulk([share.resource.pk for share in filing.replacements])
+    return replace(
+        filing,
+        follows=filing.follows and selectors.outage_numbered(actor, filing.follows.pk),
+        replacements=[Share(fresh[share.resource.pk], share.mw) for share in filing.replacements],
+    )
+
+
+def _admit(actor: Actor, resource: Resource, filing: Filing) -> tuple[Resource, Filing]:
+    actor.require(Role.SC)
+    ledger.lock_resources([resource.pk])
+    return resource_named(actor, resource.code), reloaded(actor, filing)
+
+
+@transaction.atomic
+def file_outage(*, actor: Actor, now: datetime, resource: Resource, filing: Filing) -> Outage:
+    resource, filing = _admit(actor, resource, filing)
+    checks = assessment.check_filing(resource, filing, now=now)
+    enforce(checks)
+    outage = records.create(
+        filing,
+        action="filed",
+        resource=resource,
+        checks=checks,
+        actor=actor,
+        now=now,
+        **receipt(filing, checks, now=now),
+    )
+    return follow_receipt(outage, checks, actor=actor, now=now)
+
+
+@transaction.atomic
+def save_draft(*, actor: Actor, now: datetime, resource: Resource, filing: Filing) -> Outage:
+    """A draft holds no place in the queue and no capacity, and no window applies to it."""
+    resource, filing = _admit(actor, resource, filing)
+    enforce(assessment.check_draft(resource, filing, now=now))
+    return records.create(
+        filing,
+        action="drafted",
+        resource=resource,
+        status=Status.DRAFT,
+        discovered_at=filing.discovered_at,
+        actor=actor,
+        now=now,
+    )
+
+
+@transaction.atomic
+def submit_outage(
+    *, actor: Actor, now: datetime, outage: Outage, reason: str = "", version: int | None = None
+) -> Outage:
+    outage = lock_outage(actor, outage)
+    transition = lifecycle.REPORT if TERMS[outage.kind].is_report else lifecycle.SUBMIT
+    require_version(transition.admit(actor, outage), version)
+    filing = filing_of(outage)
+    checks = assessment.check_filing(outage.resource, filing, now=now)
+    enforce(checks)
+    changes = receipt(filing, checks, now=now) | {"filed_by": actor.user}
+    records.rewrite(outage, changes, transition, reason=reason, checks=checks, actor=actor, now=now)
+    return follow_receipt(outage, checks, actor=actor, now=now)
+
+
+def receipt(filing: Filing, checks: Sequence[Check], *, now: datetime) -> dict[str, Any]:
+    """The fields that the moment of receipt decides."""
+    is_forced = filing.kind == Kind.FORCED
+    by_clock = lifecycle.forced_status(filing.start_at, filing.end_at, now)
+    return {
+        "status": by_clock if TERMS[filing.kind].is_report else Status.SUBMITTED,
+        "received_at": now,
+        "discovered_at": rules.discovery_time(filing, now) if is_forced else None,
+        "reported_late": any(each.code == "reported_in_time" and each.flags for each in checks),
+        "excused_by_notice": is_excused_by_notice(filing, now, values_on(market_date(now))),
+    }
+
+
+def follow_receipt(
+    outage: Outage, checks: Sequence[Check], *, actor: Actor, now: datetime
+) -> Outage:
+    if outage.kind in PRESSING_KINDS:
+        announce(outage, "needs a decision soon", to_coordinators=True, actor=actor, now=now)
+    return refuse_if_unreplaced(outage, checks, via=actor.via, now=now)
+
+
+def refuse_if_unreplaced(
+    outage: Outage, checks: Sequence[Check], *, via: str, now: datetime
+) -> Outage:
+    """Under the 2020 edition, a planned RA outage after the showing must bring its substitute."""
+    if any(check.code == "replaced" and check.flags for check in checks):
+        records.void(
+            outage,
+            lifecycle.REFUSE,
+            reason="The month's showing is past, and RA that it takes away has no substitute.",
+            changes={"decided_at": now},
+            actor=Actor.system(via),
+            now=now,
+        )
+    return outage

@@ -1,0 +1,94 @@
+"""The fleet's outages over a week or a month, in groups, a page of resources at a time."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from itertools import groupby
+from typing import Any
+
+import django_filters as filters
+from django.core.paginator import Page, Paginator
+from django.db.models import Max, QuerySet
+from django.utils.safestring import SafeString
+
+from outages.platform.clock import DAY, date_text, wall_clock
+from outages.platform.fields import validate_year
+from outages.platform.web.charts import Axis
+from outages.platform.web.filters import Filters, choice_filter, sc_filter
+from outages.platform.web.forms import date_input
+from outages.requests import charts
+from outages.requests.filters import area_filter
+from outages.requests.models import Kind, Outage
+from outages.tariff.months import Month
+
+RESOURCES_SHOWN = 40
+GROUPINGS = {"area": "resource__local_area", "sc": "resource__sc__code", "kind": "kind"}
+
+
+class TimelineFilters(Filters):
+    span = filters.ChoiceFilter(
+        label="Show",
+        choices=[("month", "Month"), ("week", "Week")],
+        empty_label=None,
+        method="view",
+    )
+    day = filters.DateFilter(
+        label="Around", widget=date_input(), validators=[validate_year], method="view"
+    )
+    group = filters.ChoiceFilter(
+        label="Group by",
+        choices=[("area", "Area"), ("sc", "SC"), ("kind", "Kind")],
+        empty_label=None,
+        method="view",
+    )
+    area = area_filter("resource")
+    sc = sc_filter("resource__sc")
+    kind = choice_filter("Kind", Kind.choices)
+
+    def view(self, rows: QuerySet[Outage], name: str, value: object) -> QuerySet[Outage]:
+        """These choose the period and the layout, and filter nothing."""
+        return rows
+
+
+@dataclass(frozen=True)
+class Period:
+    label: str
+    first_date: date
+    next_date: date
+
+    @classmethod
+    def around(cls, day: date, span: str) -> "Period":
+        if span == "week":
+            monday = day - day.weekday() * DAY
+            return cls(f"Week of {date_text(monday)}", monday, monday + 7 * DAY)
+        month = Month.of(day)
+        return cls(month.label, month.first_date, (month + 1).first_date)
+
+    @property
+    def previous_date(self) -> date:
+        return self.first_date - DAY
+
+    def axis(self, now: datetime) -> Axis:
+        return Axis(wall_clock(self.first_date), wall_clock(self.next_date), now)
+
+
+def grouped(
+    outages: QuerySet[Outage], axis: Axis, *, group: str, page_number: str | None
+) -> tuple[Page[Any], list[tuple[str, SafeString | None]]]:
+    """Within a group, the resource with the deepest outage comes first."""
+    path = GROUPINGS[group]
+    rows = outages.values_list(path, "resource").annotate(deepest=Max("curtailment_mw"))
+    ordered = sorted(rows.order_by(), key=lambda row: (not row[0], row[0], -row[2], row[1]))
+    page = Paginator(ordered, RESOURCES_SHOWN).get_page(page_number)
+    shown = list(outages.filter(resource__in={row[1] for row in page}))
+    groups = []
+    for name, members in groupby(page, key=lambda row: row[0]):
+        own = [each for each in shown if _group_of(each, group) == name]
+        in_order = [each for row in members for each in own if each.resource_id == row[1]]
+        title = Kind(name).label if group == "kind" else name or "Outside any local area"
+        groups.append((title, charts.outage_rows(in_order, axis, legend=False)))
+    return page, groups
+
+
+def _group_of(outage: Outage, group: str) -> str:
+    resource = outage.resource
+    return {"area": resource.local_area, "sc": resource.sc.code, "kind": outage.kind}[group]

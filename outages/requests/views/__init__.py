@@ -1,0 +1,35 @@
+from django.urls import path
+
+from outages.requests.views.changes import change_detail
+from outages.requests.views.detail import ACTIONS, outage_detail, outage_times
+from outages.requests.views.filing import (
+    FILED,
+    edit_preview,
+    outage_edit,
+    outage_new,
+    outage_preview,
+)
+from outages.requests.views.lists import outage_list, resource_panel, timeline
+
+__all__ = [
+    "ACTIONS",
+    "FILED",
+    "outage_detail",
+    "outage_list",
+    "outage_new",
+    "outage_preview",
+    "resource_panel",
+    "urlpatterns",
+]
+
+urlpatterns = [
+    path("outages/", outage_list, name="outage-list"),
+    path("outages/new/", outage_new, name="outage-new"),
+    path("outages/preview/", outage_preview, name="outage-preview"),
+    path("outages/<int:pk>/", outage_detail, name="outage-detail"),
+    path("outages/<int:pk>/edit/", outage_edit, name="outage-edit"),
+    path("outages/<int:pk>/edit/preview/", edit_preview, name="outage-edit-preview"),
+    path("outages/<int:pk>/times/", outage_times, name="outage-times"),
+    path("outages/changes/<int:pk>/", change_detail, name="change-detail"),
+    path("timeline/", timeline, name="timeline"),
+]

@@ -1,0 +1,137 @@
+"""One outage: its page, the actions on it, and its actual times."""
+
+from datetime import datetime
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from outages.fleet import ledger
+from outages.fleet.models import Source
+from outages.platform.accounts.actors import Actor
+from outages.platform.clock import market_date
+from outages.platform.web.forms import form_page, posted
+from outages.platform.web.middleware import PageRequest
+from outages.platform.web.panels import render_panels
+from outages.requests import (
+    assessment,
+    capacity,
+    charts,
+    editing,
+    lifecycle,
+    proposals,
+    selectors,
+    services,
+    treatment,
+)
+from outages.requests.actions import take_action
+from outages.requests.forms import OutageActionForm, TimesForm
+from outages.requests.kinds import TERMS
+from outages.requests.models import IN_EFFECT, WAITING, Outage, Status
+from outages.requests.review import review_context
+from outages.requests.rules import links
+from outages.tariff.parameters import values_on
+
+ACTIONS = {
+    "submit": services.submit_outage,
+    "study": services.study_outage,
+    "hold": services.hold_outage,
+    "approve": services.approve_outage,
+    "deny": services.deny_outage,
+    "cancel": services.cancel_outage,
+}
+
+
+def outage_detail(request: PageRequest, pk: int) -> HttpResponse:
+    actor, now = request.actor, request.now
+    outage = get_object_or_404(selectors.outages_for(actor), pk=pk)
+    form = OutageActionForm(posted(request))
+    if done := take_action(request, form, ACTIONS, outage=outage):
+        return done
+    axis = charts.axis_around(outage.start_at, outage.end_at, now=now)
+    period = axis.start_at, axis.end_at
+    held, lost = capacity.position(outage.resource, *period), capacity.curtailment(outage, *period)
+    in_effect = outage.status in IN_EFFECT
+    values = values_on(market_date(outage.start_at))
+    context = {
+        "outage": outage,
+        "form": form,
+        "terms": TERMS[outage.kind],
+        "ra_lost_mw": capacity.ra_taken(held, lost, in_effect=in_effect).highest_mw,
+        "treatment": treatment.explain(outage.resource, outage, values),
+        "chart": charts.capacity_chart(held, axis, None if in_effect or outage.is_void else lost),
+        "segments": outage.segments.order_by("start_at"),
+        "replacements": outage.replacements.select_related("resource"),
+        "moves": ledger.moves_for(outage.pk).filter(source=Source.REPLACEMENT),
+        "followers": selectors.outages_for(actor).filter(follows=outage).order_by("pk"),
+        "changes": selectors.changes_for(actor).filter(outage=outage).order_by("-pk"),
+        "waiting_change": selectors.waiting_change_of(outage),
+        "is_late": selectors.late_starts(actor, now=now).filter(pk=pk).exists(),
+        "panels": render_panels("outage", request, outage),
+        "last_panels": render_panels("outage-end", request, outage),
+        **_offers(actor, outage, now),
+    }
+    if outage.status in WAITING:
+        context |= review_context(actor, outage, now=now)
+    elif outage.status == Status.DRAFT:
+        filing = proposals.filing_of(outage)
+        context["draft_checks"] = assessment.check_filing(outage.resource, filing, now=now)
+    return render(request, "requests/detail.html", context)
+
+
+def _offers(actor: Actor, outage: Outage, now: datetime) -> dict[str, Any]:
+    cancellable = lifecycle.CANCEL.is_open(actor, outage)
+    obstacle = services.why_not_cancel(actor, outage, now=now)
+    is_own = actor.is_sc and not outage.load_id
+    is_timed = not outage.load_id and (outage.start_at <= now or outage.status == Status.REPORTED)
+    return {
+        "can_cancel": cancellable and not obstacle,
+        "obstacle": cancellable and obstacle,
+        "can_edit": is_own and not editing.why_not_edit(outage),
+        "can_time": is_timed and lifecycle.RETURN.is_open(actor, outage),
+        "can_overrun": is_own
+        and links.can_overrun(outage, now)
+        and not selectors.successor_of(outage),
+        "can_convert": is_own and links.can_convert(outage) and outage.end_at > now,
+        "can_refile": is_own and outage.is_void,
+    }
+
+
+def outage_times(request: PageRequest, pk: int) -> HttpResponse:
+    actor, now = request.actor, request.now
+    outage = get_object_or_404(selectors.outages_for(actor), pk=pk)
+    actor.require(*lifecycle.RETURN.roles)
+
+    def save(data: dict[str, Any]) -> Outage:
+        details = {"outage": outage, "reason": data["reason"], "version": data["version"]}
+        # The form shows whole minutes, so a start that it hands back unchanged keeps its seconds.
+        start_at = data["start"]
+        start_at = outage.start_at if start_at == outage.start_at.replace(second=0) else start_at
+        if data["end"] is None:
+            return services.report_start(actor=actor, now=now, start_at=start_at, **details)
+        return services.report_return(
+            actor=actor, now=now, start_at=start_at, end_at=data["end"], **details
+        )
+
+    is_out = outage.status == Status.OUT or bool(selectors.overrun_of(outage))
+    is_over = outage.end_at <= now
+    initial = {
+        "version": outage.version,
+        "start": min(outage.start_at, now),
+        "end": now if is_out else outage.end_at if is_over else None,
+    }
+    overruns = (
+        ""
+        if TERMS[outage.kind].is_report
+        else (" Any time past the approved end becomes a linked forced outage.")
+    )
+    return form_page(
+        request,
+        TimesForm(posted(request), initial=initial),
+        save,
+        title=f"Actual times of outage {outage.pk} on {outage.resource}",
+        lead=f"They replace the scheduled times in settlement.{overruns}",
+        submit="Report",
+        back=outage.get_absolute_url(),
+        done="The actual times are on record.",
+    )

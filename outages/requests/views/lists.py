@@ -1,0 +1,68 @@
+"""Many outages at once: the list, the fleet's timeline, and a resource's own."""
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString
+
+from outages.fleet.models import Resource
+from outages.platform.clock import DAY, market_date, wall_clock
+from outages.platform.web.charts import Axis
+from outages.platform.web.lists import list_page
+from outages.platform.web.middleware import PageRequest
+from outages.platform.web.panels import panel_on
+from outages.requests import capacity, charts, selectors
+from outages.requests.filters import OutageFilters, offer_areas
+from outages.requests.headroom import daily_headroom
+from outages.requests.headroom_chart import headroom_chart
+from outages.requests.models import Outage
+from outages.requests.tables import OutageTable
+from outages.requests.timeline import Period, TimelineFilters, grouped
+from outages.requirements.selectors import required_by_month
+
+
+def outage_list(request: PageRequest) -> HttpResponse:
+    rows = selectors.outages_for(request.actor).order_by("-start_at", "-pk")
+    return list_page(
+        request, "requests/list.html", rows, OutageFilters, OutageTable, name="outages"
+    )
+
+
+def timeline(request: PageRequest) -> HttpResponse:
+    actor, chosen = request.actor, TimelineFilters(request.GET, Outage.objects.none())
+    chosen.offer_scs(actor)
+    offer_areas(chosen.form, actor)
+    chosen.is_valid()  # A mistyped filter is shown as an error, and left out.
+    view = chosen.form.cleaned_data
+    period = Period.around(view.get("day") or market_date(request.now), view.get("span", ""))
+    axis = period.axis(request.now)
+    outages = chosen.filter_queryset(selectors.outages_during(actor, axis.start_at, axis.end_at))
+    page, groups = grouped(
+        outages, axis, group=view.get("group") or "area", page_number=request.GET.get("page")
+    )
+    context = {
+        "filters": chosen.form,
+        "period": period,
+        "page": page,
+        "groups": groups,
+        "legend": charts.LEGEND,
+    }
+    if not actor.is_sc and required_by_month(period.first_date, period.next_date - DAY):
+        days = daily_headroom(axis.start_at, axis.end_at)
+        context["headroom"] = headroom_chart(days, compares=False)
+    return render(request, "requests/timeline.html", context)
+
+
+@panel_on("resource")
+def resource_panel(request: PageRequest, resource: Resource) -> SafeString:
+    today = market_date(request.now)
+    axis = Axis(wall_clock(today - 14 * DAY), wall_clock(today + 21 * DAY), request.now)
+    outages = selectors.outages_for(request.actor).filter(resource=resource)
+    context = {
+        "resource": resource,
+        "chart": charts.capacity_chart(
+            capacity.position(resource, axis.start_at, axis.end_at), axis
+        ),
+        "outages": outages.order_by("-start_at")[:6],
+    }
+    return render_to_string("requests/resource_panel.html", context)

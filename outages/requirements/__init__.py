@@ -1,0 +1,1 @@
+"""The monthly RA requirement: the LSEs' peak demand plus their reserve margin."""

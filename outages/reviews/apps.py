@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+
+
+class ReviewsConfig(AppConfig):
+    name = "outages.reviews"
+
+    def ready(self) -> None:
+        from outages.requests.lifecycle import outage_changed
+        from outages.reviews import services
+
+        outage_changed.connect(services.follow_outage)

@@ -1,0 +1,53 @@
+import re
+
+import pytest
+
+
+def drawn(cast, query, who="coordinator"):
+    """Each group's heading, with the resources under it."""
+    page = cast.browser(who).get(f"/timeline/?{query}")
+    groups = page.context["groups"]
+    return {title: re.findall(r'class="row-label">(\w+)', chart) for title, chart in groups}
+
+
+@pytest.fixture(autouse=True)
+def outages(cast):
+    cast.file("2024-07-07 23:00", "2024-07-08", mw=10)
+    cast.file("2024-07-08", None, on="C", mw=20)
+    cast.request("2024-07-15", "2024-07-17", on="RIVAL_B")
+    cast.request(on="D", mw=5, draft=True)
+
+
+ELSEWHERE = "Outside any local area"
+
+
+@pytest.mark.parametrize(
+    ("query", "groups"),
+    [
+        ("", {"Fresno": ["C", "A"], ELSEWHERE: ["RIVAL_B"]}),
+        ("group=sc", {"OWN": ["C", "A"], "RIVAL": ["RIVAL_B"]}),
+        ("group=kind", {"Forced": ["C", "A"], "Maintenance without replacement": ["RIVAL_B"]}),
+        ("span=week", {"Fresno": ["A"]}),
+        ("span=week&day=2024-07-14", {"Fresno": ["C"]}),
+        ("day=2025-02-10", {"Fresno": ["C"]}),
+        ("area=fresno", {"Fresno": ["C", "A"]}),
+        ("sc=RIVAL", {ELSEWHERE: ["RIVAL_B"]}),
+        ("kind=without_replacement", {ELSEWHERE: ["RIVAL_B"]}),
+        ("day=soon&span=year&page=x&sc=RIVAL", {ELSEWHERE: ["RIVAL_B"]}),
+    ],
+)
+def test_by_week_and_month_and_by_area_sc_and_kind(cast, query, groups):
+    assert drawn(cast, query) == groups
+
+
+def test_an_sc_sees_its_own_and_no_headroom(cast):
+    cast.require("2024-07", 100)
+    assert drawn(cast, "", "owner") == {"Fresno": ["C", "A"]}
+    pages = [cast.browser(who).get("/timeline/").text for who in ("owner", "coordinator")]
+    assert ["RA headroom" in page for page in pages] == [False, True]
+
+
+def test_outages_that_overlap_do_not_hide_each_other(cast):
+    cast.file("2024-07-10", "2024-07-12", on="C", mw=5)
+    _, chart = cast.browser("owner").get("/timeline/?span=week&day=2024-07-10").context["groups"][0]
+    assert re.findall(r'<rect [^>]* y="([\d.]+)"', chart) == ["0.0", "9.0"]

@@ -1,0 +1,46 @@
+"""Someone who uses the demo in Chromium."""
+
+import re
+
+UNIT, SPARE = "BIRCH_2_CT2", "LAUREL_4_RSV1"
+
+
+class Visitor:
+    def __init__(self, chromium, server, **options):
+        from playwright.sync_api import expect
+
+        self.server, self.expect, self.faults = server, expect, []
+        self.page = page = chromium.new_page(**options)
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
+        page.on(
+            "request",
+            lambda sent: sent.url.startswith((server.url, "data:")) or self.faults.append(sent.url),
+        )
+
+    def sign_in(self, role):
+        self.page.goto(self.server.url + "sign-in/")
+        self.page.get_by_role("button", name=re.compile(f"^{role}")).click()
+
+    def follow(self, name):
+        self.page.get_by_role("link", name=name).first.click()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def fill(self, values):
+        for label, value in values.items():
+            self.page.get_by_label(re.compile(f"^{label}")).fill(value)
+
+    def sees(self, text, within="main"):
+        self.expect(self.page.locator(within).first).to_contain_text(text)
+
+    def fits_the_screen(self):
+        return self.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+    def start_outage(self, start, end, nature):
+        self.page.goto(self.server.url)
+        self.follow("File an outage")
+        self.fill({"Resource": UNIT, "Start": start, "End": end, "What happened": "Bearing."})
+        self.page.get_by_label("Nature of work").select_option(nature)
+        self.page.get_by_role("button", name="Fully out").click()
