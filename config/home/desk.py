@@ -119,7 +119,7 @@ def for_coordinator(actor: Actor, now: datetime) -> Iterator[Item]:
             each.record.get_absolute_url(),
             "Review",
             each.decide_by_at,
-            "Cover starts" if is_cover else "Lapses",
+            "Cover starts" if is_cover else "Decide by",
         )
     if count := open_reviews(actor).count():
         title = f"Review {count_text(count, 'flagged forced outage')}"

@@ -10,7 +10,7 @@ from outages.platform.accounts.actors import STAFF, Actor
 from outages.platform.clock import DAY, market_date, wall_clock
 from outages.requests.models import Change, Kind, Outage
 from outages.requests.rules import earliest_approval_date
-from outages.requests.selectors import waiting_changes, waiting_outages
+from outages.requests.selectors import decide_by_at, waiting_changes, waiting_outages
 from outages.tariff.parameters import Values, values_on
 from substitution.models import Substitution
 from substitution.selectors import waiting_substitutions
@@ -26,6 +26,7 @@ class Item:
     kind: str
     kind_label: str
     mw: Decimal
+    decide_by_at: datetime
     opens_date: date | None = None
     """When approval opens, if that is still to come."""
 
@@ -36,11 +37,6 @@ class Item:
     @property
     def version(self) -> int | None:
         return getattr(self.record, "version", None)
-
-    @property
-    def decide_by_at(self) -> datetime:
-        """An outage or a change lapses then. Cover loses each hour after it."""
-        return self.record.start_at  # type: ignore[no-any-return]
 
 
 def waiting_count(actor: Actor) -> int:
@@ -53,7 +49,7 @@ def queue_items(actor: Actor, *, now: datetime, **filters: Any) -> list[Item]:
     actor.require(*STAFF)
     values = values_on(market_date(now))
     requests: list[Outage | Change] = [*waiting_outages(actor), *waiting_changes(actor)]
-    items = [_request_item(each, values) for each in requests]
+    items = [_request_item(each, values, now) for each in requests]
     items += [
         Item(
             each,
@@ -61,6 +57,7 @@ def queue_items(actor: Actor, *, now: datetime, **filters: Any) -> list[Item]:
             SUBSTITUTION,
             f"{each.get_market_display()} substitution",
             each.total_mw,
+            each.start_at,
         )
         for each in waiting_substitutions(actor)
     ]
@@ -70,7 +67,7 @@ def queue_items(actor: Actor, *, now: datetime, **filters: Any) -> list[Item]:
     return [item for item in items if _matches(item, filters, now)]
 
 
-def _request_item(request: Outage | Change, values: Values) -> Item:
+def _request_item(request: Outage | Change, values: Values, now: datetime) -> Item:
     from_date = earliest_approval_date(request.start_at, values)
     is_early = request.kind == Kind.WITHOUT_REPLACEMENT and values.day < from_date
     return Item(
@@ -79,6 +76,7 @@ def _request_item(request: Outage | Change, values: Values) -> Item:
         request.kind,
         request.get_kind_display(),
         request.curtailment_mw,
+        decide_by_at(request, now=now),
         from_date if is_early else None,
     )
 

@@ -43,18 +43,20 @@ def _filed() -> QuerySet[Outage]:
 
 
 def _decisions(now: datetime, values: Values) -> None:
-    soon = {"start_at__gt": now, "start_at__lte": now + DECISION_WARNING}
-    waiting: list[Outage | Change] = [*selectors.waiting_outages(SCHEDULER).filter(**soon)]
-    for request in (*waiting, *selectors.waiting_changes(SCHEDULER).filter(**soon)):
-        tell(
-            COORDINATORS,
-            title=f"{request} lapses on {time_text(request.start_at)} unless it is decided",
-            body=summary(request),
-            url=request.get_absolute_url(),
-            key=_key("undecided", request, request.start_at),
-            actor=SCHEDULER,
-            now=now,
-        )
+    soon = selectors.waiting_outages(SCHEDULER).filter(start_at__lte=now + DECISION_WARNING)
+    waiting: list[Outage | Change] = [*soon, *selectors.waiting_changes(SCHEDULER)]
+    for request in waiting:
+        due_at = selectors.decide_by_at(request, now=now)
+        if now < due_at <= now + DECISION_WARNING:
+            tell(
+                COORDINATORS,
+                title=f"{request} needs a decision by {time_text(due_at)}",
+                body=summary(request),
+                url=request.get_absolute_url(),
+                key=_key("undecided", request, due_at),
+                actor=SCHEDULER,
+                now=now,
+            )
 
 
 def _late_starts(now: datetime, values: Values) -> None:

@@ -1,6 +1,7 @@
 from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
+from typing import cast
 
 from django.db.models import Q, QuerySet
 
@@ -12,6 +13,7 @@ from outages.platform.clock import MINUTE, market_date, whole_days
 from outages.platform.errors import NotFound
 from outages.requests.kinds import outranking
 from outages.requests.models import IN_EFFECT, WAITING, Change, Link, Outage, Segment, Status
+from outages.requests.rules.reporting import first_difference
 from outages.tariff.parameters import values_on
 
 
@@ -63,6 +65,15 @@ def changes_for(actor: Actor) -> QuerySet[Change]:
 
 def waiting_changes(actor: Actor) -> QuerySet[Change]:
     return changes_for(actor).filter(status__in=WAITING).order_by("received_at", "pk")
+
+
+def decide_by_at(request: Outage | Change, *, now: datetime) -> datetime:
+    """Its start, or for a rescheduling the old start, by which the SC needs to know."""
+    if isinstance(request, Change):
+        differs_at = first_difference(request.previous_schedule, request.schedule)
+        if differs_at and differs_at > now:
+            return differs_at
+    return cast(datetime, request.start_at)
 
 
 def waiting_change_of(outage: Outage) -> Change | None:

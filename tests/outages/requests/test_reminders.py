@@ -16,6 +16,10 @@ def waiting_change(cast):
     cast.change(cast.accept(cast.request("2024-07-20", "2024-07-21")), start="2024-07-15")
 
 
+def postponement(cast):
+    cast.change(cast.accept(cast.request()), start="2024-07-22", end="2024-07-23")
+
+
 def waiting_cover(cast):
     cast.cover(cast.file())
 
@@ -43,8 +47,9 @@ SC, DESK = {"owner", "colleague"}, {"coordinator"}
 @pytest.mark.parametrize(
     ("arrange", "first_at", "words", "told"),
     [
-        (waiting, "2024-07-14", "lapses on 15 Jul 2024", DESK),
-        (waiting_change, "2024-07-14", "lapses on 15 Jul 2024", DESK),
+        (waiting, "2024-07-14", "needs a decision by 15 Jul 2024", DESK),
+        (waiting_change, "2024-07-14", "needs a decision by 15 Jul 2024", DESK),
+        (postponement, "2024-07-14", "needs a decision by 15 Jul 2024", DESK),
         (waiting_cover, "2024-07-09", "needs a decision by 10 Jul 2024", DESK),
         (approved, "2024-07-15 01:00:01", "not been reported as started", SC | DESK),
         (out, "2024-07-17", "is due back", SC),
