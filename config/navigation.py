@@ -22,6 +22,7 @@ SECTIONS = (
     ("Substitutions", "substitution-list", EVERYONE),
     ("Settlement", "run-list", EVERYONE),
     ("Resources", "resource-list", EVERYONE),
+    ("Ratings", "ratings", EVERYONE),
     ("Requirements", "requirement-list", (Role.COORDINATOR, *OVERSEERS)),
     ("Market values", "parameter-list", EVERYONE),
     ("Audit trail", "entry-list", OVERSEERS),

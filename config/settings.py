@@ -33,12 +33,16 @@ INSTALLED_APPS = [
     "outages.platform.notices",
     "outages.tariff",
     "outages.fleet",
+    "outages.ratings",
     "outages.requirements",
     "outages.requests",
     "outages.discussion",
     "outages.reviews",
     "substitution",
+    "substitution.offers",
+    "substitution.prequalification",
     "settlement.statements",
+    "settlement.quotes",
     "config",
 ]
 
@@ -142,6 +146,7 @@ CELERY_BEAT_SCHEDULE = {
         "outages.follow_clock": 60,
         "outages.send_reminders": 60,
         "reviews.chase_explanations": 60,
+        "substitution.approve_automatically": 60,
         "substitution.lapse_overdue": 60,
         "substitution.send_reminders": 60,
     }.items()

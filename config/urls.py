@@ -1,5 +1,6 @@
 from django.urls import include, path, re_path
 from rest_framework.routers import SimpleRouter
+from rest_framework.viewsets import ViewSetMixin
 
 from config import health, sign_in
 from config.home import views as home
@@ -10,20 +11,22 @@ from outages.platform.accounts.api import OrganisationEndpoint, TokenEndpoint, U
 from outages.platform.api.errors import no_such_route
 from outages.platform.audit.api import EntryEndpoint
 from outages.platform.notices.api import NoticeEndpoint
+from outages.ratings import api as ratings
 from outages.requests.api import ChangeEndpoint, HeadroomEndpoint, OutageEndpoint
 from outages.requirements.api import RequirementEndpoint
 from outages.reviews.api import ExplanationEndpoint, ReviewEndpoint, ReviewRoutes
 from outages.tariff.api import ValueEndpoint
 from settlement.statements.api import LineEndpoint, RunEndpoint
-from substitution.api import SubstitutionEndpoint
+from substitution.api import CoverRoutes, SubstitutionEndpoint
+from substitution.offers.api import OfferEndpoint
+from substitution.prequalification.api import PrequalificationEndpoint
 
 
-class OutageRoutes(OutageEndpoint, DiscussionRoutes, ReviewRoutes):
+class OutageRoutes(OutageEndpoint, DiscussionRoutes, ReviewRoutes, CoverRoutes):
     """Later apps add their routes to an outage here, as they add panels to its page."""
 
 
-api = SimpleRouter()
-for prefix, endpoint in {
+ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "outages": OutageRoutes,
     "changes": ChangeEndpoint,
     "attachments": AttachmentEndpoint,
@@ -33,6 +36,9 @@ for prefix, endpoint in {
     "requirements": RequirementEndpoint,
     "headroom": HeadroomEndpoint,
     "substitutions": SubstitutionEndpoint,
+    "offers": OfferEndpoint,
+    "prequalifications": PrequalificationEndpoint,
+    **ratings.ENDPOINTS,
     "settlement-runs": RunEndpoint,
     "settlement-lines": LineEndpoint,
     "resources": ResourceEndpoint,
@@ -43,7 +49,9 @@ for prefix, endpoint in {
     "organisations": OrganisationEndpoint,
     "tokens": TokenEndpoint,
     "notices": NoticeEndpoint,
-}.items():
+}
+api = SimpleRouter()
+for prefix, endpoint in ENDPOINTS.items():
     api.register(prefix, endpoint, basename=prefix)
 
 urlpatterns = [
@@ -61,6 +69,7 @@ urlpatterns = [
     path("", include("substitution.views")),
     path("", include("outages.reviews.views")),
     path("", include("outages.discussion.views")),
+    path("", include("outages.ratings.views")),
     path("", include("outages.requirements.views")),
     path("", include("settlement.statements.views")),
     path("api/v1/", include((api.urls, "api"))),

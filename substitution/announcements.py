@@ -1,48 +1,76 @@
-"""Tells an SC what has become of its cover, and coordinators what is about to be late."""
+"""Tells each side what has become of a substitution, and no more than that side may know."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from datetime import datetime
 
 from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.clock import period_text, time_text
+from outages.platform.notices.selectors import sc_audience
 from outages.platform.notices.services import tell
-from outages.requests.announcements import COORDINATORS, sc_of
+from outages.requests.announcements import COORDINATORS
 from outages.requests.reminders import DECISION_WARNING
-from substitution.models import Substitution
+from substitution.models import Substitute, Substitution
 from substitution.selectors import waiting_substitutions
 
 
-def _summary(substitution: Substitution) -> str:
+def _summary(substitution: Substitution, shares: Iterable[Substitute]) -> str:
     period = period_text(substitution.start_at, substitution.end_at)
-    return f"From {substitution.substitute_codes}, {period}."
+    return f"{', '.join(map(str, shares))}. {period}."
 
 
 def announce(
-    substitution: Substitution, event: str, *details: str, actor: Actor, now: datetime
+    substitution: Substitution,
+    event: str,
+    *details: str,
+    actor: Actor,
+    now: datetime,
+    private: str = "",
+    about: Iterable[Substitute] | None = None,
+    key: str | None = None,
 ) -> None:
-    tell(
-        sc_of(substitution.outage),
-        title=f"{substitution} {event}",
-        body="\n".join(line for line in (_summary(substitution), *details) if line),
-        url=substitution.get_absolute_url(),
-        actor=actor,
-        now=now,
-    )
+    """To the SC that asked, and to the SC of each substitute that it is `about`.
+
+    A substitute's SC reads only of its own units, and never what is `private`.
+    """
+    shares = list(substitution.substitutes.select_related("resource") if about is None else about)
+    asker = substitution.outage.resource.sc_id
+    by_sc: dict[int, list[Substitute]] = defaultdict(list, {asker: shares})
+    for share in shares:
+        if share.resource.sc_id != asker:
+            by_sc[share.resource.sc_id].append(share)
+    for sc_id, own in by_sc.items():
+        lines = (_summary(substitution, own), private if sc_id == asker else "", *details)
+        tell(
+            sc_audience(sc_id),
+            title=f"{substitution} {event}",
+            body="\n".join(line for line in lines if line),
+            url=substitution.get_absolute_url(),
+            key=key and f"{key}:{sc_id}",
+            actor=actor,
+            now=now,
+        )
 
 
 def announce_status(substitution: Substitution, *, actor: Actor, now: datetime) -> Substitution:
     reason = substitution.reason and f"Reason: {substitution.reason}"
-    announce(substitution, f"is {substitution.status_text}", reason, actor=actor, now=now)
+    announce(substitution, f"is {substitution.status_text}", private=reason, actor=actor, now=now)
     return substitution
 
 
 def send_reminders(*, now: datetime) -> None:
     for each in waiting_substitutions(SCHEDULER).filter(start_at__lte=now + DECISION_WARNING):
-        tell(
-            COORDINATORS,
-            title=f"{each} needs a decision by {time_text(each.start_at)}",
-            body=f"{_summary(each)}\nCover is never backdated, so a later approval costs the SC.",
-            url=each.get_absolute_url(),
-            key=f"undecided:substitution:{each.pk}",
-            actor=SCHEDULER,
-            now=now,
-        )
+        by, cost = time_text(each.start_at), "Cover is never backdated, so each hour after is lost."
+        if unconfirmed := each.unconfirmed:
+            event, key = f"needs confirming by {by}", f"unconfirmed:{each.pk}"
+            announce(each, event, cost, about=unconfirmed, key=key, actor=SCHEDULER, now=now)
+        else:
+            tell(
+                COORDINATORS,
+                title=f"{each} needs a decision by {by}",
+                body=f"{_summary(each, each.substitutes.all())}\n{cost}",
+                url=each.get_absolute_url(),
+                key=f"undecided:substitution:{each.pk}",
+                actor=SCHEDULER,
+                now=now,
+            )

@@ -1,85 +1,67 @@
 from typing import Any
 
-from rest_framework import serializers
+from django.db.models import Model
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from outages.fleet.selectors import share_named
+from outages.fleet.selectors import resource_named
 from outages.platform.accounts.models import Role
-from outages.platform.api.endpoints import RecordEndpoint
-from outages.platform.api.fields import CheckSerializer, Instant, Megawatts
-from outages.requests.api import RequestSerializer
-from outages.requests.api.serializers import ShareSerializer as ShareSerializer
+from outages.platform.api.endpoints import Endpoint, RecordEndpoint
+from outages.platform.api.fields import CheckSerializer
+from outages.platform.errors import Forbidden
+from outages.requests.api.serializers import QuoteSerializer, ShareSerializer
 from outages.requests.models import Outage
 from outages.requests.selectors import outage_numbered
-from substitution import candidates, lifecycle, selectors, services
+from substitution import candidates, lifecycle, prices, selectors, serializers, services
+from substitution.best_window import best_windows
 from substitution.filters import SubstitutionFilters
-from substitution.models import CoveredProduct, Market, Substitution
+from substitution.finder import find_cover
+from substitution.forms import FinderForm, WindowForm
+from substitution.models import Substitution
 from substitution.rules import Cover
+from substitution.serializers import (
+    MARKET_NAMES,
+    CandidateSerializer,
+    CoverSerializer,
+    PreviewSerializer,
+    SubstitutionSerializer,
+)
 
-MARKET_NAMES = {"day_ahead": Market.DAY_AHEAD.value, "real_time": Market.REAL_TIME.value}
-
-
-class SubstitutionSerializer(RequestSerializer):
-    requested_start = Instant(source="requested_start_at")
-    substitutes = ShareSerializer(many=True)
-
-    class Meta:
-        model = Substitution
-        fields = (
-            *RequestSerializer.FIELDS,
-            *("outage", "market", "product", "requested_start", "substitutes"),
-        )
-
-
-class CoverSerializer(serializers.Serializer[Any]):
-    outage = serializers.IntegerField()
-    market = serializers.ChoiceField([*Market.values, *MARKET_NAMES])
-    product = serializers.ChoiceField(
-        CoveredProduct.values,
-        error_messages={"invalid_choice": "Only generic capacity can be substituted."},
-    )
-    start = Instant(source="start_at")
-    end = Instant(source="end_at")
-    substitutes = serializers.ListField(child=ShareSerializer(), max_length=200)
-
-    def validate_market(self, value: str) -> str:
-        return MARKET_NAMES.get(value, value)
-
-
-class CandidateSerializer(serializers.Serializer[Any]):
-    resource = serializers.CharField()
-    free_mw = Megawatts()
-    obstacle = serializers.CharField()
-
-
-class PreviewSerializer(serializers.Serializer[Any]):
-    start = Instant()
-    checks = CheckSerializer(many=True)
-    need_mw = Megawatts()
-    candidates = CandidateSerializer(many=True)
+__all__ = [
+    "MARKET_NAMES",
+    "CandidateSerializer",
+    "CoverRoutes",
+    "CoverSerializer",
+    "PreviewSerializer",
+    "ShareSerializer",
+    "SubstitutionEndpoint",
+    "SubstitutionSerializer",
+]
 
 
 class SubstitutionEndpoint(RecordEndpoint):
-    records = staticmethod(selectors.substitutions_for)
+    records = staticmethod(selectors.visible_substitutions)
     serializer_class = SubstitutionSerializer
     filterset_class = SubstitutionFilters
 
     def get_queryset(self) -> Any:
         return super().get_queryset().select_related("filed_by", "decided_by")
 
+    def answer(self, record: Model, status: int = 200) -> Response:
+        """Services hand back the whole record. The caller gets only what it may see."""
+        return super().answer(self.get_queryset().get(pk=record.pk), status)
+
     def _cover(self) -> tuple[Outage, Cover]:
         self.actor.require(Role.SC)
         body = self.body(CoverSerializer)
-        outage = outage_numbered(self.actor, body.pop("outage"))
-        shares = [
-            share_named(
-                self.actor, each["resource"], each["mw"], noun="substitute", field="substitutes"
-            )
-            for each in body.pop("substitutes")
-        ]
-        return outage, Cover(**body, shares=shares)
+        return outage_numbered(self.actor, body.pop("outage")), serializers.cover_from(body)
+
+    def _whole(self) -> Substitution:
+        substitution: Substitution = self.get_object()
+        if self.actor.is_sc and not selectors.is_asker(self.actor, substitution):
+            raise Forbidden.because("role", "This is for the SC that asked, and for CAISO's staff.")
+        return substitution
 
     def create(self, request: Request) -> Response:
         outage, cover = self._cover()
@@ -91,18 +73,34 @@ class SubstitutionEndpoint(RecordEndpoint):
     @action(detail=False, methods=["post"])
     def preview(self, request: Request) -> Response:
         outage, cover = self._cover()
-        assessment = selectors.assess_filing(outage, cover, now=self.now)
+        assessment = selectors.assess_filing(outage, cover, now=self.now, is_preview=True)
         start_at = assessment.cover.start_at
-        options = candidates.options(outage, start_at, cover.end_at)
+        options = candidates.options(
+            outage, start_at, cover.end_at, product=cover.product, market=cover.market
+        )
         preview = {"start": start_at, "checks": assessment.checks, **vars(options)}
+        if not any(check.blocks for check in assessment.checks):
+            preview["price"] = prices.quote_cover(outage, [assessment])
         return Response(PreviewSerializer(preview).data)
 
     @action(detail=True)
+    def history(self, request: Request, **lookup: str) -> Response:
+        self._whole()
+        return super().history(request, **lookup)
+
+    @action(detail=True)
     def checks(self, request: Request, pk: str) -> Response:
-        substitution = self.get_object()
-        lifecycle.APPROVE.require_state(substitution)
-        checks = selectors.assess_approval(substitution, now=self.now).checks
+        lifecycle.APPROVE.require_state(self.get_object())
+        checks = selectors.checks_for(self.actor, self.get_object(), now=self.now)
         return Response({"checks": CheckSerializer(checks, many=True).data})
+
+    @action(detail=True, methods=["post"])
+    def confirm(self, request: Request, pk: str) -> Response:
+        return self.act(services.confirm_substitution, substitution=self.get_object())
+
+    @action(detail=True, methods=["post"])
+    def decline(self, request: Request, pk: str) -> Response:
+        return self.act(services.decline_substitution, substitution=self.get_object())
 
     @action(detail=True, methods=["post"])
     def approve(self, request: Request, pk: str) -> Response:
@@ -115,3 +113,47 @@ class SubstitutionEndpoint(RecordEndpoint):
     @action(detail=True, methods=["post"])
     def withdraw(self, request: Request, pk: str) -> Response:
         return self.act(services.withdraw_substitution, substitution=self.get_object())
+
+    @action(detail=True, methods=["post"], action_serializer=serializers.AskReleaseSerializer)
+    def release(self, request: Request, pk: str) -> Response:
+        return self.act(services.ask_release, substitution=self.get_object())
+
+    @action(
+        detail=True,
+        methods=["post"],
+        url_path="agree-release",
+        action_serializer=serializers.ReleaseSerializer,
+    )
+    def agree_release(self, request: Request, pk: str) -> Response:
+        return self.act(services.agree_release, substitution=self.get_object())
+
+    @action(
+        detail=True,
+        methods=["post"],
+        url_path="refuse-release",
+        action_serializer=serializers.ReleaseSerializer,
+    )
+    def refuse_release(self, request: Request, pk: str) -> Response:
+        return self.act(services.refuse_release, substitution=self.get_object())
+
+
+class CoverRoutes(Endpoint):
+    """Added to the routes of an outage."""
+
+    @action(detail=True, url_path="find-cover")
+    def find_cover(self, request: Request, pk: str) -> Response:
+        outage = self.get_object()
+        self.actor.require(Role.SC)
+        query = self.query(FinderForm).cleaned_data
+        found = find_cover(outage, now=self.now, product=query["product"], end_at=query["end"])
+        price = prices.quote_covers(outage, found.covers, now=self.now)
+        return Response(
+            {**serializers.FindingSerializer(found).data, "price": QuoteSerializer(price).data}
+        )
+
+    @action(detail=False, url_path="best-window")
+    def best_window(self, request: Request) -> Response:
+        self.actor.require(Role.SC)
+        form = self.query(WindowForm)
+        job = form.job(resource_named(self.actor, form.cleaned_data["resource"]))
+        return self.whole_list(best_windows(job, now=self.now), serializers.SlotSerializer)

@@ -1,4 +1,4 @@
-"""Which of an SC's own resources could cover an outage, and with how much."""
+"""Which resources could cover an outage throughout a period, and with how much."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -10,8 +10,17 @@ from outages.requests import capacity
 from outages.requests.models import Outage
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import ZERO
-from substitution import rules, selectors
-from substitution.models import Market
+from substitution import rules
+from substitution.assessment import uncovered
+from substitution.eligibility import Need
+from substitution.models import CoveredProduct, Market
+from substitution.offers.models import Offer
+from substitution.prequalification.selectors import qualified_years
+from substitution.supply import Lot, Supply, rival_offers
+from substitution.supply import siblings as siblings
+
+OPEN_END_COVERED = 7 * DAY
+"""Cover must end, even if its outage has no end yet."""
 
 
 @dataclass(frozen=True)
@@ -20,10 +29,21 @@ class Candidate:
     free_mw: Decimal
     """Free at every instant of the period."""
     obstacle: str
+    offer: Offer | None = None
+    most_mw: Decimal = ZERO
+    """Free at its best instant."""
 
     @property
     def usable_mw(self) -> Decimal:
         return ZERO if self.obstacle else self.free_mw
+
+    @property
+    def field_name(self) -> str:
+        return field_name(self.resource, self.offer)
+
+
+def field_name(resource: Resource, offer: Offer | None) -> str:
+    return f"offer_{offer.pk}" if offer else f"mw_{resource.pk}"
 
 
 @dataclass(frozen=True)
@@ -33,41 +53,68 @@ class Options:
     candidates: list[Candidate]
 
 
-def siblings(outage: Outage) -> list[Resource]:
-    return list(Resource.objects.filter(sc=outage.resource.sc_id).exclude(pk=outage.resource_id))
-
-
-def first_cover(outage: Outage, *, now: datetime) -> rules.Cover:
+def first_cover(
+    outage: Outage, *, now: datetime, product: str = CoveredProduct.GENERIC
+) -> rules.Cover:
     """Where the form starts: the next stretch with RA to cover, in the market that reaches it."""
-    is_local = capacity.position(outage.resource, outage.start_at, outage.end_at).local.highest_mw
-    markets = [Market.DAY_AHEAD] if is_local else [Market.DAY_AHEAD, Market.REAL_TIME]
+    flexible = product == CoveredProduct.FLEXIBLE
+    held = capacity.position(outage.resource, outage.start_at, outage.end_at, flexible=flexible)
+    day_ahead_only = held.local.highest_mw and not qualified_years(outage.resource)
+    markets = [Market.DAY_AHEAD] if day_ahead_only else [Market.DAY_AHEAD, Market.REAL_TIME]
     values = values_on(market_date(now))
     starts = {
         market: max(outage.start_at, rules.earliest_start(market, received_at=now, values=values))
         for market in markets
     }
     market = min(markets, key=lambda each: starts[each])
-    start_at, end_at = starts[market], outage.end_at
+    start_at = starts[market]
+    end_at = start_at + OPEN_END_COVERED if outage.end_at == OPEN_END else outage.end_at
     if start_at < end_at:
-        held = capacity.position(outage.resource, start_at, end_at)
-        needs = (span[:2] for span in selectors.uncovered(outage, held).spans() if span[2])
-        start_at, end_at = next(needs, (start_at, end_at))
-    if end_at == OPEN_END:  # Cover must end, even if its outage has no end yet.
-        end_at = start_at + 7 * DAY
-    return rules.Cover(market=market, start_at=start_at, end_at=end_at, shares=[])
+        gaps = uncovered(outage, held.during(start_at, end_at)).spans()
+        start_at, end_at = next((span[:2] for span in gaps if span[2]), (start_at, end_at))
+    return rules.Cover(market=market, start_at=start_at, end_at=end_at, shares=[], product=product)
 
 
-def options(outage: Outage, start_at: datetime, end_at: datetime) -> Options:
+def options(
+    outage: Outage,
+    start_at: datetime,
+    end_at: datetime,
+    *,
+    product: str = CoveredProduct.GENERIC,
+    market: str = Market.DAY_AHEAD,
+) -> Options:
     """Most usable MW first."""
     if end_at <= start_at:
-        return Options(ZERO, [Candidate(each, ZERO, "") for each in siblings(outage)])
-    held = capacity.positions([outage.resource, *siblings(outage)], start_at, end_at)
-    own = held.pop(outage.resource_id)
-
-    def obstacle(resource: Resource) -> str:
-        elsewhere = own.local.highest_mw and not rules.in_same_area(outage.resource, resource)
-        return "Outside the local area" if elsewhere else ""
-
-    found = [Candidate(p.resource, p.free.lowest_mw, obstacle(p.resource)) for p in held.values()]
+        own = [Candidate(each, ZERO, "") for each in siblings(outage)]
+        posted = [
+            Candidate(each.resource, ZERO, "", each) for each in rival_offers(outage, product)
+        ]
+        return Options(ZERO, own + posted)
+    supply = Supply(outage, start_at, end_at, product)
+    found = candidates_of(supply, market)
     found.sort(key=lambda candidate: -candidate.usable_mw)
-    return Options(selectors.uncovered(outage, own).lowest_mw, found)
+    return Options(supply.uncovered.lowest_mw, found)
+
+
+def candidates_of(supply: Supply, market: str) -> list[Candidate]:
+    need = supply.need(*supply.uncovered.period)
+    return [_candidate(lot, need, market) for lot in supply.lots]
+
+
+def _candidate(lot: Lot, need: Need, market: str) -> Candidate:
+    usable = lot.usable
+    obstacle = lot.obstacle(need, market) or ("" if usable.highest_mw else _why_empty(lot))
+    return Candidate(lot.resource, usable.lowest_mw, obstacle, lot.offer, usable.highest_mw)
+
+
+def _why_empty(lot: Lot) -> str:
+    held = lot.held
+    if lot.offer:
+        return "Nothing of the offer is left for this period"
+    if lot.free.highest_mw:
+        return "No import allocation is free"
+    if not held.capability.highest_mw:
+        return "On outage"
+    if not held.capability.at_most(held.qualified).highest_mw:
+        return "It has no qualifying capacity"
+    return "All its MW are committed"

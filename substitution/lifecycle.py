@@ -7,3 +7,5 @@ DENY = Transition({Status.SUBMITTED}, Status.DENIED, (Role.COORDINATOR,), is_dec
 WITHDRAW = Transition({Status.SUBMITTED}, Status.WITHDRAWN, (Role.SC,))
 LAPSE = Transition({Status.SUBMITTED}, Status.LAPSED)
 CANCEL = Transition({Status.SUBMITTED, Status.APPROVED}, Status.CANCELLED)
+DECLINE = Transition({Status.SUBMITTED}, Status.DECLINED, (Role.SC,))
+RELEASE = Transition({Status.APPROVED}, Status.RELEASED, (Role.SC,))

@@ -5,18 +5,17 @@ from django.db.models import F, Q
 from django.urls import reverse
 
 from outages.fleet.models import Resource
+from outages.platform.accounts.models import Organisation
 from outages.platform.fields import InstantField, MegawattField
 from outages.platform.units import mw_text
 from outages.requests.models import Outage, Request
+from substitution.offers.models import CoveredProduct as CoveredProduct
+from substitution.offers.models import Offer
 
 
 class Market(models.TextChoices):
     DAY_AHEAD = "DA", "Day-ahead"
     REAL_TIME = "RT", "Real-time"
-
-
-class CoveredProduct(models.TextChoices):
-    GENERIC = "generic"
 
 
 class Status(models.TextChoices):
@@ -26,6 +25,8 @@ class Status(models.TextChoices):
     WITHDRAWN = "withdrawn"
     LAPSED = "lapsed"
     CANCELLED = "cancelled"
+    DECLINED = "declined"  # By a substitute's SC.
+    RELEASED = "released"  # Wholly, before any of it was served.
 
 
 class Substitution(Request):
@@ -58,6 +59,11 @@ class Substitution(Request):
         return ", ".join(substitute.resource.code for substitute in self.substitutes.all())
 
     @property
+    def unconfirmed(self) -> list["Substitute"]:
+        is_waiting = self.status == Status.SUBMITTED
+        return [each for each in self.substitutes.all() if is_waiting and each.awaits_confirmation]
+
+    @property
     def total_mw(self) -> Decimal:
         return sum((substitute.mw for substitute in self.substitutes.all()), Decimal(0))
 
@@ -65,7 +71,19 @@ class Substitution(Request):
 class Substitute(models.Model):
     substitution = models.ForeignKey(Substitution, models.PROTECT, related_name="substitutes")
     resource = models.ForeignKey(Resource, models.PROTECT, related_name="substitutes")
-    mw = MegawattField()
+    mw = MegawattField(help_text="As asked for. The ledger holds what it gives.")
+    offer = models.ForeignKey(Offer, models.PROTECT, null=True, related_name="+")
+    confirmed_sc = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
+    confirmed_at = models.DateTimeField(null=True)
+    release_asked_sc = models.ForeignKey(
+        Organisation,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        help_text="Set while a request for release awaits the other SC's answer.",
+    )
+    release_from_at = InstantField(null=True)
+    released_from_at = InstantField(null=True)
 
     class Meta:
         ordering = ["id"]
@@ -76,3 +94,12 @@ class Substitute(models.Model):
 
     def __str__(self) -> str:
         return f"{self.resource}: {mw_text(self.mw)}"
+
+    @property
+    def is_of_another_sc(self) -> bool:
+        return self.resource.sc_id != self.substitution.outage.resource.sc_id
+
+    @property
+    def awaits_confirmation(self) -> bool:
+        """If the unit has moved to another SC since, that SC has not confirmed."""
+        return self.is_of_another_sc and self.confirmed_sc_id != self.resource.sc_id

@@ -1,7 +1,7 @@
 """The rules of substitution (40.9.3.6), as pure functions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
 
@@ -24,10 +24,28 @@ from outages.requests.kinds import COVERED_KINDS
 from outages.requests.models import IN_EFFECT, Outage
 from outages.tariff.parameters import Values
 from outages.tariff.steps import ZERO, Steps
-from substitution.models import Market
+from substitution.eligibility import Need, local_unit_checks
+from substitution.models import CoveredProduct, Market, Substitute
+from substitution.offers.models import Offer
 
-CAPACITY_CODES = ("free_capacity", "within_ra_lost")
+CAPACITY_CODES = ("free_capacity", "within_ra_lost", "import_allocation")
 """Checks that another approval can break between filing and deciding."""
+
+
+NO_FLEXIBLE_RA = Check(
+    code="flexible_ra",
+    section="40.9.3.6.1(e)",
+    passed=False,
+    message="The resource owes no flexible RA in this period.",
+    field="product",
+)
+
+
+@dataclass(frozen=True)
+class Taken(Share):
+    """A share that takes up an offer on the board, at its price."""
+
+    offer: Offer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +57,10 @@ class Cover:
     end_at: datetime
     shares: Sequence[Share]
     product: str = "generic"
+
+    @property
+    def is_flexible(self) -> bool:
+        return self.product == CoveredProduct.FLEXIBLE
 
     @property
     def total_mw(self) -> Decimal:
@@ -97,14 +119,14 @@ def check_outage(outage: Outage) -> Check:
 
 
 def check_shares(cover: Cover, outage: Outage) -> Check:
-    fault = share_fault(cover.shares, outage.resource, noun="substitute")
+    fault = share_fault(cover.shares, outage.resource, noun="substitute", own_only=False)
     if not cover.shares:
         fault = "Name at least one substitute, with its MW."
     return Check(
         code="substitutes",
         section="40.9.3.6(a)",
         passed=not fault,
-        message=fault or "Each substitute is another of the SC's own resources.",
+        message=fault or "Each substitute is another resource, named once.",
         field="substitutes",
     )
 
@@ -131,14 +153,15 @@ def check_need(cover: Cover, uncovered: Steps) -> Check:
     )
 
 
-def check_free(share: Share, held: Position) -> Check:
-    return _check_fit(
+def check_free(share: Share, held: Position, *, field: str = "substitutes") -> Check:
+    check = _check_fit(
         share.mw,
         held.free,
         code="free_capacity",
         section="40.9.3.6(b)",
         has=f"{share.resource} has {{}} free",
     )
+    return replace(check, field=field)
 
 
 def _check_fit(asked_mw: Decimal, room: Steps, *, code: str, section: str, has: str) -> Check:
@@ -154,27 +177,24 @@ def _check_fit(asked_mw: Decimal, room: Steps, *, code: str, section: str, has: 
     )
 
 
+def check_offer(share: Taken, left: Steps) -> Check:
+    has = f"Offer {share.offer.pk} has {{}} left"
+    return _check_fit(share.mw, left, code="offer", section="", has=has)
+
+
+def check_confirmed(substitute: Substitute) -> Check:
+    passed, unit = not substitute.awaits_confirmation, substitute.resource
+    return Check(
+        code="confirmed",
+        section="40.9.3.6(a)(2)",
+        passed=passed,
+        message=f"{unit.sc.name} {'has confirmed' if passed else 'has yet to confirm'} {unit}.",
+    )
+
+
 def local_checks(cover: Cover, resource: Resource) -> list[Check]:
-    """For a resource that owes local RA. No substitute is pre-qualified."""
-    area = resource.local_area or "the resource's local area, which is not on file"
-    checks = [
-        Check(
-            code="local_day_ahead",
-            section="40.9.3.6.1(b)(2)(A)",
-            passed=cover.market == Market.DAY_AHEAD,
-            message="Local RA is covered day-ahead only, as no substitute is pre-qualified.",
-            field="market",
-        )
+    """For a resource that owes local RA, with no substitute pre-qualified."""
+    need = Need(resource=resource, is_local=True)
+    return [
+        c for each in cover.shares for c in local_unit_checks(need, each.resource, cover.market)
     ]
-    for share in cover.shares:
-        passed = in_same_area(resource, share.resource)
-        checks.append(
-            Check(
-                code="local_area",
-                section="40.9.3.6.1(b)(2)(B)",
-                passed=passed,
-                message=f"{share.resource} {'is' if passed else 'must be'} in {area}.",
-                field="substitutes",
-            )
-        )
-    return checks

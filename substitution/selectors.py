@@ -1,31 +1,71 @@
-"""Reads substitutions, and gathers the facts that the rules judge."""
+"""Reads substitutions, each SC's side of them, and the RA that still has no cover."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
-from django.db.models import Prefetch, QuerySet, prefetch_related_objects
+from django.db.models import Prefetch, Q, QuerySet, prefetch_related_objects
 
 from outages.fleet import ledger
 from outages.fleet.exemptions import exemption_throughout
-from outages.platform.accounts.actors import Actor
+from outages.fleet.models import GENERIC, Commitment, Source
+from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.checks import Check
 from outages.platform.clock import market_date
 from outages.requests import capacity, treatment
 from outages.requests.models import Outage
-from outages.requests.rules import check_period
 from outages.tariff.parameters import values_on
-from outages.tariff.steps import ZERO, Steps
+from outages.tariff.steps import Steps
 from substitution import rules
-from substitution.models import Market, Status, Substitute, Substitution
-from substitution.rules import Cover, Share
+from substitution.assessment import Assessment as Assessment
+from substitution.assessment import assess_approval as assess_approval
+from substitution.assessment import assess_filing as assess_filing
+from substitution.assessment import uncovered as uncovered
+from substitution.models import CoveredProduct, Market, Status, Substitute, Substitution
+from substitution.prequalification.selectors import published
+
+
+def _with_substitutes(shown: QuerySet[Substitute]) -> QuerySet[Substitution]:
+    shown = shown.select_related("resource__sc", "offer", "release_asked_sc")
+    rows = Substitution.objects.select_related("outage__resource__sc")
+    return rows.prefetch_related(Prefetch("substitutes", shown))
 
 
 def substitutions_for(actor: Actor) -> QuerySet[Substitution]:
-    substitutes = Prefetch("substitutes", Substitute.objects.select_related("resource"))
-    rows = Substitution.objects.select_related("outage__resource__sc").prefetch_related(substitutes)
-    return actor.restrict(rows, "outage__resource__sc")
+    """Those that the actor may see whole: for an SC, those that it asked for."""
+    return actor.restrict(_with_substitutes(Substitute.objects.all()), "outage__resource__sc")
+
+
+def visible_substitutions(actor: Actor) -> QuerySet[Substitution]:
+    """With those that ask for an SC's units too. Of these, `substitutes` holds only its own."""
+    if not (actor.user and actor.is_sc):
+        return substitutions_for(actor)
+    sc = actor.user.organisation_id
+    shown = Substitute.objects.filter(Q(resource__sc=sc) | Q(substitution__outage__resource__sc=sc))
+    return _with_substitutes(shown).filter(pk__in=shown.values("substitution"))
+
+
+def is_asker(actor: Actor, substitution: Substitution) -> bool:
+    return bool(actor.user and actor.user.organisation_id == substitution.outage.resource.sc_id)
+
+
+def shares_given(actor: Actor, substitution: Substitution) -> list[Substitute]:
+    """The actor's own units, in a request of another SC."""
+    sc_id = actor.user and actor.user.organisation_id
+    shares = substitution.substitutes.all()
+    return [each for each in shares if each.is_of_another_sc and each.resource.sc_id == sc_id]
+
+
+def shares_of_party(actor: Actor, substitution: Substitution) -> list[Substitute]:
+    if is_asker(actor, substitution):
+        return list(substitution.substitutes.all())
+    return shares_given(actor, substitution)
+
+
+def moves_of(substitution: Substitution) -> list[Commitment]:
+    moves = ledger.moves_for(substitution.outage_id)
+    return list(moves.filter(source=Source.SUBSTITUTION, source_id=substitution.pk))
 
 
 def waiting_substitutions(actor: Actor) -> QuerySet[Substitution]:
@@ -33,15 +73,9 @@ def waiting_substitutions(actor: Actor) -> QuerySet[Substitution]:
 
 
 def covered(outage: Outage, start_at: datetime, end_at: datetime) -> Steps:
-    """The MW of approved cover."""
-    return Steps.total((move.span for move in ledger.moves_for(outage.pk)), start_at, end_at)
-
-
-def uncovered(outage: Outage, held: capacity.Position) -> Steps:
-    """RA that this outage takes away and that no cover, for it or another outage, makes good."""
-    period = held.capability.period
-    taken = capacity.ra_taken(held, capacity.curtailment(outage, *period), in_effect=True)
-    return (taken - held.covered(outage)).at_most(held.uncovered).at_least(ZERO)
+    """The MW of approved generic cover."""
+    moves = ledger.moves_for(outage.pk).filter(product__in=GENERIC)
+    return Steps.total((move.span for move in moves), start_at, end_at)
 
 
 @dataclass(frozen=True)
@@ -56,7 +90,9 @@ class Exposure:
     has_request: bool
 
 
-def exposures(outages: Iterable[Outage], *, now: datetime) -> list[Exposure]:
+def exposures(
+    outages: Iterable[Outage], *, now: datetime, flexible: bool = False
+) -> list[Exposure]:
     values = values_on(market_date(now))
     soonest = {m: rules.earliest_start(m, received_at=now, values=values) for m in Market}
     first = min(soonest.values())
@@ -69,11 +105,14 @@ def exposures(outages: Iterable[Outage], *, now: datetime) -> list[Exposure]:
         return []
     prefetch_related_objects(live, "segments", "substitutions", "resource__exemptions")
     last = max(outage.end_at for outage in live)
-    held = capacity.positions({outage.resource for outage in live}, first, last)
+    held = capacity.positions({each.resource for each in live}, first, last, flexible=flexible)
+    this_year = published().filter(year=market_date(first).year)
+    has_prequalified = set(this_year.values_list("resource", flat=True))
     found = []
     for outage in live:
         position = held[outage.resource_id].during(max(outage.start_at, first), outage.end_at)
-        reach = soonest[Market.DAY_AHEAD] if position.local.highest_mw else first
+        day_ahead_only = position.local.highest_mw and outage.resource_id not in has_prequalified
+        reach = soonest[Market.DAY_AHEAD] if day_ahead_only else first
         gaps = [span for span in uncovered(outage, position).spans() if span[2] and span[1] > reach]
         if gaps:
             excused = treatment.excuses(outage, values)
@@ -86,52 +125,22 @@ def exposures(outages: Iterable[Outage], *, now: datetime) -> list[Exposure]:
                     mw=max(mw for _, _, mw in gaps),
                     counts=not excused and not exempt,
                     has_request=any(
-                        s.status == Status.SUBMITTED for s in outage.substitutions.all()
+                        s.status == Status.SUBMITTED
+                        and (s.product == CoveredProduct.FLEXIBLE) == flexible
+                        for s in outage.substitutions.all()
                     ),
                 )
             )
     return found
 
 
-@dataclass(frozen=True)
-class Assessment:
-    cover: Cover
-    """The cover with its start as allowed."""
-    checks: list[Check]
-    is_local: bool = False
-
-
-def assess_filing(outage: Outage, cover: Cover, *, now: datetime) -> Assessment:
-    period = check_period(cover.start_at, cover.end_at)
-    if not period.passed:
-        return Assessment(cover, [period])
-    start_at, timing = rules.start_at_filing(cover, now=now, values=values_on(market_date(now)))
-    return _assess(outage, replace(cover, start_at=start_at), timing)
-
-
-def assess_approval(substitution: Substitution, *, now: datetime) -> Assessment:
-    cover = Cover(
-        market=substitution.market,
-        product=substitution.product,
-        start_at=substitution.start_at,
-        end_at=substitution.end_at,
-        shares=[Share(each.resource, each.mw) for each in substitution.substitutes.all()],
-    )
-    start_at, timing = rules.start_at_approval(cover, now=now)
-    return _assess(substitution.outage, replace(cover, start_at=start_at), timing)
-
-
-def _assess(outage: Outage, cover: Cover, timing: Check) -> Assessment:
-    checks = [rules.check_outage(outage), timing, rules.check_shares(cover, outage)]
-    if not timing.blocks:
-        checks.append(rules.check_within_outage(cover, outage))
-    if any(check.blocks for check in checks):
-        return Assessment(cover, checks)
-    resources = [outage.resource, *(share.resource for share in cover.shares)]
-    held = capacity.positions(resources, cover.start_at, cover.end_at)
-    is_local = held[outage.resource_id].local.highest_mw > 0
-    if is_local:
-        checks += rules.local_checks(cover, outage.resource)
-    checks.append(rules.check_need(cover, uncovered(outage, held[outage.resource_id])))
-    checks += [rules.check_free(share, held[share.resource.pk]) for share in cover.shares]
-    return Assessment(cover, checks, is_local)
+def checks_for(actor: Actor, substitution: Substitution, *, now: datetime) -> list[Check]:
+    """A waiting request's checklist, as far as the actor may read it."""
+    whole = substitutions_for(SCHEDULER).get(pk=substitution.pk)
+    found = assess_approval(whole, now=now)
+    if not actor.is_sc:
+        return found.full_checks
+    if is_asker(actor, whole):
+        return found.checks
+    own = [share.resource for share in shares_given(actor, whole)]
+    return [check for unit in own for check in found.private.get(unit, ())]

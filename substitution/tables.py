@@ -14,6 +14,7 @@ class SubstitutionTable(Table):
         "Substitutes", orderable=False, attrs={"td": {"class": "wrap"}}
     )
     market = tables.Column()
+    product = tables.Column()
     start_at = TimeColumn("Start")
     end_at = TimeColumn("End")
     total_mw = NumberColumn("MW", places=2, orderable=False)

@@ -2,11 +2,18 @@ from celery import shared_task
 from django.utils import timezone
 
 from substitution import announcements, services
+from substitution.prequalification.services import lapse_past_years
 
 
 @shared_task(name="substitution.lapse_overdue")
 def lapse_overdue() -> None:
     services.lapse_overdue(now=timezone.now())
+    lapse_past_years(now=timezone.now())
+
+
+@shared_task(name="substitution.approve_automatically")
+def approve_automatically() -> None:
+    services.approve_automatically(now=timezone.now())
 
 
 @shared_task(name="substitution.send_reminders")

@@ -16,6 +16,11 @@ class Account:
     username: str
     role: Role
     invitation: str
+    title: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.title or self.role.label
 
 
 def sc_username(sc: str) -> str:
@@ -24,6 +29,12 @@ def sc_username(sc: str) -> str:
 
 ONE_CLICK = (
     Account(sc_username("NORTH"), Role.SC, "File an outage, cover it, and see what it cost."),
+    Account(
+        sc_username("DESERT"),
+        Role.SC,
+        "Post spare MW, and confirm cover for the first.",
+        "A second SC",
+    ),
     Account("coordinator", Role.COORDINATOR, "Approve or deny the requests in the queue."),
     Account("settlement", Role.SETTLEMENT, "Settle last month, or forecast this one."),
     Account("auditor", Role.AUDITOR, "Trace any decision. Reads all, changes nothing."),

@@ -9,6 +9,7 @@ from django.db import transaction
 from config.demo.accounts import ONE_CLICK, SCS, UNSTAFFED_SC, sc_username
 from config.demo.fleet import FAULTS as FAULTS
 from config.demo.fleet import Fleet, Unit, invent_fleet, load_fleet
+from config.demo.market import write_market
 from config.demo.script import MINUTE, Filed, Script
 from config.demo.today import Today
 from outages.fleet.models import Ground
@@ -54,6 +55,7 @@ def build_demo(*, now: datetime, report: Report = silent) -> None:
         script.settle(month, at=wall_clock((month + 1).first_date + 9 * DAY, 10))
     _write_bad_month(script, fleet, this_month - 4)
     Today(script, fleet, now).write()
+    write_market(script, fleet, now)
     coming = this_month.through(this_month + 1)
     _write_requirements(script, units, months[:4] + coming, headroom_mw=2500, at=founded_at)
     _write_requirements(script, units, coming, headroom_mw=750, at=now - 10 * MINUTE)

@@ -2,7 +2,7 @@
 
 import csv
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -19,6 +19,7 @@ PLACES = {
     "VALLEY": ("Almond", "Barley", "Clover", "Orchard", "Walnut"),
     "DESERT": ("Agave", "Basalt", "Juniper", "Mesa", "Yucca"),
 }
+INTERTIE = "DEMO_TIE"
 AREAS = {"NORTH": "Bay Area", "COAST": "LA Basin", "VALLEY": "Fresno", "DESERT": "San Diego-IV"}
 
 FAULTS = {
@@ -80,7 +81,11 @@ def invent_fleet(random: Random) -> list[Unit]:
 
 
 def load_fleet(units: list[Unit], months: list[Month], *, actor: Actor, now: datetime) -> None:
-    tables = {"resources": _resource_rows(units), "supply_plans": _plan_rows(units, months)}
+    tables: dict[str, Iterable[Sequence[object]]] = {
+        "resources": _resource_rows(units),
+        "supply_plans": _plan_rows(units, months),
+        **_rating_tables(units, months),
+    }
     with tempfile.TemporaryDirectory() as folder:
         for kind, rows in tables.items():
             path = Path(folder, f"demo-{kind}.csv")
@@ -91,24 +96,61 @@ def load_fleet(units: list[Unit], months: list[Month], *, actor: Actor, now: dat
 
 def _resource_rows(units: list[Unit]) -> Iterator[Sequence[object]]:
     yield (
-        "resource_id",
-        "name",
-        "sc",
-        "technology",
-        "pmax_mw",
-        "pmin_mw",
-        "startup_minutes",
-        "local_area",
+        *("resource_id", "name", "sc", "technology", "pmax_mw", "pmin_mw", "startup_minutes"),
+        *("local_area", "bus", "scheduling_point", "ramp_mw_per_minute", "flexible_category"),
     )
     for unit in units:
         pmin_mw, minutes = (unit.pmax_mw // 4, 180) if unit.suffix.startswith("CC") else (0, 10)
-        area = AREAS[unit.sc] if unit.is_local else ""
-        yield unit.code, unit.name, unit.sc, unit.technology, unit.pmax_mw, pmin_mw, minutes, area
+        place = (AREAS[unit.sc], f"{unit.sc} 230 kV") if unit.is_local else ("", "")
+        flexibility = (max(unit.pmax_mw // 20, 1), 1) if unit.technology == "gas" else ("", "")
+        yield (
+            *(unit.code, unit.name, unit.sc, unit.technology, unit.pmax_mw, pmin_mw, minutes),
+            *(*place, INTERTIE if unit.suffix == "WND1" else "", *flexibility),
+        )
 
 
 def _plan_rows(units: list[Unit], months: list[Month]) -> Iterator[Sequence[object]]:
-    yield "resource_id", "start_date", "end_date", "system_mw", "local_mw", "lse"
+    """The first peakers also sell flexible RA, from this month on: the fourth from the end."""
+    yield (
+        *("resource_id", "start_date", "end_date", "system_mw", "local_mw", "lse"),
+        *("flexible_mw", "flexible_category"),
+    )
     for index, unit in enumerate(units):
         sold = (0, unit.ra_mw) if unit.is_local else (unit.ra_mw, 0)
         for month in months if unit.ra_mw else ():
-            yield unit.code, month.first_date, month.last_date, *sold, f"LSE{index % 3 + 1}"
+            flexible = (
+                (unit.ra_mw // 2, 2) if unit.suffix == "CT1" and month in months[-4:] else (0, "")
+            )
+            yield (
+                unit.code,
+                month.first_date,
+                month.last_date,
+                *sold,
+                f"LSE{index % 3 + 1}",
+                *flexible,
+            )
+
+
+def _rating_tables(units: list[Unit], months: list[Month]) -> dict[str, list[Sequence[object]]]:
+    """Solar and wind qualify for little more than they have sold."""
+    variable = [unit for unit in units if unit.technology in ("solar", "wind")]
+    batteries = [unit for unit in units if unit.suffix == "RSV2"]
+    imports, must_run = [u for u in variable if u.suffix == "WND1"], batteries[1]
+    return {
+        "nqc": [
+            ("resource_id", "month", "nqc_mw"),
+            *((u.code, month, u.ra_mw + 10) for u in variable for month in months),
+        ],
+        "efc": [
+            ("resource_id", "month", "efc_mw"),
+            *((u.code, month, u.pmax_mw) for u in batteries for month in months),
+        ],
+        "import_allocations": [
+            ("sc", "scheduling_point", "month", "mw"),
+            *((u.sc, INTERTIE, month, u.ra_mw + 5) for u in imports for month in months),
+        ],
+        "rmr": [
+            ("resource_id", "start_date", "end_date", "mw"),
+            (must_run.code, months[0].first_date, months[-1].last_date, 50),
+        ],
+    }

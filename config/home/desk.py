@@ -8,8 +8,9 @@ from django.urls import reverse
 
 from config.home.items import MOST_OF_A_KIND, Item
 from config.queue.items import SUBSTITUTION, queue_items
+from config.queue.items import Item as QueueItem
 from outages.platform.accounts.actors import Actor
-from outages.platform.clock import DAY, date_text, time_text
+from outages.platform.clock import DAY, date_text, period_text, time_text
 from outages.platform.units import count_text, mw_text
 from outages.requests import selectors as outages
 from outages.requests.announcements import summary
@@ -18,13 +19,14 @@ from outages.requests.models import IN_EFFECT, WAITING, Kind, Link, Outage, Repl
 from outages.requirements.selectors import required_by_month
 from outages.reviews.selectors import open_reviews, owed_explanations
 from outages.tariff.months import Month
-from substitution.selectors import exposures
+from substitution.models import Status as Cover
+from substitution.selectors import exposures, visible_substitutions
 
 COVER_HORIZON = 14 * DAY
 
 
 def for_sc(actor: Actor, now: datetime) -> Iterator[Item]:
-    for source in (_uncovered, _unexplained, _unreported, _unfinished, _refused):
+    for source in (_uncovered, _unanswered, _unexplained, _unreported, _unfinished, _refused):
         yield from source(actor, now)
 
 
@@ -37,11 +39,26 @@ def _uncovered(actor: Actor, now: datetime) -> Iterator[Item]:
                 f"Cover {mw_text(exposure.mw)} of RA on {outage.resource}",
                 f"{outage.nature_label} until {time_text(outage.end_at)}. "
                 "It counts against availability until covered.",
-                reverse("substitution-new", args=[outage.pk]),
-                "Add cover",
+                reverse("cover-find", args=[outage.pk]),
+                "Find cover",
                 exposure.start_at,
                 "Cover can start",
             )
+
+
+def _unanswered(actor: Actor, now: datetime) -> Iterator[Item]:
+    """What another SC has asked of this one."""
+    sc_id, live = actor.user and actor.user.organisation_id, (Cover.SUBMITTED, Cover.APPROVED)
+    for cover in visible_substitutions(actor).filter(status__in=live, end_at__gt=now):
+        url, asker = cover.get_absolute_url(), cover.outage.resource.sc.name
+        for each in cover.substitutes.all():
+            if each in cover.unconfirmed and each.resource.sc_id == sc_id:
+                title = f"Confirm {mw_text(each.mw)} of {each.resource} as cover"
+                detail = f"For {asker}, {period_text(cover.start_at, cover.end_at)}."
+                yield Item(title, detail, url, "Answer", cover.start_at, "Cover starts")
+            elif each.release_asked_sc and each.release_asked_sc_id != sc_id:
+                title = f"{each.release_asked_sc.name} asks to release {each.resource}"
+                yield Item(title, f"In {cover}.", url, "Answer", each.release_from_at, "Asked from")
 
 
 def _unexplained(actor: Actor, now: datetime) -> Iterator[Item]:
@@ -106,21 +123,25 @@ def _refused(actor: Actor, now: datetime) -> Iterator[Item]:
         )
 
 
+def _to_decide(waiting: QueueItem) -> Item:
+    what = {"outage": "of maintenance on", "change": "more on", SUBSTITUTION: "of cover for"}
+    record, resource, opens_date = waiting.record, waiting.resource, waiting.opens_date
+    taken_up = "" if record.status == Status.SUBMITTED else f" It is {record.status_text}."
+    early = f" Approval opens on {date_text(opens_date)}." if opens_date else ""
+    return Item(
+        f"{mw_text(waiting.mw)} {what[waiting.type]} {resource}" if waiting.mw else str(record),
+        f"{waiting.kind_label}, from {resource.sc.name}.{taken_up}{early}",
+        record.get_absolute_url(),
+        "Review",
+        waiting.decide_by_at,
+        "Cover starts" if waiting.type == SUBSTITUTION else "Decide by",
+    )
+
+
 def for_coordinator(actor: Actor, now: datetime) -> Iterator[Item]:
     for each in queue_items(actor, now=now, sort="deadline")[: 2 * MOST_OF_A_KIND]:
-        is_cover = each.kind == SUBSTITUTION
-        what = "cover for" if is_cover else "more on" if each.type == "change" else "maintenance on"
-        status = each.record.status_text
-        taken_up = "" if status == Status.SUBMITTED else f" It is {status}."
-        early = f" Approval opens on {date_text(each.opens_date)}." if each.opens_date else ""
-        yield Item(
-            f"{mw_text(each.mw)} {'' if each.type == 'change' else 'of '}{what} {each.resource}",
-            f"{each.kind_label}, from {each.resource.sc.name}.{taken_up}{early}",
-            each.record.get_absolute_url(),
-            "Review",
-            each.decide_by_at,
-            "Cover starts" if is_cover else "Decide by",
-        )
+        if not each.awaits_confirmation:
+            yield _to_decide(each)
     if count := open_reviews(actor).count():
         title = f"Review {count_text(count, 'flagged forced outage')}"
         url = f"{reverse('review-list')}?status=open"

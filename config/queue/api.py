@@ -28,6 +28,7 @@ class ItemSerializer(serializers.Serializer[Any]):
     opens_date = serializers.DateField()
     end = Instant(source="record.end_at")
     mw = Megawatts()
+    awaits_confirmation = serializers.BooleanField()
 
 
 class ChoiceSerializer(serializers.Serializer[Any]):
@@ -44,12 +45,7 @@ class BulkSerializer(ReasonSerializer):
 class QueueEndpoint(Endpoint):
     def list(self, request: Request) -> Response:
         self.actor.require(*STAFF)
-        filters = QueueFilters(request.query_params)
-        if not filters.is_valid():
-            raise serializers.ValidationError(
-                {name: [*each] for name, each in filters.errors.items()}
-            )
-        items = queue_items(self.actor, now=self.now, **filters.cleaned_data)
+        items = queue_items(self.actor, now=self.now, **self.query(QueueFilters).cleaned_data)
         return self.whole_list(items, ItemSerializer)
 
     @action(detail=False, methods=["post"])

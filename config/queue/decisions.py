@@ -18,6 +18,8 @@ from outages.requests import selectors, services
 from outages.requests.kinds import TERMS
 from outages.requests.services.locks import APPROVALS_LOCK
 from substitution import services as substitutions
+from substitution.prequalification import services as prequalifications
+from substitution.prequalification.selectors import own_prequalifications
 from substitution.selectors import substitutions_for
 
 MOST_AT_ONCE = 100
@@ -26,6 +28,7 @@ RECORDS: dict[str, Callable[[Actor], QuerySet[Any]]] = {
     "outage": selectors.outages_for,
     "change": selectors.changes_for,
     "substitution": substitutions_for,
+    "prequalification": own_prequalifications,
 }
 SERVICES: dict[tuple[str, str], Callable[..., Waiting]] = {
     ("outage", "approve"): services.approve_outage,
@@ -38,6 +41,8 @@ SERVICES: dict[tuple[str, str], Callable[..., Waiting]] = {
     ("change", "hold"): services.hold_change,
     ("substitution", "approve"): substitutions.approve_substitution,
     ("substitution", "deny"): substitutions.deny_substitution,
+    ("prequalification", "approve"): prequalifications.approve_prequalification,
+    ("prequalification", "deny"): prequalifications.deny_prequalification,
 }
 
 
@@ -89,7 +94,7 @@ def _decide(
         if record is None:
             raise NotFound.because("not_found", f"There is no {choice.type} {choice.id}.")
         if (choice.type, action) not in SERVICES:
-            raise Conflict.because("wrong_state", "A substitution is only approved or denied.")
+            raise Conflict.because("wrong_state", "It is only approved or denied.")
         subject: dict[str, Any] = {choice.type: record}
         if choice.type == "outage":
             subject["version"] = choice.version

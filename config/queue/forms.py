@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 
 from config.queue.decisions import ACTIONS, RECORDS, Choice
-from config.queue.items import SUBSTITUTION
+from config.queue.items import PREQUALIFICATION, SUBSTITUTION
 from outages.platform.api.fields import MAX_TEXT
 from outages.platform.fields import validate_year
 from outages.platform.web.forms import date_input
@@ -24,6 +24,7 @@ class QueueFilters(forms.Form):
             *((kind, Kind(kind).label) for kind, terms in TERMS.items() if not terms.is_report),
             ("change", "Change request"),
             (SUBSTITUTION, "Substitution"),
+            (PREQUALIFICATION, "Pre-qualification"),
         ]
     )
     status = forms.ChoiceField(choices=[ANY, *((each.value, each.label) for each in WAITING)])

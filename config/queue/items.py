@@ -13,10 +13,12 @@ from outages.requests.rules import earliest_approval_date
 from outages.requests.selectors import decide_by_at, waiting_changes, waiting_outages
 from outages.tariff.parameters import Values, values_on
 from substitution.models import Substitution
+from substitution.prequalification.models import Prequalification
+from substitution.prequalification.selectors import waiting_prequalifications
 from substitution.selectors import waiting_substitutions
 
-SUBSTITUTION = "substitution"
-Waiting = Outage | Change | Substitution
+SUBSTITUTION, PREQUALIFICATION = "substitution", "prequalification"
+Waiting = Outage | Change | Substitution | Prequalification
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Item:
     resource: Resource
     kind: str
     kind_label: str
-    mw: Decimal
+    mw: Decimal | None
     decide_by_at: datetime
     opens_date: date | None = None
     """When approval opens, if that is still to come."""
@@ -35,12 +37,16 @@ class Item:
         return str(self.record._meta.model_name)
 
     @property
+    def awaits_confirmation(self) -> bool:
+        return isinstance(self.record, Substitution) and bool(self.record.unconfirmed)
+
+    @property
     def version(self) -> int | None:
         return getattr(self.record, "version", None)
 
 
 def waiting_count(actor: Actor) -> int:
-    sources = (waiting_outages, waiting_changes, waiting_substitutions)
+    sources = (waiting_outages, waiting_changes, waiting_substitutions, waiting_prequalifications)
     return sum(source(actor).count() for source in sources)
 
 
@@ -60,6 +66,17 @@ def queue_items(actor: Actor, *, now: datetime, **filters: Any) -> list[Item]:
             each.start_at,
         )
         for each in waiting_substitutions(actor)
+    ]
+    items += [
+        Item(
+            each,
+            each.resource,
+            PREQUALIFICATION,
+            f"Pre-qualification for {each.year}",
+            None,
+            each.start_at if each.start_at > now else each.end_at,
+        )
+        for each in waiting_prequalifications(actor)
     ]
     items.sort(key=lambda item: item.record.received_at)
     if filters.get("sort") == "deadline":

@@ -21,6 +21,16 @@ class EditResourceForm(forms.Form):
         required=False,
         help_text="Each of its forced outages needs an explanation, whatever its size.",
     )
+    scheduling_point = forms.CharField(required=False, help_text="Only if it is outside CAISO.")
+    ramp_mw_per_minute = MegawattField("Ramp rate (MW a minute)", required=False)
+    storage_mwh = MegawattField("Storage of a hydro unit (MWh)", required=False)
+    flexible_category = forms.TypedChoiceField(
+        label="Highest flexible category that it can meet",
+        choices=[("", "Not known"), (1, "1"), (2, "2"), (3, "3")],
+        coerce=int,
+        empty_value=None,
+        required=False,
+    )
 
 
 class NewResourceForm(EditResourceForm):

@@ -22,6 +22,29 @@ def lock_resources(ids: Iterable[int] | None = None) -> dict[int, Resource]:
     return {resource.pk: resource for resource in resources}
 
 
+def lock_linked(ids: Iterable[int]) -> None:
+    """Lock some resources, and all that a change to their cover could reach.
+
+    That is whoever covers them, however indirectly, and whoever shares an import allocation.
+    """
+    locked: set[int] = set()
+    wanted = set(ids)
+    while not (wanted := _linked(wanted)) <= locked:  # Again, in case a link came meanwhile.
+        lock_resources(wanted)
+        locked = wanted
+
+
+def _linked(ids: set[int]) -> set[int]:
+    found, newest = set(ids), ids
+    while newest:
+        covering = Commitment.objects.filter(relieves__in=newest).values_list("resource", flat=True)
+        newest = set(covering.distinct()) - found
+        found |= newest
+    external = Resource.objects.exclude(scheduling_point="")
+    mates = external.filter(sc__in=external.filter(pk__in=found).values("sc"))
+    return found | set(mates.values_list("pk", flat=True))
+
+
 def commit(commitments: Iterable[Commitment]) -> None:
     Commitment.objects.bulk_create(commitments, batch_size=1000)
 
@@ -108,7 +131,13 @@ def commitments_during(start_at: datetime, end_at: datetime) -> QuerySet[Commitm
 def generic_commitments(
     resource_ids: Collection[int], start_at: datetime, end_at: datetime
 ) -> QuerySet[Commitment]:
-    """System and local commitments that these resources carry, or are relieved by."""
+    return commitments_in(GENERIC, resource_ids, start_at, end_at)
+
+
+def commitments_in(
+    products: Collection[str], resource_ids: Collection[int], start_at: datetime, end_at: datetime
+) -> QuerySet[Commitment]:
+    """Those that these resources carry, or are relieved by."""
     return commitments_during(start_at, end_at).filter(
-        Q(resource__in=resource_ids) | Q(relieves__in=resource_ids), product__in=GENERIC
+        Q(resource__in=resource_ids) | Q(relieves__in=resource_ids), product__in=products
     )

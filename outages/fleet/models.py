@@ -1,4 +1,4 @@
-from django.core.validators import MaxValueValidator
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Lower
@@ -47,6 +47,17 @@ class Resource(models.Model):
     local_area = models.CharField(max_length=64, blank=True)
     bus = models.CharField(max_length=64, blank=True)
     non_resource_specific = models.BooleanField("non-resource-specific import", default=False)
+    scheduling_point = models.CharField(
+        max_length=64, blank=True, help_text="Set only for a resource outside CAISO."
+    )
+    ramp_mw_per_minute = MegawattField("ramp rate (MW a minute)", null=True, blank=True)
+    storage_mwh = MegawattField("storage (MWh)", null=True, blank=True)
+    flexible_category = models.PositiveSmallIntegerField(
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(3)],
+        help_text="The highest whose must-offer obligation it can meet. 1 is the highest.",
+    )
 
     class Meta:
         ordering = ["code"]
@@ -68,6 +79,10 @@ class Resource(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("resource-detail", args=[self.pk])
+
+    @property
+    def is_external(self) -> bool:
+        return bool(self.scheduling_point) or self.non_resource_specific
 
 
 class Ground(models.TextChoices):
@@ -127,6 +142,7 @@ class Product(models.TextChoices):
     SYSTEM = "system"
     LOCAL = "local"
     FLEXIBLE = "flexible"
+    RMR = "rmr", "RMR"  # Not RA: it takes up MW, and RAAIM does not assess it.
 
 
 GENERIC = (Product.SYSTEM, Product.LOCAL)
@@ -136,6 +152,7 @@ class Source(models.TextChoices):
     PLAN = "plan"
     SUBSTITUTION = "substitution"
     REPLACEMENT = "replacement"
+    RMR = "rmr", "RMR"
 
 
 class Commitment(models.Model):

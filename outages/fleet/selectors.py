@@ -23,6 +23,13 @@ def resource_named(actor: Actor, code: str) -> Resource:
     raise NotFound.because("not_found", f"You have no resource {code!r}.", field="resource")
 
 
+def any_resource_named(code: str, *, field: str) -> Resource:
+    """For naming another SC's unit. IDs are public, and the caller must show nothing more of it."""
+    if resource := Resource.objects.select_related("sc").filter(code__iexact=code).first():
+        return resource
+    raise RuleBroken.because(field, f"No resource has the ID {code!r}.", field=field)
+
+
 def share_named(actor: Actor, code: str, mw: Decimal, *, noun: str, field: str) -> Share:
     try:
         return Share(resource_named(actor, code), mw)

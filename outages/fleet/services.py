@@ -23,6 +23,10 @@ EDITABLE = (
     "local_area",
     "bus",
     "non_resource_specific",
+    "scheduling_point",
+    "ramp_mw_per_minute",
+    "storage_mwh",
+    "flexible_category",
 )
 
 

@@ -19,7 +19,9 @@ class Share:
         return f"{self.resource}: {mw_text(self.mw)}"
 
 
-def share_fault(shares: Sequence[Share], resource: Resource, *, noun: str) -> str:
+def share_fault(
+    shares: Sequence[Share], resource: Resource, *, noun: str, own_only: bool = True
+) -> str:
     """Why `shares` cannot stand in for `resource` at any time, or nothing."""
     ids = [share.resource.pk for share in shares]
     if any(share.mw <= 0 for share in shares):
@@ -28,7 +30,7 @@ def share_fault(shares: Sequence[Share], resource: Resource, *, noun: str) -> st
         return f"Name each {noun} once."
     if resource.pk in ids:
         return "A resource cannot substitute for itself."
-    if any(share.resource.sc_id != resource.sc_id for share in shares):
+    if own_only and any(share.resource.sc_id != resource.sc_id for share in shares):
         return f"Each {noun} must be one of the SC's own resources."
     return ""
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from outages.fleet import ledger
-from outages.fleet.models import Resource
+from outages.fleet.models import Product, Resource
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import date_text, last_date, market_date, wall_clock
 from outages.requests import rules, selectors
@@ -21,7 +21,8 @@ from outages.tariff.steps import Steps
 
 def facts_of(resource: Resource, filing: Filing) -> Facts:
     commitments = ledger.commitments_during(filing.start_at, filing.end_at)
-    return Facts(pmax_mw=resource.pmax_mw, has_ra=commitments.filter(resource=resource).exists())
+    has_ra = commitments.filter(resource=resource).exclude(product=Product.RMR).exists()
+    return Facts(pmax_mw=resource.pmax_mw, has_ra=has_ra)
 
 
 def is_sound(resource: Resource, filing: Filing, *, now: datetime) -> bool:

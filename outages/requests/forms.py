@@ -13,13 +13,13 @@ from outages.tariff.parameters import Values
 from outages.tariff.steps import ZERO
 
 
-def _resource_field(label: str) -> forms.CharField:
+def resource_field(label: str) -> forms.CharField:
     attributes = {"list": "resources", "autocomplete": "off", "placeholder": "Type an ID or a name"}
     return forms.CharField(label=label, widget=forms.TextInput(attributes))
 
 
 class OutageForm(FilingForm):
-    resource = _resource_field("Resource")
+    resource = resource_field("Resource")
     kind = forms.ChoiceField(initial=Kind.FORCED, widget=forms.RadioSelect)
     start = InstantField("Start")
     end = InstantField("End", required=False, help_text="Only a forced outage may have none.")
@@ -46,7 +46,7 @@ class OutageForm(FilingForm):
         label="These repairs cannot wait without risking damage or failure", required=False
     )
     replacements = RowsField(
-        {"resource": _resource_field("Replacement unit"), "mw": MegawattField("Up to (MW)")},
+        {"resource": resource_field("Replacement unit"), "mw": MegawattField("Up to (MW)")},
         label="Replacement capacity",
         add_label="Add another unit",
     )

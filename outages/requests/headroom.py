@@ -45,10 +45,13 @@ def daily_headroom(
 
     before = after = _lowest_by_day(_array(owed), _array(lost), pmax, edges)
     if scenario.lost or scenario.moves:
-        lost += [_row(pk, span) for pk, span in scenario.lost]
+        lost += [stored_row(loss.resource_id, loss.span) for loss in scenario.lost]
         for move in scenario.moves:
             relieved = (move.start_at, move.end_at, -move.mw)
-            owed += [_row(move.resource_id, move.span), _row(move.relieves_id or 0, relieved)]
+            owed += [
+                stored_row(move.resource_id, move.span),
+                stored_row(move.relieves_id, relieved),
+            ]
         after = _lowest_by_day(_array(owed), _array(lost), pmax, edges)
     required = required_by_month(dates[0], dates[-1])
     return [
@@ -59,8 +62,8 @@ def daily_headroom(
     ]
 
 
-def _row(resource_id: int, span: Span) -> Row:
-    return resource_id, int(span[0].timestamp()), int(span[1].timestamp()), to_watts(span[2])
+def stored_row(resource_id: int | None, span: Span) -> Row:
+    return resource_id or 0, int(span[0].timestamp()), int(span[1].timestamp()), to_watts(span[2])
 
 
 def _array(rows: list[Row], width: int = 4) -> Integers:

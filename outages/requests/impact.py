@@ -9,6 +9,7 @@ from outages.platform.clock import dates_of, market_date, whole_days
 from outages.requests import capacity
 from outages.requests.capacity import Position, Scenario
 from outages.requests.headroom import daily_headroom
+from outages.requests.imports import import_checks
 from outages.requests.kinds import TERMS
 from outages.requests.models import Kind, Outage
 from outages.requests.proposals import Proposal
@@ -42,10 +43,20 @@ class Impact:
         spans = newly.spans() if newly else ()
         return {day for first, last, mw in spans if mw for day in dates_of(first, last)}
 
-    def headroom(self, start_at: datetime, end_at: datetime) -> list[HeadroomDay]:
+    @property
+    def scenario(self) -> Scenario:
+        """All that approval would change."""
         proposal = self.proposal
-        approved = Scenario.of(proposal.resource, proposal.filing.curve, self.moves)
-        return daily_headroom(start_at, end_at, proposal.clearing + approved, self.affected_dates)
+        return proposal.clearing + Scenario.of(
+            proposal.resource,
+            proposal.curve,
+            self.moves,
+            like=proposal.filing,
+            by_notice=proposal.excused_by_notice,
+        )
+
+    def headroom(self, start_at: datetime, end_at: datetime) -> list[HeadroomDay]:
+        return daily_headroom(start_at, end_at, self.scenario, self.affected_dates)
 
 
 def replacement_need(held: Position, taken: Steps) -> Steps:
@@ -74,6 +85,9 @@ def impact_of(proposal: Proposal, *, now: datetime) -> Impact:
         replacement.check_free(share, each, held[share.resource.pk].free.during(since, last))
         for share, each in zip(shares, given, strict=True)
     ]
+    units = zip(involved[1:], given, strict=True)
+    allocations = import_checks(units, field=replacement.FIELD, scenario=proposal.clearing)
+    checks += [check for _, check in allocations]
     due_until, section = last, f"{terms.section}(b)"
     if filing.kind == Kind.PLANNED:
         unshown = deadlines.first_unshown_month(now, values_on(market_date(now)))

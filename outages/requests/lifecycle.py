@@ -23,10 +23,13 @@ outage_cancelled = Signal()
 """Sent in the cancelling transaction, with outage, actor and now, to release what rests on it."""
 
 outage_changed = Signal()
-"""Sent when a report is filed, or an outage in effect is changed or voided, in that transaction.
+"""Sent when an outage takes effect, or one in effect is changed or voided, in that transaction.
 
 It carries outage, actor, now and `given_up`: the MW that the outage no longer takes away, or None.
 """
+
+need_fell = Signal()
+"""Sent with resource, actor, now and `changed`: where the resource may need less cover now."""
 
 
 @dataclass(frozen=True)

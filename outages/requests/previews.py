@@ -15,6 +15,7 @@ from outages.requests.impact import Impact, impact_of
 from outages.requests.kinds import TERMS, kinds_in_force
 from outages.requests.models import IN_EFFECT, Kind, Link, Outage, Status
 from outages.requests.proposals import Proposal
+from outages.requests.quotes import Quote, pricer_for
 from outages.requests.rules import Filing, reporting, windows
 from outages.tariff.parameters import Values, values_on
 from outages.tariff.steps import ZERO
@@ -52,6 +53,7 @@ class Preview:
     """The SC's units that could give the most of that, on every one of those days."""
     effect: str = ""
     needs_change_request: bool = False
+    price: Quote | None = None
 
 
 def offered_kinds(values: Values, *, link: str = "", outage: Outage | None = None) -> list[str]:
@@ -127,6 +129,7 @@ def preview_edit(outage: Outage, filing: Filing, *, now: datetime) -> Preview:
 def _preview(proposal: Proposal, checks: list[Check], *, now: datetime) -> Preview:
     resource, filing, impact = proposal.resource, proposal.filing, impact_of(proposal, now=now)
     values, then = values_on(market_date(now)), values_on(market_date(filing.start_at))
+    shares = [each for each in filing.replacements if each.resource.sc_id == resource.sc_id]
     must_explain = filing.kind == Kind.FORCED and reporting.needs_explanation(
         resource, filing.curve, values
     )
@@ -137,6 +140,7 @@ def _preview(proposal: Proposal, checks: list[Check], *, now: datetime) -> Previ
         explanation_due_at=reporting.explanation_due_at(now, values) if must_explain else None,
         replacement_mw=impact.need.highest_mw if impact.need else None,
         spare=_spare(impact),
+        price=pricer_for([resource, *(each.resource for each in shares)]).quote(impact.scenario),
     )
 
 

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 
 from outages.fleet import ledger
-from outages.fleet.models import Resource
+from outages.fleet.models import GENERIC, Resource
 from outages.fleet.shares import Share
 from outages.platform.clock import from_epoch, market_date
 from outages.platform.units import MAX_MW
+from outages.requests import capacity
 from outages.requests.capacity import Scenario
 from outages.requests.kinds import TERMS
 from outages.requests.models import Change, Link, Outage, Status
@@ -33,6 +35,19 @@ class Proposal:
     """What approval would undo first: the old version of a change, or a converted outage."""
     kept: Steps | None = None
     """Set if a change splits off: what stays with the approved outage, under its old terms."""
+    started_at: datetime | None = None
+    """The actual start of the outage that this would take the place of."""
+
+    @property
+    def curve(self) -> Steps:
+        """The MW that would count."""
+        start_at = self.started_at or self.filing.start_at
+        is_inside = self.filing.start_at < start_at < self.filing.end_at
+        return (
+            self.filing.curve.during(start_at, self.filing.end_at)
+            if is_inside
+            else self.filing.curve
+        )
 
 
 def filing_of(outage: Outage) -> Filing:
@@ -98,10 +113,26 @@ def before(outage: Outage, instant: datetime) -> Steps | None:
 
 
 def standing_proposal(outage: Outage, filing: Filing, *, now: datetime) -> Proposal:
-    """An approved outage with nothing added, to work out its replacement afresh from `now`."""
-    proposal = new_proposal(outage.resource, replace(filing, link=""), received_at=now)
-    clearing = _giving_up(outage, None, moves_limit=until(now))
-    return replace(proposal, clearing=clearing, excused_by_notice=outage.excused_by_notice)
+    """An outage in effect as `filing` would have it, with its replacement afresh from `now`."""
+    proposal = new_proposal(outage.resource, replace(filing, follows=None), received_at=now)
+    is_report = TERMS[outage.kind].is_report
+    return replace(
+        proposal,
+        clearing=_giving_up(outage, None, moves_limit=_cover_kept(outage, filing.curve, now)),
+        excused_by_notice=outage.excused_by_notice,
+        started_at=None if is_report else outage.actual_start_at,
+    )
+
+
+def _cover_kept(outage: Outage, curve: Steps | None, now: datetime) -> Steps | None:
+    """Replacement is named anew from now. Substitution stays, up to the RA still taken away."""
+    if TERMS[outage.kind].takes_replacement:
+        return until(now)
+    if curve is None:
+        return None
+    without = Scenario.of(outage.resource, outage.curve, like=outage).reversed()
+    held = capacity.positions([outage.resource], *curve.period, without)[outage.resource_id]
+    return capacity.ra_taken(held, curve, in_effect=False)
 
 
 def change_proposal(
@@ -122,11 +153,13 @@ def change_proposal(
     timed = filing if same_kind and terms.is_indivisible else increase
     excused = is_excused_by_notice(timed, received_at, values_on(market_date(received_at)))
     if kept is None or (same_kind and excused == outage.excused_by_notice):
-        limit = until(now) if TERMS[outage.kind].takes_replacement else kept
+        limit = _cover_kept(outage, filing.curve, now)
         clearing, kept = _giving_up(outage, None, moves_limit=limit), None
     else:
-        limit = kept.daily_peaks() if TERMS[outage.kind].takes_replacement else kept
-        clearing, filing = _giving_up(outage, kept, moves_limit=limit), increase
+        is_replaced = TERMS[outage.kind].takes_replacement
+        limit = kept.daily_peaks() if is_replaced else _cover_kept(outage, kept, now)
+        as_run = kept.within(outage.curve)
+        clearing, filing = _giving_up(outage, as_run, moves_limit=limit), increase
     return Proposal(
         resource=outage.resource,
         received_at=received_at,
@@ -136,6 +169,7 @@ def change_proposal(
         excused_by_notice=excused,
         clearing=clearing,
         kept=kept,
+        started_at=None if kept else outage.actual_start_at,
     )
 
 
@@ -153,6 +187,6 @@ def proposal_of(request: Outage | Change, *, now: datetime) -> Proposal:
 
 def _giving_up(outage: Outage, kept: Steps | None, *, moves_limit: Steps | None) -> Scenario:
     """As if an outage in effect were cut to `kept`, and its cover to `moves_limit`."""
-    moves = list(ledger.moves_for(outage.pk))
-    undone = Scenario.of(outage.resource, outage.curve, moves).reversed()
-    return undone + Scenario.of(outage.resource, kept, ledger.fit(moves, moves_limit))
+    moves = list(ledger.moves_for(outage.pk).filter(product__in=GENERIC))
+    part = partial(Scenario.of, outage.resource, like=outage, by_notice=outage.excused_by_notice)
+    return part(outage.curve, moves).reversed() + part(kept, ledger.fit(moves, moves_limit))

@@ -1,7 +1,5 @@
 """`load requirements`: a row replaces what was stored for its month and LSE."""
 
-import re
-from datetime import date
 from decimal import Decimal
 
 import polars as pl
@@ -18,17 +16,6 @@ from outages.requirements.services import set_requirement
 from outages.tariff.months import Month
 
 
-def _month(text: str, context: cells.Context) -> date:
-    """A spreadsheet turns 2024-07 into the month's first day, so that is taken too."""
-    try:
-        day = cells.day(f"{text}-01" if re.fullmatch(r"\d{4}-\d\d", text) else text, context)
-    except ValueError:
-        day = None
-    if day is None or day.day != 1:
-        raise ValueError("Give a month as 2024-07, or its first day.")
-    return day
-
-
 def _basis_points(text: str, context: cells.Context) -> int:
     percent = cells.number(text.removesuffix("%").strip(), context)
     if 0 < percent < 1 and not text.endswith("%"):
@@ -39,7 +26,7 @@ def _basis_points(text: str, context: cells.Context) -> int:
 
 
 COLUMNS = (
-    Column("month", _month, pl.Date),
+    Column("month", cells.month, pl.Date),
     Column("peak_demand_mw", cells.watts, pl.Int64),
     Column("lse", cells.code(32), optional=True, blank=None),
     Column("reserve_margin_pct", _basis_points, pl.Int64, optional=True, blank=None),

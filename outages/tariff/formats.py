@@ -55,6 +55,12 @@ def edition(text: str) -> str:
     return text
 
 
+def switch(text: str) -> bool:
+    if text not in ("on", "off"):
+        raise ValueError("Use on or off.")
+    return text == "on"
+
+
 def clock_hours(text: str) -> tuple[int, int]:
     match = re.fullmatch(r"(\d\d):00-(\d\d):00", text, re.ASCII)
     if not match or not int(match[1]) < int(match[2]) <= 24:
@@ -97,6 +103,6 @@ PARSERS: dict[str, Callable[[str], object]] = {
     parser.__name__: parser
     for parser in (
         *(number, percent, whole, hour, codes, rule_set, hours),
-        *(edition, clock_hours, business_days),
+        *(edition, switch, clock_hours, business_days),
     )
 }

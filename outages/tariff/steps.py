@@ -68,6 +68,10 @@ class Steps:
         index = bisect_right(self.times, instant, hi=len(self.levels_mw)) - 1
         return self.levels_mw[max(index, 0)]
 
+    def next_change(self, instant: datetime) -> datetime:
+        """The first change after `instant`, or the end."""
+        return self.times[bisect_right(self.times, instant, hi=len(self.levels_mw))]
+
     def during(self, start_at: datetime, end_at: datetime) -> Self:
         """The same levels over a part of the period."""
         inside = self.times[bisect_right(self.times, start_at) : bisect_left(self.times, end_at)]

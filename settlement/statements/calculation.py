@@ -43,7 +43,7 @@ def choose_rules(month: Month, requested: str | None = None) -> str:
         origin = f"{name!r} was asked for" if requested else f"{month.label} falls under {name}"
         message = f"{origin}, and only {rules_2018.NAME} can be computed."
         raise RuleBroken.because("rules", message, field="rules" if requested else "month")
-    _terms(values)
+    terms_of(values)
     return name
 
 
@@ -52,26 +52,13 @@ def calculate(run: Run, report: Report) -> Result:
     report(0.05, f"Reading {month.label}")
     with consistent_read():
         values = values_on(month.first_date)
-        terms = _terms(values)
+        terms = terms_of(values)
         inputs = read_inputs(month, values)
         opened_from = previous_pool(run, GENERIC)
-    first, last = values.hours("assessment_hours")
-    windows = [
-        [int(start.timestamp()), int(end.timestamp())]
-        for start, end in assessment_windows(month, first_hour_ending=first, last_hour_ending=last)
-    ]
+    windows = windows_of(month, values)
 
     report(0.5, f"Assessing {month.label}")
-    energy = engine.assess(inputs.pmax_w, np.array(windows, np.int64), inputs.facts)
-    seconds = sum(end - start for start, end in windows)
-    totals = zip(inputs.resources, energy.owed.sum(axis=1), energy.met.sum(axis=1), strict=True)
-    performances = {
-        resource.code: rules_2018.generic_performance(
-            owed_ws=int(owed), met_ws=int(met), assessed_seconds=seconds
-        )
-        for resource, owed, met in totals
-        if owed
-    }
+    energy, performances = assess(inputs, windows)
 
     report(0.8, f"Pricing {month.label}")
     opening_cents = int(opened_from.closing_usd * 100) if opened_from else 0
@@ -86,7 +73,31 @@ def calculate(run: Run, report: Report) -> Result:
     )
 
 
-def _terms(values: Values) -> money.Terms:
+def windows_of(month: Month, values: Values) -> list[list[int]]:
+    first, last = values.hours("assessment_hours")
+    return [
+        [int(start.timestamp()), int(end.timestamp())]
+        for start, end in assessment_windows(month, first_hour_ending=first, last_hour_ending=last)
+    ]
+
+
+def assess(
+    inputs: Inputs, windows: list[list[int]]
+) -> tuple[engine.Energy, dict[str, money.Performance]]:
+    """The performance of each resource that owes anything, by its ID."""
+    energy = engine.assess(inputs.pmax_w, np.array(windows, np.int64), inputs.facts)
+    seconds = sum(end - start for start, end in windows)
+    totals = zip(inputs.resources, energy.owed.sum(axis=1), energy.met.sum(axis=1), strict=True)
+    return energy, {
+        resource.code: rules_2018.generic_performance(
+            owed_ws=int(owed), met_ws=int(met), assessed_seconds=seconds
+        )
+        for resource, owed, met in totals
+        if owed
+    }
+
+
+def terms_of(values: Values) -> money.Terms:
     cap_usd_per_kw = Fraction(values.number("soft_offer_cap"))
     share, standard, band = (
         Fraction(values.number(name)) / 100

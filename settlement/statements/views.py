@@ -23,7 +23,7 @@ from settlement.statements.filters import LineFilters, RunFilters
 from settlement.statements.forms import RunForm
 from settlement.statements.tables import LineTable, RunTable
 from substitution.models import Status
-from substitution.selectors import substitutions_for
+from substitution.selectors import visible_substitutions
 
 OUTAGES_SHOWN = 20
 
@@ -86,7 +86,7 @@ def line_detail(request: PageRequest, pk: int) -> HttpResponse:
     outages = outages_during(actor, month.start_at, month.end_at).filter(
         resource=line.resource, status__in=IN_EFFECT
     )
-    substitutions = substitutions_for(actor).filter(
+    substitutions = visible_substitutions(actor).filter(
         Q(outage__resource=line.resource) | Q(substitutes__resource=line.resource),
         status=Status.APPROVED,
         start_at__lt=month.end_at,

@@ -11,6 +11,7 @@ from django.urls import get_resolver, reverse
 from outages.discussion.services import attach
 from outages.fleet.services import grant_exemption
 from outages.platform.accounts.models import Token
+from outages.ratings.registers import REGISTERS
 from tests.support.cast import NOW, ROLES, pt
 from tests.support.database import everything
 
@@ -77,6 +78,38 @@ RULES = {
     "substitution-detail": ("substitution", OWNER_AND_STAFF, {"post": COORDINATOR}),
     "substitution-new": ("forced", OWNER, {"post": OWNER}),
     "substitution-preview": ("forced", None, {"post": OWNER}),
+    "substitution-release": ("substitution", None, {"post": OWNER}),
+    "cover-find": ("forced", OWNER, {"post": OWNER}),
+    "best-window": (None, SCS, {}),
+    "offer-list": (None, ALL, {}),
+    "offer-new": (None, SCS, {"post": SCS}),
+    "offer-detail": ("offer", ALL, {}),
+    "offer-withdraw": ("offer", None, {"post": OWNER}),
+    "prequalification-list": (None, ALL, {}),
+    "prequalification-new": (None, SCS, {"post": SCS}),
+    "prequalification-detail": ("pair", OWNER_AND_STAFF, {"post": COORDINATOR}),
+    "ratings": (None, ALL, {}),
+    "api:ratings-list": (None, ALL, {}),
+    "api:outages-find-cover": ("forced", OWNER, {}),
+    "api:outages-best-window": (None, SCS, {}),
+    "api:offers-list": (None, ALL, {"post": SCS}),
+    "api:offers-detail": ("offer", ALL, {}),
+    "api:offers-history": ("offer", OWNER_AND_STAFF, {}),
+    "api:offers-withdraw": ("offer", None, {"post": OWNER}),
+    "api:prequalifications-list": (None, ALL, {"post": SCS}),
+    "api:prequalifications-published": (None, ALL, {}),
+    "api:prequalifications-detail": ("pair", OWNER_AND_STAFF, {}),
+    "api:prequalifications-history": ("pair", OWNER_AND_STAFF, {}),
+    "api:prequalifications-checks": ("pair", OWNER_AND_STAFF, {}),
+    "api:prequalifications-approve": ("pair", None, {"post": COORDINATOR}),
+    "api:prequalifications-deny": ("pair", None, {"post": COORDINATOR}),
+    "api:prequalifications-revoke": ("pair", None, {"post": COORDINATOR}),
+    "api:prequalifications-withdraw": ("pair", None, {"post": OWNER}),
+    "api:substitutions-confirm": ("asked_of_owner", None, {"post": OWNER}),
+    "api:substitutions-decline": ("asked_of_owner", None, {"post": OWNER}),
+    "api:substitutions-release": ("substitution", None, {"post": OWNER}),
+    "api:substitutions-agree-release": ("substitution", None, {"post": OWNER}),
+    "api:substitutions-refuse-release": ("substitution", None, {"post": OWNER}),
     "run-list": (None, ALL, {}),
     "run-new": (None, SETTLEMENT, {"post": SETTLEMENT}),
     "run-detail": ("run", ALL, {}),
@@ -170,6 +203,17 @@ RULES = {
     "api:tokens-detail": ("token", OWNER | OVERSEERS, {}),
     "api:tokens-revoke": ("token", None, {"post": OWNER | ADMIN}),
 }
+for each in REGISTERS:
+    RULES |= {
+        f"{each.name}-list": (None, ALL, {}),
+        f"{each.name}-new": (None, ADMIN, {"post": ADMIN}),
+        f"{each.name}-detail": (each.kind, OWNER_AND_STAFF, {"post": ADMIN}),
+        f"{each.name}-remove": (each.kind, None, {"post": ADMIN}),
+        f"api:{each.slug}-list": (None, ALL, {"post": ADMIN}),
+        f"api:{each.slug}-detail": (each.kind, OWNER_AND_STAFF, {"delete": ADMIN}),
+        f"api:{each.slug}-history": (each.kind, OWNER_AND_STAFF, {}),
+    }
+QUERIES = {"api:outages-best-window": "?hours=8&first_day=2024-07-20&last_day=2024-07-20"}
 
 
 @pytest.fixture
@@ -182,7 +226,15 @@ def records(cast):
     exemption = grant_exemption(
         actor=cast.admin, now=NOW, resource=resource, ground="qf", start_date=day, end_date=day
     )
+    cast.load("nqc", "resource_id,month,nqc_mw\nA,2024-07,100")
+    cast.load("efc", "resource_id,month,efc_mw\nA,2024-07,100")
+    cast.load("import_allocations", "sc,scheduling_point,month,mw\nOWN,MALIN,2024-07,100")
+    cast.load("rmr", "resource_id,start_date,end_date,mw\nD,2024-07-01,2024-07-31,1")
     return {
+        **{each.kind: each.model.objects.get().pk for each in REGISTERS},
+        "offer": cast.offer("D", 5, by=cast.owner).pk,
+        "pair": cast.prequalify("A", "C", approve=False).pk,
+        "asked_of_owner": cast.cover(cast.file(on="RIVAL_B"), by=cast.outsider, D=5).pk,
         "forced": forced.pk,
         "request": cast.request().pk,
         "substitution": cast.cover(forced).pk,
@@ -200,7 +252,7 @@ def records(cast):
         "explanation": forced.explanation.pk,
         "review": forced.review.pk,
         "requirement": cast.require("2024-07", 100).pk,
-        "notice": cast.owner.user.notices.get().pk,
+        "notice": cast.owner.user.notices.first().pk,
         "parameter": "soft_offer_cap",
     }
 
@@ -232,7 +284,9 @@ def test_nothing_is_served_without_signing_in(records):
 @pytest.mark.parametrize("who", ROLES)
 def test_who_may_read(cast, records, who):
     for name, (_, readers, _) in RULES.items():
-        status = client_for(cast, name, who).get(url_of(name, records)).status_code
+        own = "RIVAL_B" if who == "outsider" else "A"
+        query = f"{QUERIES[name]}&resource={own}" if name in QUERIES else ""
+        status = client_for(cast, name, who).get(url_of(name, records) + query).status_code
         expected = (405,) if readers is None else (200, 302) if who in readers else (403, 404)
         assert status in expected, name
 
@@ -306,6 +360,7 @@ def test_nothing_that_an_sc_can_open_or_export_mentions_a_rival(cast, clock):
     assert {
         "/outages/?export=csv",
         "/timeline/",
+        f"/outages/{forced.pk}/cover/find/",
         "/inbox/",
         "/outages/new/",
         f"/outages/{forced.pk}/cover/",

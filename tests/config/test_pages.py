@@ -16,12 +16,18 @@ LISTS = [
     "/audit/",
     "/users/",
     "/reviews/",
+    "/substitutions/board/",
+    "/substitutions/pre-qualified/",
+    "/ratings/nqc/",
+    "/ratings/rmr/",
+    "/ratings/import-allocations/",
     "/requirements/",
     "/organisations/",
 ]
 
 
 API_LISTS = ["outages", "substitutions", "changes", "queue", "explanations", "reviews"]
+API_LISTS += ["offers", "prequalifications", "ratings", "nqc"]
 
 
 def add_work(cast, numbers):
@@ -34,6 +40,11 @@ def add_work(cast, numbers):
         approved = cast.accept(cast.request("2024-07-20", "2024-07-21", on=code, mw=1), reason="OK")
         cast.change(approved, mw=2)
         cast.file("2024-07-25", "2024-07-26", mw=40)
+        cast.offer("D", 1, start=f"2024-07-1{number}", end=f"2024-07-1{number + 1}", by=cast.owner)
+        cast.prequalify("A", code, approve=number % 2)
+        cast.load("nqc", f"resource_id,month,nqc_mw\n{code},2024-07,10")
+        cast.load("rmr", f"resource_id,start_date,end_date,mw\n{code},2025-01-01,2025-01-31,1")
+        cast.load("import_allocations", f"sc,scheduling_point,month,mw\nOWN,{code},2024-07,1")
         cast.require(str(Month(2024, 7) + number), 100)
     return cast.settle()
 
@@ -42,11 +53,14 @@ def test_query_counts_do_not_grow_with_rows(cast):
     def counts(run):
         visits = [
             (cast.browser("admin"), url)
-            for url in (*LISTS, "/queue/", "/timeline/", run.get_absolute_url())
+            for url in (*LISTS, "/queue/", "/timeline/", "/ratings/", run.get_absolute_url())
         ]
         visits += [(cast.browser(who), "/") for who in ("owner", "coordinator", "settlement")]
         visits += [(cast.api("admin"), f"/api/v1/{url}/") for url in API_LISTS]
-        visits += [(cast.browser("owner"), "/inbox/")]
+        visits += [
+            (cast.browser("owner"), url)
+            for url in ("/inbox/", "/substitutions/", "/outages/1/cover/find/")
+        ]
         found = []
         for client, url in visits:
             with CaptureQueriesContext(connection) as queries:

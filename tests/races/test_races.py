@@ -3,9 +3,10 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 
 import pytest
-from django.db import connection
+from django.db import OperationalError, connection
 
 from outages.fleet import ledger
 from outages.fleet.models import Commitment
@@ -65,11 +66,26 @@ def test_racing_approvals_for_the_same_mw_have_one_winner(committed_cast, monkey
     assert race_for_c(committed_cast, monkeypatch, wait_seconds=1) == 60
 
 
-@needs_postgresql
-def test_control_without_the_lock_both_win(committed_cast, monkeypatch):
-    lock = ledger.lock_resources
-    monkeypatch.setattr(ledger, "lock_resources", lambda ids=None: {} if ids else lock())
-    assert race_for_c(committed_cast, monkeypatch, wait_seconds=60) == 120
+def test_control_without_the_lock_the_race_goes_wrong(committed_cast, monkeypatch):
+    """PostgreSQL locks the resources' rows. SQLite's lock is that of an immediate transaction."""
+    if connection.vendor == "postgresql":
+        lock = ledger.lock_resources
+        monkeypatch.setattr(ledger, "lock_resources", lambda ids=None: {} if ids else lock())
+        assert race_for_c(committed_cast, monkeypatch, wait_seconds=60) == 120
+    else:
+        monkeypatch.setitem(connection.settings_dict["OPTIONS"], "transaction_mode", "DEFERRED")
+        with pytest.raises(OperationalError, match="locked"):
+            race_for_c(committed_cast, monkeypatch, wait_seconds=60)
+
+
+def test_racing_approvals_for_one_import_allocation_have_one_winner(committed_cast, monkeypatch):
+    cast = committed_cast
+    cast.units("X,OWN,60,MALIN", "Y,OWN,60,MALIN", columns=",scheduling_point")
+    cast.load("import_allocations", "sc,scheduling_point,month,mw\nOWN,MALIN,2024-07,100")
+    cast.plans("D,2024-07-01,2024-07-31,60,0,LSE1")
+    rivals = cast.cover(cast.file(), X=60), cast.cover(cast.file(on="D", mw=60), Y=60)
+    meet_after(monkeypatch, selectors, "assess_approval", 1)
+    assert len(list(filter(None, together(*(partial(cast.approve, each) for each in rivals))))) == 1
 
 
 def test_concurrent_writers_keep_one_audit_chain(committed_cast):

@@ -127,7 +127,7 @@ def test_pages_call_an_outage_harmless_only_if_settlement_does(cast, ground, las
 
     assert (result(cast)[1] == "100.0000") == spared
     assert ("Counts against availability" not in page) == spared
-    assert ("Add cover" not in [item.action for item in worklist(cast.owner, NOW)]) == spared
+    assert ("Find cover" not in [item.action for item in worklist(cast.owner, NOW)]) == spared
 
 
 def test_rmr_units_lose_their_exemption_in_september_2019(cast):

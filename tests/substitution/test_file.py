@@ -48,7 +48,7 @@ def test_a_request_holds_no_capacity(cast):
         ((), {"C": 60, "D": 41}, ["within_ra_lost"]),
         ((), {"C": 0}, ["substitutes"]),
         ((), {"A": 10}, ["substitutes"]),
-        ((), {"RIVAL_B": 10}, ["substitutes"]),
+        ((), {"RIVAL_B": 10}, ["free_capacity"]),
     ],
 )
 def test_broken_rules(cast, period, mw, broken):

@@ -35,7 +35,7 @@ def test_the_form_opens_on_the_next_stretch_that_lacks_cover(cast):
 
 def test_the_scs_home_asks_for_cover_only_where_it_would_help(cast):
     def titles():
-        return [item.title for item in worklist(cast.owner, NOW) if item.action == "Add cover"]
+        return [item.title for item in worklist(cast.owner, NOW) if item.action == "Find cover"]
 
     cast.file("2024-07-13", "2024-07-14", nature_of_work="UNIT_TESTING")
     cast.file("2024-07-01 08:00", "2024-07-01 11:00")

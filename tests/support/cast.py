@@ -27,6 +27,8 @@ from outages.tariff.services import add_value
 from settlement.statements.export import line_rows
 from settlement.statements.services import settle_now
 from substitution import services as substitutions
+from substitution.offers.services import post_offer
+from substitution.prequalification import services as prequalifications
 from substitution.rules import Cover, Share
 
 SYSTEM = Actor.system("test")
@@ -205,10 +207,21 @@ class Cast:
         return self.file(start, end, **details)
 
     def cover(
-        self, outage, start="2024-07-10", end="2024-07-13", *, market="DA", now=NOW, by=None, **mw
+        self,
+        outage,
+        start="2024-07-10",
+        end="2024-07-13",
+        *,
+        market="DA",
+        product="generic",
+        now=NOW,
+        by=None,
+        **mw,
     ):
         shares = self.shares(mw or {"C": 100})
-        cover = Cover(market=market, start_at=pt(start), end_at=pt(end), shares=shares)
+        cover = Cover(
+            market=market, start_at=pt(start), end_at=pt(end), shares=shares, product=product
+        )
         return substitutions.file_substitution(
             actor=by or self.owner, now=now, outage=outage, cover=cover
         )
@@ -216,6 +229,43 @@ class Cast:
     def approve(self, substitution, now=NOW):
         return substitutions.approve_substitution(
             actor=self.coordinator, now=now, substitution=substitution
+        )
+
+    def units(self, *rows, columns=""):
+        """More resources, as rows of ID, SC and PMax, and then `columns`."""
+        lines = [f"Unit,gas,{row}" for row in rows]
+        self.load(
+            "resources", "\n".join([f"name,technology,resource_id,sc,pmax_mw{columns}", *lines])
+        )
+
+    def offer(
+        self, code, mw, price=10, start="2024-07-01", end="2024-08-01", *, by=None, **details
+    ):
+        return post_offer(
+            actor=by or self.outsider,
+            now=NOW,
+            resource=self.resource(code),
+            start_at=pt(start),
+            end_at=pt(end),
+            mw=Decimal(mw),
+            price_usd=Decimal(price),
+            **details,
+        )
+
+    def prequalify(self, code, substitute, year=2024, *, approve=True):
+        pair = {"resource": self.resource(code), "substitute": self.resource(substitute)}
+        request = prequalifications.request_prequalification(
+            actor=self.owner, now=NOW, year=year, **pair
+        )
+        if approve:
+            return prequalifications.approve_prequalification(
+                actor=self.coordinator, now=NOW, prequalification=request, reason="Compatible."
+            )
+        return request
+
+    def confirm(self, substitution, now=NOW):
+        return substitutions.confirm_substitution(
+            actor=self.outsider, now=now, substitution=substitution
         )
 
     def settle(self, month="2024-07", now="2026-01-01"):

@@ -12,7 +12,7 @@ class _FormReader(HTMLParser):
         given = dict(attributes)
         if tag == "form":
             self.inside = self.form_id in (None, given.get("id"))
-        if not self.inside:
+        if not self.inside or (tag == "input" and "name" not in given):
             return
         if tag in ("select", "textarea"):
             self.field = tag, given["name"]

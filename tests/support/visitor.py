@@ -38,9 +38,9 @@ class Visitor:
     def fits_the_screen(self):
         return self.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
-    def start_outage(self, start, end, nature):
+    def start_outage(self, start, end, nature, unit=UNIT):
         self.page.goto(self.server.url)
         self.follow("File an outage")
-        self.fill({"Resource": UNIT, "Start": start, "End": end, "What happened": "Bearing."})
+        self.fill({"Resource": unit, "Start": start, "End": end, "What happened": "Bearing."})
         self.page.get_by_label("Nature of work").select_option(nature)
         self.page.get_by_role("button", name="Fully out").click()

@@ -15,6 +15,9 @@ from outages.platform.files.loading import Batch, Outcome
 from outages.platform.files.reader import Column
 from outages.platform.units import from_watts, mw_text
 
+UNKNOWN = -1
+"""An empty cell, which clears the value. Null is for a column that the file leaves out."""
+
 COLUMNS = (
     Column("resource_id", cells.code(64)),
     Column("name", cells.words(200)),
@@ -32,6 +35,10 @@ COLUMNS = (
     Column("local_area", cells.words(64), optional=True, blank=""),
     Column("bus", cells.words(64), optional=True, blank=""),
     Column("non_resource_specific", cells.yes_or_no, pl.Boolean, optional=True, blank=False),
+    Column("scheduling_point", cells.code(64), optional=True, blank=""),
+    Column("ramp_mw_per_minute", cells.watts, pl.Int64, optional=True, blank=UNKNOWN),
+    Column("storage_mwh", cells.watts, pl.Int64, optional=True, blank=UNKNOWN),
+    Column("flexible_category", cells.whole_number(1, 3), pl.Int64, optional=True, blank=UNKNOWN),
 )
 
 
@@ -74,5 +81,6 @@ def _fields(row: Row, scs: dict[str, Organisation]) -> dict[str, Any]:
     given = {
         column.name: row[column.name] for column in COLUMNS[1:] if row[column.name] is not None
     }
-    megawatts = {name: from_watts(value) for name, value in given.items() if name.endswith("_mw")}
-    return given | megawatts | {"sc": scs[row["sc"]]}
+    megawatts = {name: from_watts(value) for name, value in given.items() if "_mw" in name}
+    cleared = {name: None for name, value in given.items() if value == UNKNOWN}
+    return given | megawatts | cleared | {"sc": scs[row["sc"]]}

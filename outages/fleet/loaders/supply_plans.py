@@ -10,7 +10,7 @@ import polars as pl
 
 from outages.fleet import ledger
 from outages.fleet.loaders.matching import with_resources
-from outages.fleet.models import GENERIC, Commitment, Resource, Source, SupplyPlan
+from outages.fleet.models import Commitment, Product, Resource, Source, SupplyPlan
 from outages.platform.accounts.models import Organisation, OrganisationKind
 from outages.platform.accounts.services import ensure_organisations
 from outages.platform.audit import trail
@@ -122,7 +122,7 @@ def _stored_plans() -> dict[int, dict[Sale, int]]:
 
 def _cover_given() -> dict[int, list[Span]]:
     spans = defaultdict(list)
-    for move in Commitment.objects.filter(product__in=GENERIC).exclude(source=Source.PLAN):
+    for move in Commitment.objects.exclude(product=Product.FLEXIBLE).exclude(source=Source.PLAN):
         spans[move.resource_id].append(move.span)
     return spans
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable
 from datetime import datetime
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from django.db.models import Model, QuerySet
+from django.forms import Form
 from django.utils import timezone
 from rest_framework import mixins, viewsets
 from rest_framework.decorators import action
+from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
@@ -18,6 +20,8 @@ from outages.platform.api.fields import ReasonSerializer
 from outages.platform.api.idempotency import file_digests, once
 from outages.platform.audit.selectors import history_of
 from outages.platform.audit.serializers import EntrySerializer
+
+AnyForm = TypeVar("AnyForm", bound=Form)
 
 
 class Endpoint(viewsets.GenericViewSet[Any]):
@@ -63,6 +67,15 @@ class Endpoint(viewsets.GenericViewSet[Any]):
         parsed = serializer(data=self.request.data, **options)
         parsed.is_valid(raise_exception=True)
         return dict(parsed.validated_data)
+
+    def query(self, form_class: type[AnyForm]) -> AnyForm:
+        """A query string, read by the form that its page uses."""
+        form = form_class(self.request.query_params)
+        if not form.is_valid():
+            raise ValidationError(
+                {name: list(map(str, each)) for name, each in form.errors.items()}
+            )
+        return form
 
     def act(self, service: Callable[..., Model], **subject: Model) -> Response:
         """Call a service that takes a record and a reason."""

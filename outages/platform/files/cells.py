@@ -78,6 +78,17 @@ def day(text: str, context: Context) -> date:
     return value.date()
 
 
+def month(text: str, context: Context) -> date:
+    """A spreadsheet turns 2024-07 into the month's first day, so that is taken too."""
+    try:
+        first = day(f"{text}-01" if re.fullmatch(r"\d{4}-\d\d", text) else text, context)
+    except ValueError:
+        first = None
+    if first is None or first.day != 1:
+        raise ValueError("Give a month as 2024-07, or its first day.")
+    return first
+
+
 def epoch_seconds(text: str, context: Context) -> int:
     value = _datetime(text)
     check_year(value)

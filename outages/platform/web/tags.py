@@ -28,7 +28,7 @@ register.filter("plain", plain)
 HISTORY_SHOWN = 30
 TONES = {
     "good": ("approved", "done", "given", "cleared", "active", "passed"),
-    "bad": ("denied", "failed", "out", "overdue", "referred"),
+    "bad": ("denied", "declined", "revoked", "failed", "out", "overdue", "referred"),
     "warn": ("flagged", "assumed", "lapsed", "reported", "late", "on_hold", "due", "open"),
     "info": ("submitted", "in_study", "queued", "running", "forecast", "note"),
 }

@@ -9,6 +9,7 @@ from outages.platform.api.fields import (
     MAX_TEXT,
     CheckSerializer,
     Code,
+    Dollars,
     Instant,
     Megawatts,
     PeriodSerializer,
@@ -176,6 +177,27 @@ class OptionSerializer(serializers.Serializer[Any]):
     treatment = serializers.CharField()
 
 
+class OutlookSerializer(serializers.Serializer[Any]):
+    availability_pct = serializers.DecimalField(None, 4)
+    charge_usd = Dollars()
+
+
+class QuoteLineSerializer(serializers.Serializer[Any]):
+    month = serializers.CharField()
+    resource = serializers.CharField()
+    before = OutlookSerializer()
+    after = OutlookSerializer()
+
+
+class QuoteSerializer(serializers.Serializer[Any]):
+    lines = QuoteLineSerializer(many=True)
+    before_usd = Dollars()
+    after_usd = Dollars()
+    cost_usd = Dollars()
+    saving_usd = Dollars()
+    notes = serializers.ListField(child=serializers.CharField())
+
+
 class PreviewSerializer(serializers.Serializer[Any]):
     checks = CheckSerializer(many=True)
     treatment = serializers.CharField()
@@ -186,3 +208,4 @@ class PreviewSerializer(serializers.Serializer[Any]):
     spare = ShareSerializer(many=True)
     effect = serializers.CharField()
     needs_change_request = serializers.BooleanField()
+    price = QuoteSerializer()

@@ -1,6 +1,7 @@
 """`load outages`: merges a report's rows with what is stored, and writes only the differences."""
 
 from datetime import datetime
+from typing import Any
 
 import polars as pl
 from django.db import connection
@@ -14,9 +15,9 @@ from outages.platform.clock import from_epoch, market_date
 from outages.platform.database import in_chunks, insert_rows, raw_rows
 from outages.platform.files.loading import Batch, Outcome
 from outages.platform.units import from_watts
-from outages.requests.lifecycle import outage_changed
 from outages.requests.loaders import report
 from outages.requests.models import Kind, Outage, Segment, Status
+from outages.requests.services.records import propagate
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import Steps, span_text
 
@@ -76,12 +77,7 @@ def store(batch: Batch) -> Outcome:
     entries = _update_outages(changed, stale, fresh, batch)
     _replace_segments(stale, fresh, batch)
     trail.append(entries)
-    for pk, curve in covered.items():
-        outage = Outage.objects.get(pk=pk)
-        given_up = curve.beyond(outage.curve)
-        outage_changed.send(
-            Outage, outage=outage, given_up=given_up, actor=batch.actor, now=batch.now
-        )
+    _follow_up(covered, added, batch)
     return Outcome("Outages", added.height, changed.height, known.height - changed.height)
 
 
@@ -102,10 +98,26 @@ def _stored_segments(outages: pl.DataFrame) -> pl.DataFrame:
 
 
 def _covered_curves(changed: pl.DataFrame) -> dict[int, Steps]:
-    """The stored curves of those outages whose resource has had cover, which may need cutting."""
-    relieved = set(Commitment.objects.exclude(relieves=None).values_list("relieves", flat=True))
-    ids = changed.filter(pl.col("resource").is_in(relieved))["id"].to_list()
+    """The stored curves of those outages whose resource has given or had cover."""
+    ids = changed.filter(pl.col("resource").is_in(_in_cover()))["id"].to_list()
     return {pk: outage.curve for pk, outage in Outage.objects.in_bulk(ids).items()}
+
+
+def _in_cover() -> set[int]:
+    moves = Commitment.objects.exclude(relieves=None).values_list("relieves", "resource")
+    return {pk for pair in moves.distinct() for pk in pair}
+
+
+def _follow_up(covered: dict[int, Steps], added: pl.DataFrame, batch: Batch) -> None:
+    """Cut back cover that a restatement leaves surplus, and tell of substitutes that go out."""
+    who: dict[str, Any] = {"actor": batch.actor, "now": batch.now}
+    for pk, outage in Outage.objects.in_bulk(list(covered)).items():
+        propagate(outage, covered[pk].beyond(outage.curve), **who)
+    live = added.filter(
+        pl.col("resource").is_in(_in_cover()), pl.col("end") > batch.now.timestamp()
+    )
+    for outage in Outage.objects.in_bulk(live["mrid"].to_list(), field_name="mrid").values():
+        propagate(outage, None, **who)
 
 
 def _check_owners(rows: pl.DataFrame, old_outages: pl.DataFrame, batch: Batch) -> None:

@@ -19,6 +19,8 @@ from outages.requests.rules.links import can_convert
 from outages.requests.services import records
 from outages.requests.services.locks import lock_change, lock_with_replacements, require_version
 
+CAPACITY_CODES = ("free_capacity", "import_allocation")
+
 Waiting = TypeVar("Waiting", Outage, Change)
 
 
@@ -49,7 +51,7 @@ def _deny(request: Waiting, *notes: str, actor: Actor, now: datetime, reason: st
 def _clear(request: Outage | Change, *, now: datetime, reason: str) -> Assessment:
     """MW that were free at filing and are not now were lost in a race, so that is a conflict."""
     found = assessment.assess_approval(request, now=now, reason=reason)
-    lost_race = any(check.blocks and check.code == "free_capacity" for check in found.checks)
+    lost_race = any(check.blocks and check.code in CAPACITY_CODES for check in found.checks)
     enforce(found.checks, Conflict if lost_race else RuleBroken)
     return found
 
@@ -104,6 +106,7 @@ def approve_outage(
         now=now,
     )
     records.commit_replacement(outage, found.impact, actor=actor, now=now)
+    records.propagate(outage, None, actor=actor, now=now)
     return outage
 
 
@@ -177,5 +180,6 @@ def _split_off(
         **terms,
     )
     lifecycle.APPROVE.apply(outage, reason=f"{change} was approved.", actor=actor, now=now)
+    records.propagate(outage, None, actor=actor, now=now)
     trail.record(change.outage, "continued", after={"outage": outage}, actor=actor, now=now)
     return outage

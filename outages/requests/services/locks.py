@@ -17,7 +17,7 @@ APPROVALS_LOCK = "approvals"
 
 def lock_outage(actor: Actor, outage: Outage, *also: int) -> Outage:
     """Lock an outage's resource, and `also` those others, then reload it as `actor` sees it."""
-    ledger.lock_resources([outage.resource_id, *also])
+    ledger.lock_linked([outage.resource_id, *also])
     return selectors.outage_numbered(actor, outage.pk)
 
 

@@ -8,19 +8,18 @@ from datetime import datetime
 from typing import Any
 
 from outages.fleet import ledger
-from outages.fleet.models import Commitment, Source
 from outages.fleet.shares import Share
 from outages.platform.accounts.actors import Actor
 from outages.platform.audit import trail
 from outages.platform.checks import Check
-from outages.platform.clock import whole_days
-from outages.requests import capacity, lifecycle, selectors
+from outages.requests import lifecycle, selectors
 from outages.requests.announcements import announce_status
 from outages.requests.impact import Impact
 from outages.requests.lifecycle import Transition
 from outages.requests.models import IN_EFFECT, Change, Outage, Replacement, Segment
 from outages.requests.proposals import until
 from outages.requests.rules import Filing
+from outages.requests.services import refitting
 from outages.tariff.steps import Steps
 
 
@@ -57,7 +56,7 @@ def create(
     trail.create(outage, action=action, checks=checks, actor=actor, now=now)
     _write_segments(outage)
     name_replacements(outage, filing.replacements, actor=actor, now=now)
-    _propagate(outage, None, actor=actor, now=now)
+    propagate(outage, None, actor=actor, now=now)
     return outage
 
 
@@ -88,7 +87,7 @@ def rewrite(
         outage.segments.all().delete()
         _write_segments(outage)
     given_up = old_curve.beyond(curve) if was_in_effect else None
-    _propagate(outage, given_up, actor=actor, now=now)
+    propagate(outage, given_up, actor=actor, now=now)
     return outage
 
 
@@ -108,7 +107,7 @@ def void(
     held = ledger.moves_for(outage.pk).values_list("resource__code", flat=True)
     freed = ", ".join(sorted(set(held)))
     lifecycle.outage_cancelled.send(Outage, outage=outage, actor=actor, now=now)
-    _propagate(outage, outage.curve if was_in_effect else None, actor=actor, now=now)
+    propagate(outage, outage.curve if was_in_effect else None, actor=actor, now=now)
     released = freed and f"The capacity committed to it is released: {freed}."
     announce_status(outage, released, to_coordinators=was_in_effect, actor=actor, now=now)
     return outage
@@ -137,21 +136,10 @@ def name_replacements(
 
 def commit_replacement(outage: Outage, impact: Impact, *, actor: Actor, now: datetime) -> None:
     """From now on the ledger holds the impact's moves. What has been served stays."""
-    old = _replacement_rows(outage)
+    old = refitting.replacement_rows(outage)
     new = ledger.fit(old, until(now)) + impact.moves_for(outage)
-    _rewrite_replacement(outage, old, new, "replacement_committed", actor=actor, now=now)
-
-
-def _replacement_rows(outage: Outage) -> list[Commitment]:
-    return list(ledger.moves_for(outage.pk).filter(source=Source.REPLACEMENT))
-
-
-def _rewrite_replacement(
-    outage: Outage, old: list[Commitment], new: list[Commitment], action: str, **who: Any
-) -> None:
-    before, after = ({"ledger": ledger.describe(rows)} for rows in (old, new))
-    if ledger.rewrite(old, new):
-        trail.record(outage, action, before=before, after=after, **who)
+    refitting.rewrite_replacement(outage, old, new, "replacement_committed", actor=actor, now=now)
+    refitting.release_onward(old, new, actor=actor, now=now)
 
 
 def _write_segments(outage: Outage) -> None:
@@ -162,15 +150,9 @@ def _write_segments(outage: Outage) -> None:
     )
 
 
-def _propagate(outage: Outage, given_up: Steps | None, *, actor: Actor, now: datetime) -> None:
-    if given_up and (rows := _replacement_rows(outage)):
-        limit = None
-        if outage.status in IN_EFFECT:
-            period = whole_days(outage.start_at, outage.end_at)
-            held, lost = capacity.position(outage.resource, *period), outage.curve.over(*period)
-            limit = capacity.ra_taken(held, lost, in_effect=True).daily_peaks()
-        kept = ledger.fit(rows, limit)
-        _rewrite_replacement(outage, rows, kept, "replacement_released", actor=actor, now=now)
+def propagate(outage: Outage, given_up: Steps | None, *, actor: Actor, now: datetime) -> None:
+    if given_up:
+        refitting.refit(outage.resource, given_up, actor=actor, now=now)
     if given_up or outage.status in IN_EFFECT:
         lifecycle.outage_changed.send(
             Outage, outage=outage, given_up=given_up, actor=actor, now=now

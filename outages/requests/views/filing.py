@@ -16,6 +16,7 @@ from outages.platform.clock import DAY, OPEN_END, market_date, wall_clock
 from outages.platform.errors import Conflict, Refusal
 from outages.platform.web.forms import posted, refusals_into
 from outages.platform.web.middleware import PageRequest
+from outages.platform.web.panels import render_panels
 from outages.requests import editing, previews, proposals, selectors, services
 from outages.requests.editing import Route
 from outages.requests.forms import EditForm, OutageForm
@@ -29,6 +30,7 @@ FILED = {
     True: "The request is filed, and waits for a coordinator.",
     False: "The forced outage is on record. It needs no approval.",
 }
+PREFILLED = ("resource", "start", "end", "kind", "curtailment_mw", "nature_of_work")
 TITLES: dict[str, str] = {
     Link.OVERRUN: "Report an overrun",
     Link.CONVERSION: "Turn a forced outage into maintenance",
@@ -62,7 +64,8 @@ def _new_form(request: PageRequest) -> tuple[OutageForm, Outage | None, str]:
     request.actor.require(Role.SC)
     earlier, link = _earlier(request)
     values = values_on(market_date(request.now))
-    initial = {"start": request.now, "resource": request.GET.get("resource")}
+    initial: dict[str, Any] = {"start": request.now}
+    initial |= {name: request.GET[name] for name in PREFILLED if name in request.GET}
     if earlier:
         initial = OutageForm.initial_for(_prefilled(request, earlier, link))
         initial["resource"] = earlier.resource.code
@@ -146,6 +149,7 @@ def _preview(
                 else previews.preview_filing(resource, filing, now=now)
             )
             context["options"] = preview.kinds
+            context["price"] = preview.price and render_panels("price", request, preview.price)
     except Refusal as refusal:
         context["fault"] = str(refusal)
     options = {option.kind: option for option in context.get("options", ())}

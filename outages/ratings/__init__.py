@@ -1,0 +1,1 @@
+"""What bounds a resource's free MW: NQC, flexible capacity, import allocations and RMR."""

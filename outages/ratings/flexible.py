@@ -1,0 +1,41 @@
+"""Effective Flexible Capacity by 40.10.4.1, for a resource and month with none given."""
+
+from dataclasses import dataclass
+from decimal import ROUND_DOWN, Decimal
+
+from outages.fleet.models import Resource, Technology
+from outages.platform.units import MW_PLACES
+
+SLOW_START_MINUTES, RAMP_MINUTES, HYDRO_HOURS = 90, 180, 6
+
+
+@dataclass(frozen=True)
+class Flexibility:
+    mw: Decimal
+    basis: str
+    is_assumed: bool = False
+
+
+def compute_efc(resource: Resource, nqc_mw: Decimal) -> Flexibility:
+    """Where the tariff's input is not on file, its upper bound stands in, as assumed."""
+    range_mw = resource.pmax_mw - resource.pmin_mw
+    if resource.technology == Technology.CHP:
+        return Flexibility(min(nqc_mw, range_mw), "PMax less PMin, up to NQC (f)")
+    if resource.technology == Technology.HYDRO:
+        if resource.storage_mwh is None:
+            return Flexibility(nqc_mw, "NQC, as its storage is not on file (b)", is_assumed=True)
+        watt = Decimal(1).scaleb(-MW_PLACES)
+        held_mw = (resource.storage_mwh / HYDRO_HOURS).quantize(watt, ROUND_DOWN)
+        return Flexibility(min(nqc_mw, held_mw), "Six hours from storage, up to NQC (b)")
+    is_slow = resource.startup_minutes > SLOW_START_MINUTES
+    cap_mw, cap = (range_mw, "PMax less PMin") if is_slow else (nqc_mw, "NQC")
+    clause = "(a)(1)" if is_slow else "(a)(2)"
+    if resource.ramp_mw_per_minute is None:
+        basis = f"{cap}, as its ramp rate is not on file {clause}"
+        return Flexibility(cap_mw, basis, is_assumed=True)
+    return Flexibility(
+        min(cap_mw, resource.ramp_mw_per_minute * RAMP_MINUTES),
+        f"Three hours of ramp, up to {cap} {clause}",
+        # Storage has a rule of its own in (d), whose inputs are not on file.
+        is_assumed=resource.technology == Technology.STORAGE,
+    )

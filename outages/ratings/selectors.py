@@ -1,0 +1,80 @@
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import QuerySet
+
+from outages.fleet.models import Resource
+from outages.platform.clock import market_date
+from outages.ratings.flexible import Flexibility, compute_efc
+from outages.ratings.models import Efc, ImportAllocation, Nqc
+from outages.tariff.months import Month
+from outages.tariff.steps import Steps
+
+ByMonth = dict[int, dict[date, Decimal]]
+
+
+@dataclass(frozen=True)
+class Rating:
+    resource: Resource
+    nqc_mw: Decimal
+    has_nqc: bool
+    efc: Flexibility
+
+
+def _rate(resource: Resource, nqc_mw: Decimal | None, efc_mw: Decimal | None) -> Rating:
+    qualifying_mw = resource.pmax_mw if nqc_mw is None else nqc_mw
+    efc = compute_efc(resource, qualifying_mw) if efc_mw is None else Flexibility(efc_mw, "Given")
+    return Rating(resource, qualifying_mw, nqc_mw is not None, efc)
+
+
+def _during(rows: QuerySet[Any], start_at: datetime, end_at: datetime) -> QuerySet[Any]:
+    return rows.filter(month_date__range=(Month.of(start_at).first_date, market_date(end_at)))
+
+
+def _by_month(rows: QuerySet[Any], ids: Collection[int], *period: datetime) -> ByMonth:
+    found: ByMonth = defaultdict(dict)
+    wanted = _during(rows, *period).filter(resource__in=ids)
+    for pk, month_date, mw in wanted.values_list("resource", "month_date", "mw"):
+        found[pk][month_date] = mw
+    return found
+
+
+def ratings_in(month: Month, resources: Iterable[Resource]) -> list[Rating]:
+    by_id, day = {each.pk: each for each in resources}, month.first_date
+    period = month.start_at, month.start_at
+    nqc, efc = (_by_month(rows, by_id, *period) for rows in (Nqc.objects.all(), Efc.objects.all()))
+    return [_rate(each, nqc[pk].get(day), efc[pk].get(day)) for pk, each in by_id.items()]
+
+
+def qualified(
+    resources: dict[int, Resource], start_at: datetime, end_at: datetime, *, flexible: bool
+) -> dict[int, Steps]:
+    """Each resource's NQC over a period or, for flexible capacity, its EFC."""
+    nqc = _by_month(Nqc.objects.all(), resources, start_at, end_at)
+    efc = _by_month(
+        Efc.objects.all() if flexible else Efc.objects.none(), resources, start_at, end_at
+    )
+
+    def level(pk: int, day: date) -> Decimal:
+        rating = _rate(resources[pk], nqc[pk].get(day), efc[pk].get(day))
+        return rating.efc.mw if flexible else rating.nqc_mw
+
+    def curve(pk: int) -> Steps:
+        usual_mw = level(pk, date.min)
+        months = map(Month.of, {*nqc[pk], *efc[pk]})
+        spans = [(m.start_at, m.end_at, level(pk, m.first_date) - usual_mw) for m in months]
+        return Steps.total([(start_at, end_at, usual_mw), *spans], start_at, end_at)
+
+    return {pk: curve(pk) for pk in resources}
+
+
+def import_allocation(resource: Resource, start_at: datetime, end_at: datetime) -> Steps:
+    """That of the resource's SC at its scheduling point. A month with none has 0."""
+    rows = ImportAllocation.objects.filter(
+        sc=resource.sc_id, scheduling_point__iexact=resource.scheduling_point
+    )
+    return Steps.total((row.span for row in _during(rows, start_at, end_at)), start_at, end_at)

@@ -1,0 +1,68 @@
+"""Asks what a scenario would cost. `settlement` answers, so the imports still run one way."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Protocol
+
+from outages.fleet.models import Resource
+from outages.requests.capacity import Scenario
+from outages.tariff.months import Month
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """One resource's month, if nothing else changes. It has no availability if it owes nothing."""
+
+    availability_pct: Decimal | None
+    charge_usd: Decimal
+
+
+@dataclass(frozen=True)
+class QuoteLine:
+    month: Month
+    resource: Resource
+    before: Outlook
+    after: Outlook
+
+
+@dataclass(frozen=True)
+class Quote:
+    lines: Sequence[QuoteLine] = ()
+    notes: Sequence[str] = ()
+    cost_usd: Decimal | None = None
+    """What the cover costs, where there is any to pay for."""
+
+    @property
+    def before_usd(self) -> Decimal:
+        return sum((line.before.charge_usd for line in self.lines), Decimal(0))
+
+    @property
+    def after_usd(self) -> Decimal:
+        return sum((line.after.charge_usd for line in self.lines), Decimal(0))
+
+    @property
+    def added_usd(self) -> Decimal:
+        return self.after_usd - self.before_usd
+
+    @property
+    def saving_usd(self) -> Decimal:
+        return -self.added_usd - (self.cost_usd or 0)
+
+
+class Pricer(Protocol):
+    """Reads each month once, however many scenarios it prices."""
+
+    def quote(self, scenario: Scenario) -> Quote: ...
+
+
+_pricers: list[Callable[[Sequence[Resource]], Pricer]] = []
+
+
+def register(pricer: Callable[[Sequence[Resource]], Pricer]) -> None:
+    _pricers.append(pricer)
+
+
+def pricer_for(resources: Sequence[Resource]) -> Pricer:
+    """It quotes these resources' charges only, so give it none that the asker may not see."""
+    return _pricers[-1](resources)

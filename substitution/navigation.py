@@ -1,0 +1,12 @@
+from django.http import HttpRequest
+from django.urls import reverse
+
+TABS = {
+    "Requests": "substitution-list",
+    "Board": "offer-list",
+    "Pre-qualified": "prequalification-list",
+}
+
+
+def tabs(request: HttpRequest) -> list[tuple[str, str, bool]]:
+    return [(label, reverse(name), reverse(name) == request.path) for label, name in TABS.items()]

@@ -1,0 +1,1 @@
+"""The board, where an SC posts spare MW at a price for other SCs to take as cover."""

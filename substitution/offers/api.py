@@ -1,0 +1,56 @@
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from outages.fleet.selectors import resource_named
+from outages.platform.accounts.models import Role
+from outages.platform.api.endpoints import ReadEndpoint
+from outages.platform.api.fields import Code, Dollars, PeriodSerializer
+from outages.platform.audit.selectors import history_of
+from outages.platform.audit.serializers import EntrySerializer
+from substitution.offers import selectors, services
+from substitution.offers.filters import OfferFilters
+from substitution.offers.models import MAX_PRICE_USD, CoveredProduct, Offer
+
+
+class OfferSerializer(PeriodSerializer):
+    resource = serializers.CharField()
+    sc = Code()
+    local_area = serializers.CharField(source="resource.local_area", read_only=True)
+    product = serializers.ChoiceField(CoveredProduct.values, required=False)
+    price_usd = Dollars(min_value=0, max_value=MAX_PRICE_USD)
+
+    class Meta:
+        model = Offer
+        read_only_fields = ("status",)
+        fields = (
+            *("id", "status", "resource", "sc", "local_area", "product"),
+            *("start", "end", "mw", "price_usd"),
+        )
+
+
+class OfferEndpoint(ReadEndpoint):
+    serializer_class = OfferSerializer
+    filterset_class = OfferFilters
+
+    def get_queryset(self) -> Any:
+        return selectors.offers_for(self.actor, self.now)
+
+    def create(self, request: Request) -> Response:
+        self.actor.require(Role.SC)
+        body = self.body(OfferSerializer)
+        body["resource"] = resource_named(self.actor, body["resource"])
+        return self.answer(services.post_offer(actor=self.actor, now=self.now, **body), 201)
+
+    @action(detail=True)
+    def history(self, request: Request, pk: str) -> Response:
+        offer = get_object_or_404(selectors.own_offers(self.actor), pk=pk)
+        return self.listing(history_of(offer), EntrySerializer)
+
+    @action(detail=True, methods=["post"])
+    def withdraw(self, request: Request, pk: str) -> Response:
+        return self.act(services.withdraw_offer, offer=self.get_object())

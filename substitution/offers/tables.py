@@ -1,0 +1,14 @@
+import django_tables2 as tables
+
+from outages.platform.web.tables import NumberColumn, Table, TimeColumn
+
+
+class OfferTable(Table):
+    resource = tables.Column(linkify=lambda record: record.get_absolute_url())
+    seller = tables.Column("SC", accessor="sc")
+    local_area = tables.Column("Local area", accessor="resource__local_area")
+    product = tables.Column()
+    start_at = TimeColumn("Start")
+    end_at = TimeColumn("End")
+    mw = NumberColumn("MW", places=2)
+    price_usd = NumberColumn("$ per MW-day", places=2)

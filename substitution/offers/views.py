@@ -1,0 +1,99 @@
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path, reverse
+from django.views.decorators.http import require_POST
+
+from outages.fleet.selectors import resource_named, resources_for
+from outages.platform.accounts.models import Role
+from outages.platform.clock import next_whole_hour
+from outages.platform.web.forms import form_page, posted
+from outages.platform.web.lists import list_page
+from outages.platform.web.middleware import PageRequest
+from outages.requests.kinds import COVERED_KINDS
+from outages.requests.models import IN_EFFECT
+from outages.requests.selectors import outages_during
+from substitution.navigation import tabs
+from substitution.offers import selectors, services
+from substitution.offers.filters import OfferFilters
+from substitution.offers.forms import OfferForm
+from substitution.offers.models import Offer
+from substitution.offers.tables import OfferTable
+
+OUTAGES_SHOWN = 10
+
+
+def offer_list(request: PageRequest) -> HttpResponse:
+    rows = selectors.board(request.now).order_by("price_usd", "pk")
+    return list_page(
+        request,
+        "offers/list.html",
+        rows,
+        OfferFilters,
+        OfferTable,
+        name="board",
+        tabs=tabs(request),
+    )
+
+
+def offer_new(request: PageRequest) -> HttpResponse:
+    actor = request.actor
+    actor.require(Role.SC)
+
+    def save(data: dict[str, Any]) -> Offer:
+        return services.post_offer(
+            actor=actor,
+            now=request.now,
+            resource=resource_named(actor, data["resource"]),
+            start_at=data["start"],
+            end_at=data["end"],
+            **{name: data[name] for name in ("product", "mw", "price_usd")},
+        )
+
+    return form_page(
+        request,
+        OfferForm(posted(request), initial={"start": next_whole_hour(request.now)}),
+        save,
+        template="fleet/picker_form.html",
+        title="Post spare MW",
+        lead="Every SC will see the unit's ID and area, and this offer. You confirm each use.",
+        resources=resources_for(actor),
+        submit="Post offer",
+        back=reverse("offer-list"),
+        done="The offer is on the board.",
+    )
+
+
+def offer_detail(request: PageRequest, pk: int) -> HttpResponse:
+    actor = request.actor
+    offer = get_object_or_404(selectors.offers_for(actor, request.now), pk=pk)
+    is_insider = selectors.own_offers(actor).filter(pk=pk).exists()
+    context = {
+        "offer": offer,
+        "left": selectors.remaining([offer])[pk],
+        "is_insider": is_insider,
+        "can_withdraw": is_insider and actor.is_sc and offer.status == "open",
+    }
+    if not is_insider:
+        during = outages_during(actor, max(offer.start_at, request.now), offer.end_at)
+        coverable = during.filter(kind__in=COVERED_KINDS, status__in=IN_EFFECT)
+        context["outages"] = coverable.order_by("-curtailment_mw")[:OUTAGES_SHOWN]
+    return render(request, "offers/detail.html", context)
+
+
+@require_POST
+def offer_withdraw(request: PageRequest, pk: int) -> HttpResponse:
+    offer = get_object_or_404(selectors.offers_for(request.actor, request.now), pk=pk)
+    services.withdraw_offer(actor=request.actor, now=request.now, offer=offer)
+    messages.success(request, "The offer is off the board.")
+    return redirect("offer-list")
+
+
+urlpatterns = [
+    path("substitutions/board/", offer_list, name="offer-list"),
+    path("substitutions/board/new/", offer_new, name="offer-new"),
+    path("substitutions/board/<int:pk>/", offer_detail, name="offer-detail"),
+    path("substitutions/board/<int:pk>/withdraw/", offer_withdraw, name="offer-withdraw"),
+]

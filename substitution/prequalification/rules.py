@@ -1,0 +1,48 @@
+from datetime import datetime
+
+from outages.platform.checks import Check, Severity
+from outages.platform.clock import market_date
+from outages.requests.rules.filing import refusal
+from substitution.prequalification.models import Prequalification
+
+SECTION = "40.9.3.6.1(b)(1)(B)"
+
+
+def standing_checks(request: Prequalification, *, now: datetime) -> list[Check]:
+    resource, substitute, year = request.resource, request.substitute, market_date(now).year
+    faults = {
+        "year": request.year not in (year, year + 1) and f"The year must be {year} or {year + 1}.",
+        "resource": not resource.local_area
+        and f"{resource} is in no local area, so it needs none.",
+        "substitute": (substitute == resource and "A resource cannot substitute for itself.")
+        or (substitute.is_external and "An external resource cannot cover local RA."),
+    }
+    return [
+        refusal(name, text, field=name, section=SECTION) for name, text in faults.items() if text
+    ]
+
+
+def check_bus(request: Prequalification, *, reason: str) -> Check:
+    """The SC reads this, so it does not name a bus that may be another SC's."""
+    bus = request.resource.bus.casefold()
+    passed = bool(bus) and bus == request.substitute.bus.casefold()
+    if passed:
+        message = "They are at the same bus."
+    elif reason:
+        message = "They are not on file at one bus. The coordinator found the buses compatible."
+    else:
+        message = (
+            "They are not on file at one bus. Approval needs a reason why they are compatible."
+        )
+    return Check(
+        code="same_bus",
+        section=SECTION,
+        passed=passed,
+        severity=Severity.NOTE if reason else Severity.BLOCK,
+        message=message,
+        field="reason",
+    )
+
+
+def approval_checks(request: Prequalification, *, now: datetime, reason: str = "") -> list[Check]:
+    return [*standing_checks(request, now=now), check_bus(request, reason=reason)]

@@ -1,0 +1,152 @@
+"""Ending approved cover early: one SC asks, and the other agrees (40.9.3.6.4(b))."""
+
+from collections.abc import Collection
+from datetime import datetime
+
+from django.db import transaction
+
+from outages.fleet import ledger
+from outages.platform.accounts.actors import Actor
+from outages.platform.audit import trail
+from outages.platform.clock import next_whole_hour, time_text
+from outages.platform.errors import Conflict, RuleBroken
+from outages.requests.proposals import until
+from outages.requests.services.refitting import release_onward
+from substitution import fitting, lifecycle, selectors
+from substitution.announcements import announce
+from substitution.models import Substitute, Substitution
+from substitution.services.locks import lock_substitution
+
+SECTION = "40.9.3.6.4(b)"
+FIELDS = ["release_asked_sc", "release_from_at", "released_from_at"]
+
+
+def _admit(
+    actor: Actor, substitution: Substitution, resources: Collection[str] | None
+) -> tuple[Substitution, list[Substitute]]:
+    """The shares that the actor is a party to, or those of them that it names."""
+    substitution = lifecycle.RELEASE.admit(actor, lock_substitution(actor, substitution))
+    shares = selectors.shares_of_party(actor, substitution)
+    if resources is not None:
+        named = {code.upper() for code in resources}
+        shares = [each for each in shares if each.resource.code.upper() in named]
+        if len(shares) != len(named) or not named:
+            message = "Name only substitutes of this request that you are a party to."
+            raise RuleBroken.because("resources", message, field="resources")
+    return substitution, shares
+
+
+def _sc_id(actor: Actor) -> int | None:
+    return actor.user.organisation_id if actor.user else None
+
+
+@transaction.atomic
+def ask_release(
+    *,
+    actor: Actor,
+    now: datetime,
+    substitution: Substitution,
+    from_at: datetime | None = None,
+    resources: Collection[str] | None = None,
+    reason: str = "",
+) -> Substitution:
+    """An SC's own unit is released at once, since the SC is both sides. Nothing is backdated."""
+    substitution, shares = _admit(actor, substitution, resources)
+    from_at = max(from_at or now, next_whole_hour(now))
+    serving = {row.resource_id for row in selectors.moves_of(substitution) if row.end_at > from_at}
+    shares = [each for each in shares if each.resource_id in serving]
+    if not shares:
+        message = f"Nothing of it is left to release from {time_text(from_at)}."
+        raise RuleBroken.because("too_late", message, field="start", rule=SECTION)
+    if asked := next((each for each in shares if each.release_asked_sc_id), None):
+        message = f"A release of {asked.resource} already awaits an answer."
+        raise Conflict.because("wrong_state", message)
+    if others := [each for each in shares if each.is_of_another_sc]:
+        for each in others:
+            each.release_asked_sc_id, each.release_from_at = _sc_id(actor), from_at
+        Substitute.objects.bulk_update(others, FIELDS)
+        after = {"substitutes": others, "release_from_at": from_at}
+        trail.record(
+            substitution, "release_asked", after=after, reason=reason, actor=actor, now=now
+        )
+        event = f"has a request for release from {time_text(from_at)}"
+        announce(substitution, event, reason, about=others, actor=actor, now=now)
+    if own := {each: from_at for each in shares if not each.is_of_another_sc}:
+        _release(substitution, own, reason=reason, actor=actor, now=now)
+    return substitution
+
+
+@transaction.atomic
+def agree_release(
+    *,
+    actor: Actor,
+    now: datetime,
+    substitution: Substitution,
+    resources: Collection[str] | None = None,
+    reason: str = "",
+) -> Substitution:
+    substitution, shares = _admit(actor, substitution, resources)
+    asked = [each for each in shares if each.release_asked_sc_id not in (None, _sc_id(actor))]
+    if not asked:
+        raise Conflict.because("wrong_state", "The other SC has not asked for a release.")
+    times = {each: max(each.release_from_at, next_whole_hour(now)) for each in asked}
+    _release(substitution, times, reason=reason, actor=actor, now=now)
+    return substitution
+
+
+@transaction.atomic
+def refuse_release(
+    *,
+    actor: Actor,
+    now: datetime,
+    substitution: Substitution,
+    resources: Collection[str] | None = None,
+    reason: str = "",
+) -> Substitution:
+    """The cover stays. The SC that asked takes its request back the same way."""
+    substitution, shares = _admit(actor, substitution, resources)
+    asked = [each for each in shares if each.release_asked_sc_id]
+    if not asked:
+        raise Conflict.because("wrong_state", "No release has been asked for.")
+    for each in asked:
+        each.release_asked_sc, each.release_from_at = None, None
+    Substitute.objects.bulk_update(asked, FIELDS)
+    after = {"substitutes": asked}
+    trail.record(substitution, "release_refused", after=after, reason=reason, actor=actor, now=now)
+    announce(substitution, "stays as approved", reason, about=asked, actor=actor, now=now)
+    return substitution
+
+
+def _release(
+    substitution: Substitution,
+    times: dict[Substitute, datetime],
+    *,
+    reason: str,
+    actor: Actor,
+    now: datetime,
+) -> None:
+    rows, limits = (
+        selectors.moves_of(substitution),
+        {s.resource_id: until(at) for s, at in times.items()},
+    )
+    kept = [
+        part
+        for row in rows
+        for part in ledger.fit([row], limits.get(row.resource_id, until(row.end_at)))
+    ]
+    for share, from_at in times.items():
+        share.release_asked_sc, share.release_from_at = None, None
+        share.released_from_at = min(from_at, share.released_from_at or from_at)
+        after = {"substitution": substitution, "release_from_at": from_at}
+        trail.record(share.resource, "cover_released", after=after, actor=actor, now=now)
+    Substitute.objects.bulk_update(list(times), FIELDS)
+    event = f"is released from {time_text(min(times.values()))}"
+    announce(substitution, event, reason, about=times, actor=actor, now=now)
+    if kept:
+        fitting.rewrite(
+            substitution, rows, kept, action="released", reason=reason, actor=actor, now=now
+        )
+    else:
+        ledger.rewrite(rows, kept)
+        lifecycle.RELEASE.apply(substitution, reason=reason, actor=actor, now=now)
+    release_onward(rows, kept, actor=actor, now=now)

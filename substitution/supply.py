@@ -1,0 +1,106 @@
+"""What an SC may know of the MW that could cover an outage: its own units', and the board's."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from outages.fleet.exemptions import standing_exemption
+from outages.fleet.models import Resource
+from outages.platform.clock import market_date
+from outages.requests import capacity
+from outages.requests.capacity import Position
+from outages.requests.imports import free_allocation, point_of
+from outages.requests.models import Outage
+from outages.tariff.parameters import values_on
+from outages.tariff.steps import ZERO, Steps
+from substitution.assessment import uncovered
+from substitution.eligibility import Need, unit_checks
+from substitution.offers import selectors as offers
+from substitution.offers.models import CoveredProduct, Offer
+from substitution.prequalification.selectors import qualified_years
+from substitution.rules import Share, Taken
+
+OBSTACLES = {
+    "local_area": "Outside the local area",
+    "local_day_ahead": "Not pre-qualified, so day-ahead only",
+    "external_day_ahead": "External, so day-ahead only",
+    "flexible_category": "Not shown to meet the flexible category",
+}
+
+
+def siblings(outage: Outage) -> list[Resource]:
+    return list(Resource.objects.filter(sc=outage.resource.sc_id).exclude(pk=outage.resource_id))
+
+
+def rival_offers(outage: Outage, product: str) -> list[Offer]:
+    posted = offers.posted_during(outage.start_at, outage.end_at).filter(product=product)
+    return list(posted.exclude(sc=outage.resource.sc_id).order_by("price_usd", "pk"))
+
+
+@dataclass(frozen=True)
+class Lot:
+    held: Position
+    free: Steps
+    """For an offer, never more than is left of it, so the rest of the unit stays unseen."""
+    offer: Offer | None = None
+    allocation: Steps | None = None
+    """Free at its scheduling point, for an external unit's generic capacity."""
+
+    @property
+    def resource(self) -> Resource:
+        return self.held.resource
+
+    @property
+    def price_usd(self) -> Decimal:
+        return self.offer.price_usd if self.offer else ZERO
+
+    @property
+    def usable(self) -> Steps:
+        return self.free.at_most(self.allocation) if self.allocation else self.free
+
+    def share(self, mw: Decimal) -> Share:
+        return Taken(self.resource, mw, self.offer) if self.offer else Share(self.resource, mw)
+
+    def obstacle(self, need: Need, market: str) -> str:
+        failed = [
+            c.code
+            for c in unit_checks(need, self.held, market=market, is_alone=True)
+            if not c.passed
+        ]
+        return next((text for code, text in OBSTACLES.items() if code in failed), "")
+
+
+class Supply:
+    def __init__(self, outage: Outage, start_at: datetime, end_at: datetime, product: str) -> None:
+        self.is_flexible, period = product == CoveredProduct.FLEXIBLE, (start_at, end_at)
+        own, posted = siblings(outage), rival_offers(outage, product)
+        units = [outage.resource, *own, *(offer.resource for offer in posted)]
+        held = capacity.positions(units, *period, flexible=self.is_flexible)
+        self.held, self.years = held[outage.resource_id], qualified_years(outage.resource)
+        self.uncovered = uncovered(outage, self.held)
+
+        left = offers.remaining(posted)
+        external = {point_of(u): u for u in units if u.is_external and not self.is_flexible}
+        allocations = {point: free_allocation(unit, *period) for point, unit in external.items()}
+
+        def lot(unit: Resource, offer: Offer | None = None) -> Lot:
+            free = held[unit.pk].free
+            allocation = allocations.get(point_of(unit)) if unit.is_external else None
+            limited = free.at_most(left[offer.pk].over(*period)) if offer else free
+            return Lot(held[unit.pk], limited, offer, allocation)
+
+        values = values_on(market_date(start_at))
+
+        def rank(each: Lot) -> tuple[object, ...]:
+            """An exempt unit comes last at its price: RAAIM would not hold it to the obligation."""
+            is_exempt = "exempt_grounds" in values.in_force and standing_exemption(
+                each.resource, values
+            )
+            return each.price_usd, bool(each.offer), bool(is_exempt), -each.usable.lowest_mw
+
+        lots = [*map(lot, own), *(lot(offer.resource, offer) for offer in posted)]
+        self.lots = sorted(lots, key=rank)
+        """Cheapest first. The SC's own units cost nothing."""
+
+    def need(self, start_at: datetime, end_at: datetime) -> Need:
+        return Need.of(self.held, start_at, end_at, is_flexible=self.is_flexible, years=self.years)
