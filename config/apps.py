@@ -1,4 +1,8 @@
 from django.apps import AppConfig
+from django.conf import settings
+from django.db.models.signals import pre_migrate
+
+from config.demo import storage
 
 
 class ProjectConfig(AppConfig):
@@ -6,3 +10,6 @@ class ProjectConfig(AppConfig):
 
     def ready(self) -> None:
         from config import celery  # noqa: F401  Binds every task to this project's broker.
+
+        if settings.DEMO:
+            pre_migrate.connect(storage.before_migrating)

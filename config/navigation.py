@@ -15,7 +15,7 @@ EVERYONE = tuple(Role)
 SECTIONS = (
     ("Home", "home", EVERYONE),
     ("Queue", "queue", (Role.COORDINATOR, *OVERSEERS)),
-    ("Inbox", "inbox", (Role.SC, Role.COORDINATOR)),
+    ("Inbox", "inbox", (Role.SC, Role.COORDINATOR, Role.SETTLEMENT)),
     ("Outages", "outage-list", EVERYONE),
     ("Timeline", "timeline", EVERYONE),
     ("Reviews", "review-list", (Role.COORDINATOR, *OVERSEERS)),

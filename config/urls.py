@@ -16,7 +16,12 @@ from outages.requests.api import ChangeEndpoint, HeadroomEndpoint, OutageEndpoin
 from outages.requirements.api import RequirementEndpoint
 from outages.reviews.api import ExplanationEndpoint, ReviewEndpoint, ReviewRoutes
 from outages.tariff.api import ValueEndpoint
-from settlement.statements.api import LineEndpoint, RunEndpoint
+from settlement.acquired.api import ClaimEndpoint
+from settlement.comparison.api import ComparedRunEndpoint
+from settlement.disputes.api import DisputeEndpoint
+from settlement.hourly.api import HourRoutes
+from settlement.statements.api import LineEndpoint, MissedOfferEndpoint
+from settlement.yearend.api import ReportEndpoint, ShareEndpoint
 from substitution.api import CoverRoutes, SubstitutionEndpoint
 from substitution.offers.api import OfferEndpoint
 from substitution.prequalification.api import PrequalificationEndpoint
@@ -24,6 +29,10 @@ from substitution.prequalification.api import PrequalificationEndpoint
 
 class OutageRoutes(OutageEndpoint, DiscussionRoutes, ReviewRoutes, CoverRoutes):
     """Later apps add their routes to an outage here, as they add panels to its page."""
+
+
+class ResourceRoutes(ResourceEndpoint, HourRoutes):
+    pass
 
 
 ENDPOINTS: dict[str, type[ViewSetMixin]] = {
@@ -39,9 +48,14 @@ ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "offers": OfferEndpoint,
     "prequalifications": PrequalificationEndpoint,
     **ratings.ENDPOINTS,
-    "settlement-runs": RunEndpoint,
+    "settlement-runs": ComparedRunEndpoint,
     "settlement-lines": LineEndpoint,
-    "resources": ResourceEndpoint,
+    "missed-offers": MissedOfferEndpoint,
+    "disputes": DisputeEndpoint,
+    "acquired-resources": ClaimEndpoint,
+    "load-shares": ShareEndpoint,
+    "yearly-report": ReportEndpoint,
+    "resources": ResourceRoutes,
     "exemptions": ExemptionEndpoint,
     "market-values": ValueEndpoint,
     "audit-entries": EntryEndpoint,
@@ -72,6 +86,11 @@ urlpatterns = [
     path("", include("outages.ratings.views")),
     path("", include("outages.requirements.views")),
     path("", include("settlement.statements.views")),
+    path("", include("settlement.hourly.views")),
+    path("", include("settlement.acquired.views")),
+    path("", include("settlement.yearend.views")),
+    path("", include("settlement.disputes.views")),
+    path("", include("settlement.comparison.views")),
     path("api/v1/", include((api.urls, "api"))),
     re_path(r"^api/", no_such_route),
 ]

@@ -7,6 +7,7 @@ from django.urls import reverse
 from outages.fleet.models import Resource
 from outages.platform.accounts.models import Organisation
 from outages.platform.fields import InstantField, MegawattField
+from outages.platform.files.models import Load
 from outages.platform.units import mw_text
 from outages.requests.models import Outage, Request
 from substitution.offers.models import CoveredProduct as CoveredProduct
@@ -33,7 +34,8 @@ class Substitution(Request):
     """A request to cover an outage. It holds no capacity until it is approved."""
 
     outage = models.ForeignKey(Outage, models.PROTECT, related_name="substitutions")
-    market = models.CharField(max_length=2, choices=Market)
+    market = models.CharField(max_length=2, choices=Market, blank=True)  # A file does not say.
+    load = models.ForeignKey(Load, models.PROTECT, null=True, blank=True, related_name="+")
     product = models.CharField(max_length=16, choices=CoveredProduct)
     status = models.CharField(max_length=16, choices=Status)
     requested_start_at = InstantField()

@@ -55,12 +55,16 @@ def committed_cast(flushable_audit, transactional_db, tmp_path):
 
 @pytest.fixture
 def flushable_audit(monkeypatch):
-    """Lets Django empty the audit table after a committing test, and puts the triggers back."""
+    """Lets Django empty the guarded tables after a committing test, and puts the triggers back."""
+    seals = importlib.import_module("settlement.statements.migrations.0003_issued_never_changes")
     triggers = importlib.import_module("outages.platform.audit.migrations.0002_append_only")
     flush = connection.ops.execute_sql_flush
 
     def flush_past_triggers(statements):
         drop_audit_triggers()
-        flush([*statements, *triggers.STATEMENTS[connection.vendor]])
+        vendor = connection.vendor
+        flush(
+            [*seals.REMOVE[vendor], *statements, *triggers.STATEMENTS[vendor], *seals.ADD[vendor]]
+        )
 
     monkeypatch.setattr(connection.ops, "execute_sql_flush", flush_past_triggers)

@@ -11,6 +11,7 @@ from config.demo.fleet import FAULTS as FAULTS
 from config.demo.fleet import Fleet, Unit, invent_fleet, load_fleet
 from config.demo.market import write_market
 from config.demo.script import MINUTE, Filed, Script
+from config.demo.statements import write_statements
 from config.demo.today import Today
 from outages.fleet.models import Ground
 from outages.fleet.services import grant_exemption
@@ -27,6 +28,8 @@ from outages.requirements.services import set_requirement
 from outages.reviews.selectors import open_reviews
 from outages.reviews.services import chase_explanations, review_outage
 from outages.tariff.months import Month
+from settlement.statements.forecast import refresh_forecast
+from settlement.statements.freshness import check_freshness
 
 FAILING = ("CC2", "CT1", "CT2", "BESS1", "BESS2", "GEO1", "BIO1")
 
@@ -51,8 +54,7 @@ def build_demo(*, now: datetime, report: Report = silent) -> None:
     )
     for month in (this_month - 4).through(this_month):
         _write_month(script, fleet, month, random, before=now - 4 * DAY)
-    for month in (this_month - 4).through(this_month - 2):
-        script.settle(month, at=wall_clock((month + 1).first_date + 9 * DAY, 10))
+    write_statements(script, fleet, now)
     _write_bad_month(script, fleet, this_month - 4)
     Today(script, fleet, now).write()
     write_market(script, fleet, now)
@@ -61,7 +63,9 @@ def build_demo(*, now: datetime, report: Report = silent) -> None:
     _write_requirements(script, units, coming, headroom_mw=750, at=now - 10 * MINUTE)
     script.run(_clear_old_reviews, at=now - 4 * DAY, actor=actors["coordinator"])
     script.play(until=now, report=report)
+    check_freshness(now=now)
     _open_inboxes(actors, now)
+    refresh_forecast(now=now)
 
 
 def _add_people(now: datetime) -> dict[str, Actor]:
@@ -124,7 +128,7 @@ def _write_month(
 def _write_bad_month(script: Script, fleet: Fleet, month: Month) -> None:
     """Charges so large that payments reach their cap, and the rest rolls over."""
     start_at = wall_clock(month.first_date + 3 * DAY, 11)
-    for sc, days in (("COAST", 22), ("DESERT", 17)):
+    for sc, days in (("COAST", 14), ("DESERT", 10)):
         unit = fleet[sc, "CC1"]
         filed = Filed(unit, start_at, start_at + days * DAY, unit.pmax_mw)
         script.forced(filed, "PLANT_TROUBLE", "Generator step-up transformer failed.")

@@ -2,7 +2,7 @@
 
 import csv
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -86,6 +86,12 @@ def load_fleet(units: list[Unit], months: list[Month], *, actor: Actor, now: dat
         "supply_plans": _plan_rows(units, months),
         **_rating_tables(units, months),
     }
+    load_rows(tables, actor=actor, now=now)
+
+
+def load_rows(
+    tables: Mapping[str, Iterable[Sequence[object]]], *, actor: Actor, now: datetime
+) -> None:
     with tempfile.TemporaryDirectory() as folder:
         for kind, rows in tables.items():
             path = Path(folder, f"demo-{kind}.csv")
@@ -110,7 +116,7 @@ def _resource_rows(units: list[Unit]) -> Iterator[Sequence[object]]:
 
 
 def _plan_rows(units: list[Unit], months: list[Month]) -> Iterator[Sequence[object]]:
-    """The first peakers also sell flexible RA, from this month on: the fourth from the end."""
+    """The first peakers also sell flexible RA."""
     yield (
         *("resource_id", "start_date", "end_date", "system_mw", "local_mw", "lse"),
         *("flexible_mw", "flexible_category"),
@@ -118,9 +124,7 @@ def _plan_rows(units: list[Unit], months: list[Month]) -> Iterator[Sequence[obje
     for index, unit in enumerate(units):
         sold = (0, unit.ra_mw) if unit.is_local else (unit.ra_mw, 0)
         for month in months if unit.ra_mw else ():
-            flexible = (
-                (unit.ra_mw // 2, 2) if unit.suffix == "CT1" and month in months[-4:] else (0, "")
-            )
+            flexible = (unit.ra_mw // 2, 2) if unit.suffix == "CT1" else (0, "")
             yield (
                 unit.code,
                 month.first_date,

@@ -20,3 +20,8 @@ def prepare(*, reset: bool) -> None:
         connection.close()
         for suffix in ("", "-wal", "-shm"):
             Path(connection.settings_dict["NAME"] + suffix).unlink(missing_ok=True)
+
+
+def before_migrating(**_: object) -> None:
+    """Any command may be the first to use the demo's schema."""
+    prepare(reset=False)

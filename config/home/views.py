@@ -12,6 +12,7 @@ from outages.platform.web.charts import Axis
 from outages.platform.web.middleware import PageRequest
 from outages.requests.charts import outage_timeline
 from outages.requests.selectors import outages_during
+from outages.tariff.months import Month
 from settlement.statements import selectors as settlement
 
 TIMELINE_OUTAGES = 20
@@ -27,7 +28,8 @@ def home(request: PageRequest) -> HttpResponse:
         context["timeline"] = outage_timeline(largest[:TIMELINE_OUTAGES], axis)
         context["timeline_cut"] = largest.count() > TIMELINE_OUTAGES and TIMELINE_OUTAGES
     if actor.has(Role.SC, Role.SETTLEMENT):
-        runs = settlement.with_totals(settlement.current_runs(), actor)
+        runs = settlement.with_totals(settlement.standing_runs(), actor).select_related("statement")
+        context["this_month"] = Month.of(now)
         context["runs"] = runs.order_by("-month_date")[: 4 if actor.is_sc else 12]
     if actor.oversees:
         context["entries"] = entries_for(actor)[:10]

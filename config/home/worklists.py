@@ -6,7 +6,7 @@ from datetime import datetime
 from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
-from config.home import desk
+from config.home import desk, settling
 from config.home.desk import COVER_HORIZON as COVER_HORIZON
 from config.home.items import MOST_OF_A_KIND, Item
 from outages.fleet.models import Resource
@@ -18,9 +18,7 @@ from outages.platform.checks import Check
 from outages.platform.clock import DAY, market_date, time_text
 from outages.platform.notices.selectors import failing_mail
 from outages.platform.units import count_text
-from outages.tariff.months import Month
 from outages.tariff.parameters import catalogue, values_on
-from settlement.statements import selectors as settlement
 
 
 def worklist(actor: Actor, now: datetime) -> list[Item]:
@@ -28,21 +26,9 @@ def worklist(actor: Actor, now: datetime) -> list[Item]:
     return sorted(items, key=lambda item: (item.due_at is None, item.due_at or now))
 
 
-def _for_settlement(actor: Actor, now: datetime) -> Iterator[Item]:
-    def start(month: Month, title: str, detail: str) -> Item:
-        return Item(title, detail, f"{reverse('run-new')}?month={month}", "Start")
-
-    for run in settlement.pending_runs():
-        yield Item(f"{run.month.label} is being computed", "", run.get_absolute_url(), "Watch")
-    for month in settlement.unsettled_months(now=now)[:MOST_OF_A_KIND]:
-        yield start(month, f"Settle {month.label}", "The month is over, and has no draft.")
-    for run in settlement.runs_with_stale_opening():
-        detail = f"It opened with another amount than {(run.month - 1).label} now leaves."
-        yield start(run.month, f"Run {run.month.label} again", detail)
-    this_month = Month.of(now)
-    if not settlement.current_runs().filter(month_date=this_month.first_date).exists():
-        detail = "SCs then see what the running month is likely to cost."
-        yield start(this_month, f"Forecast {this_month.label}", detail)
+def _for_sc(actor: Actor, now: datetime) -> Iterator[Item]:
+    yield from desk.for_sc(actor, now)
+    yield from settling.for_sc(actor, now)
 
 
 def _for_auditor(actor: Actor, now: datetime) -> Iterator[Item]:
@@ -89,9 +75,9 @@ def _for_admin(actor: Actor, now: datetime) -> Iterator[Item]:
 
 
 _BY_ROLE: dict[str, Callable[[Actor, datetime], Iterator[Item]]] = {
-    Role.SC: desk.for_sc,
+    Role.SC: _for_sc,
     Role.COORDINATOR: desk.for_coordinator,
-    Role.SETTLEMENT: _for_settlement,
+    Role.SETTLEMENT: settling.for_staff,
     Role.AUDITOR: _for_auditor,
     Role.ADMIN: _for_admin,
 }

@@ -43,7 +43,7 @@ class ExemptionSerializer(RecordSerializer):
 
     class Meta:
         model = Exemption
-        fields = ("id", "resource", "ground", "start_date", "end_date")
+        fields = ("id", "resource", "ground", "start_date", "end_date", "mw")
 
 
 class ResourceEndpoint(RecordEndpoint):

@@ -30,6 +30,6 @@ def exemption_throughout(
         spans = wall_clock(granted.start_date) <= start_at and end_at <= wall_clock(
             granted.end_date, 24
         )
-        if spans and granted.ground in values.codes("exempt_grounds"):
+        if spans and granted.mw is None and granted.ground in values.codes("exempt_grounds"):
             return f"it has an exemption ({granted})"
     return None

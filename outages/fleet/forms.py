@@ -31,6 +31,13 @@ class EditResourceForm(forms.Form):
         empty_value=None,
         required=False,
     )
+    use_limited = forms.BooleanField(label="Use-limited", required=False)
+    rated_by_output = forms.BooleanField(label="Rated by historical output", required=False)
+    contract_hours = forms.CharField(
+        label="Hours of a subset-of-hours contract",
+        required=False,
+        help_text="Days and hours ending, as in Mon-Sat 7-22.",
+    )
 
 
 class NewResourceForm(EditResourceForm):
@@ -42,3 +49,8 @@ class ExemptionForm(forms.Form):
     ground = forms.ChoiceField(choices=Ground.choices)
     start_date = forms.DateField(label="First day", widget=date_input())
     end_date = forms.DateField(label="Last day", widget=date_input())
+    mw = MegawattField(
+        "MW",
+        required=False,
+        help_text="For an MSS, a combination or an SCP contract that covers part of the resource.",
+    )

@@ -1,3 +1,4 @@
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, Q
@@ -5,10 +6,19 @@ from django.db.models.functions import Lower
 from django.urls import reverse
 
 from outages.platform.accounts.models import Organisation, OrganisationKind, validate_code
-from outages.platform.fields import InstantField, MegawattField, validate_year
+from outages.platform.fields import DollarField, InstantField, MegawattField, validate_year
+from outages.platform.units import mw_text
+from outages.tariff import formats
 from outages.tariff.steps import Span
 
 MAX_STARTUP_MINUTES = 100_000
+
+
+def validate_contract_hours(text: str) -> None:
+    try:
+        formats.weekly_hours(text)
+    except ValueError as fault:
+        raise ValidationError(str(fault), code="invalid") from None
 
 
 class Technology(models.TextChoices):
@@ -58,6 +68,14 @@ class Resource(models.Model):
         validators=[MinValueValidator(1), MaxValueValidator(3)],
         help_text="The highest whose must-offer obligation it can meet. 1 is the highest.",
     )
+    use_limited = models.BooleanField("use-limited", default=False)
+    rated_by_output = models.BooleanField("rated by historical output", default=False)
+    contract_hours = models.CharField(
+        max_length=200,
+        blank=True,
+        validators=[validate_contract_hours],
+        help_text="Those of a subset-of-hours contract, as in Mon-Sat 7-22.",
+    )
 
     class Meta:
         ordering = ["code"]
@@ -91,6 +109,20 @@ class Ground(models.TextChoices):
     QF = "qf", "QF contract"
     RMR = "rmr", "RMR unit"
     UNSPECIFIED_ENERGY = "unspecified_energy", "Energy from unspecified internal resources"
+    FLEXIBLE_MSS = "flexible_mss", "Load-following MSS, flexible capacity"
+    COMBINATION = "use_limited_combination", "Use-limited combination, flexible capacity"
+    SCP_CONTRACT = "scp_contract", "Exempt contract (SCP)"
+    DEMAND_RESPONSE = "demand_response", "Demand response (SCP)"
+    MODIFIED_RESERVE_SHARING = "modified_reserve_sharing", "Modified Reserve Sharing LSE (SCP)"
+
+
+PARTIAL_GROUNDS = (
+    Ground.LOAD_FOLLOWING_MSS,
+    Ground.FLEXIBLE_MSS,
+    Ground.COMBINATION,
+    Ground.SCP_CONTRACT,
+)
+"""Those that exempt only the MW concerned. The others are for the whole resource."""
 
 
 class Exemption(models.Model):
@@ -100,6 +132,7 @@ class Exemption(models.Model):
     ground = models.CharField(max_length=32, choices=Ground)
     start_date = models.DateField("first day", validators=[validate_year])
     end_date = models.DateField("last day", validators=[validate_year])
+    mw = MegawattField("MW", null=True, blank=True, help_text="With none, the whole resource.")
 
     class Meta:
         ordering = ["start_date", "id"]
@@ -112,7 +145,14 @@ class Exemption(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.get_ground_display()}, {self.start_date} to {self.end_date}"
+        extent = "" if self.mw is None else f", {mw_text(self.mw)}"
+        return f"{self.get_ground_display()}{extent}, {self.start_date} to {self.end_date}"
+
+    def clean(self) -> None:
+        if self.mw is not None and self.ground not in PARTIAL_GROUNDS:
+            raise ValidationError({"mw": "This ground exempts the whole resource. Give no MW."})
+        if self.mw == 0:
+            raise ValidationError({"mw": "Give more than 0 MW, or none for the whole resource."})
 
 
 class SupplyPlan(models.Model):
@@ -152,6 +192,7 @@ class Source(models.TextChoices):
     PLAN = "plan"
     SUBSTITUTION = "substitution"
     REPLACEMENT = "replacement"
+    BACKSTOP = "backstop"
     RMR = "rmr", "RMR"
 
 
@@ -170,6 +211,7 @@ class Commitment(models.Model):
     source = models.CharField(max_length=16, choices=Source)
     source_id = models.BigIntegerField()
     relieves = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="reliefs")
+    price_usd = DollarField(null=True, help_text="Of backstop MW, for each MW-month.")
     outage_id = models.BigIntegerField(null=True, help_text="The outage that a move covers.")
 
     class Meta:

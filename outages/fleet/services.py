@@ -1,5 +1,6 @@
 from collections.abc import Mapping
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
@@ -27,6 +28,9 @@ EDITABLE = (
     "ramp_mw_per_minute",
     "storage_mwh",
     "flexible_category",
+    "use_limited",
+    "rated_by_output",
+    "contract_hours",
 )
 
 
@@ -56,11 +60,12 @@ def grant_exemption(
     ground: str,
     start_date: date,
     end_date: date,
+    mw: Decimal | None = None,
 ) -> Exemption:
     actor.require(Role.ADMIN)
     ledger.lock_resources([resource.pk])
     exemption = Exemption(
-        resource=resource, ground=ground, start_date=start_date, end_date=end_date
+        resource=resource, ground=ground, start_date=start_date, end_date=end_date, mw=mw
     )
     validate(exemption)
     exemption.save()

@@ -84,7 +84,7 @@ def exemption_new(request: PageRequest, pk: int) -> HttpResponse:
         ExemptionForm(posted(request)),
         save,
         title=f"Record an exemption for {resource}",
-        lead="On these days its generic capacity neither pays nor is paid (tariff 40.9.2).",
+        lead="On these days the exempt capacity neither pays nor is paid (tariff 40.9.2).",
         back=resource.get_absolute_url(),
         done="The exemption is recorded.",
     )

@@ -3,12 +3,14 @@
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 from django.core.exceptions import EmptyResultSet, ValidationError
 from django.db import connection, models, transaction
 
 from outages.platform.errors import RuleBroken
+
+Key = TypeVar("Key", int, str)
 
 
 def lock_name(name: str) -> None:
@@ -36,7 +38,7 @@ def consistent_read() -> Iterator[None]:
                 cursor.execute("ROLLBACK")
 
 
-def in_chunks(ids: Sequence[int]) -> Iterator[Sequence[int]]:
+def in_chunks(ids: Sequence[Key]) -> Iterator[Sequence[Key]]:
     """Slices short enough for an IN clause: SQLite limits a statement's parameters."""
     return (ids[offset : offset + 5000] for offset in range(0, len(ids), 5000))
 

@@ -24,6 +24,7 @@ class QuoteLine:
     resource: Resource
     before: Outlook
     after: Outlook
+    product: str = "generic"
 
 
 @dataclass(frozen=True)

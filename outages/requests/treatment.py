@@ -2,8 +2,9 @@
 
 from django.db.models import Q
 
+from outages.fleet import ledger
 from outages.fleet.exemptions import exemption_throughout
-from outages.fleet.models import Resource
+from outages.fleet.models import Product, Resource
 from outages.requests.kinds import TERMS
 from outages.requests.models import Kind, Link, Outage, nature_label
 from outages.requests.rules import Filing
@@ -50,7 +51,9 @@ def explain(
     """What an outage means for RAAIM, in a sentence. A filed one knows its own band of notice."""
     kind, nature_of_work = outage.kind, outage.nature_of_work
     if why := exemption_throughout(resource, outage.start_at, outage.end_at, values):
-        return f"{resource} neither pays nor is paid under RAAIM: {why}."
+        flexible = ledger.commitments_during(outage.start_at, outage.end_at)
+        if not flexible.filter(resource=resource, product=Product.FLEXIBLE).exists():
+            return f"{resource} neither pays nor is paid under RAAIM: {why}."
     if kind == Kind.INFORMATIONAL:
         return "It takes no MW away, so it has no effect."
     if kind in EXCUSED_KINDS:

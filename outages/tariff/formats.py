@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 MONTH_NAMES = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 RULE_SETS = ("scp", "raaim-2016", "raaim-2018")
 EDITIONS = ("2015", "2020")
 
@@ -99,10 +100,29 @@ def hours(text: str) -> dict[int, tuple[int, int]]:
     return dict(covered)
 
 
+def weekly_hours(text: str) -> frozenset[tuple[int, int]]:
+    """Each weekday, from 0 for Monday, with each of its hours ending."""
+    names, found = "|".join(WEEKDAYS), set[tuple[int, int]]()
+    for part in text.lower().split(","):
+        match = re.fullmatch(rf"({names})(?:-({names}))? +(\d\d?)-(\d\d?)", part.strip(), re.ASCII)
+        if not match or not 1 <= int(match[3]) <= int(match[4]) <= 24:
+            raise ValueError("Give days and hours ending, as in: Mon-Fri 7-22, Sat 9-16.")
+        first, last = WEEKDAYS.index(match[1]), WEEKDAYS.index(match[2] or match[1])
+        days = [(first + step) % 7 for step in range((last - first) % 7 + 1)]
+        found |= {(day, hour) for day in days for hour in range(int(match[3]), int(match[4]) + 1)}
+    return frozenset(found)
+
+
+def wholes(text: str) -> list[int]:
+    if not re.fullmatch(r"\d{1,3}(, *\d{1,3})*", text, re.ASCII):
+        raise ValueError("Give whole numbers under 1,000, with commas between them.")
+    return sorted(int(each) for each in text.split(","))
+
+
 PARSERS: dict[str, Callable[[str], object]] = {
     parser.__name__: parser
     for parser in (
         *(number, percent, whole, hour, codes, rule_set, hours),
-        *(edition, switch, clock_hours, business_days),
+        *(edition, switch, clock_hours, business_days, wholes),
     )
 }

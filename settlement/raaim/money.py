@@ -51,9 +51,13 @@ class Distribution:
         return self.opening_cents + self.charges_cents - self.payments_cents
 
 
+def cents_for(charged_mw: Fraction, terms: Terms) -> int:
+    return floor(charged_mw * terms.price_usd * 100 + Fraction(1, 2))
+
+
 def charge_cents(performance: Performance, terms: Terms) -> int:
     shortfall = max(terms.lower_bound - performance.availability, Fraction(0))
-    return floor(performance.obligation_mw * shortfall * terms.price_usd * 100 + Fraction(1, 2))
+    return cents_for(performance.obligation_mw * shortfall, terms)
 
 
 def eligible_mw(performance: Performance, terms: Terms) -> Fraction:
@@ -68,6 +72,17 @@ def distribute(
     """Charge and pay each resource, keyed by its ID."""
     charges = {key: charge_cents(each, terms) for key, each in performances.items()}
     eligible = {key: eligible_mw(each, terms) for key, each in performances.items()}
+    return pay_out(charges, eligible, opening_cents=opening_cents, terms=terms)
+
+
+def pay_out(
+    charges: Mapping[str, int],
+    eligible: Mapping[str, Fraction],
+    *,
+    opening_cents: int,
+    terms: Terms,
+) -> Distribution:
+    """Share a pool by eligible MW, up to the cap."""
     pool_cents, total_mw = opening_cents + sum(charges.values()), sum(eligible.values())
     rate_usd = terms.payment_cap * terms.price_usd
     capped = pool_cents >= total_mw * rate_usd * 100
@@ -76,7 +91,7 @@ def distribute(
     else:
         rate_usd = Fraction(pool_cents, 100) / total_mw
         payments = share_out(pool_cents, eligible)
-    amounts = {key: Amounts(eligible[key], charges[key], payments[key]) for key in performances}
+    amounts = {key: Amounts(eligible[key], charges[key], payments[key]) for key in charges}
     return Distribution(amounts, opening_cents, rate_usd, capped)
 
 

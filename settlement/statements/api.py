@@ -1,101 +1,126 @@
 from dataclasses import asdict
-from typing import Any
+from itertools import chain
 
-from rest_framework import serializers
+from django.db.models import QuerySet
+from django.http import HttpResponse
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from outages.platform.accounts.actors import STAFF
-from outages.platform.accounts.models import Role, User
+from outages.platform.accounts.actors import STAFF, Actor
+from outages.platform.accounts.models import Role
 from outages.platform.api.endpoints import Endpoint, RecordEndpoint
-from outages.platform.api.fields import Code, RecordSerializer
+from outages.platform.api.fields import CheckSerializer
 from outages.platform.api.paging import PagingInStoredOrder
+from outages.platform.clock import iso_text
+from outages.platform.errors import Conflict, NotFound, RuleBroken
+from outages.platform.web.lists import csv_response
 from outages.tariff.months import Month
-from settlement.statements import export, selectors, services
+from settlement.statements import document, drill, export, freshness, issuing, selectors, services
+from settlement.statements import serializers as shapes
 from settlement.statements.explanation import days_of, explain
 from settlement.statements.filters import RunFilters
-from settlement.statements.models import Line, Pool, Run
-
-
-class RunSerializer(RecordSerializer):
-    month = serializers.CharField()
-    requested_by = serializers.StringRelatedField[User]()
-    progress_pct = serializers.IntegerField(source="job.progress_pct", default=100)
-    error = serializers.CharField(source="job.error", default="")
-
-    class Meta:
-        model = Run
-        fields = (
-            *("id", "status", "month", "rules", "edition", "progress_pct", "error"),
-            *("requested_by", "requested_at", "finished_at", "notes", "values"),
-        )
-
-
-class StartSerializer(serializers.Serializer[Any]):
-    month = serializers.CharField()
-    rules = serializers.CharField(required=False)
-
-    def validate_month(self, text: str) -> Month:
-        try:
-            return Month.parse(text)
-        except ValueError as fault:
-            raise serializers.ValidationError(str(fault)) from None
-
-
-class PoolSerializer(RecordSerializer):
-    class Meta:
-        model = Pool
-        fields = (
-            "product",
-            "opening_usd",
-            "charges_usd",
-            "payments_usd",
-            "closing_usd",
-            "is_capped",
-        )
-
-
-class LineSerializer(RecordSerializer):
-    month = serializers.CharField(source="run.month")
-    resource_id = serializers.CharField(source="resource.code")
-    sc = Code()
-
-    class Meta:
-        model = Line
-        fields: tuple[str, ...] = ("id", *export.COLUMNS, "eligible_mw", "notes")
-
-
-class DaySerializer(serializers.Serializer[Any]):
-    date = serializers.DateField()
-    owed_mwh = serializers.DecimalField(None, 4)
-    met_mwh = serializers.DecimalField(None, 4)
+from settlement.statements.forms import HourForm
+from settlement.statements.models import Run
+from settlement.statements.schedule import due_dates
+from settlement.statements.serializers import DaySerializer as DaySerializer
+from settlement.statements.serializers import LineSerializer as LineSerializer
+from settlement.statements.serializers import PoolSerializer as PoolSerializer
+from settlement.statements.serializers import RunSerializer as RunSerializer
+from settlement.statements.serializers import StartSerializer as StartSerializer
 
 
 class RunEndpoint(RecordEndpoint):
-    records = staticmethod(selectors.runs_for)
     serializer_class = RunSerializer
     filterset_class = RunFilters
+
+    def records(self, actor: Actor) -> QuerySet[Run]:
+        runs = (selectors.listed_runs if self.action == "list" else selectors.runs_for)(actor)
+        return runs.select_related("statement__issued_by")
+
+    def finished_run(self) -> Run:
+        run: Run = self.get_object()
+        if not run.finished_at:
+            raise Conflict.because("wrong_state", f"{run} is {run.status}, so it has no result.")
+        return run
 
     def create(self, request: Request) -> Response:
         self.actor.require(Role.SETTLEMENT)
         body = self.body(StartSerializer)
         return self.answer(services.start_run(actor=self.actor, now=self.now, **body), 202)
 
+    @action(detail=False)
+    def forecast(self, request: Request) -> Response:
+        if run := selectors.forecast_of(month := Month.of(self.now)):
+            return self.answer(run)
+        raise NotFound.because("not_found", f"{month.label} has no forecast yet.")
+
     @action(detail=True, pagination_class=PagingInStoredOrder)
     def lines(self, request: Request, pk: str) -> Response:
         lines = selectors.lines_for(self.actor).filter(run=self.get_object())
         return self.listing(lines, LineSerializer)
+
+    @action(detail=True, pagination_class=PagingInStoredOrder)
+    def differences(self, request: Request, pk: str) -> Response:
+        rows = selectors.differences_for(self.actor).filter(run=self.get_object())
+        return self.listing(rows, shapes.DifferenceSerializer)
+
+    @action(detail=True, url_path="missed-offers", pagination_class=PagingInStoredOrder)
+    def missed_offers(self, request: Request, pk: str) -> Response:
+        rows = selectors.missed_offers_for(self.actor).filter(run=self.get_object())
+        return self.listing(rows, shapes.MissedOfferSerializer)
 
     @action(detail=True)
     def pools(self, request: Request, pk: str) -> Response:
         self.actor.require(*STAFF)
         return self.listing(self.get_object().pools.all(), PoolSerializer)
 
+    @action(detail=True, url_path="year-end", pagination_class=PagingInStoredOrder)
+    def year_end(self, request: Request, pk: str) -> Response:
+        self.actor.require(*STAFF)
+        rows = self.get_object().allocations.select_related("lse", "pool")
+        return self.listing(rows, shapes.AllocationSerializer)
+
     @action(detail=True)
     def history(self, request: Request, **kwargs: str) -> Response:
         self.actor.require(*STAFF)  # The entries hold the pool's totals.
         return super().history(request, **kwargs)
+
+    @action(detail=True)
+    def schedule(self, request: Request, pk: str) -> Response:
+        dates = [
+            {"name": name, "due_date": day} for name, day in due_dates(self.get_object().month)
+        ]
+        return Response({"results": dates, "next": None})
+
+    @action(detail=True)
+    def checks(self, request: Request, pk: str) -> Response:
+        self.actor.require(*STAFF)
+        checks = issuing.issue_checks(self.get_object())
+        return Response({"checks": CheckSerializer(checks, many=True).data})
+
+    @action(detail=True, methods=["post"])
+    def issue(self, request: Request, pk: str) -> Response:
+        return self.act(issuing.issue_run, run=self.get_object())
+
+    @action(detail=True)
+    def recompute(self, request: Request, pk: str) -> Response:
+        self.actor.require(*STAFF)
+        run = self.finished_run()
+        return Response({"lines": run.lines.count(), "mismatches": freshness.recompute(run)})
+
+    @action(detail=True)
+    def csv(self, request: Request, pk: str) -> HttpResponse:
+        run = self.finished_run()
+        rows = export.line_rows(selectors.lines_for(self.actor).filter(run=run))
+        return csv_response(document.file_name(run), chain([export.COLUMNS], rows))
+
+    @action(detail=True)
+    def xlsx(self, request: Request, pk: str) -> HttpResponse:
+        sc = request.query_params.get("sc", "")
+        return document.workbook_response(
+            document.document_for(self.actor, self.finished_run(), sc)
+        )
 
 
 class LineEndpoint(Endpoint):
@@ -106,3 +131,34 @@ class LineEndpoint(Endpoint):
         steps = [asdict(step) for step in explain(line)]
         days = DaySerializer(days_of(line), many=True).data
         return Response({**LineSerializer(line).data, "steps": steps, "days": days})
+
+    @action(detail=True)
+    def hours(self, request: Request, pk: str) -> Response:
+        found, asked = drill.Drill(self.get_object()), self.query(HourForm).cleaned_data
+        if not asked["hour"]:
+            hours = found.hours_on(asked["day"]) if asked["day"] else found.hours
+            return self.whole_list([h for h in hours if h.owed_mwh], shapes.HourSerializer)
+        if not asked["day"]:
+            raise RuleBroken.because("required", "An hour needs its day of the month.", field="day")
+        hour = found.hour(asked["day"], asked["hour"])
+        stretches = [
+            {
+                "start": iso_text(e.start_at),
+                "end": iso_text(e.end_at),
+                "steps": list(map(asdict, e.steps)),
+            }
+            for e in found.stretches(hour)
+        ]
+        records = [asdict(each) for each in found.records(hour)]
+        return Response(
+            {**shapes.HourSerializer(hour).data, "stretches": stretches, "records": records}
+        )
+
+
+class MissedOfferEndpoint(Endpoint):
+    records = staticmethod(selectors.missed_offers_for)
+
+    def retrieve(self, request: Request, pk: str) -> Response:
+        row = self.get_object()
+        hours = shapes.MissedHourSerializer(drill.missed_hours(row), many=True).data
+        return Response({**shapes.MissedOfferSerializer(row).data, "missed": hours})

@@ -1,29 +1,30 @@
 """Computes a month from one consistent read of the data, as unsaved rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from fractions import Fraction
+from typing import Any
 
-import numpy as np
-
-from outages.platform.database import consistent_read
 from outages.platform.errors import RuleBroken
 from outages.platform.progress import Report
-from outages.platform.units import from_cents, round_half_up
-from outages.tariff.calendar import assessment_windows
+from outages.platform.units import number_text, round_half_up
+from outages.tariff.formats import RULE_SETS
 from outages.tariff.months import Month
-from outages.tariff.parameters import Values, describe, values_on
-from settlement.availability import engine
-from settlement.availability.inputs import Inputs, read_inputs
-from settlement.raaim import money, rules_2018
-from settlement.statements.models import GENERIC, Line, Pool, Run
-from settlement.statements.selectors import previous_pool
+from outages.tariff.parameters import describe, values_on
+from settlement import scp
+from settlement.availability.must_offer import missed_offers
+from settlement.statements import bases, differences, rows, rulesets, selectors, sources
+from settlement.statements.models import Allocation, Difference, Line, MissedOffer, Pool, Run, Sheet
+from settlement.statements.sources import Sources
 
 OUTAGE_BASED = "Outage-based: no bids are on file, so each resource is taken to have offered PMax."
+PARTLY_OUTAGE_BASED = (
+    "Partly outage-based: on a day with no bid on file, a resource is taken to have offered PMax."
+)
 FLEXIBLE_LEFT_OUT = (
     "This resource also sold flexible RA, which is not assessed. Its generic capacity is assessed "
     "in full, with no overlap taken off."
 )
+"""The note on such a line in a draft that release 0.1 stored."""
 
 
 @dataclass(frozen=True)
@@ -33,148 +34,141 @@ class Result:
     windows: list[list[int]]
     values: list[dict[str, str]]
     notes: list[str]
+    other_pools: list[Pool] = field(default_factory=list)
+    allocations: list[Allocation] = field(default_factory=list)
+    missed: list[MissedOffer] = field(default_factory=list)
+    sheets: list[Sheet] = field(default_factory=list)
+    differences: list[Difference] = field(default_factory=list)
+    basis: dict[str, Any] = field(default_factory=dict)
+    revises: Run | None = None
+
+    @property
+    def pools(self) -> list[Pool]:
+        return [self.pool, *self.other_pools]
 
 
-def choose_rules(month: Month, requested: str | None = None) -> str:
+def choose_rules(
+    month: Month, requested: str | None = None, standard_pct: Decimal | None = None
+) -> str:
     """The rule set for a month. Refuses now what the calculation would refuse later."""
     values = values_on(month.first_date)
     name = requested or values.text("rule_set")
-    if name != rules_2018.NAME:
-        origin = f"{name!r} was asked for" if requested else f"{month.label} falls under {name}"
-        message = f"{origin}, and only {rules_2018.NAME} can be computed."
-        raise RuleBroken.because("rules", message, field="rules" if requested else "month")
-    terms_of(values)
+    check_request(name, standard_pct)
+    if name == scp.NAME:
+        values.text("scp_price")
+        issued = selectors.issued_run(month)
+        if standard_pct is None and not (issued and bases.kept_standards(issued)):
+            bases.require_history(month)
+    else:
+        rulesets.terms_of(bases.basis_of(month, name, values), rulesets.POOLS[name][0])
     return name
 
 
+def check_request(rules: str, standard_pct: Decimal | None) -> None:
+    if rules not in RULE_SETS:
+        message = f"{rules!r} is not a rule set. Use one of: {', '.join(RULE_SETS)}."
+        raise RuleBroken.because("rules", message, field="rules")
+    if standard_pct is not None and rules != scp.NAME:
+        message = f"A standard applies only to the scp rules, and these are {rules}."
+        raise RuleBroken.because("standard", message, field="standard")
+    if standard_pct is not None and not 1 < standard_pct <= 100:
+        message = "Give the standard as a percentage above 1 and up to 100, such as 96."
+        raise RuleBroken.because("standard", message, field="standard")
+
+
 def calculate(run: Run, report: Report) -> Result:
-    month = run.month
-    report(0.05, f"Reading {month.label}")
-    with consistent_read():
-        values = values_on(month.first_date)
-        terms = terms_of(values)
-        inputs = read_inputs(month, values)
-        opened_from = previous_pool(run, GENERIC)
-    windows = windows_of(month, values)
+    """All that a run stores."""
+    report(0.05, f"Reading {run.month.label}")
+    found = sources.on_file(run)
+    report(0.4, f"Assessing {run.month.label}")
+    result = compute(run, found)
+    report(0.8, f"Explaining {run.month.label}")
+    return complete(result, found)
 
-    report(0.5, f"Assessing {month.label}")
-    energy, performances = assess(inputs, windows)
 
-    report(0.8, f"Pricing {month.label}")
-    opening_cents = int(opened_from.closing_usd * 100) if opened_from else 0
-    distribution = money.distribute(performances, opening_cents=opening_cents, terms=terms)
-    lines = _lines(inputs, energy, performances, distribution)
+def compute(run: Run, found: Sources) -> Result:
+    """The amounts alone. It reads nothing, so the same sources always give the same cents."""
+    basis = found.basis
+    outcomes = rulesets.assess(found.units, basis)
+    settled = rulesets.settle_pools(outcomes, basis, found.left_cents)
+    pools = {name: rows.pool_row(run, name, each, found) for name, each in settled.items()}
+    lines = [rows.line_row(each, pools[each.pool], settled[each.pool], basis) for each in outcomes]
+    allocations = [row for pool in pools.values() for row in rows.allocation_rows(pool, found)]
+    first, *others = pools.values()
     return Result(
-        pool=_pool(distribution, terms, opened_from),
+        pool=first,
+        other_pools=others,
         lines=lines,
-        windows=windows,
-        values=[describe(value) for value in values.used.values()],
-        notes=_notes(run, opened_from, lines),
+        allocations=allocations,
+        windows=rows.windows_of(basis),
+        values=_used(found),
+        notes=[*_notes(run, found, lines), *_pool_notes(run, found, [first, *others], allocations)],
     )
 
 
-def windows_of(month: Month, values: Values) -> list[list[int]]:
-    first, last = values.hours("assessment_hours")
-    return [
-        [int(start.timestamp()), int(end.timestamp())]
-        for start, end in assessment_windows(month, first_hour_ending=first, last_hour_ending=last)
-    ]
-
-
-def assess(
-    inputs: Inputs, windows: list[list[int]]
-) -> tuple[engine.Energy, dict[str, money.Performance]]:
-    """The performance of each resource that owes anything, by its ID."""
-    energy = engine.assess(inputs.pmax_w, np.array(windows, np.int64), inputs.facts)
-    seconds = sum(end - start for start, end in windows)
-    totals = zip(inputs.resources, energy.owed.sum(axis=1), energy.met.sum(axis=1), strict=True)
-    return energy, {
-        resource.code: rules_2018.generic_performance(
-            owed_ws=int(owed), met_ws=int(met), assessed_seconds=seconds
-        )
-        for resource, owed, met in totals
-        if owed
-    }
-
-
-def terms_of(values: Values) -> money.Terms:
-    cap_usd_per_kw = Fraction(values.number("soft_offer_cap"))
-    share, standard, band = (
-        Fraction(values.number(name)) / 100
-        for name in ("price_share", "availability_standard", "availability_band")
-    )
-    return money.Terms(
-        price_usd=cap_usd_per_kw * 1000 * share,
-        lower_bound=standard - band,
-        upper_bound=standard + band,
-        payment_cap=Fraction(values.number("payment_cap")),
+def complete(result: Result, found: Sources) -> Result:
+    """Adds what explains the amounts."""
+    basis, old = found.basis, found.revises
+    bound = [] if basis.rules == scp.NAME else found.units  # 40.6.8 is of RAAIM's time.
+    missed = [rows.missed_row(each) for each in missed_offers(bound, basis)]
+    return replace(
+        result,
+        missed=missed,
+        values=_used(found),
+        sheets=[Sheet(resource_id=u.id, sc_id=u.sc_id, content=u.encode()) for u in found.units],
+        basis=bases.kept(basis) | {"shares": [list(each) for each in found.shares]},
+        revises=old,
+        differences=differences.between(old, result.lines, found) if old else [],
     )
 
 
-def _lines(
-    inputs: Inputs,
-    energy: engine.Energy,
-    performances: dict[str, money.Performance],
-    distribution: money.Distribution,
-) -> list[Line]:
-    lines = []
-    for index, resource in sorted(enumerate(inputs.resources), key=lambda pair: pair[1].code):
-        if performance := performances.get(resource.code):
-            amounts = distribution.amounts[resource.code]
-            lines.append(
-                Line(
-                    resource=resource,
-                    sc_id=resource.sc_id,
-                    product=GENERIC,
-                    obligation_mw=round_half_up(performance.obligation_mw, 4),
-                    availability_pct=_percent(performance.availability, 4),
-                    eligible_mw=round_half_up(amounts.eligible_mw, 4),
-                    charge_usd=from_cents(amounts.charge_cents),
-                    payment_usd=from_cents(-amounts.payment_cents),
-                    days=np.column_stack([energy.owed[index], energy.met[index]]).tolist(),
-                    notes=[FLEXIBLE_LEFT_OUT] if resource.pk in inputs.flexible_ids else [],
-                )
-            )
-    return lines
+def _used(found: Sources) -> list[dict[str, str]]:
+    used = found.values.used
+    return [describe(used[name]) for name in found.values.in_force if name in used]
 
 
-def _pool(distribution: money.Distribution, terms: money.Terms, opened_from: Pool | None) -> Pool:
-    return Pool(
-        product=GENERIC,
-        opened_from=opened_from,
-        opening_usd=from_cents(distribution.opening_cents),
-        charges_usd=from_cents(distribution.charges_cents),
-        payments_usd=from_cents(-distribution.payments_cents),
-        closing_usd=from_cents(distribution.closing_cents),
-        price_usd=round_half_up(terms.price_usd, 6),
-        rate_usd=round_half_up(distribution.rate_usd, 4),
-        is_capped=distribution.capped,
-        lower_bound_pct=_percent(terms.lower_bound, 6),
-        upper_bound_pct=_percent(terms.upper_bound, 6),
-    )
-
-
-def _percent(share: Fraction, places: int) -> Decimal:
-    return round_half_up(share * 100, places)
-
-
-def _notes(run: Run, opened_from: Pool | None, lines: list[Line]) -> list[str]:
+def _notes(run: Run, found: Sources, lines: list[Line]) -> list[str]:
     """SCs read these too, so they name no resource and no amount."""
-    month, notes = run.month, [OUTAGE_BASED]
+    basis, notes = found.basis, []
+    if basis.rules == scp.NAME:
+        origin = "as given" if run.standard_pct is not None else "from the three years before"
+        if found.revises and run.standard_pct is None:
+            origin = "as on the statement"
+        for pool, standard in basis.standards.items():
+            percent = number_text(round_half_up(standard * 100, 4))
+            notes.append(f"The {pool} availability standard is {percent}%, {origin}.")
+    elif not any(unit.has_bids for unit in found.units):
+        notes.append(OUTAGE_BASED)
+    elif any(line.working.get("unbid_days", True) for line in lines):
+        notes.append(PARTLY_OUTAGE_BASED)
+    if any("weights" in line.working for line in lines):
+        notes.append("The daily weights of overlapping generic and flexible RA are assumed.")
     if run.is_forecast:
         notes.append("The month is not over: this takes outages and cover to run as filed.")
+    if sources.is_advisory(found.values):
+        notes.append("This month is advisory: its amounts are shown, and not invoiced.")
+    return notes
+
+
+def _pool_notes(
+    run: Run, found: Sources, pools: list[Pool], allocations: list[Allocation]
+) -> list[str]:
+    month, before = run.month, next(iter(found.left_by.values()), None)
+    if found.basis.rules == scp.NAME:
+        return ["Nothing rolls over: what a pool leaves is credited to real-time neutrality."]
     if month.number == 1:
-        notes.append("The pool opens at zero, as it does each January.")
-    elif opened_from:
-        notes.append(
-            f"The pool opens with what {(month - 1).label} left, by run {opened_from.run_id}."
-        )
+        notes = ["The pool opens at zero, as it does each January."]
+    elif before:
+        notes = [f"The pool opens with what {(month - 1).label} left, by run {before.run_id}."]
+    elif found.has_month_before:
+        notes = [f"Nothing rolls over from {(month - 1).label}, so the pool opens at zero."]
     else:
-        notes.append(f"{(month - 1).label} has no draft, so the pool opens at zero.")
+        notes = [f"{(month - 1).label} has no draft, so the pool opens at zero."]
     if month.number == 12:
-        notes.append("What December leaves is owed to LSEs. It does not roll over.")
-    if any(line.notes for line in lines):
-        notes.append(
-            "Flexible RA is not assessed, and its overlap with generic RA is not deducted."
-        )
+        notes.append("What December leaves goes to LSEs. It does not roll over.")
+        shared = {each.pool.product for each in allocations}
+        if any(pool.closing_usd and pool.product not in shared for pool in pools):
+            notes.append(
+                f"It is not all shared out: the LSEs' shares for {month.year} are missing."
+            )
     return notes

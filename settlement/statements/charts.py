@@ -1,14 +1,19 @@
-"""Availability against the band, and a month by day."""
+"""Availability against the band, and a month by day and by hour."""
 
+from collections import defaultdict
+from datetime import date
 from decimal import Decimal
 
 from django.template.loader import render_to_string
+from django.urls import reverse
 from django.utils.safestring import SafeString
 
+from settlement.statements.drill import Hour
 from settlement.statements.explanation import Day
-from settlement.statements.models import Pool
+from settlement.statements.models import Line, Pool
 
 SCALE_FROM_PCT = 80
+TONES = ((100, "whole"), (75, "most"), (25, "some"), (0, "little"))
 
 
 def band(availability_pct: Decimal, pool: Pool, *, labelled: bool = False) -> SafeString:
@@ -54,3 +59,17 @@ def daily_chart(days: list[Day]) -> SafeString:
     ]
     context = {"bars": bars, "width": round(0.7 * slot, 3), "top": top}
     return render_to_string("statements/daily_chart.html", context)
+
+
+def heat_map(line: Line, hours: list[Hour]) -> SafeString:
+    """Percentages are rounded down, so that only a whole hour reads 100."""
+    days: dict[date, dict[int, dict[str, object]]] = defaultdict(dict)
+    for hour in hours:
+        if hour.availability_pct is not None:
+            percent = int(hour.availability_pct)
+            tone = next(tone for least, tone in TONES if percent >= least)
+            days[hour.date][hour.hour_ending] = {"hour": hour, "percent": percent, "tone": tone}
+    endings = sorted({ending for cells in days.values() for ending in cells})
+    rows = [(day, [cells.get(ending) for ending in endings]) for day, cells in days.items()]
+    context = {"url": reverse("line-hours", args=[line.pk]), "endings": endings, "rows": rows}
+    return render_to_string("statements/heat_map.html", context)

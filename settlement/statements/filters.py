@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 from outages.platform.web.filters import Filters, choice_filter, sc_filter, search_filter
 from outages.tariff.forms import MonthField
 from outages.tariff.months import Month
+from settlement.availability.units import COMBINED, FLEXIBLE, GENERIC
 
 
 class MonthFilter(filters.Filter):  # type: ignore[misc]
@@ -19,12 +20,16 @@ class RunFilters(Filters):
     month = MonthFilter("month_date", label="Month")
 
 
-class LineFilters(Filters):
+class PartFilters(Filters):
     q = search_filter("Resource ID or name")
-    result = choice_filter("Result", [("charged", "Charged"), ("paid", "Paid")], method="by_result")
     sc = sc_filter("sc")
 
     search_fields = ("resource__code", "resource__name")
+
+
+class LineFilters(PartFilters):
+    product = choice_filter("Product", [(p, p.capitalize()) for p in (GENERIC, FLEXIBLE, COMBINED)])
+    result = choice_filter("Result", [("charged", "Charged"), ("paid", "Paid")], method="by_result")
 
     def by_result(self, rows: QuerySet[Any], name: str, result: str) -> QuerySet[Any]:
         return (

@@ -1,4 +1,6 @@
+from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.db import models
 from django.db.models import F, Q
@@ -6,11 +8,20 @@ from django.urls import reverse
 
 from outages.fleet.models import Resource
 from outages.platform.accounts.models import Organisation, User
+from outages.platform.clock import last_date
 from outages.platform.fields import DollarField, MegawattField
 from outages.platform.jobs.models import Job, JobStatus
 from outages.tariff.months import Month
+from settlement import scp
+from substitution.models import Market
 
 GENERIC = "generic"
+STATEMENTS_LOCK = "statements"
+CHARGE_CODE, PAYMENT_CODE, YEAR_END_CODE = 8830, 8831, 8835
+
+
+def _mwh_field(**options: Any) -> "models.DecimalField[Any, Any]":
+    return models.DecimalField(max_digits=14, decimal_places=4, **options)
 
 
 class Run(models.Model):
@@ -26,6 +37,16 @@ class Run(models.Model):
     windows = models.JSONField(default=list, help_text="Each assessed [start, end], in seconds.")
     values = models.JSONField(default=list, help_text="The market values used, as they stood.")
     notes = models.JSONField(default=list)
+    standard_pct = models.DecimalField(
+        max_digits=9, decimal_places=6, null=True, help_text="For scp, if one was given."
+    )
+    basis = models.JSONField(
+        default=dict, help_text="The workdays, standards and LSEs' shares used."
+    )
+    revises = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", help_text="The statement before it."
+    )
+    is_automatic = models.BooleanField(default=False, help_text="A forecast that a task made.")
 
     class Meta:
         indexes = [models.Index(fields=["month_date"], name="run_by_month")]
@@ -51,7 +72,32 @@ class Run(models.Model):
 
     @property
     def edition(self) -> str:
-        return "forecast" if self.is_forecast else "draft"
+        return "forecast" if self.is_forecast else "issued" if self.is_issued else "draft"
+
+    @property
+    def is_issued(self) -> bool:
+        return hasattr(self, "statement")
+
+    @property
+    def is_stale(self) -> bool:
+        return hasattr(self, "freshness") and self.freshness.is_stale
+
+    @property
+    def keeps_inputs(self) -> bool:
+        return bool(self.basis)
+
+    @property
+    def pays_lses(self) -> bool:
+        return self.rules != scp.NAME and self.month.number == 12
+
+    @property
+    def rolls_over(self) -> bool:
+        return self.rules != scp.NAME and not self.pays_lses
+
+    @property
+    def leftover_text(self) -> str:
+        """Where what its pools leave goes."""
+        return "Rolls over" if self.rolls_over else "To LSEs" if self.pays_lses else "To neutrality"
 
 
 class Pool(models.Model):
@@ -67,6 +113,7 @@ class Pool(models.Model):
     price_usd = models.DecimalField(max_digits=15, decimal_places=6)
     rate_usd = models.DecimalField(max_digits=15, decimal_places=4)
     is_capped = models.BooleanField()
+    is_advisory = models.BooleanField(default=False, help_text="Shown, and not invoiced.")
     lower_bound_pct = models.DecimalField(max_digits=10, decimal_places=6)
     upper_bound_pct = models.DecimalField(max_digits=10, decimal_places=6)
 
@@ -85,7 +132,7 @@ class Pool(models.Model):
 
 
 class Line(models.Model):
-    """A resource's result. The MW and percent are rounded for show; `days` is exact."""
+    """A resource's result. Its MW, percent and days are rounded for show. Its money is exact."""
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="lines", db_index=False)
     pool = models.ForeignKey(Pool, models.PROTECT, related_name="lines")
@@ -98,6 +145,10 @@ class Line(models.Model):
     charge_usd = DollarField()
     payment_usd = DollarField()
     days = models.JSONField(help_text="[owed, met] in watt-seconds, for each of the run's windows.")
+    working = models.JSONField(
+        default=dict, help_text="What else explains it. Its `days`, if any, replace those windows."
+    )
+    margin_mwh = _mwh_field(null=True, help_text="What more it could lose with no charge.")
     notes = models.JSONField(default=list)
 
     class Meta:
@@ -109,7 +160,8 @@ class Line(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.resource} in {self.run.month.label}"
+        product = ", flexible," if self.product == "flexible" else ""
+        return f"{self.resource}{product} in {self.run.month.label}"
 
     def get_absolute_url(self) -> str:
         return reverse("line-detail", args=[self.pk])
@@ -118,3 +170,123 @@ class Line(models.Model):
     def net_usd(self) -> Decimal:
         net: Decimal = self.charge_usd + self.payment_usd
         return net
+
+    @property
+    def charge_code(self) -> int | None:
+        if self.run.rules == scp.NAME or not self.net_usd:
+            return None
+        return CHARGE_CODE if self.charge_usd else PAYMENT_CODE
+
+
+class Part(models.Model):
+    """A row of a run that concerns one resource, and stays with its SC of the time."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="%(class)ss")
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+", db_index=False)
+    sc = models.ForeignKey(Organisation, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return f"{self._meta.verbose_name} of {self.resource} in run {self.run_id}".capitalize()
+
+
+class Sheet(Part):
+    """The resource's inputs, as the run read them."""
+
+    content = models.BinaryField(help_text="As settlement.availability.units.Unit encodes it.")
+
+
+class MissedOffer(Part):
+    """Its must-offer hours missed in one market, and the bids that 40.6.8 generates for them."""
+
+    market = models.CharField(max_length=2, choices=Market)
+    hours = models.PositiveSmallIntegerField()
+    unoffered_mwh = _mwh_field()
+    uneconomic_mwh = _mwh_field(help_text="Flexible MW with no economic bid.")
+    generated_mwh = _mwh_field()
+
+    def get_absolute_url(self) -> str:
+        return reverse("missedoffer-detail", args=[self.pk])
+
+
+class Difference(Part):
+    """A line that a recalculation changes, adds or drops."""
+
+    product = models.CharField(max_length=16)
+    before = models.ForeignKey(Line, models.PROTECT, null=True, related_name="+")
+    after = models.ForeignKey(Line, models.PROTECT, null=True, related_name="+")
+    change_usd = DollarField()
+    is_indirect = models.BooleanField(help_text="Only its payment changed, through the pool.")
+    causes = models.JSONField()
+
+    def get_absolute_url(self) -> str:
+        return reverse("line-detail", args=[self.after_id or self.before_id])
+
+    @property
+    def before_usd(self) -> Decimal | None:
+        return self.before.net_usd if self.before else None
+
+    @property
+    def after_usd(self) -> Decimal | None:
+        return self.after.net_usd if self.after else None
+
+    @property
+    def cause(self) -> str:
+        return " ".join(each["text"] for each in self.causes)
+
+
+class Allocation(models.Model):
+    """An LSE's share of what December leaves in a pool. It is a payment, so negative."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="allocations")
+    pool = models.ForeignKey(Pool, models.PROTECT, related_name="allocations")
+    lse = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    share_pct = models.DecimalField(max_digits=7, decimal_places=4)
+    amount_usd = DollarField()
+
+    charge_code = YEAR_END_CODE
+
+    def __str__(self) -> str:
+        return f"Share of {self.lse} in run {self.run_id}"
+
+
+class Statement(models.Model):
+    """Issues a run. Triggers then refuse any change to it, to the run and to the run's rows."""
+
+    run = models.OneToOneField(Run, models.PROTECT, related_name="statement")
+    month_date = models.DateField("month")
+    version = models.PositiveSmallIntegerField()
+    issued_at = models.DateTimeField()
+    issued_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    disputes_close_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["month_date", "version"], name="one_statement_version")
+        ]
+
+    def __str__(self) -> str:
+        return f"{Month.of(self.month_date).label} (version {self.version})"
+
+    @property
+    def last_dispute_date(self) -> date:
+        return last_date(self.disputes_close_at)
+
+
+class Freshness(models.Model):
+    """Whether a run still agrees with the records. It changes, so it stands apart from the run."""
+
+    run = models.OneToOneField(Run, models.PROTECT, related_name="freshness")
+    checked_entry = models.BigIntegerField(help_text="The last audit entry that it has taken in.")
+    checked_at = models.DateTimeField()
+    reasons = models.JSONField(default=list)
+    is_inherited = models.BooleanField(default=False, help_text="An earlier month must go first.")
+
+    def __str__(self) -> str:
+        return f"Freshness of run {self.run_id}"
+
+    @property
+    def is_stale(self) -> bool:
+        return bool(self.reasons)

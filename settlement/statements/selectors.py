@@ -1,25 +1,58 @@
+from collections import defaultdict
 from datetime import datetime
+from decimal import Decimal
+from typing import Any
 
-from django.db.models import Count, Max, Min, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models import Count, F, Max, Min, OuterRef, Q, QuerySet, Subquery, Sum
 
 from outages.fleet.models import Commitment
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import HOUR
 from outages.platform.jobs.models import JobStatus
 from outages.tariff.months import Month
-from settlement.statements.models import Line, Pool, Run
+from settlement import scp
+from settlement.statements.models import Difference, Line, MissedOffer, Pool, Run
 
 
 def runs_for(actor: Actor) -> QuerySet[Run]:
     """A run itself holds nothing of any SC: its lines and pools do."""
-    return Run.objects.select_related("job", "requested_by")
+    return Run.objects.select_related("job", "requested_by", "statement", "freshness")
+
+
+def listed_runs(actor: Actor) -> QuerySet[Run]:
+    """Without the automatic forecasts that a later run has replaced."""
+    return runs_for(actor).filter(Q(is_automatic=False) | Q(pk__in=current_runs()))
+
+
+def _best_of_each_month(*first: Any) -> QuerySet[Run]:
+    finished = Run.objects.filter(month_date=OuterRef("month_date"), finished_at__isnull=False)
+    best = finished.order_by(*first, "is_forecast", "-finished_at", "-pk").values("pk")[:1]
+    return Run.objects.filter(pk=Subquery(best))
 
 
 def current_runs() -> QuerySet[Run]:
-    """Each month's latest draft or, where it has none, its latest forecast."""
-    finished = Run.objects.filter(month_date=OuterRef("month_date"), finished_at__isnull=False)
-    best = finished.order_by("is_forecast", "-finished_at", "-pk").values("pk")[:1]
-    return Run.objects.filter(pk=Subquery(best))
+    """Each month's latest run, issued or not. A forecast counts only where there is no other."""
+    return _best_of_each_month()
+
+
+def standing_runs() -> QuerySet[Run]:
+    """Each month's latest statement or, where it has none, its current run."""
+    return _best_of_each_month(F("statement__version").desc(nulls_last=True))
+
+
+def watched_runs() -> QuerySet[Run]:
+    """Those that can go stale."""
+    either = Q(pk__in=current_runs()) | Q(pk__in=standing_runs())
+    return Run.objects.filter(either, is_forecast=False)
+
+
+def issued_run(month: Month) -> Run | None:
+    issued = Run.objects.filter(statement__month_date=month.first_date).select_related("statement")
+    return issued.order_by("-statement__version").first()
+
+
+def forecast_of(month: Month) -> Run | None:
+    return current_runs().filter(month_date=month.first_date).select_related("freshness").first()
 
 
 def pending_runs() -> QuerySet[Run]:
@@ -31,6 +64,16 @@ def lines_for(actor: Actor) -> QuerySet[Line]:
     return actor.restrict(
         Line.objects.select_related("resource", "sc").prefetch_related("run", "pool"), "sc"
     )
+
+
+def differences_for(actor: Actor) -> QuerySet[Difference]:
+    return actor.restrict(
+        Difference.objects.select_related("resource", "sc", "before", "after"), "sc"
+    )
+
+
+def missed_offers_for(actor: Actor) -> QuerySet[MissedOffer]:
+    return actor.restrict(MissedOffer.objects.select_related("resource", "sc"), "sc")
 
 
 def pools_for(actor: Actor) -> QuerySet[Pool]:
@@ -48,17 +91,26 @@ def with_totals(runs: QuerySet[Run], actor: Actor) -> QuerySet[Run]:
     )
 
 
-def previous_pool(run: Run, product: str) -> Pool | None:
-    """The pool that rolls into `run`: the month before's latest draft. January has none.
+def with_standing(runs: QuerySet[Run]) -> QuerySet[Run]:
+    """Adds is_live: false for a run that a later one has replaced."""
+    return runs.annotate(is_live=Q(pk__in=current_runs()) | Q(pk__in=standing_runs()))
+
+
+def previous_pools(run: Run) -> list[Pool]:
+    """Those of the month before's statement or, with none, of its latest draft. January has none.
 
     Only a forecast may build on a forecast, and only where there is no draft.
     """
     if run.month.number == 1:
-        return None
-    before = current_runs().filter(month_date=(run.month - 1).first_date)
+        return []
+    before = standing_runs().filter(month_date=(run.month - 1).first_date)
     if not run.is_forecast:
         before = before.filter(is_forecast=False)
-    return Pool.objects.filter(run__in=before, product=product).first()
+    return list(Pool.objects.filter(run__in=before).select_related("run").order_by("pk"))
+
+
+def previous_pool(run: Run, product: str) -> Pool | None:
+    return next((pool for pool in previous_pools(run) if pool.product == product), None)
 
 
 def superseded_by(run: Run) -> Run | None:
@@ -79,13 +131,16 @@ def unsettled_months(*, now: datetime) -> list[Month]:
 
 
 def runs_with_stale_opening() -> list[Run]:
-    """Drafts whose month before has been settled since, and leaves another amount."""
-    drafts = current_runs().filter(is_forecast=False)
-    pools = Pool.objects.filter(run__in=drafts).select_related("run").order_by("run__month_date")
-    left = {(pool.run.month + 1, pool.product): pool.closing_usd for pool in pools}
-    return [
-        pool.run
-        for pool in pools
-        if pool.run.month.number != 1
-        and pool.opening_usd != left.get((pool.run.month, pool.product), 0)
-    ]
+    """Current runs whose month before has been settled since, and leaves another amount."""
+    pools = Pool.objects.filter(run__in=watched_runs()).select_related("run")
+    current, standing = (
+        set(each.values_list("pk", flat=True)) for each in (current_runs(), standing_runs())
+    )
+    left: dict[tuple[Month, bool], Decimal] = defaultdict(Decimal)
+    opened: dict[tuple[Run, bool], Decimal] = defaultdict(Decimal)
+    for pool in pools.exclude(run__rules=scp.NAME).order_by("run__month_date"):
+        if pool.run_id in standing and pool.run.rolls_over:
+            left[pool.run.month + 1, pool.is_advisory] += pool.closing_usd
+        if pool.run_id in current:
+            opened[pool.run, pool.is_advisory] += pool.opening_usd
+    return [run for (run, advisory), usd in opened.items() if usd != left[run.month, advisory]]

@@ -1,5 +1,6 @@
 from collections.abc import Callable
 from datetime import datetime
+from decimal import Decimal
 
 from django.db import transaction
 from django.utils import timezone
@@ -12,42 +13,62 @@ from outages.platform.jobs.models import Job
 from outages.platform.progress import Report, silent
 from outages.tariff.months import Month
 from settlement.statements.calculation import Result, calculate, choose_rules
-from settlement.statements.models import Line, Run
+from settlement.statements.models import Run
+from settlement.statements.storing import store
 
 JOB_KIND = "settlement_run"
+TOTALS = ("opening_usd", "charges_usd", "payments_usd", "closing_usd")
 
 
-def _new_run(actor: Actor, now: datetime, month: Month, rules: str | None) -> Run:
+def _new_run(
+    actor: Actor, now: datetime, month: Month, rules: str | None, standard_pct: Decimal | None
+) -> Run:
     actor.require(Role.SETTLEMENT)
     return Run(
         month_date=month.first_date,
-        rules=choose_rules(month, rules),
+        rules=choose_rules(month, rules, standard_pct),
+        standard_pct=standard_pct,
         is_forecast=now < month.end_at,
         requested_by=actor.user,
         requested_at=now,
     )
 
 
-def _save_request(run: Run, *, actor: Actor, now: datetime) -> None:
+def _save_request(run: Run, *, actor: Actor, now: datetime, reason: str = "") -> None:
     run.save()
     after = {"month": run.month, "rules": run.rules, "edition": run.edition}
-    trail.record(run, "started", after=after, actor=actor, now=now)
+    given = {} if run.standard_pct is None else {"standard_pct": run.standard_pct}
+    trail.record(run, "started", after=after | given, reason=reason, actor=actor, now=now)
 
 
 @transaction.atomic
-def start_run(*, actor: Actor, now: datetime, month: Month, rules: str | None = None) -> Run:
-    """Queue a month for the worker."""
-    run = _new_run(actor, now, month, rules)
+def start_run(
+    *,
+    actor: Actor,
+    now: datetime,
+    month: Month,
+    rules: str | None = None,
+    standard_pct: Decimal | None = None,
+    reason: str = "",
+) -> Run:
+    """Queue a month for the worker. A month that has a statement gets a recalculation."""
+    run = _new_run(actor, now, month, rules, standard_pct)
     run.job = runner.enqueue(JOB_KIND, now=now)
-    _save_request(run, actor=actor, now=now)
+    _save_request(run, actor=actor, now=now, reason=reason)
     return run
 
 
 def settle_now(
-    *, actor: Actor, now: datetime, month: Month, rules: str | None = None, report: Report = silent
+    *,
+    actor: Actor,
+    now: datetime,
+    month: Month,
+    rules: str | None = None,
+    standard_pct: Decimal | None = None,
+    report: Report = silent,
 ) -> Run:
     """Compute a month in this process. Nothing is stored unless all of it is."""
-    run = _new_run(actor, now, month, rules)
+    run = _new_run(actor, now, month, rules, standard_pct)
     result = calculate(run, report)
     with transaction.atomic():
         _save_request(run, actor=actor, now=now)
@@ -66,15 +87,8 @@ def record_failure(job: Job, error: str) -> None:
 
 
 def _store(run: Run, result: Result, *, actor: Actor, now: datetime) -> None:
-    run.finished_at = now
-    run.windows, run.values, run.notes = result.windows, result.values, result.notes
-    run.save()
-    pool = result.pool
-    pool.run = run
-    pool.save()
-    for line in result.lines:
-        line.run, line.pool = run, pool
-    Line.objects.bulk_create(result.lines, batch_size=500)
-    totals = ("opening_usd", "charges_usd", "payments_usd", "closing_usd")
-    after = {"lines": len(result.lines)} | {name: str(getattr(pool, name)) for name in totals}
-    trail.record(run, "computed", after=after, actor=actor, now=now)
+    store(run, result, now=now)
+    totals = {name: str(sum(getattr(pool, name) for pool in result.pools)) for name in TOTALS}
+    trail.record(
+        run, "computed", after={"lines": len(result.lines), **totals}, actor=actor, now=now
+    )

@@ -1,10 +1,14 @@
 from decimal import Decimal
+from typing import Any
 
 import django_tables2 as tables
+from django.template.loader import render_to_string
+from django.utils.html import format_html
 
 from outages.platform.web.tables import DollarColumn, NumberColumn, StatusColumn, Table, TimeColumn
+from outages.platform.web.tags import badge
 from settlement.statements.charts import band
-from settlement.statements.models import Line
+from settlement.statements.models import Difference, Line
 
 
 class RunTable(Table):
@@ -19,10 +23,21 @@ class RunTable(Table):
     charges_usd = DollarColumn("Charges")
     payments_usd = DollarColumn("Payments")
 
+    def render_edition(self, record: Any) -> str:
+        label = f"Issued, version {record.statement.version}" if record.is_issued else ""
+        if record.finished_at and not getattr(record, "is_live", True):
+            return format_html(
+                "{} {}", badge("", label or record.edition.capitalize()), badge("replaced")
+            )
+        return format_html(
+            "{} {}", badge(record.edition, label), badge("stale") if record.is_stale else ""
+        )
+
 
 class LineTable(Table):
     resource = tables.Column(linkify=lambda record: record.get_absolute_url())
     sc = tables.Column("SC")
+    product = tables.Column()
     obligation_mw = NumberColumn("Obligation (MW)", places=4)
     availability_pct = NumberColumn("Availability (%)", places=4)
     band = tables.Column(
@@ -31,5 +46,43 @@ class LineTable(Table):
     charge_usd = DollarColumn("Charge")
     payment_usd = DollarColumn("Payment")
 
+    def render_product(self, value: str) -> str:
+        return value.capitalize()
+
     def render_band(self, record: Line, value: Decimal) -> str:
         return band(value, record.pool)
+
+
+class ForecastTable(LineTable):
+    margin_mwh = NumberColumn("Can still lose (MWh)", places=1)
+
+    class Meta:
+        exclude = ("obligation_mw",)
+        sequence = ("resource", "sc", "product", "margin_mwh", "...")
+
+
+class PartTable(Table):
+    resource = tables.Column(linkify=lambda record: record.get_absolute_url())
+    sc = tables.Column("SC")
+
+
+class DifferenceTable(PartTable):
+    product = tables.Column()
+    before_usd = DollarColumn("Before", orderable=False)
+    after_usd = DollarColumn("After", orderable=False)
+    change_usd = DollarColumn("Change")
+    cause = tables.Column(orderable=False)
+
+    def render_product(self, value: str) -> str:
+        return value.capitalize()
+
+    def render_cause(self, record: Difference) -> str:
+        return render_to_string("statements/causes.html", {"records": record.causes})
+
+
+class MissedOfferTable(PartTable):
+    market = tables.Column()
+    hours = NumberColumn("Hours missed")
+    unoffered_mwh = NumberColumn("Not offered (MWh)", places=2)
+    uneconomic_mwh = NumberColumn("No economic bid (MWh)", places=2)
+    generated_mwh = NumberColumn("Generated bids (MWh)", places=2)

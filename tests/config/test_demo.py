@@ -14,10 +14,12 @@ from outages.requests.models import Change, Outage
 from outages.reviews.models import Review
 from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
+from settlement.disputes.models import Dispute
 from settlement.statements.models import Run
 from tests.support.cast import pt
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "today", ["2027-01-01 00:00", "2027-03-14 03:10", "2026-11-01 01:30", "2028-02-29 23:59"]
 )
@@ -26,11 +28,20 @@ def test_on_any_date_it_has_history_and_work_for_each_role(db, today):
     build_demo(now=now)
 
     assert Resource.objects.count() == 60
-    runs = Run.objects.order_by("month_date")
-    assert [run.month for run in runs] == (Month.of(now) - 4).through(Month.of(now) - 2)
-    assert all(run.pools.get().charges_usd > 0 > run.pools.get().payments_usd for run in runs)
-    assert runs[0].pools.get().is_capped
-    assert runs[0].pools.get().closing_usd > 0
+    month, runs = Month.of(now), list(Run.objects.order_by("pk"))
+    assert [(run.month, run.edition, run.is_stale) for run in runs] == [
+        *((month - back, "issued", False) for back in (4, 3, 2)),
+        (month - 2, "issued", True),
+        (month, "forecast", False),
+    ]
+    pools = [run.pools.get(product="generic") for run in runs[:4]]
+    assert all(pool.charges_usd > 0 > pool.payments_usd for pool in pools)
+    assert pools[0].is_capped
+    assert pools[0].closing_usd > 0
+    assert runs[3].differences.filter(change_usd__lt=0, is_indirect=False).exists()
+    assert runs[3].differences.filter(is_indirect=True).exists()
+    assert runs[3].missedoffers.exists()
+    assert Dispute.objects.get().line.charge_usd > 0
     for account in ONE_CLICK:
         user = User.objects.get(username=account.username)
         assert len(worklist(Actor(user, "test"), now)) >= 2, account

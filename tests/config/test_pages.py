@@ -5,8 +5,13 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from config.home.worklists import worklist
+from outages.requests.models import Outage
 from outages.tariff.months import Month
+from settlement.acquired.services import file_affidavit
+from settlement.disputes.services import file_dispute
+from tests.settlement.test_acquired import FACTS
 from tests.support.cast import NOW, pt
+from tests.support.settling import issue
 
 LISTS = [
     "/outages/",
@@ -23,11 +28,14 @@ LISTS = [
     "/ratings/import-allocations/",
     "/requirements/",
     "/organisations/",
+    "/settlement/disputes/",
+    "/settlement/acquired/",
+    "/settlement/load-shares/",
 ]
 
 
 API_LISTS = ["outages", "substitutions", "changes", "queue", "explanations", "reviews"]
-API_LISTS += ["offers", "prequalifications", "ratings", "nqc"]
+API_LISTS += ["offers", "prequalifications", "ratings", "nqc", "disputes", "acquired-resources"]
 
 
 def add_work(cast, numbers):
@@ -46,11 +54,17 @@ def add_work(cast, numbers):
         cast.load("rmr", f"resource_id,start_date,end_date,mw\n{code},2025-01-01,2025-01-31,1")
         cast.load("import_allocations", f"sc,scheduling_point,month,mw\nOWN,{code},2024-07,1")
         cast.require(str(Month(2024, 7) + number), 100)
+        cast.load("load_shares", f"year,lse,load_mwh\n2024,L{number},1")
+        file_affidavit(actor=cast.owner, now=NOW, resource=cast.resource(code), **FACTS)
+    run = issue(cast, cast.settle())
+    for line in run.lines.filter(sc__code="OWN"):
+        file_dispute(actor=cast.owner, now=NOW, line=line, grounds="Why.")
     return cast.settle()
 
 
 def test_query_counts_do_not_grow_with_rows(cast):
     def counts(run):
+        forced = Outage.objects.filter(kind="forced").earliest("pk")
         visits = [
             (cast.browser("admin"), url)
             for url in (*LISTS, "/queue/", "/timeline/", "/ratings/", run.get_absolute_url())
@@ -59,7 +73,7 @@ def test_query_counts_do_not_grow_with_rows(cast):
         visits += [(cast.api("admin"), f"/api/v1/{url}/") for url in API_LISTS]
         visits += [
             (cast.browser("owner"), url)
-            for url in ("/inbox/", "/substitutions/", "/outages/1/cover/find/")
+            for url in ("/inbox/", "/substitutions/", f"/outages/{forced.pk}/cover/find/")
         ]
         found = []
         for client, url in visits:

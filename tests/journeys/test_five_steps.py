@@ -82,20 +82,19 @@ def test_five_steps(installation, chromium):
         assert user.faults == []
 
 
-def test_a_forced_outage_is_filed_and_covered_from_a_phone(embedded, chromium):
-    with embedded.serve("--demo") as server:
-        user = Visitor(chromium, server, viewport={"width": 360, "height": 740})
-        user.sign_in("Scheduling coordinator")
-        user.sees("Needs you now")
-        assert user.fits_the_screen()
-        user.start_outage("2024-07-01T08:45", "2024-07-03T12:00", "PLANT_TROUBLE")
-        assert user.fits_the_screen()
-        user.press("File outage")
-        user.sees("Out", ".titled")
-        assert user.fits_the_screen()
-        user.follow("Add cover")
-        user.press(f"Use 70 MW of {SPARE}")
-        assert user.fits_the_screen()
-        user.press("Request cover")
-        user.sees("1 Jul 2024, 11:00 PT")
-        assert user.faults == []
+def test_a_forced_outage_is_filed_and_covered_from_a_phone(served_demo, chromium):
+    user = Visitor(chromium, served_demo, viewport={"width": 360, "height": 740})
+    user.sign_in("Scheduling coordinator")
+    user.sees("Needs you now")
+    assert user.fits_the_screen()
+    user.start_outage("2024-07-01T08:45", "2024-07-03T12:00", "PLANT_TROUBLE")
+    assert user.fits_the_screen()
+    user.press("File outage")
+    user.sees("Out", ".titled")
+    assert user.fits_the_screen()
+    user.follow("Add cover")
+    user.press(f"Use 70 MW of {SPARE}")
+    assert user.fits_the_screen()
+    user.press("Request cover")
+    user.sees("1 Jul 2024, 11:00 PT")
+    assert user.faults == []

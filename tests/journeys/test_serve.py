@@ -10,9 +10,18 @@ from tests.support.processes import eventually
 needs_ps = pytest.mark.skipif(not shutil.which("ps"), reason="needs the ps command")
 
 
-def test_a_real_server_has_no_accounts_and_shares_nothing_with_the_demo(installation):
-    with installation.serve("--demo") as demo:
+def test_the_demo_keeps_changes_until_reset_and_shares_nothing_with_a_real_server(installation):
+    def add_visitor():
+        arguments = ("adduser", "visitor", "--role", "auditor", "--token")
+        return installation.run(*arguments, check=False, RADESK_DEMO="1").returncode
+
+    installation.run("migrate", RADESK_DEMO="1")
+    assert add_visitor() == 0
+    with installation.serve("--demo"):
+        assert add_visitor() == 1
+    with installation.serve("--demo", "--reset") as demo:
         assert "Choose a role" in demo.get("sign-in/")
+        assert add_visitor() == 0
     with installation.serve() as server:
         assert server.get("healthz") == '{"status": "ok"}'
         page = server.get("sign-in/")
@@ -33,19 +42,6 @@ def test_a_real_server_has_no_accounts_and_shares_nothing_with_the_demo(installa
     assert (installation.home / "radesk.sqlite3").exists() != (
         "DATABASE_URL" in installation.environment
     )
-
-
-def test_the_demo_keeps_its_changes_until_it_is_reset(installation):
-    def add_visitor():
-        arguments = ("adduser", "visitor", "--role", "auditor", "--token")
-        return installation.run(*arguments, check=False, RADESK_DEMO="1").returncode
-
-    with installation.serve("--demo"):
-        assert add_visitor() == 0
-    with installation.serve("--demo"):
-        assert add_visitor() == 1
-    with installation.serve("--demo", "--reset"):
-        assert add_visitor() == 0
 
 
 @needs_ps

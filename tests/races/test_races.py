@@ -18,9 +18,11 @@ from outages.requests.models import Outage
 from outages.requests.reminders import send_reminders
 from outages.requests.services import follow_clock, locks
 from outages.reviews.services import chase_explanations
+from settlement.statements import issuing
 from substitution import selectors
 from tests.outages.requests.test_api import BODY, URL
 from tests.support.cast import pt
+from tests.support.settling import issue
 
 needs_postgresql = pytest.mark.skipif(
     connection.vendor != "postgresql", reason="needs PostgreSQL: set DATABASE_URL"
@@ -153,3 +155,10 @@ def test_schedulers_that_run_at_once_act_once(committed_cast):
     together(run_tasks, run_tasks, run_tasks)
     assert outage.followers.count() == 1
     assert len(cast.inbox("owner")) == len(set(cast.inbox("owner"))) == 3
+
+
+def test_two_people_issuing_one_month_make_one_statement(committed_cast, monkeypatch):
+    draft = committed_cast.settle()
+    meet_after(monkeypatch, issuing, "compute", 60)
+    assert len(list(filter(None, together(*[partial(issue, committed_cast, draft)] * 2)))) == 1
+    assert committed_cast.inbox("owner") == ["July 2024 (version 1) is issued"]

@@ -15,8 +15,13 @@ from django.db.migrations.executor import MigrationExecutor
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import User
 from outages.platform.audit.selectors import verify_chain
+from outages.platform.errors import Conflict
 from outages.requests.models import Outage
-from tests.support.cast import ROLES, Cast, moves
+from settlement.statements.explanation import explain
+from settlement.statements.freshness import check_freshness
+from settlement.statements.models import Run
+from tests.support.cast import NOW, ROLES, Cast, moves
+from tests.support.settling import issue
 
 RELEASES = sorted(Path(__file__).parent.glob("*.json"))
 
@@ -90,3 +95,19 @@ def test_every_row_is_kept_and_the_records_work_as_new_ones_do(upgraded):
     approved = Outage.objects.get(status="approved", kind="without_replacement")
     assert cast.accept(cast.change(approved, end="2024-07-18")).status == "approved"
     verify_chain()
+
+
+def test_an_old_draft_is_read_and_explained_but_not_issued(upgraded):
+    cast, release = upgraded
+    draft, staff = Run.objects.get(), cast.browser("settlement")
+    for page in ("", "statement/", "statement/?export=xlsx", "operator/", "what-if/?rules="):
+        assert staff.get(draft.get_absolute_url() + page).status_code == 200
+    line = draft.lines.get(resource__code="A")
+    assert f"{line.charge_usd:,}" in explain(line)[-1].result
+    assert "By day" in staff.get(line.get_absolute_url()).text
+    assert staff.get(f"{line.get_absolute_url()}hours/").status_code == 409
+    check_freshness(now=NOW)
+    assert not Run.objects.get().is_stale
+    with pytest.raises(Conflict, match="kept no inputs"):
+        issue(cast, draft)
+    assert issue(cast, cast.settle()).lines.count() == len(release["july"])

@@ -7,6 +7,7 @@ import pytest
 from outages.requests.models import Change, Outage
 from tests.support.cast import pt
 from tests.support.pages import as_sent
+from tests.support.settling import sell
 
 URL = "/api/v1/outages/"
 BODY = {
@@ -107,7 +108,19 @@ def test_cover_shows_the_charge_before_and_after_beside_its_cost(cast):
     assert "RIVAL_S</span>" not in preview.partition("Cost of the cover")[0]
 
 
-def test_a_month_that_cannot_be_computed_says_so(cast):
-    body = BODY | {"start": "2017-06-01", "end": "2017-06-02"}
+def test_flexible_ra_is_priced_too(cast):
+    sell(cast, "A", 100, 60)
+    body = BODY | {"end": "2024-08-01"}
+    lines = cast.api("owner").post(URL + "preview/", body).json()["price"]["lines"]
+    cast.api("owner").post(URL, body)
+    charges = [each.charge_usd for each in cast.settle().lines.filter(resource__code="A")]
+    assert (len(charges), {Decimal(each["after"]["charge_usd"]) for each in lines}) == (
+        2,
+        set(charges),
+    )
+
+
+def test_a_month_that_cannot_be_priced_says_so(cast):
+    body = BODY | {"start": "2012-06-01", "end": "2012-06-02"}
     price = cast.api("owner").post(URL + "preview/", body).json()["price"]
-    assert (price["lines"], "falls under raaim-2016" in price["notes"][0]) == ([], True)
+    assert (price["lines"], "scp" in price["notes"][0]) == ([], True)

@@ -47,6 +47,6 @@ def test_staff_are_told_what_is_unsettled_and_which_opening_is_out_of_date(cast)
     assert titles() == ["Settle July 2024", "Settle August 2024", "Forecast September 2024"]
     cast.settle("2024-08")
     cast.settle("2024-07")
-    assert titles() == ["Run August 2024 again", "Forecast September 2024"]
+    assert titles() == ["Issue July 2024", "Run August 2024 again", "Forecast September 2024"]
     cast.settle("2024-08")
-    assert titles() == ["Forecast September 2024"]
+    assert titles() == ["Issue July 2024", "Forecast September 2024"]

@@ -30,6 +30,10 @@ def test_a_run_is_queued_then_computed_through_the_api(cast, clock):
         "charge_usd": "75868.91",
         "payment_usd": "0.00",
         "notes": [],
+        "margin_mwh": "-1895.0000",
+        "pool": "generic",
+        "is_advisory": False,
+        "charge_code": 8830,
     }
     assert staff.get(first["next"]).json()["results"][0]["payment_usd"] == "-39636.00"
     assert staff.get(url + "pools/").json()["results"][0]["closing_usd"] == "36232.91"
@@ -40,17 +44,17 @@ def test_a_run_is_queued_then_computed_through_the_api(cast, clock):
 
 
 @pytest.mark.parametrize(
-    ("month", "cause"),
+    ("month", "field", "cause"),
     [
-        ("July", "Write it as 2024-07"),
-        ("2024-13", "not a month"),
-        ("2017-06", "falls under raaim-2016"),
+        ("July", "month", "Write it as 2024-07"),
+        ("2024-13", "month", "not a month"),
+        ("2012-06", "standard", "needs an availability standard"),
     ],
 )
-def test_a_month_that_cannot_be_computed_is_refused_before_it_is_queued(cast, month, cause):
+def test_a_month_that_cannot_be_computed_is_refused_before_it_is_queued(cast, month, field, cause):
     answer = cast.api("settlement").post("/api/v1/settlement-runs/", {"month": month})
     (error,) = answer.json()["errors"]
-    assert (answer.status_code, error["field"]) == (400, "month")
+    assert (answer.status_code, error["field"]) == (400, field)
     assert cause in error["message"]
     assert not Run.objects.exists()
 
@@ -71,7 +75,7 @@ def test_the_page_shows_progress_and_reloads_when_the_run_ends(cast):
     assert "The disk is full." in staff.get(run.get_absolute_url()).text
 
 
-def test_a_run_shows_its_assumed_values_and_that_it_is_an_estimate(cast):
+def test_a_run_shows_its_assumed_values_and_that_it_is_an_estimate(cast, outage):
     run = cast.settle()
     page = cast.browser("owner").get(run.get_absolute_url()).text
     assert [each["name"] for each in run.values if each["standing"] == "assumed"] == [

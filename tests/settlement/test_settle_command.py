@@ -30,8 +30,8 @@ def test_the_rules_can_be_chosen_for_an_earlier_month(cast):
     [
         ("2024-08:2024-07", {}, "Put the earlier month first"),
         ("2024-07:", {}, "not a month"),
-        ("2018-04:2018-06", {}, "April 2018 falls under raaim-2016"),
-        ("2024-07", {"rules": "raaim"}, "only raaim-2018"),
+        ("2016-10:2016-12", {}, "October 2016 needs an availability standard"),
+        ("2024-07", {"rules": "raaim"}, "is not a rule set"),
         ("2012-07", {"rules": "raaim-2018"}, "No value of “Backstop soft offer cap”"),
         ("2024-07", {"standard": "96"}, "only to the scp rules"),
         ("2024-07", {"out": "absent/out.csv"}, "there is no folder absent"),

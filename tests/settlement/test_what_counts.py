@@ -134,11 +134,3 @@ def test_rmr_units_lose_their_exemption_in_september_2019(cast):
     cast.plans("A,2019-08-01,2019-09-30,100,0,LSE1")
     exempt(cast, "rmr", date(2019, 1, 1), date(2019, 12, 31))
     assert ("A" in cast.lines("2019-08"), "A" in cast.lines("2019-09")) == (False, True)
-
-
-def test_a_line_says_so_when_flexible_ra_is_left_out(cast):
-    header = "resource_id,start_date,end_date,system_mw,local_mw,flexible_mw,flexible_category\n"
-    cast.load("supply_plans", header + "C,2024-07-01,2024-07-31,50,0,20,1")
-    noted = {line.resource.code: line.notes for line in cast.settle().lines.all()}
-    assert "flexible RA" in noted["C"][0]
-    assert noted["A"] == []

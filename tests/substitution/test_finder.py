@@ -176,7 +176,7 @@ def test_every_proposal_passes_the_real_checks_and_settles_as_quoted(cast, seed,
     outage = random_world(cast, Random(seed))
     covers = find_cover(outage, now=NOW, product=kind).covers
     quote = prices.quote_covers(outage, covers, now=NOW)
-    before = cast.lines()
+    before = cast.settle()
 
     for filed in services.file_substitutions(
         actor=cast.owner, now=NOW, outage=outage, covers=covers
@@ -186,8 +186,8 @@ def test_every_proposal_passes_the_real_checks_and_settles_as_quoted(cast, seed,
 
     assert covers or kind == "flexible"
     own = [
-        sum(Decimal(lines[code][2]) for code in "ACD" if code in lines)
-        for lines in (before, cast.lines())
+        sum(line.charge_usd for line in run.lines.filter(sc__code="OWN"))
+        for run in (before, cast.settle())
     ]
     assert own[1] - own[0] == quote.added_usd
     assert kind == "flexible" or find_cover(outage, now=NOW).covers == []

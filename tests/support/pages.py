@@ -1,5 +1,8 @@
+import io
 from collections import defaultdict
 from html.parser import HTMLParser
+
+from python_calamine import CalamineWorkbook
 
 
 class _FormReader(HTMLParser):
@@ -37,3 +40,13 @@ def as_sent(page, form_id="filing", **changes):
     reader = _FormReader(form_id)
     reader.feed(page.text)
     return dict(reader.values) | changes
+
+
+def sheets(content):
+    """Each sheet of a workbook, as rows."""
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+
+
+def workbook(answer):
+    return sheets(answer.content)

@@ -26,14 +26,14 @@ DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 class Installation:
-    def __init__(self, home, **variables):
+    def __init__(self, home, now=NOW, **variables):
         self.home = home
         inherited = {
             name: value
             for name, value in os.environ.items()
             if name not in ("DATABASE_URL", "REDIS_URL", "DJANGO_SETTINGS_MODULE")
         }
-        shift = NOW.timestamp() - time_machine.escape_hatch.time.time()
+        shift = now.timestamp() - time_machine.escape_hatch.time.time()
         self.environment = (
             inherited
             | variables

@@ -36,6 +36,8 @@ class Visitor:
         self.expect(self.page.locator(within).first).to_contain_text(text)
 
     def fits_the_screen(self):
+        self.page.locator("main").wait_for()
+        self.page.wait_for_load_state()
         return self.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
     def start_outage(self, start, end, nature, unit=UNIT):

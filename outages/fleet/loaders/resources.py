@@ -14,9 +14,16 @@ from outages.platform.files.findings import FILE, ROW, Row
 from outages.platform.files.loading import Batch, Outcome
 from outages.platform.files.reader import Column
 from outages.platform.units import from_watts, mw_text
+from outages.tariff import formats
 
 UNKNOWN = -1
 """An empty cell, which clears the value. Null is for a column that the file leaves out."""
+
+
+def _contract_hours(text: str, context: cells.Context) -> object:
+    formats.weekly_hours(text)
+    return cells.words(200)(text, context)
+
 
 COLUMNS = (
     Column("resource_id", cells.code(64)),
@@ -39,6 +46,9 @@ COLUMNS = (
     Column("ramp_mw_per_minute", cells.watts, pl.Int64, optional=True, blank=UNKNOWN),
     Column("storage_mwh", cells.watts, pl.Int64, optional=True, blank=UNKNOWN),
     Column("flexible_category", cells.whole_number(1, 3), pl.Int64, optional=True, blank=UNKNOWN),
+    Column("use_limited", cells.yes_or_no, pl.Boolean, optional=True, blank=False),
+    Column("rated_by_output", cells.yes_or_no, pl.Boolean, optional=True, blank=False),
+    Column("contract_hours", _contract_hours, optional=True, blank=""),
 )
 
 

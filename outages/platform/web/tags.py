@@ -27,9 +27,20 @@ register.filter("plain", plain)
 
 HISTORY_SHOWN = 30
 TONES = {
-    "good": ("approved", "done", "given", "cleared", "active", "passed"),
-    "bad": ("denied", "declined", "revoked", "failed", "out", "overdue", "referred"),
-    "warn": ("flagged", "assumed", "lapsed", "reported", "late", "on_hold", "due", "open"),
+    "good": ("approved", "done", "given", "cleared", "active", "passed", "issued", "accepted"),
+    "bad": ("denied", "declined", "revoked", "failed", "out", "overdue", "referred", "rejected"),
+    "warn": (
+        "flagged",
+        "assumed",
+        "lapsed",
+        "reported",
+        "late",
+        "on_hold",
+        "due",
+        "open",
+        "stale",
+        "incomplete",
+    ),
     "info": ("submitted", "in_study", "queued", "running", "forecast", "note"),
 }
 

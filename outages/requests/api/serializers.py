@@ -185,6 +185,7 @@ class OutlookSerializer(serializers.Serializer[Any]):
 class QuoteLineSerializer(serializers.Serializer[Any]):
     month = serializers.CharField()
     resource = serializers.CharField()
+    product = serializers.CharField()
     before = OutlookSerializer()
     after = OutlookSerializer()
 

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from decimal import Decimal
 
+import pytest
 from django.db import transaction
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
@@ -285,6 +286,7 @@ class Desk(RuleBasedStateMachine):
                 assert held.moved_out.beyond(held.committed) is None
 
 
+@pytest.mark.slow
 def test_no_sequence_of_actions_reaches_an_illegal_state(cast):
     cast.plans("A,2024-07-01,2025-12-31,100,0,LSE1\nD,2024-07-01,2025-12-31,50,0,LSE1")
     seen = Counter()

@@ -1,6 +1,7 @@
 import csv
 import io
 import os
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,11 @@ from outages.platform.commands import DeskCommand, progress_bar
 from outages.platform.errors import RuleBroken
 from outages.platform.progress import part_of
 from outages.platform.units import count_text, usd_text
+from outages.tariff import formats
 from outages.tariff.months import Month
 from settlement.statements import export, services
 from settlement.statements.calculation import choose_rules
-from settlement.statements.models import GENERIC, Line, Run
+from settlement.statements.models import Line, Run
 
 
 class Command(DeskCommand):
@@ -24,15 +26,17 @@ class Command(DeskCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("months", metavar="MONTH[:MONTH]", help="such as 2024-01:2024-10")
         parser.add_argument("--rules", metavar="NAME", help="default: those in force that month")
-        parser.add_argument("--standard", metavar="PCT", help="belongs to the scp rules")
+        parser.add_argument("--standard", metavar="PCT", help="for scp; default: from history")
         parser.add_argument("--out", metavar="FILE", required=True, help="- is standard output")
 
     def handle(self, *, months: str, rules: str | None, out: str, **options: Any) -> None:
         wanted = _parse_months(months)
+        asked: dict[str, Any] = {
+            "rules": rules,
+            "standard_pct": _parse_standard(options["standard"]),
+        }
         for month in wanted:
-            choose_rules(month, rules)
-        if options["standard"] is not None:
-            raise RuleBroken.because("standard", "--standard applies only to the scp rules.")
+            choose_rules(month, rules, asked["standard_pct"])
         if out != "-":
             _check_writable(Path(out))
 
@@ -42,7 +46,7 @@ class Command(DeskCommand):
                 step = part_of(report, done / len(wanted), (done + 1) / len(wanted))
                 actor, now = Actor.system("command"), timezone.now()
                 runs.append(
-                    services.settle_now(actor=actor, now=now, month=month, rules=rules, report=step)
+                    services.settle_now(actor=actor, now=now, month=month, report=step, **asked)
                 )
         self._write(runs, out)
         self._summarise(runs)
@@ -63,12 +67,13 @@ class Command(DeskCommand):
     def _summarise(self, runs: list[Run]) -> None:
         said = set()
         for run in runs:
-            pool = run.pools.get(product=GENERIC)
-            self.say(
-                f"{run} ({run.edition}): {count_text(run.lines.count(), 'line')}, "
-                f"{usd_text(pool.charges_usd)} charged, {usd_text(-pool.payments_usd)} paid, "
-                f"{usd_text(pool.closing_usd)} left."
-            )
+            for pool in run.pools.order_by("pk"):
+                lines = count_text(pool.lines.count(), f"{pool.product} line")
+                self.say(
+                    f"{run} ({run.edition}): {lines}, "
+                    f"{usd_text(pool.charges_usd)} charged, {usd_text(-pool.payments_usd)} paid, "
+                    f"{usd_text(pool.closing_usd)} left."
+                )
             for note in run.notes:
                 if note not in said:
                     said.add(note)
@@ -85,6 +90,14 @@ def _parse_months(text: str) -> list[Month]:
     if not months:
         raise RuleBroken.because("month", f"{last} is before {first}. Put the earlier month first.")
     return months
+
+
+def _parse_standard(text: object) -> Decimal | None:
+    try:
+        return None if text is None else formats.percent(str(text).strip().removesuffix("%"))
+    except ValueError:
+        message = f"--standard {text} is not a percentage. Give one such as 96."
+        raise RuleBroken.because("standard", message) from None
 
 
 def _check_writable(path: Path) -> None:

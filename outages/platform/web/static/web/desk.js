@@ -8,6 +8,7 @@ document.addEventListener("click", ({ target }) => {
     const next = (root.dataset.theme || system) === "dark" ? "light" : "dark";
     localStorage.theme = root.dataset.theme = next;
   }
+  if (target.closest("[data-print]")) print();
   const filler = target.closest("[data-fill]");
   if (filler) {
     const input = document.getElementById(filler.dataset.fill);

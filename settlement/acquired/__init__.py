@@ -1,0 +1,1 @@
+"""An Acquired Resource's exemption: affidavit, yearly renewal and termination (40.9.2.1)."""

@@ -1,0 +1,146 @@
+from collections.abc import Callable
+from typing import Any
+
+import django_tables2 as tables
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path, reverse
+
+from outages.fleet.selectors import resource_named, resources_for
+from outages.platform.accounts.models import Role
+from outages.platform.clock import SECOND, date_text, market_date, time_text
+from outages.platform.errors import RuleBroken
+from outages.platform.web.forms import form_page, posted, refusals_into
+from outages.platform.web.lists import list_page
+from outages.platform.web.middleware import PageRequest
+from outages.platform.web.tables import Table
+from outages.platform.web.tags import badge
+from settlement.acquired import selectors, services
+from settlement.acquired.deadlines import next_deadline
+from settlement.acquired.forms import AffidavitForm, ClaimActionForm, ClaimFilters
+from settlement.acquired.models import Affidavit, Claim
+from settlement.statements.navigation import section_tabs
+
+ACTIONS: dict[str, tuple[Callable[..., Claim], str]] = {
+    "renew": (services.renew, "The renewal is filed."),
+    "complete": (services.complete, "The request is complete, and awaits a decision."),
+    "ask": (services.ask_for_more, "The SC is asked for more."),
+    "approve": (services.approve, "The request is approved."),
+    "deny": (services.deny, "The request is denied."),
+    "terminate": (services.terminate, "The exemption is terminated."),
+}
+COLUMNS = ("Resource", "SC", "Standing", "Exempt through", "Next due")
+
+
+def _cells(claim: Claim) -> list[object]:
+    through, deadline = selectors.exempt_through(claim), next_deadline(claim)
+    due = deadline and time_text(deadline[1] - SECOND)
+    return [claim.resource, claim.resource.sc, selectors.standing(claim), through, due]
+
+
+class ClaimTable(Table):
+    resource = tables.Column(linkify=lambda record: record.get_absolute_url())
+    sc = tables.Column("SC", accessor="resource__sc")
+    standing = tables.Column(empty_values=(), orderable=False)
+    through = tables.Column("Exempt through", empty_values=(), orderable=False)
+    due = tables.Column("Next due", empty_values=(), orderable=False)
+
+    def render_standing(self, record: Claim) -> str:
+        return badge(selectors.standing(record))
+
+    def render_through(self, record: Claim) -> str:
+        return date_text(day) if (day := selectors.exempt_through(record)) else self.default
+
+    def render_due(self, record: Claim) -> object:
+        return _cells(record)[-1] or self.default
+
+
+def claim_list(request: PageRequest) -> HttpResponse:
+    return list_page(
+        request,
+        "acquired/list.html",
+        selectors.claims_for(request.actor).order_by("resource__code"),
+        ClaimFilters,
+        ClaimTable,
+        name="acquired-resources",
+        export=lambda claims: [COLUMNS, *map(_cells, claims)],
+        tabs=section_tabs(request),
+    )
+
+
+def claim_new(request: PageRequest) -> HttpResponse:
+    actor = request.actor
+    actor.require(Role.SC)
+
+    def save(data: dict[str, Any]) -> Claim:
+        details: dict[str, Any] = data | {"resource": resource_named(actor, data["resource"])}
+        return services.file_affidavit(actor=actor, now=request.now, **details)
+
+    return form_page(
+        request,
+        AffidavitForm(posted(request), initial={"year": market_date(request.now).year + 1}),
+        save,
+        template="fleet/picker_form.html",
+        title="File an Acquired Resource's affidavit",
+        lead="Once approved, it is renewed each year. A denial is permanent (tariff 40.9.2.1).",
+        resources=resources_for(actor),
+        submit="Swear and file",
+        back=reverse("claim-list"),
+        done="The affidavit is filed.",
+    )
+
+
+def _act(request: PageRequest, claim: Claim, data: dict[str, Any]) -> str:
+    if data["action"] not in ACTIONS:
+        raise RuleBroken.because("invalid", f"{data['action']!r} is not an action on this page.")
+    (service, done), more = ACTIONS[data["action"]], {}
+    if service is services.terminate:
+        more = {"last_date": data["last_date"] or market_date(request.now)}
+    service(actor=request.actor, now=request.now, claim=claim, reason=data["reason"], **more)
+    return done
+
+
+def claim_detail(request: PageRequest, pk: int) -> HttpResponse:
+    actor = request.actor
+    claim = get_object_or_404(selectors.claims_for(actor), pk=pk)
+    form = ClaimActionForm(posted(request), initial={"last_date": market_date(request.now)})
+    if form.is_valid():
+        with refusals_into(form):
+            messages.success(request, _act(request, claim, form.cleaned_data))
+            return redirect(claim)
+    waiting, renewal, deadline = (
+        selectors.waiting(claim),
+        selectors.renewal_due(claim),
+        next_deadline(claim),
+    )
+    context = {
+        "claim": claim,
+        "form": form,
+        "standing": selectors.standing(claim),
+        "through": selectors.exempt_through(claim),
+        "waiting": waiting,
+        "renewal": renewal,
+        "due_at": deadline and deadline[1] - SECOND,
+        "can_renew": actor.is_sc and renewal and renewal.year <= market_date(request.now).year + 1,
+        "can_complete": waiting and services.COMPLETE.is_open(actor, waiting),
+        "can_approve": waiting and services.APPROVE.is_open(actor, waiting),
+        "can_deny": waiting and services.DENY.is_open(actor, waiting),
+        "can_terminate": actor.has(Role.SC, *services.DECIDERS) and not claim.ended_at,
+        "criteria": services.CRITERIA.values(),
+    }
+    return render(request, "acquired/detail.html", context)
+
+
+def affidavit_detail(request: PageRequest, pk: int) -> HttpResponse:
+    """The audit trail links here."""
+    visible = Affidavit.objects.filter(claim__in=selectors.claims_for(request.actor))
+    return redirect(get_object_or_404(visible, pk=pk))
+
+
+urlpatterns = [
+    path("settlement/acquired/", claim_list, name="claim-list"),
+    path("settlement/acquired/new/", claim_new, name="claim-new"),
+    path("settlement/acquired/<int:pk>/", claim_detail, name="claim-detail"),
+    path("settlement/acquired/affidavits/<int:pk>/", affidavit_detail, name="affidavit-detail"),
+]

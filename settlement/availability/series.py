@@ -1,0 +1,34 @@
+"""Hourly series: a whole number for each hour of a month, or NONE. The packed form is stored."""
+
+import zlib
+
+import numpy as np
+
+from settlement.availability.pieces import Integers
+
+NONE = -1
+MARKETS = DAY_AHEAD, REAL_TIME = "DA", "RT"
+SELF_SCHEDULE = {DAY_AHEAD: "da_self_schedule", REAL_TIME: "rt_self_schedule"}
+OFFERED = {DAY_AHEAD: "da_offered", REAL_TIME: "rt_offered"}
+FORECAST, OUTPUT = "forecast", "output"
+FLAGS = RELEASED, PATH_OUT, NOT_ACCEPTED = "released", "path_out", "not_accepted"
+
+LABELS = {
+    SELF_SCHEDULE[DAY_AHEAD]: "Day-ahead self-schedule",
+    OFFERED[DAY_AHEAD]: "Day-ahead offer",
+    SELF_SCHEDULE[REAL_TIME]: "Real-time self-schedule",
+    OFFERED[REAL_TIME]: "Real-time offer",
+    RELEASED: "Released from real time",
+    FORECAST: "Forecast",
+    OUTPUT: "Metered output",
+    PATH_OUT: "Path out of service",
+    NOT_ACCEPTED: "Bid not fully accepted",
+}
+
+
+def pack(values: Integers) -> bytes:
+    return zlib.compress(values.astype("<i8").tobytes(), 1)
+
+
+def unpack(content: bytes) -> Integers:
+    return np.frombuffer(zlib.decompress(content), "<i8")

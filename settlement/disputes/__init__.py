@@ -1,0 +1,1 @@
+"""An SC's objection to a line of an issued statement."""

@@ -1,0 +1,62 @@
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from outages.platform.accounts.models import Role, User
+from outages.platform.api.endpoints import RecordEndpoint
+from outages.platform.api.fields import MAX_TEXT, Code, Dollars, Instant, RecordSerializer
+from outages.platform.errors import NotFound
+from settlement.disputes import selectors, services
+from settlement.disputes.filters import DisputeFilters
+from settlement.disputes.models import MAX_CLAIM_USD, Dispute
+from settlement.statements.selectors import lines_for
+
+
+class DisputeSerializer(RecordSerializer):
+    line = serializers.IntegerField(source="line_id")
+    month = serializers.CharField(source="line.run.month", read_only=True)
+    resource = Code(source="line.resource")
+    sc = Code(source="line.sc")
+    grounds = serializers.CharField(max_length=MAX_TEXT)
+    claimed_usd = Dollars(
+        min_value=-MAX_CLAIM_USD, max_value=MAX_CLAIM_USD, required=False, allow_null=True
+    )
+    received_at = Instant(read_only=True)
+    decided_at = Instant(read_only=True)
+    decided_by = serializers.StringRelatedField[User]()
+
+    class Meta:
+        model = Dispute
+        read_only_fields = ("status", "reason", "recalculation", "settled_by")
+        fields = (
+            *("id", "line", "month", "resource", "sc", "grounds", "claimed_usd"),
+            *("received_at", "decided_at", "decided_by", *read_only_fields),
+        )
+
+
+class DisputeEndpoint(RecordEndpoint):
+    records = staticmethod(selectors.disputes_for)
+    serializer_class = DisputeSerializer
+    filterset_class = DisputeFilters
+
+    def create(self, request: Request) -> Response:
+        self.actor.require(Role.SC)
+        body = self.body(DisputeSerializer)
+        if not (line := lines_for(self.actor).filter(pk=(pk := body.pop("line_id"))).first()):
+            raise NotFound.because("not_found", f"You have no line {pk}.", field="line")
+        return self.answer(
+            services.file_dispute(actor=self.actor, now=self.now, line=line, **body), 201
+        )
+
+    @action(detail=True, methods=["post"])
+    def accept(self, request: Request, pk: str) -> Response:
+        return self.act(services.accept_dispute, dispute=self.get_object())
+
+    @action(detail=True, methods=["post"])
+    def reject(self, request: Request, pk: str) -> Response:
+        return self.act(services.reject_dispute, dispute=self.get_object())
+
+    @action(detail=True, methods=["post"])
+    def withdraw(self, request: Request, pk: str) -> Response:
+        return self.act(services.withdraw_dispute, dispute=self.get_object())

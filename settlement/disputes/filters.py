@@ -1,0 +1,12 @@
+from outages.platform.web.filters import Filters, choice_filter, sc_filter, search_filter
+from settlement.disputes.models import Status
+from settlement.statements.filters import MonthFilter
+
+
+class DisputeFilters(Filters):
+    q = search_filter("Resource, or a word of the grounds")
+    status = choice_filter("Status", Status.choices)
+    month = MonthFilter("line__run__month_date", label="Month")
+    sc = sc_filter("line__sc")
+
+    search_fields = ("line__resource__code", "grounds")

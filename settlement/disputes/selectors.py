@@ -1,0 +1,43 @@
+from datetime import datetime
+
+from django.db.models import QuerySet
+
+from outages.platform.accounts.actors import SCHEDULER, Actor
+from outages.platform.clock import date_text
+from outages.platform.errors import Conflict, Refusal, RuleBroken
+from settlement.disputes.models import Dispute, Status
+from settlement.statements.models import Line, Run
+from settlement.statements.selectors import issued_run
+
+
+def disputes_for(actor: Actor) -> QuerySet[Dispute]:
+    rows = Dispute.objects.select_related("line__resource", "line__sc", "filed_by", "decided_by")
+    return actor.restrict(rows.prefetch_related("line__run"), "line__sc")
+
+
+def open_disputes(actor: Actor) -> QuerySet[Dispute]:
+    return disputes_for(actor).filter(status=Status.SUBMITTED).order_by("received_at", "pk")
+
+
+def obstacle(line: Line, *, now: datetime) -> Refusal | None:
+    """Why a line cannot be disputed now."""
+    latest = issued_run(line.run.month)
+    if latest is None or latest != line.run:
+        message = "Only a line of the month's latest issued statement can be disputed."
+        return Conflict.because("wrong_state", message)
+    if now >= latest.statement.disputes_close_at:
+        message = f"The last day to dispute it was {date_text(latest.statement.last_dispute_date)}."
+        return RuleBroken.because("dispute_window", message, rule="11.29")
+    if waiting := line.disputes.filter(status=Status.SUBMITTED).first():
+        return Conflict.because("wrong_state", f"{waiting} already awaits an answer.")
+    return None
+
+
+def unsettled_disputes() -> QuerySet[Dispute]:
+    """Accepted, with no statement issued since."""
+    return disputes_for(SCHEDULER).filter(status=Status.ACCEPTED, settled_by=None)
+
+
+def line_on(run: Run, dispute: Dispute) -> Line | None:
+    """The disputed resource and product, on another run."""
+    return run.lines.filter(resource=dispute.line.resource_id, product=dispute.line.product).first()

@@ -1,0 +1,1 @@
+"""Hourly data: bids, forecasts, metered output, and the hours that excuse an import."""

@@ -1,0 +1,26 @@
+from decimal import Decimal
+
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from outages.platform.api.endpoints import Endpoint
+from outages.platform.clock import market_date
+from outages.platform.units import mw_string
+from settlement.hourly import selectors
+from settlement.hourly.views import DayForm
+
+
+class HourRoutes(Endpoint):
+    """Added to the routes of a resource."""
+
+    @action(detail=True)
+    def hours(self, request: Request, code: str) -> Response:
+        resource, asked = self.get_object(), self.query(DayForm).cleaned_data["day"]
+        day = asked or selectors.latest_day(resource) or market_date(self.now)
+        results = [
+            {"trade_date": day, "hour_ending": hour.hour_ending}
+            | {k: mw_string(v) if isinstance(v, Decimal) else v for k, v in hour.readings.items()}
+            for hour in selectors.day_of(resource, day)
+        ]
+        return Response({"results": results, "next": None})

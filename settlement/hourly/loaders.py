@@ -1,0 +1,209 @@
+"""`load bids`, `forecasts`, `metered_output` and `import_hours`: a row replaces its own hour."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from outages.fleet import ledger
+from outages.fleet.loaders.matching import with_resources
+from outages.fleet.models import Resource
+from outages.platform.audit import trail
+from outages.platform.audit.models import Entry
+from outages.platform.database import in_chunks
+from outages.platform.files import cells, loading
+from outages.platform.files.findings import FILE, ROW
+from outages.platform.files.loading import Batch, Loader, Outcome
+from outages.platform.files.reader import Column
+from outages.platform.units import count_text, from_watts, number_text
+from outages.tariff.months import Month
+from settlement.availability import series
+from settlement.availability.basis import REPEATED_HOUR, hours_of
+from settlement.availability.pieces import Integers
+from settlement.availability.series import NONE
+from settlement.hourly.models import Series
+
+HOUR = (
+    Column("resource_id", cells.code(64)),
+    Column("trade_date", cells.day, pl.Date),
+    Column("hour_ending", cells.whole_number(1, REPEATED_HOUR), pl.Int64),
+)
+
+
+def _flag(title: str) -> Column:
+    def parse(text: str, context: cells.Context) -> int:
+        return 1 if cells.yes_or_no(text, context) else NONE
+
+    return Column(title, parse, pl.Int64, optional=True, blank=NONE)
+
+
+def _market(text: str, context: cells.Context) -> object:
+    names = {"day_ahead": series.DAY_AHEAD, "real_time": series.REAL_TIME}
+    return cells.one_of(series.MARKETS)(names.get(cells.slug(text), text), context)
+
+
+def _bid_series(market: str) -> dict[str, str]:
+    released = {"released": series.RELEASED} if market == series.REAL_TIME else {}
+    bid = {"offered_mw": series.OFFERED[market], "self_schedule_mw": series.SELF_SCHEDULE[market]}
+    return bid | released
+
+
+@dataclass(frozen=True)
+class Kind:
+    noun: str
+    columns: Sequence[Column]
+    series_of: Callable[[str], Mapping[str, str]]
+    """For a market, the series that each column goes to."""
+
+
+KINDS = {
+    "bids": Kind(
+        "Bids",
+        (
+            Column("market", _market),
+            Column("self_schedule_mw", cells.watts, pl.Int64, blank=0),
+            Column("offered_mw", cells.watts, pl.Int64),
+            _flag("released"),
+        ),
+        _bid_series,
+    ),
+    "forecasts": Kind(
+        "Forecast hours",
+        (Column("forecast_mw", cells.watts, pl.Int64),),
+        lambda _: {"forecast_mw": series.FORECAST},
+    ),
+    "metered_output": Kind(
+        "Metered hours",
+        (Column("output_mwh", cells.watts, pl.Int64),),
+        lambda _: {"output_mwh": series.OUTPUT},
+    ),
+    "import_hours": Kind(
+        "Import hours",
+        (Column("path_out", _flag("").parse, pl.Int64, blank=NONE), _flag("not_accepted")),
+        lambda _: {"path_out": series.PATH_OUT, "not_accepted": series.NOT_ACCEPTED},
+    ),
+}
+
+
+def _placed(rows: pl.DataFrame) -> pl.DataFrame:
+    """Adds `month`, and `hour` as a position in it. That is null for an hour the day lacks."""
+    rows = rows.with_columns(month=pl.col("trade_date").dt.month_start())
+    calendars = [
+        pl.DataFrame(
+            schema={"month": pl.Date} | dict.fromkeys(("day", "hour_ending", "hour"), pl.Int64)
+        )
+    ]
+    for first in rows["month"].unique():
+        hours = hours_of(Month.of(first))
+        columns = {"day": hours.day, "hour_ending": hours.ending, "hour": np.arange(len(hours.day))}
+        calendars.append(pl.DataFrame({"month": [first] * len(hours.day), **columns}))
+    dated = rows.with_columns(day=pl.col("trade_date").dt.day().cast(pl.Int64))
+    keys = ["month", "day", "hour_ending"]
+    return dated.join(pl.concat(calendars), on=keys, how="left", maintain_order="left")
+
+
+def _latest(batch: Batch, kind: Kind, resources: Mapping[int, Resource]) -> pl.DataFrame:
+    rows = _placed(with_resources(batch, resources.values(), column="resource_id"))
+    if "market" not in rows.columns:
+        rows = rows.with_columns(market=pl.lit(""))
+    batch.findings.reject(
+        rows.filter(pl.col("hour").is_null()),
+        "hour_ending",
+        lambda row: (
+            f"{row['trade_date']} has no hour {row['hour_ending']}. The spring day lacks hour 3, "
+            "and only the autumn day has hour 25."
+        ),
+    )
+    if "released" in rows.columns:
+        batch.findings.reject(
+            rows.filter(pl.col("released") > 0, market=series.DAY_AHEAD),
+            "released",
+            lambda row: "Only real time can be released. Mark the hour's RT row.",
+        )
+    batch.findings.refuse_if_any()
+    key = ["resource", "month", "market", "hour"]
+    latest = rows.unique(key, keep="last", maintain_order=True)
+    if latest.height < rows.height:
+        distinct = rows.unique(pl.exclude(ROW, "resource_id"), keep="first", maintain_order=True)
+        batch.findings.reject(
+            distinct.filter(~pl.struct(FILE, *key).is_first_distinct()),
+            "hour_ending",
+            lambda row: "An earlier row gives this hour other values. Keep one.",
+        )
+        batch.findings.refuse_if_any()
+    return latest
+
+
+def _summary(name: str, values: Integers) -> str:
+    given = values[values != NONE]
+    total = "" if name in series.FLAGS else f", {number_text(from_watts(int(given.sum())))} MWh"
+    return count_text(len(given), "hour") + total
+
+
+class _Merge:
+    """The stored series of a load's months, and what it changes in them."""
+
+    def __init__(self, months: list[date]) -> None:
+        rows = Series.objects.filter(month_date__in=months)
+        self.stored = {(row.resource_id, row.month_date, row.name): row for row in rows}
+        self.replaced: list[int] = []
+        self.written: list[Series] = []
+
+    def put(
+        self, pk: int, month: Month, name: str, hours: Integers, values: Integers
+    ) -> tuple[Integers, Integers]:
+        """Returns the series before and after."""
+        row = self.stored.get((pk, month.first_date, name))
+        before = series.unpack(row.content) if row else np.full(len(hours_of(month).day), NONE)  # type: ignore[arg-type]
+        after = before.copy()
+        after[hours] = values
+        if (after != before).any():
+            self.replaced += [row.pk] if row else []
+            key = {"resource_id": pk, "month_date": month.first_date, "name": name}
+            self.written.append(Series(**key, content=series.pack(after)))
+        return before, after
+
+    def save(self) -> None:
+        for ids in in_chunks(self.replaced):
+            Series.objects.filter(pk__in=ids).delete()
+        Series.objects.bulk_create(self.written, batch_size=200)
+
+
+def store(kind: Kind, batch: Batch) -> Outcome:
+    resources = ledger.lock_resources()
+    latest = _latest(batch, kind, resources)
+    merge, added, changed = _Merge(latest["month"].unique().to_list()), 0, 0
+    entries: list[Entry] = []
+    for (pk, first, market), rows in latest.group_by(
+        "resource", "month", "market", maintain_order=True
+    ):
+        month, hours = Month.of(first), rows["hour"].to_numpy()
+        was_there, differs = np.zeros((2, rows.height), bool)
+        old, new = {}, {}
+        for column, name in kind.series_of(market).items():
+            given = rows[column].is_not_null().to_numpy()  # A file may leave the column out.
+            before, after = merge.put(
+                pk, month, name, hours[given], rows[column].drop_nulls().to_numpy()
+            )
+            was_there |= before[hours] != NONE
+            differs |= before[hours] != after[hours]
+            if (before != after).any():
+                old[name], new[name] = _summary(name, before), _summary(name, after)
+        added, changed = (
+            added + int((differs & ~was_there).sum()),
+            changed + int((differs & was_there).sum()),
+        )
+        if differs.any():
+            days = ", ".join(map(str, np.unique(hours_of(month).day[hours[differs]])))
+            new["days"] = f"{month.label}: {days}"
+            entries.append(batch.entry(resources[pk], "hours_loaded", before=old, after=new))
+    merge.save()
+    trail.append(entries)
+    return Outcome(kind.noun, added, changed, latest.height - added - changed)
+
+
+for name, each in KINDS.items():
+    loading.register(name, Loader((*HOUR, *each.columns), partial(store, each)))

@@ -1,0 +1,110 @@
+"""What changed between two readings of a month, in words. Each names only its own resource."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from django.urls import reverse
+
+from outages.platform.units import count_text, number_text, round_half_up
+from settlement.availability import series
+from settlement.availability.basis import Basis
+from settlement.availability.units import Unit
+from settlement.statements import bases, records
+from settlement.statements.models import Run
+from settlement.statements.records import Record
+from settlement.statements.sources import Sources
+
+MOST_SHOWN = 20
+
+
+def _yes_or_no(value: bool) -> str:
+    return "yes" if value else "no"
+
+
+FACTS: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "pmax_w": ("PMax", records.watts_text),
+    "pmin_w": ("PMin", records.watts_text),
+    "nqc_w": ("NQC", records.watts_text),
+    "efc_w": ("EFC", records.watts_text),
+    "technology": ("The technology", str),
+    "startup_minutes": ("The start-up time", lambda minutes: f"{minutes} minutes"),
+    "is_import": ("Non-resource-specific import", _yes_or_no),
+    "is_use_limited": ("Use-limited", _yes_or_no),
+    "is_rated_by_output": ("Rated by historical output", _yes_or_no),
+    "contract_hours": ("The contract's hours", lambda text: text or "all"),
+}
+
+
+def of_unit(old: Unit | None, new: Unit | None, basis: Basis) -> list[Record]:
+    """A resource with no sheet had nothing committed."""
+    if old == new:
+        return []
+    known = old or new
+    assert known
+    bare = replace(known, promises=(), reliefs=())
+    old, new = old or bare, new or bare
+    found = [*_facts(old, new), *_events(old, new), *_standing(old, new), *_hourly(old, new, basis)]
+    if len(found) > MOST_SHOWN:
+        found[MOST_SHOWN:] = [Record(f"And {count_text(len(found) - MOST_SHOWN, 'more change')}.")]
+    return found
+
+
+def _facts(old: Unit, new: Unit) -> Iterator[Record]:
+    for name, (label, text) in FACTS.items():
+        before, after = getattr(old, name), getattr(new, name)
+        if before != after and None not in (before, after):
+            words = f"{label} went from {text(before)} to {text(after)}."
+            yield Record(words, records.resource_url(new))
+
+
+def _events(old: Unit, new: Unit) -> Iterator[Record]:
+    before, after = ({event.id: event for event in unit.events} for unit in (old, new))
+    for pk in sorted(before | after):
+        if before.get(pk) != after.get(pk):
+            record = records.of_event(after.get(pk) or before[pk])
+            if pk in before and pk in after:
+                was = records.of_event(before[pk]).text.removeprefix(records.event_name(before[pk]))
+                yield replace(
+                    record, text=f"Changed: {record.text}. It was{was.removeprefix(',')}."
+                )
+            else:
+                yield replace(
+                    record, text=f"{'Added' if pk in after else 'Removed'}: {record.text}."
+                )
+
+
+def _standing(old: Unit, new: Unit) -> Iterator[Record]:
+    before, after = (Counter(records.standing_records(unit)) for unit in (old, new))
+    for word, rows in (("Removed", before - after), ("Added", after - before)):
+        yield from (replace(each, text=f"{word}: {each.text}.") for each in rows.elements())
+
+
+def _hourly(old: Unit, new: Unit, basis: Basis) -> Iterator[Record]:
+    empty = np.full(len(basis.hours.day), series.NONE)
+    for name, label in series.LABELS.items():
+        before, after = (empty if (s := u.series(name)) is None else s for u in (old, new))
+        if len(days := basis.hours.day[before != after]):
+            listed = ", ".join(map(str, np.unique(days)))
+            text = f"{label} changed in {count_text(len(days), 'hour')}, on day {listed}."
+            yield Record(text, records.hours_url(new, basis.date(int(days[0]))))
+
+
+def of_basis(old: Run, found: Sources) -> Iterator[Record]:
+    """Changes that hold for every resource."""
+    basis = found.basis
+    if old.rules != basis.rules:
+        yield Record(f"The rule set went from {old.rules} to {basis.rules}.")
+    for each in old.values:
+        now = found.values.in_force.get(each["name"])
+        if now and now.value != each["value"]:
+            text = f"{each['label']} went from {each['value']} to {now.value} {each['unit']}"
+            yield Record(text.strip() + ".", reverse("parameter-detail", args=[now.name]))
+    for pool, before in bases.kept_standards(old).items():
+        if (after := basis.standards.get(pool, before)) != before:
+            was, now_is = (number_text(round_half_up(100 * each, 4)) for each in (before, after))
+            yield Record(f"The availability standard went from {was}% to {now_is}%.")
+    if tuple(old.basis.get("workdays", basis.workdays)) != basis.workdays:
+        yield Record("The calendar of workdays changed.")

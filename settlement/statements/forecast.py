@@ -1,0 +1,57 @@
+"""Keeps a forecast of the running month. It decides nothing, so it is not audited or kept long."""
+
+from datetime import datetime
+
+from django.db import transaction
+
+from outages.platform.clock import DAY
+from outages.platform.database import lock_name
+from outages.platform.errors import Refusal
+from outages.tariff.months import Month
+from settlement.statements import calculation, freshness, selectors, sources
+from settlement.statements.models import STATEMENTS_LOCK, Freshness, Pool, Run
+from settlement.statements.storing import PARTS, store
+
+KEPT_FOR = DAY
+"""So that a page that someone has open goes on working after a refresh."""
+
+
+def refresh_forecast(*, now: datetime) -> None:
+    month, head = Month.of(now), freshness.audit_head()
+    current = selectors.forecast_of(month)
+    if current and Freshness.objects.filter(run=current, checked_entry=head).update(checked_at=now):
+        return
+    try:
+        rules = calculation.choose_rules(month)
+        run = Run(month_date=month.first_date, rules=rules, is_forecast=True, is_automatic=True)
+        found = sources.on_file(run)
+    except Refusal:  # Such as an scp month with no standard. Staff can start one by hand.
+        return
+    if not (found.units or current):
+        return
+    result = calculation.compute(run, found)
+    is_same = current and sources.kept_units(current) == found.units
+    if current and is_same and not freshness.mismatches(current, result):
+        run = current
+    result = result if run.pk else calculation.complete(result, found)
+    with transaction.atomic():
+        lock_name(STATEMENTS_LOCK)
+        if selectors.forecast_of(month) != current:  # Another worker was quicker.
+            return
+        if not run.pk:
+            run.requested_at = now
+            store(run, result, now=now)
+        checked = {"checked_entry": head, "checked_at": now}
+        Freshness.objects.update_or_create(run=run, defaults=checked)
+        _prune(now)
+
+
+def _prune(now: datetime) -> None:
+    built_on = Pool.objects.exclude(opened_from=None).values("opened_from__run")
+    automatic = Run.objects.filter(is_automatic=True).exclude(pk__in=built_on)
+    for run in automatic.exclude(pk__in=selectors.current_runs()):
+        later = Run.objects.filter(month_date=run.month_date, finished_at__gt=run.finished_at)
+        if later.filter(finished_at__lt=now - KEPT_FOR).exists():
+            for model in (Freshness, *PARTS[::-1], Pool):
+                model.objects.filter(run=run).delete()
+            run.delete()

@@ -1,0 +1,126 @@
+"""The formulas of one instant, written out with its numbers."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+from outages.platform.units import WATTS_PER_MW, number_text, round_half_up
+from settlement.availability.outcomes import Amount
+from settlement.availability.series import NONE
+from settlement.availability.units import FLEXIBLE, GENERIC
+from settlement.statements.explanation import MINUS, OVER, TIMES, Step
+
+FORMULAS = {
+    "ceiling": ("Ceiling", "max(PMax {pmax} - {excused} excused, 0)", "40.9.3.4"),
+    "capability": (
+        "Capability",
+        "max(PMax {pmax} - {excused} excused - {counted} counted, 0)",
+        "40.9.3.5",
+    ),
+    "net": (
+        "Generic, net of overlap",
+        "max({owed_generic} - {owed_flexible} flexible, 0)",
+        "40.9.3.3",
+    ),
+    "top": (
+        "Offered",
+        "min(max({self_schedule} self-scheduled, {offered} bid), capability {capability})",
+        "40.9.3.1(b)",
+    ),
+    "economic": (
+        "Economic",
+        "max({top} - floor {floor}, 0), by PMin {pmin} and any self-schedule",
+        "40.9.3.2(d)",
+    ),
+    "met_flexible": (
+        "Flexible met",
+        "min({owed_flexible} owed, {economic} economic)",
+        "40.9.3.2(b)",
+    ),
+    "met_generic": (
+        "Generic met",
+        "min({net} owed, {top} offered - {met_flexible} flexible)",
+        "40.9.3.1(b)",
+    ),
+}
+FORECAST_FORMULAS = {
+    "owed_flexible": (
+        "Flexible owed, by its forecast",
+        "min({shown_flexible}, forecast {forecast} * {shown_flexible} / EFC {efc})",
+        "40.9.3.2(f)",
+    ),
+    "met_flexible": (
+        "Flexible met",
+        "{owed_flexible} owed * min({economic} economic, forecast {forecast}) / {forecast}",
+        "40.9.3.2(f)",
+    ),
+}
+SCP_FORMULAS = {
+    "capability": ("Capability", "max(PMax {pmax} - {counted} on forced outage, 0)", "40.9.4.2"),
+    "derated": (
+        "NQC, de-rated",
+        "NQC {nqc} * the hour's mean capability / PMax {pmax}",
+        "40.9.4.2(2)",
+    ),
+    "owed": ("Owed", "RA {ra} - {waived} exempt", "40.9.2(2)"),
+    "met": ("Met", "{available} available * {owed} owed / RA {ra}", "40.9.4.2.2"),
+}
+
+
+class Instant:
+    def __init__(self, watts: Mapping[str, Amount]) -> None:
+        self.watts = watts
+        self.mw = {
+            name: number_text(round_half_up(Fraction(each, WATTS_PER_MW), 6))
+            for name, each in watts.items()
+        }
+
+    def step(self, key: str, name: str, formula: str, section: str) -> Step:
+        for plain, sign in ((" - ", MINUS), (" * ", TIMES), (" / ", OVER)):
+            formula = formula.replace(plain, f" {sign} ")
+        return Step(name, formula.format(**self.mw), f"{self.mw[key]} MW", section)
+
+    def _owed(self, key: str, product: str, prefix: str) -> Step:
+        waived = f" - {{{prefix}waived}} exempt" if self.watts[f"{prefix}waived"] else ""
+        formula = (
+            f"max(min({{{prefix}committed}} committed{waived} + {{{prefix}moved_in}} moved in, "
+            f"ceiling {{ceiling}}) - {{{prefix}moved_out}} moved out, 0)"
+        )
+        name = f"{product.capitalize()} owed"
+        if self.watts[f"{prefix}exempt"]:
+            return self.step(key, name, "It is exempt", "40.9.2")
+        if not self.watts[f"is_{product}_hour"]:
+            return self.step(key, name, "This is not one of its assessment hours", "40.9.3")
+        return self.step(key, name, formula, "40.9.4(a)")
+
+    def raaim_steps(self, product: str, *, has_flexible: bool) -> Iterator[Step]:
+        follows = self.watts["forecast"] != NONE
+        formulas = FORMULAS | FORECAST_FORMULAS if follows else FORMULAS
+
+        def steps(*keys: str) -> Iterator[Step]:
+            return (self.step(key, *formulas[key]) for key in keys)
+
+        yield from steps("ceiling", "capability")
+        if product != FLEXIBLE:
+            yield self._owed("owed_generic", GENERIC, "")
+        if not has_flexible:
+            yield from steps("top")
+            yield self.step("met_generic", "Met", "min({net} owed, {top} offered)", "40.9.3.1(b)")
+            return
+        yield self._owed("shown_flexible" if follows else "owed_flexible", FLEXIBLE, "flexible_")
+        yield from steps(*["owed_flexible"] * follows, "top", "economic", "met_flexible")
+        if product != FLEXIBLE:
+            yield from steps("net", "met_generic")
+
+    def scp_steps(self) -> Iterator[Step]:
+        own, section = "capability {capability}", "40.9.4.2"
+        yield self.step("capability", *SCP_FORMULAS["capability"])
+        if "offered" in self.watts:
+            own, section = "min({offered} bid day-ahead, capability {capability})", "40.9.7.2"
+            own = "{deemed} deemed met" if self.watts["deemed"] else own
+        elif "output" in self.watts:
+            own = "max({output} delivered, {derated} de-rated NQC)"
+            yield self.step("derated", *SCP_FORMULAS["derated"])
+        formula = f"min(RA {{ra}}, {own} + {{delivered}} from substitutes)"
+        yield self.step("available", "Available", formula, section)
+        if self.watts["waived"]:
+            yield from (self.step(key, *SCP_FORMULAS[key]) for key in ("owed", "met"))

@@ -1,0 +1,52 @@
+"""The tabs of the settlement pages, and what every page of a run shows above them."""
+
+from typing import Any
+
+from django.urls import reverse
+
+from outages.platform.accounts.actors import Actor
+from outages.platform.web.middleware import PageRequest
+from settlement.statements import selectors
+from settlement.statements.models import Run
+
+Tab = tuple[str, str, bool]
+
+
+def _tabs(request: PageRequest, names: dict[str, str], *args: int) -> list[Tab]:
+    urls = {label: reverse(name, args=args) for name, label in names.items()}
+    return [(label, url, url == request.path) for label, url in urls.items()]
+
+
+def section_tabs(request: PageRequest) -> list[Tab]:
+    names = {"run-list": "Months", "forecast": "Forecast", "dispute-list": "Disputes"}
+    names |= {"claim-list": "Acquired Resources", "yearly-report": "Yearly report"}
+    return _tabs(
+        request, names | ({} if request.actor.is_sc else {"loadshare-list": "Load shares"})
+    )
+
+
+def notices(run: Run) -> dict[str, Any]:
+    """For statements/newer.html."""
+    is_watched = selectors.watched_runs().filter(pk=run.pk).exists()
+    issued = selectors.issued_run(run.month)
+    is_replaced = issued and issued.pk > run.pk
+    return {
+        "run": run,
+        "newer": issued if is_replaced else selectors.superseded_by(run),
+        "stale": run.freshness.reasons if is_watched and run.is_stale else [],
+    }
+
+
+def _has_missed(actor: Actor, run: Run) -> bool:
+    return selectors.missed_offers_for(actor).filter(run=run).exists()
+
+
+def run_context(request: PageRequest, run: Run) -> dict[str, Any]:
+    names = {"run-detail": "Lines"}
+    if run.revises_id:
+        names["run-differences"] = "Differences"
+    if _has_missed(request.actor, run):
+        names["run-missed"] = "Missed offers"
+    names |= {"run-compare": "What if", "run-operator": "Operator's amounts"}
+    assumed = [value for value in run.values if value["standing"] == "assumed"]
+    return {**notices(run), "tabs": _tabs(request, names, run.pk), "assumed": assumed}

@@ -1,0 +1,149 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from outages.platform.accounts.models import User
+from outages.platform.api.fields import Code, Instant, RecordSerializer
+from outages.tariff.months import Month
+from settlement.statements import export
+from settlement.statements.models import Allocation, Difference, Line, MissedOffer, Pool, Run
+
+
+def _mwh() -> serializers.DecimalField:
+    return serializers.DecimalField(None, 4)
+
+
+class StatementSerializer(serializers.Serializer[Any]):
+    version = serializers.IntegerField()
+    issued_at = Instant()
+    issued_by = serializers.StringRelatedField[User]()
+    disputes_close_at = Instant()
+
+
+class RunSerializer(RecordSerializer):
+    month = serializers.CharField()
+    requested_by = serializers.StringRelatedField[User]()
+    progress_pct = serializers.IntegerField(source="job.progress_pct", default=100)
+    error = serializers.CharField(source="job.error", default="")
+    statement = StatementSerializer(allow_null=True)
+    stale = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Run
+        fields = (
+            *("id", "status", "month", "rules", "edition", "progress_pct", "error"),
+            *("requested_by", "requested_at", "finished_at", "notes", "values"),
+            *("statement", "revises", "stale"),
+        )
+
+    def get_stale(self, run: Run) -> list[str]:
+        return list(run.freshness.reasons) if run.is_stale else []
+
+
+class StartSerializer(serializers.Serializer[Any]):
+    month = serializers.CharField()
+    rules = serializers.CharField(required=False)
+    standard = serializers.DecimalField(
+        9, 6, source="standard_pct", required=False, allow_null=True
+    )
+
+    def validate_month(self, text: str) -> Month:
+        try:
+            return Month.parse(text)
+        except ValueError as fault:
+            raise serializers.ValidationError(str(fault)) from None
+
+
+class PoolSerializer(RecordSerializer):
+    class Meta:
+        model = Pool
+        fields = (
+            *("product", "opening_usd", "charges_usd", "payments_usd", "closing_usd"),
+            *("is_capped", "is_advisory"),
+        )
+
+
+class LineSerializer(RecordSerializer):
+    month = serializers.CharField(source="run.month")
+    resource_id = serializers.CharField(source="resource.code")
+    sc = Code()
+    pool = serializers.CharField(source="pool.product")
+    is_advisory = serializers.BooleanField(source="pool.is_advisory")
+
+    class Meta:
+        model = Line
+        fields: tuple[str, ...] = (
+            *("id", *export.COLUMNS, "eligible_mw", "notes"),
+            *("margin_mwh", "pool", "is_advisory", "charge_code"),
+        )
+
+
+class DaySerializer(serializers.Serializer[Any]):
+    date = serializers.DateField()
+    owed_mwh = _mwh()
+    met_mwh = _mwh()
+    market = serializers.CharField()
+    weight = serializers.DecimalField(None, 4)
+    category = serializers.IntegerField()
+
+
+class HourSerializer(serializers.Serializer[Any]):
+    date = serializers.DateField()
+    hour_ending = serializers.IntegerField()
+    owed_mwh = _mwh()
+    met_mwh = _mwh()
+
+
+class MissedHourSerializer(serializers.Serializer[Any]):
+    date = serializers.DateField()
+    hour_ending = serializers.IntegerField()
+    unoffered_mwh = _mwh()
+    uneconomic_mwh = _mwh()
+    generated_mwh = _mwh()
+
+
+class PartSerializer(RecordSerializer):
+    resource_id = serializers.CharField(source="resource.code")
+    sc = Code()
+
+
+class FiguresSerializer(RecordSerializer):
+    class Meta:
+        model = Line
+        fields = ("id", "obligation_mw", "availability_pct", "charge_usd", "payment_usd")
+
+
+class DifferenceSerializer(PartSerializer):
+    before = FiguresSerializer()
+    after = FiguresSerializer()
+
+    class Meta:
+        model = Difference
+        fields = (
+            "resource_id",
+            "sc",
+            "product",
+            "before",
+            "after",
+            "change_usd",
+            "is_indirect",
+            "causes",
+        )
+
+
+class MissedOfferSerializer(PartSerializer):
+    class Meta:
+        model = MissedOffer
+        fields = (
+            *("id", "resource_id", "sc", "market", "hours"),
+            *("unoffered_mwh", "uneconomic_mwh", "generated_mwh"),
+        )
+
+
+class AllocationSerializer(RecordSerializer):
+    lse = Code()
+    pool = serializers.CharField(source="pool.product")
+
+    class Meta:
+        model = Allocation
+        fields = ("lse", "pool", "share_pct", "amount_usd", "charge_code")

@@ -1,0 +1,112 @@
+"""Gathers all that a month is computed from: as now on file, or as a run kept it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import NamedTuple
+
+from outages.platform.database import consistent_read
+from outages.platform.errors import Conflict
+from outages.tariff import formats
+from outages.tariff.parameters import Values, values_on
+from settlement import scp
+from settlement.availability.basis import Basis
+from settlement.availability.reading import read_units
+from settlement.availability.units import Unit
+from settlement.statements import bases, selectors
+from settlement.statements.models import Pool, Run, Sheet
+from settlement.yearend.models import LoadShare
+
+
+class Share(NamedTuple):
+    lse_id: int
+    code: str
+    load_mwh: str
+    flexible_obligation_mw: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sources:
+    basis: Basis
+    values: Values
+    units: list[Unit]
+    left_cents: Mapping[str, int]
+    """What each pool of the month before hands on."""
+    left_by: Mapping[str, Pool] = field(default_factory=dict)
+    has_month_before: bool = False
+    shares: list[Share] = field(default_factory=list)
+    revises: Run | None = None
+
+
+def is_advisory(values: Values) -> bool:
+    return formats.switch(values.text("advisory_month"))
+
+
+def cents(amount_usd: Decimal) -> int:
+    return int(amount_usd * 100)
+
+
+def handed_on(pools: list[Pool], run: Run, values: Values) -> dict[str, Pool]:
+    """Advisory money was never collected, so it rolls only into another advisory month."""
+    rolling = (each for each in pools if each.run.rolls_over and run.rules != scp.NAME)
+    return {each.product: each for each in rolling if each.is_advisory == is_advisory(values)}
+
+
+def on_file(run: Run) -> Sources:
+    """One consistent read. A recalculation keeps its statement's SCs and standard."""
+    month = run.month
+    with consistent_read():
+        values, units = values_on(month.first_date), read_units(month)
+        revises = selectors.issued_run(month)
+        if revises:
+            sc_ids = dict(revises.sheets.values_list("resource", "sc"))
+            units = [replace(unit, sc_id=sc_ids.get(unit.id, unit.sc_id)) for unit in units]
+        standards = {}
+        if run.rules == scp.NAME:
+            inherited = revises and run.standard_pct is None and bases.kept_standards(revises)
+            has_imports = any(unit.is_import for unit in units)
+            standards = (
+                bases.kept_standards(run)
+                or inherited
+                or bases.standards_of(month, run.standard_pct, has_imports=has_imports)
+            )
+        before = selectors.previous_pools(run)
+        rows = LoadShare.objects.filter(year=month.year).select_related("lse").order_by("lse__code")
+        shares = [
+            Share(row.lse_id, row.lse.code, str(row.load_mwh), str(row.flexible_obligation_mw))
+            for row in (rows if month.number == 12 else ())
+        ]
+    left_by = handed_on(before, run, values)
+    return Sources(
+        basis=bases.basis_of(month, run.rules, values, standards),
+        values=values,
+        units=units,
+        left_cents={name: cents(pool.closing_usd) for name, pool in left_by.items()},
+        left_by=left_by,
+        has_month_before=bool(before),
+        shares=shares,
+        revises=revises,
+    )
+
+
+def kept_units(run: Run, **wanted: object) -> list[Unit]:
+    rows = Sheet.objects.filter(run=run, **wanted).order_by("pk").values_list("content", flat=True)
+    return [Unit.decode(bytes(content)) for content in rows]
+
+
+def require_inputs(run: Run) -> None:
+    if not run.keeps_inputs:
+        message = f"{run} kept no inputs, as it is from an earlier release. Run the month again."
+        raise Conflict.because("no_inputs", message)
+
+
+def as_kept(run: Run) -> Sources:
+    require_inputs(run)
+    values = bases.kept_values(run)
+    return Sources(
+        basis=bases.kept_basis(run, values),
+        values=values,
+        units=kept_units(run),
+        left_cents={pool.product: cents(pool.opening_usd) for pool in run.pools.all()},
+        shares=[Share(*each) for each in run.basis["shares"]],
+    )

@@ -1,0 +1,51 @@
+"""Writes a result, in its caller's transaction, and refuses one whose money does not add up."""
+
+from datetime import datetime
+from typing import Any
+
+from django.db.models import Sum
+
+from outages.platform.errors import Conflict
+from outages.platform.units import usd_text
+from settlement.statements.calculation import Result
+from settlement.statements.models import Allocation, Difference, Line, MissedOffer, Run, Sheet
+
+PARTS: tuple[Any, ...] = (Line, Allocation, Difference, MissedOffer, Sheet)
+"""A run's tables besides its pools, each after those that it points to."""
+
+
+def store(run: Run, result: Result, *, now: datetime) -> None:
+    run.finished_at, run.revises, run.basis = now, result.revises, result.basis
+    run.windows, run.values, run.notes = result.windows, result.values, result.notes
+    run.save()
+    for pool in result.pools:
+        pool.run = run
+        pool.save()
+    parts: tuple[list[Any], ...] = (
+        result.lines,
+        result.allocations,
+        result.differences,
+        result.missed,
+        result.sheets,
+    )
+    for model, rows in zip(PARTS, parts, strict=True):
+        for row in rows:
+            row.run = run
+        model.objects.bulk_create(rows, batch_size=500)
+    require_balance(run)
+
+
+def require_balance(run: Run) -> None:
+    """From the rows as stored. A constraint already holds each pool's own four totals together."""
+    for pool in run.pools.all():
+        sums = pool.lines.aggregate(charges=Sum("charge_usd"), payments=Sum("payment_usd"))
+        charges, payments = sums["charges"] or 0, sums["payments"] or 0
+        shared = pool.allocations.aggregate(total=Sum("amount_usd"))["total"]
+        agrees = (charges, payments) == (pool.charges_usd, pool.payments_usd)
+        if not agrees or shared not in (None, -pool.closing_usd):
+            message = (
+                f"The {pool.product} pool does not balance: it opens with "
+                f"{usd_text(pool.opening_usd)}, its lines charge {usd_text(charges)} and pay "
+                f"{usd_text(-payments)}, and it closes with {usd_text(pool.closing_usd)}."
+            )
+            raise Conflict.because("unbalanced", message)
