@@ -7,21 +7,25 @@ from config.home import views as home
 from config.queue.api import QueueEndpoint
 from outages.discussion.api import AttachmentEndpoint, DiscussionRoutes
 from outages.fleet.api import ExemptionEndpoint, ResourceEndpoint
+from outages.plans.api import DeficiencyEndpoint, PlanEndpoint, ShowingEndpoint
 from outages.platform.accounts.api import OrganisationEndpoint, TokenEndpoint, UserEndpoint
 from outages.platform.api.errors import no_such_route
 from outages.platform.audit.api import EntryEndpoint
 from outages.platform.notices.api import NoticeEndpoint
-from outages.ratings import api as ratings
+from outages.ratings.api import RatingEndpoint
+from outages.registers import api as registers
 from outages.requests.api import ChangeEndpoint, HeadroomEndpoint, OutageEndpoint
 from outages.requirements.api import RequirementEndpoint
 from outages.reviews.api import ExplanationEndpoint, ReviewEndpoint, ReviewRoutes
 from outages.tariff.api import ValueEndpoint
 from settlement.acquired.api import ClaimEndpoint
+from settlement.backstop.api import BackstopReportEndpoint, CaseEndpoint, DesignationEndpoint
 from settlement.comparison.api import ComparedRunEndpoint
 from settlement.disputes.api import DisputeEndpoint
 from settlement.hourly.api import HourRoutes
-from settlement.statements.api import LineEndpoint, MissedOfferEndpoint
-from settlement.yearend.api import ReportEndpoint, ShareEndpoint
+from settlement.statements.api import BackstopLineEndpoint, LineEndpoint, MissedOfferEndpoint
+from settlement.ucap.api import ExemptOutageEndpoint, StudyEndpoint
+from settlement.yearend.api import ReportEndpoint
 from substitution.api import CoverRoutes, SubstitutionEndpoint
 from substitution.offers.api import OfferEndpoint
 from substitution.prequalification.api import PrequalificationEndpoint
@@ -43,17 +47,26 @@ ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "reviews": ReviewEndpoint,
     "queue": QueueEndpoint,
     "requirements": RequirementEndpoint,
+    "plans": PlanEndpoint,
+    "showings": ShowingEndpoint,
+    "deficiencies": DeficiencyEndpoint,
     "headroom": HeadroomEndpoint,
     "substitutions": SubstitutionEndpoint,
     "offers": OfferEndpoint,
     "prequalifications": PrequalificationEndpoint,
-    **ratings.ENDPOINTS,
+    "ratings": RatingEndpoint,
+    **registers.ENDPOINTS,
     "settlement-runs": ComparedRunEndpoint,
     "settlement-lines": LineEndpoint,
     "missed-offers": MissedOfferEndpoint,
+    "backstop-lines": BackstopLineEndpoint,
+    "backstop-cases": CaseEndpoint,
+    "designations": DesignationEndpoint,
+    "backstop-reports": BackstopReportEndpoint,
+    "ucap-studies": StudyEndpoint,
+    "ucap-exemptions": ExemptOutageEndpoint,
     "disputes": DisputeEndpoint,
     "acquired-resources": ClaimEndpoint,
-    "load-shares": ShareEndpoint,
     "yearly-report": ReportEndpoint,
     "resources": ResourceRoutes,
     "exemptions": ExemptionEndpoint,
@@ -83,14 +96,18 @@ urlpatterns = [
     path("", include("substitution.views")),
     path("", include("outages.reviews.views")),
     path("", include("outages.discussion.views")),
+    path("", include("outages.plans.views")),
     path("", include("outages.ratings.views")),
     path("", include("outages.requirements.views")),
     path("", include("settlement.statements.views")),
+    path("", include("settlement.backstop.views")),
     path("", include("settlement.hourly.views")),
     path("", include("settlement.acquired.views")),
     path("", include("settlement.yearend.views")),
     path("", include("settlement.disputes.views")),
     path("", include("settlement.comparison.views")),
+    path("", include("settlement.ucap.views")),
+    path("", include("outages.registers.views")),
     path("api/v1/", include((api.urls, "api"))),
     re_path(r"^api/", no_such_route),
 ]

@@ -124,7 +124,9 @@ def _assess(outage: Outage, cover: Cover, timing: Check) -> Assessment:
     if any(check.blocks for check in checks):
         return Assessment(cover, checks)
     period, units = (cover.start_at, cover.end_at), [share.resource for share in cover.shares]
-    held = capacity.positions([outage.resource, *units], *period, flexible=cover.is_flexible)
+    held = capacity.positions(
+        [outage.resource, *units], *period, flexible=cover.is_flexible, covering=outage.resource
+    )
     own, years = held[outage.resource_id], qualified_years(outage.resource)
     need = eligibility.Need.of(own, *period, is_flexible=cover.is_flexible, years=years)
     if cover.is_flexible and need.category is None:

@@ -159,7 +159,7 @@ def check_free(share: Share, held: Position, *, field: str = "substitutes") -> C
         held.free,
         code="free_capacity",
         section="40.9.3.6(b)",
-        has=f"{share.resource} has {{}} free",
+        has=f"{share.resource} has {{}} free" + ", measured in UCAP," * bool(held.ucap_limit),
     )
     return replace(check, field=field)
 

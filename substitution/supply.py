@@ -75,7 +75,9 @@ class Supply:
         self.is_flexible, period = product == CoveredProduct.FLEXIBLE, (start_at, end_at)
         own, posted = siblings(outage), rival_offers(outage, product)
         units = [outage.resource, *own, *(offer.resource for offer in posted)]
-        held = capacity.positions(units, *period, flexible=self.is_flexible)
+        held = capacity.positions(
+            units, *period, flexible=self.is_flexible, covering=outage.resource
+        )
         self.held, self.years = held[outage.resource_id], qualified_years(outage.resource)
         self.uncovered = uncovered(outage, self.held)
 

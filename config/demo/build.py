@@ -10,9 +10,11 @@ from config.demo.accounts import ONE_CLICK, SCS, UNSTAFFED_SC, sc_username
 from config.demo.fleet import FAULTS as FAULTS
 from config.demo.fleet import Fleet, Unit, invent_fleet, load_fleet
 from config.demo.market import write_market
+from config.demo.planning import write_planning
 from config.demo.script import MINUTE, Filed, Script
 from config.demo.statements import write_statements
 from config.demo.today import Today
+from config.demo.ucap import study_ucap
 from outages.fleet.models import Ground
 from outages.fleet.services import grant_exemption
 from outages.platform.accounts import services as accounts
@@ -57,6 +59,8 @@ def build_demo(*, now: datetime, report: Report = silent) -> None:
     write_statements(script, fleet, now)
     _write_bad_month(script, fleet, this_month - 4)
     Today(script, fleet, now).write()
+    write_planning(script, fleet, months, now)
+    script.run(study_ucap, at=now, units=units, actor=actors["admin"])
     write_market(script, fleet, now)
     coming = this_month.through(this_month + 1)
     _write_requirements(script, units, months[:4] + coming, headroom_mw=2500, at=founded_at)
@@ -138,9 +142,11 @@ def _write_bad_month(script: Script, fleet: Fleet, month: Month) -> None:
 def _write_requirements(
     script: Script, units: list[Unit], months: list[Month], *, headroom_mw: int, at: datetime
 ) -> None:
-    """Three LSEs of equal size, whose demand and margin leave about `headroom_mw` of RA spare."""
-    peak_mw = Decimal(round((sum(unit.ra_mw for unit in units) - headroom_mw) / 1.15 / 3))
+    """The LSEs' demand and margin leave about `headroom_mw` of RA spare, shared between them."""
+    needed = 1 - headroom_mw / sum(unit.ra_mw for unit in units)
     for lse in all_lses():
+        bought_mw = sum(unit.ra_mw for unit in units if unit.lse == lse.code)
+        peak_mw = Decimal(round(bought_mw * needed / 1.15))
         for month in months:
             script.run(
                 set_requirement,

@@ -58,6 +58,7 @@ class Unit:
     technology: str
     pmax_mw: int
     ra_mw: int
+    lse: str = ""
 
     @property
     def is_local(self) -> bool:
@@ -76,14 +77,15 @@ def invent_fleet(random: Random) -> list[Unit]:
             pmax_mw = 5 * (random.randint(*sizes) // 5)
             code = f"{place[:6].upper()}_{index // 3 + 1}_{suffix}"
             ra_mw = pmax_mw * sold_pct // 100
-            units.append(Unit(code, f"{place} {name}", sc, suffix, technology, pmax_mw, ra_mw))
+            facts = technology, pmax_mw, ra_mw, f"LSE{index % 3 + 1}"
+            units.append(Unit(code, f"{place} {name}", sc, suffix, *facts))
     return units
 
 
 def load_fleet(units: list[Unit], months: list[Month], *, actor: Actor, now: datetime) -> None:
     tables: dict[str, Iterable[Sequence[object]]] = {
         "resources": _resource_rows(units),
-        "supply_plans": _plan_rows(units, months),
+        "supply_plans": plan_rows(units, months),
         **_rating_tables(units, months),
     }
     load_rows(tables, actor=actor, now=now)
@@ -115,13 +117,13 @@ def _resource_rows(units: list[Unit]) -> Iterator[Sequence[object]]:
         )
 
 
-def _plan_rows(units: list[Unit], months: list[Month]) -> Iterator[Sequence[object]]:
+def plan_rows(units: list[Unit], months: list[Month]) -> Iterator[Sequence[object]]:
     """The first peakers also sell flexible RA."""
     yield (
         *("resource_id", "start_date", "end_date", "system_mw", "local_mw", "lse"),
         *("flexible_mw", "flexible_category"),
     )
-    for index, unit in enumerate(units):
+    for unit in units:
         sold = (0, unit.ra_mw) if unit.is_local else (unit.ra_mw, 0)
         for month in months if unit.ra_mw else ():
             flexible = (unit.ra_mw // 2, 2) if unit.suffix == "CT1" else (0, "")
@@ -130,7 +132,7 @@ def _plan_rows(units: list[Unit], months: list[Month]) -> Iterator[Sequence[obje
                 month.first_date,
                 month.last_date,
                 *sold,
-                f"LSE{index % 3 + 1}",
+                unit.lse,
                 *flexible,
             )
 

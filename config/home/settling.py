@@ -22,7 +22,7 @@ def for_staff(actor: Actor, now: datetime) -> Iterator[Item]:
     yield from _months(now)
     for each in open_disputes(actor)[:MOST_OF_A_KIND]:
         yield Item(
-            f"Answer the dispute of {each.line}",
+            f"Answer the dispute of {each.subject}",
             each.grounds[:200],
             each.get_absolute_url(),
             "Answer",
@@ -51,7 +51,7 @@ def _months(now: datetime) -> Iterator[Item]:
         {run.month for run in selectors.pending_runs()},
         selectors.runs_with_stale_opening(),
     )
-    disputed = set(unsettled_disputes().values_list("line__run__month_date", flat=True))
+    disputed = set(unsettled_disputes().values_list("run__month_date", flat=True))
     current = (
         selectors.current_runs().filter(is_forecast=False).select_related("statement", "freshness")
     )

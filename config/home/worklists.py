@@ -6,7 +6,7 @@ from datetime import datetime
 from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
-from config.home import desk, settling
+from config.home import desk, planning, settling
 from config.home.desk import COVER_HORIZON as COVER_HORIZON
 from config.home.items import MOST_OF_A_KIND, Item
 from outages.fleet.models import Resource
@@ -29,6 +29,12 @@ def worklist(actor: Actor, now: datetime) -> list[Item]:
 def _for_sc(actor: Actor, now: datetime) -> Iterator[Item]:
     yield from desk.for_sc(actor, now)
     yield from settling.for_sc(actor, now)
+    yield from planning.for_sc(actor, now)
+
+
+def _for_coordinator(actor: Actor, now: datetime) -> Iterator[Item]:
+    yield from desk.for_coordinator(actor, now)
+    yield from planning.for_coordinator(actor, now)
 
 
 def _for_auditor(actor: Actor, now: datetime) -> Iterator[Item]:
@@ -76,7 +82,7 @@ def _for_admin(actor: Actor, now: datetime) -> Iterator[Item]:
 
 _BY_ROLE: dict[str, Callable[[Actor, datetime], Iterator[Item]]] = {
     Role.SC: _for_sc,
-    Role.COORDINATOR: desk.for_coordinator,
+    Role.COORDINATOR: _for_coordinator,
     Role.SETTLEMENT: settling.for_staff,
     Role.AUDITOR: _for_auditor,
     Role.ADMIN: _for_admin,

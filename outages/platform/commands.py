@@ -1,8 +1,12 @@
 """The base of RA Desk's commands: a ready database, and messages on standard error."""
 
+import csv
+import io
+import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from django.core.management import BaseCommand, call_command
@@ -11,7 +15,7 @@ from django.db.migrations.executor import MigrationExecutor
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from outages.platform.errors import Conflict
+from outages.platform.errors import Conflict, RuleBroken
 from outages.platform.progress import Report
 
 
@@ -24,6 +28,33 @@ class DeskCommand(BaseCommand):
 
     def say(self, message: str) -> None:
         self.stderr.write(message, style_func=str)
+
+    def write_csv(self, out: str, rows: Iterable[Sequence[object]], kept: str = "") -> None:
+        """`kept` starts the message if the file cannot be written."""
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(rows)
+        if out == "-":
+            self.stdout.write(text.getvalue())
+            return
+        try:
+            Path(out).write_text(text.getvalue(), encoding="utf-8")
+        except OSError as error:
+            message = f"{kept}{out} could not be written: {error.strerror}."
+            raise RuleBroken.because("out", message) from None
+
+
+def check_writable(out: str) -> None:
+    """Before any long work. "-" is standard output."""
+    path = Path(out)
+    if path.is_dir():
+        fault = "it is a folder"
+    elif not path.parent.is_dir():
+        fault = f"there is no folder {path.parent}"
+    elif out != "-" and not os.access(path if path.exists() else path.parent, os.W_OK):
+        fault = "permission is denied"
+    else:
+        return
+    raise RuleBroken.because("out", f"Cannot write {path}: {fault}.")
 
 
 def _require_current_schema() -> None:

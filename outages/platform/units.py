@@ -26,7 +26,11 @@ def round_half_up(value: Fraction, places: int) -> Decimal:
     return Decimal(digits if value >= 0 else -digits).scaleb(-places)
 
 
-def number_text(value: Decimal | int, places: int | None = None) -> str:
+def mwh(watt_seconds: int | Fraction) -> Decimal:
+    return round_half_up(Fraction(watt_seconds, 3600 * WATTS_PER_MW), 4)
+
+
+def number_text(value: Decimal | int | str, places: int | None = None) -> str:
     """1,234.5: grouped, and either rounded half up to `places` or with no trailing zeros."""
     shown = Decimal(value).normalize() if places is None else round_half_up(Fraction(value), places)
     return f"{shown:,f}"

@@ -1,34 +1,19 @@
 from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Lower
-from django.urls import reverse
 
 from outages.fleet.models import Resource
-from outages.platform.accounts.models import Organisation, OrganisationKind, validate_code
+from outages.platform.accounts.models import OrganisationKind, validate_code
 from outages.platform.fields import MegawattField, validate_year
-from outages.tariff.months import Month
+from outages.registers.models import MonthlyRow, Row, organisation_field, require, year_field
 from outages.tariff.steps import Span
 
 
-class Figure(models.Model):
+class MonthlyFigure(MonthlyRow):
     mw = MegawattField("MW")
 
     class Meta:
         abstract = True
-
-    def get_absolute_url(self) -> str:
-        return reverse(f"{self._meta.model_name}-detail", args=[self.pk])
-
-
-class MonthlyFigure(Figure):
-    month_date = models.DateField("month", validators=[validate_year])
-
-    class Meta:
-        abstract = True
-
-    @property
-    def month(self) -> Month:
-        return Month.of(self.month_date)
 
     @property
     def span(self) -> Span:
@@ -59,16 +44,22 @@ class Efc(MonthlyFigure):
         return f"EFC of {self.resource} for {self.month.label}"
 
 
+class Ucap(MonthlyFigure):
+    """Unforced capacity, of the 2020 proposal: NQC less what forced outages tend to take."""
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["resource", "month_date"], name="one_ucap")]
+
+    def __str__(self) -> str:
+        return f"UCAP of {self.resource} for {self.month.label}"
+
+
 class ImportAllocation(MonthlyFigure):
     """What one SC's external resources at a scheduling point may commit between them."""
 
-    sc = models.ForeignKey(
-        Organisation,
-        models.PROTECT,
-        related_name="+",
-        verbose_name="SC",
-        limit_choices_to={"kind": OrganisationKind.SC},
-    )
+    sc = organisation_field(OrganisationKind.SC)
     scheduling_point = models.CharField(max_length=64, validators=[validate_code])
 
     class Meta:
@@ -82,10 +73,38 @@ class ImportAllocation(MonthlyFigure):
         return f"Import allocation of {self.sc} at {self.scheduling_point} for {self.month.label}"
 
 
-class RmrCommitment(Figure):
+class Transmission(models.TextChoices):
+    FIRM = "firm", "Firm (7-F)"
+    MONTHLY = "monthly_non_firm", "Monthly non-firm (5-NM)"
+    LOWER = "other_non_firm", "Other non-firm"
+
+
+class ImportContract(Row):
+    class SourceKind(models.TextChoices):
+        UNIT = "unit", "One unit"
+        AGGREGATE = "aggregate", "Several units, or the system, of one balancing area"
+        UNSPECIFIED = "unspecified", "Unspecified, or across balancing areas"
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
+    year = year_field()
+    source = models.CharField(max_length=200, blank=True, help_text="Its name.")
+    source_kind = models.CharField("kind of source", max_length=16, choices=SourceKind)
+    schedule = models.CharField("WSPP schedule", max_length=1, choices=[(s, s) for s in "ABC"])
+    last_leg = models.CharField("last leg to CAISO", max_length=16, choices=Transmission)
+    other_legs = models.CharField("weakest other leg", max_length=16, choices=Transmission)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["resource", "year"], name="one_contract")]
+
+    def __str__(self) -> str:
+        return f"Import contract of {self.resource} for {self.year}"
+
+
+class RmrCommitment(Row):
     """MW under a Reliability Must-Run contract. Both dates are included."""
 
     resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
+    mw = MegawattField("MW")
     start_date = models.DateField("first day", validators=[validate_year])
     end_date = models.DateField("last day", validators=[validate_year])
 
@@ -101,3 +120,6 @@ class RmrCommitment(Figure):
 
     def __str__(self) -> str:
         return f"RMR commitment of {self.resource} from {self.start_date}"
+
+    def clean(self) -> None:
+        require(self.end_date >= self.start_date, "end_date", "It is before the start date.")

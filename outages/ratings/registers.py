@@ -1,78 +1,73 @@
-"""The four tables share their pages, routes and loader. This is what differs between them."""
+from functools import partial
 
-from dataclasses import dataclass
-from typing import Any
-
-from django.db.models import QuerySet
-
-from outages.platform.accounts.actors import Actor
-from outages.ratings.models import Efc, Figure, ImportAllocation, Nqc, RmrCommitment
+from outages.platform.accounts.models import Role
+from outages.platform.web.middleware import PageRequest
+from outages.platform.web.tabs import Tab, tabs_of
+from outages.ratings import models, rmr
+from outages.registers.register import Register, Section, declare
 
 
-@dataclass(frozen=True, kw_only=True)
-class Register:
-    kind: str
-    """Its name for `load`."""
-    model: type[Figure]
-    title: str
-    lead: str
-    key: tuple[str, ...]
-    """The fields that name a row. Setting them again replaces its other values."""
-    values: tuple[str, ...] = ("mw",)
-    mw_column: str = "mw"
-
-    @property
-    def slug(self) -> str:
-        return self.kind.replace("_", "-")
-
-    @property
-    def name(self) -> str:
-        """Starts the names of its routes."""
-        return str(self.model._meta.model_name)
-
-    @property
-    def fields(self) -> tuple[str, ...]:
-        return self.key + self.values
-
-    def rows_for(self, actor: Actor) -> QuerySet[Any]:
-        sc_path = "resource__sc" if "resource" in self.key else "sc"
-        rows = self.model._default_manager.select_related(sc_path)
-        return actor.restrict(rows.order_by(f"-{self.key[-1]}", f"{self.key[0]}__code"), sc_path)
-
-    def identity(self, fields: dict[str, Any]) -> tuple[object, ...]:
-        values = (fields[name] for name in self.key)
-        return tuple(each.lower() if isinstance(each, str) else each for each in values)
+def rating_tabs(request: PageRequest) -> list[Tab]:
+    lists = {f"{each.name}-list": each.title for each in REGISTERS}
+    return tabs_of(request, {"ratings": "In force", **lists})
 
 
-NQC = Register(
+_rating = partial(
+    Register,
+    section=Section("Ratings", "ratings", rating_tabs),
+    key=("resource", "month_date"),
+    values=("mw",),
+    sc_path="resource__sc",
+    saved="It is saved. Cover that is already approved stands.",
+)
+NQC = _rating(
     kind="nqc",
-    model=Nqc,
+    model=models.Nqc,
     title="NQC",
     lead="Net Qualifying Capacity, by month. With none on file, PMax stands in.",
-    key=("resource", "month_date"),
-    mw_column="nqc_mw",
+    columns={"mw": "nqc_mw"},
 )
-EFC = Register(
+EFC = _rating(
     kind="efc",
-    model=Efc,
+    model=models.Efc,
     title="Flexible capacity",
     lead="Effective Flexible Capacity as given, by month. With none on file, it is computed.",
-    key=("resource", "month_date"),
-    mw_column="efc_mw",
+    columns={"mw": "efc_mw"},
 )
-IMPORT_ALLOCATIONS = Register(
+UCAP = _rating(
+    kind="ucap",
+    model=models.Ucap,
+    title="UCAP in force",
+    lead="What measures substitutes under the 2020 proposal. With none on file, NQC stands in.",
+    columns={"mw": "ucap_mw"},
+    keepers=(Role.SETTLEMENT, Role.ADMIN),
+)
+IMPORT_ALLOCATIONS = _rating(
     kind="import_allocations",
-    model=ImportAllocation,
+    model=models.ImportAllocation,
     title="Import allocations",
     lead="What an SC's external resources at a scheduling point may commit between them.",
     key=("sc", "scheduling_point", "month_date"),
+    sc_path="sc",
 )
-RMR = Register(
+IMPORT_CONTRACTS = _rating(
+    kind="import_contracts",
+    model=models.ImportContract,
+    title="Import contracts",
+    lead="What stands behind an RA import. Under the 2020 proposal, plans are checked against it.",
+    key=("resource", "year"),
+    values=("source", "source_kind", "schedule", "last_leg", "other_legs"),
+    keepers=(Role.COORDINATOR, Role.ADMIN),
+    saved="It is saved. Plans that are already accepted stand.",
+)
+RMR = _rating(
     kind="rmr",
-    model=RmrCommitment,
+    model=models.RmrCommitment,
     title="RMR commitments",
     lead="MW under a Reliability Must-Run contract, which cannot also substitute.",
     key=("resource", "start_date"),
     values=("end_date", "mw"),
+    on_write=rmr.commit_rmr,
+    on_remove=rmr.release_rmr,
 )
-REGISTERS = (NQC, EFC, IMPORT_ALLOCATIONS, RMR)
+REGISTERS = tuple(map(declare, (NQC, EFC, UCAP, IMPORT_ALLOCATIONS, IMPORT_CONTRACTS, RMR)))

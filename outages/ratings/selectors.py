@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from outages.fleet.models import Resource
 from outages.platform.clock import market_date
 from outages.ratings.flexible import Flexibility, compute_efc
-from outages.ratings.models import Efc, ImportAllocation, Nqc
+from outages.ratings.models import Efc, ImportAllocation, Nqc, Ucap
 from outages.tariff.months import Month
 from outages.tariff.steps import Steps
 
@@ -78,3 +78,15 @@ def import_allocation(resource: Resource, start_at: datetime, end_at: datetime) 
         sc=resource.sc_id, scheduling_point__iexact=resource.scheduling_point
     )
     return Steps.total((row.span for row in _during(rows, start_at, end_at)), start_at, end_at)
+
+
+def ucap_factors(ids: Collection[int], *period: datetime) -> dict[Month, dict[int, Decimal]]:
+    """UCAP over NQC, at most 1, for those of some resources that have a UCAP in force."""
+    factors: dict[Month, dict[int, Decimal]] = defaultdict(dict)
+    if ucap := _by_month(Ucap.objects.all(), ids, *period):
+        nqc = _by_month(Nqc.objects.all(), ucap, *period)
+        for pk, pmax_mw in Resource.objects.filter(pk__in=ucap).values_list("pk", "pmax_mw"):
+            for day, mw in ucap[pk].items():
+                nqc_mw = max(nqc[pk].get(day, pmax_mw), mw)
+                factors[Month.of(day)][pk] = mw / nqc_mw if nqc_mw else mw
+    return factors

@@ -12,6 +12,7 @@ from outages.fleet import ledger
 from outages.fleet.models import GENERIC, Commitment, Product, Resource
 from outages.platform.units import MAX_MW
 from outages.ratings.selectors import qualified
+from outages.requests.comparable import ucap_limits
 from outages.requests.models import Outage
 from outages.requests.selectors import segments_in_effect
 from outages.tariff.steps import ZERO, Span, Steps
@@ -90,6 +91,8 @@ class Position:
     """MW under an RMR contract."""
     category: int | None = None
     """The highest among its flexible commitments in the period that was read."""
+    ucap_limit: Steps | None = None
+    """Under the 2020 edition, what its free UCAP can relieve of the resource to be covered."""
 
     def during(self, start_at: datetime, end_at: datetime) -> "Position":
         curves = {name: each for name, each in vars(self).items() if isinstance(each, Steps)}
@@ -104,10 +107,14 @@ class Position:
         return Steps.total(spans, *self.moved_out.period)
 
     @property
+    def most(self) -> Steps:
+        return self.capability.at_most(self.qualified)
+
+    @property
     def free(self) -> Steps:
         """What it can still offer as a substitute (40.9.3.6(b))."""
-        most = self.capability.at_most(self.qualified)
-        return (most - self.committed - self.reserved).at_least(ZERO)
+        free = (self.most - self.committed - self.reserved).at_least(ZERO)
+        return free.at_most(self.ucap_limit) if self.ucap_limit else free
 
     @property
     def ra_lost(self) -> Steps:
@@ -126,6 +133,7 @@ def positions(
     scenario: Scenario = Scenario(),
     *,
     flexible: bool = False,
+    covering: Resource | None = None,
 ) -> dict[int, Position]:
     """Of generic or of flexible capacity. The queries are as many for a fleet as for one."""
     by_id = {resource.pk: resource for resource in resources}
@@ -134,7 +142,8 @@ def positions(
     categories: dict[int, list[int]] = defaultdict(list)
     products = (Product.FLEXIBLE,) if flexible else (*GENERIC, Product.RMR)
     stored = ledger.commitments_in(products, by_id.keys(), start_at, end_at)
-    for row in (*stored, *(move for move in scenario.moves if move.product in products)):
+    rows = [*stored, *(move for move in scenario.moves if move.product in products)]
+    for row in rows:
         span = row.span
         if row.product == Product.RMR:
             spans[row.resource_id, "reserved"].append(span)
@@ -157,7 +166,7 @@ def positions(
     def total(pk: int, name: str) -> Steps:
         return Steps.total(spans[pk, name], start_at, end_at)
 
-    return {
+    held = {
         pk: Position(
             resource,
             committed=total(pk, "committed"),
@@ -173,6 +182,10 @@ def positions(
         )
         for pk, resource in by_id.items()
     }
+    if covering and not flexible:
+        limits = ucap_limits(held, rows, covering, (start_at, end_at))
+        held |= {pk: replace(held[pk], ucap_limit=limit) for pk, limit in limits.items()}
+    return held
 
 
 def position(

@@ -69,7 +69,7 @@ def impact_of(proposal: Proposal, *, now: datetime) -> Impact:
     terms, shares = TERMS[filing.kind], filing.replacements
     first, last = whole_days(filing.start_at, filing.end_at)
     involved = [resource, *(share.resource for share in shares)]
-    held = capacity.positions(involved, first, last, proposal.clearing)
+    held = capacity.positions(involved, first, last, proposal.clearing, covering=resource)
     own = held[resource.pk]
     taken = capacity.ra_taken(own, filing.curve.over(first, last), in_effect=False)
     since = max(first, now.replace(microsecond=0))  # Cover is never backdated.

@@ -150,7 +150,9 @@ def _spare(impact: Impact) -> list[Share]:
         return []
     fleet = Resource.objects.filter(sc=resource.sc_id).exclude(pk=resource.pk)
     usable = [each for each in fleet if not impact.is_local or in_same_area(resource, each)]
-    held = capacity.positions(usable, *need.period, impact.proposal.clearing).values()
+    held = capacity.positions(
+        usable, *need.period, impact.proposal.clearing, covering=resource
+    ).values()
     most_free = sorted(held, key=lambda position: -position.free.lowest_mw)[:SPARE_SHOWN]
     shares = (Share(each.resource, min(each.free.lowest_mw, need.highest_mw)) for each in most_free)
     return [share for share in shares if share.mw]

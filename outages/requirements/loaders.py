@@ -17,12 +17,7 @@ from outages.tariff.months import Month
 
 
 def _basis_points(text: str, context: cells.Context) -> int:
-    percent = cells.number(text.removesuffix("%").strip(), context)
-    if 0 < percent < 1 and not text.endswith("%"):
-        raise ValueError("It could be a share or a percentage. Write 15 for 15%, or 0.5% in full.")
-    if not 0 <= percent <= 100 or percent != round(percent, 2):
-        raise ValueError("Give a percentage from 0 to 100, with at most two decimals.")
-    return int(percent * 100)
+    return int(cells.percent(text, context) * 100)
 
 
 COLUMNS = (

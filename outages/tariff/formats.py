@@ -119,10 +119,16 @@ def wholes(text: str) -> list[int]:
     return sorted(int(each) for each in text.split(","))
 
 
+def weights(text: str) -> list[int]:
+    if not re.fullmatch(r"[1-9]\d?(, *[1-9]\d?){0,4}", text, re.ASCII):
+        raise ValueError("Give up to five whole numbers from 1 to 99, with commas between them.")
+    return [int(each) for each in text.split(",")]
+
+
 PARSERS: dict[str, Callable[[str], object]] = {
     parser.__name__: parser
     for parser in (
         *(number, percent, whole, hour, codes, rule_set, hours),
-        *(edition, switch, clock_hours, business_days, wholes),
+        *(edition, switch, clock_hours, business_days, wholes, weights),
     )
 }

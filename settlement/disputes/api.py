@@ -6,18 +6,21 @@ from rest_framework.response import Response
 from outages.platform.accounts.models import Role, User
 from outages.platform.api.endpoints import RecordEndpoint
 from outages.platform.api.fields import MAX_TEXT, Code, Dollars, Instant, RecordSerializer
-from outages.platform.errors import NotFound
+from outages.platform.errors import NotFound, RuleBroken
 from settlement.disputes import selectors, services
 from settlement.disputes.filters import DisputeFilters
 from settlement.disputes.models import MAX_CLAIM_USD, Dispute
-from settlement.statements.selectors import lines_for
+from settlement.statements.selectors import backstop_lines_for, lines_for
 
 
 class DisputeSerializer(RecordSerializer):
-    line = serializers.IntegerField(source="line_id")
-    month = serializers.CharField(source="line.run.month", read_only=True)
-    resource = Code(source="line.resource")
-    sc = Code(source="line.sc")
+    line = serializers.IntegerField(source="line_id", required=False, allow_null=True)
+    backstop_line = serializers.IntegerField(
+        source="backstop_line_id", required=False, allow_null=True
+    )
+    month = serializers.CharField(source="run.month", read_only=True)
+    resource = Code()
+    sc = Code()
     grounds = serializers.CharField(max_length=MAX_TEXT)
     claimed_usd = Dollars(
         min_value=-MAX_CLAIM_USD, max_value=MAX_CLAIM_USD, required=False, allow_null=True
@@ -30,7 +33,7 @@ class DisputeSerializer(RecordSerializer):
         model = Dispute
         read_only_fields = ("status", "reason", "recalculation", "settled_by")
         fields = (
-            *("id", "line", "month", "resource", "sc", "grounds", "claimed_usd"),
+            *("id", "line", "backstop_line", "month", "resource", "sc", "grounds", "claimed_usd"),
             *("received_at", "decided_at", "decided_by", *read_only_fields),
         )
 
@@ -43,7 +46,11 @@ class DisputeEndpoint(RecordEndpoint):
     def create(self, request: Request) -> Response:
         self.actor.require(Role.SC)
         body = self.body(DisputeSerializer)
-        if not (line := lines_for(self.actor).filter(pk=(pk := body.pop("line_id"))).first()):
+        pk, other_pk = body.pop("line_id", None), body.pop("backstop_line_id", None)
+        if (pk is None) == (other_pk is None):
+            raise RuleBroken.because("required", "Give a line or a backstop_line.", field="line")
+        lines, pk = (lines_for, pk) if other_pk is None else (backstop_lines_for, other_pk)
+        if not (line := lines(self.actor).filter(pk=pk).first()):
             raise NotFound.because("not_found", f"You have no line {pk}.", field="line")
         return self.answer(
             services.file_dispute(actor=self.actor, now=self.now, line=line, **body), 201

@@ -6,7 +6,7 @@ from settlement.statements.filters import MonthFilter
 class DisputeFilters(Filters):
     q = search_filter("Resource, or a word of the grounds")
     status = choice_filter("Status", Status.choices)
-    month = MonthFilter("line__run__month_date", label="Month")
-    sc = sc_filter("line__sc")
+    month = MonthFilter("run__month_date", label="Month")
+    sc = sc_filter("sc")
 
-    search_fields = ("line__resource__code", "grounds")
+    search_fields = ("resource__code", "grounds")

@@ -4,9 +4,11 @@ from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 
+from outages.fleet.models import Resource
+from outages.platform.accounts.models import Organisation
 from outages.platform.fields import DollarField
 from outages.requests.models import Request
-from settlement.statements.models import Line, Run
+from settlement.statements.models import BackstopLine, Line, Run
 
 MAX_CLAIM_USD = Decimal(10**10)
 
@@ -19,7 +21,15 @@ class Status(models.TextChoices):
 
 
 class Dispute(Request):
-    line = models.ForeignKey(Line, models.PROTECT, related_name="disputes")
+    """Of an availability line or of a backstop line. It copies that line's run, SC and resource."""
+
+    line = models.ForeignKey(Line, models.PROTECT, null=True, blank=True, related_name="disputes")
+    backstop_line = models.ForeignKey(
+        BackstopLine, models.PROTECT, null=True, blank=True, related_name="disputes"
+    )
+    run = models.ForeignKey(Run, models.PROTECT, related_name="+")
+    sc = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
     status = models.CharField(max_length=16, choices=Status)
     grounds = models.TextField()
     claimed_usd = DollarField(null=True, blank=True, help_text="What the line should come to.")
@@ -43,12 +53,19 @@ class Dispute(Request):
     class Meta:
         constraints = [
             models.UniqueConstraint(
-                fields=["line"], condition=Q(status="submitted"), name="one_open_dispute"
+                fields=[name], condition=Q(status="submitted"), name=f"one_open_dispute_per_{name}"
             )
+            for name in ("line", "backstop_line")
         ]
 
     def __str__(self) -> str:
-        return f"Dispute {self.pk} of {self.line}"
+        return f"Dispute {self.pk} of {self.subject}"
 
     def get_absolute_url(self) -> str:
         return reverse("dispute-detail", args=[self.pk])
+
+    @property
+    def subject(self) -> Line | BackstopLine:
+        line = self.line or self.backstop_line
+        assert line
+        return line

@@ -6,20 +6,23 @@ from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.clock import date_text
 from outages.platform.errors import Conflict, Refusal, RuleBroken
 from settlement.disputes.models import Dispute, Status
-from settlement.statements.models import Line, Run
+from settlement.statements.models import BackstopLine, Line, Run
 from settlement.statements.selectors import issued_run
 
 
 def disputes_for(actor: Actor) -> QuerySet[Dispute]:
-    rows = Dispute.objects.select_related("line__resource", "line__sc", "filed_by", "decided_by")
-    return actor.restrict(rows.prefetch_related("line__run"), "line__sc")
+    rows = Dispute.objects.select_related("resource", "sc", "filed_by", "decided_by")
+    lines = (
+        f"{name}__{part}" for name in ("line", "backstop_line") for part in ("run", "resource")
+    )
+    return actor.restrict(rows.prefetch_related("run", "backstop_line__lse", *lines), "sc")
 
 
 def open_disputes(actor: Actor) -> QuerySet[Dispute]:
     return disputes_for(actor).filter(status=Status.SUBMITTED).order_by("received_at", "pk")
 
 
-def obstacle(line: Line, *, now: datetime) -> Refusal | None:
+def obstacle(line: Line | BackstopLine, *, now: datetime) -> Refusal | None:
     """Why a line cannot be disputed now."""
     latest = issued_run(line.run.month)
     if latest is None or latest != line.run:
@@ -38,6 +41,8 @@ def unsettled_disputes() -> QuerySet[Dispute]:
     return disputes_for(SCHEDULER).filter(status=Status.ACCEPTED, settled_by=None)
 
 
-def line_on(run: Run, dispute: Dispute) -> Line | None:
-    """The disputed resource and product, on another run."""
-    return run.lines.filter(resource=dispute.line.resource_id, product=dispute.line.product).first()
+def line_on(run: Run, dispute: Dispute) -> Line | BackstopLine | None:
+    """The disputed line, on another run."""
+    if isinstance(line := dispute.subject, Line):
+        return run.lines.filter(resource=line.resource_id, product=line.product).first()
+    return run.backstoplines.filter(designation=line.designation_id, lse=line.lse).first()

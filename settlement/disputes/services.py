@@ -13,8 +13,7 @@ from outages.platform.notices.services import tell
 from outages.requests.lifecycle import Transition
 from settlement.disputes import selectors
 from settlement.disputes.models import Dispute, Status
-from settlement.statements.models import STATEMENTS_LOCK, Line, Statement
-from settlement.statements.selectors import lines_for
+from settlement.statements.models import STATEMENTS_LOCK, BackstopLine, Line, Statement
 from settlement.statements.services import start_run
 
 ACCEPT = Transition({Status.SUBMITTED}, Status.ACCEPTED, (Role.SETTLEMENT,), is_decision=True)
@@ -24,7 +23,7 @@ WITHDRAW = Transition({Status.SUBMITTED}, Status.WITHDRAWN, (Role.SC,))
 
 def _announce(dispute: Dispute, event: str, body: str, *, actor: Actor, now: datetime) -> Dispute:
     tell(
-        Role.SETTLEMENT if actor.is_sc else sc_audience(dispute.line.sc_id),
+        Role.SETTLEMENT if actor.is_sc else sc_audience(dispute.sc_id),
         title=f"{dispute} {event}",
         body=body,
         url=dispute.get_absolute_url(),
@@ -36,16 +35,25 @@ def _announce(dispute: Dispute, event: str, body: str, *, actor: Actor, now: dat
 
 @transaction.atomic
 def file_dispute(
-    *, actor: Actor, now: datetime, line: Line, grounds: str, claimed_usd: Decimal | None = None
+    *,
+    actor: Actor,
+    now: datetime,
+    line: Line | BackstopLine,
+    grounds: str,
+    claimed_usd: Decimal | None = None,
 ) -> Dispute:
     actor.require(Role.SC)
     lock_name(STATEMENTS_LOCK)
-    if not lines_for(actor).filter(pk=line.pk).exists():
+    if not actor.restrict(type(line).objects.filter(pk=line.pk), "sc").exists():
         raise NotFound.because("not_found", f"You have no line {line.pk}.", field="line")
     if refusal := selectors.obstacle(line, now=now):
         raise refusal
     dispute = Dispute(
-        line=line,
+        line=line if isinstance(line, Line) else None,
+        backstop_line=line if isinstance(line, BackstopLine) else None,
+        run=line.run,
+        sc=line.sc,
+        resource=line.resource,
         grounds=grounds.strip(),
         claimed_usd=claimed_usd,
         status=Status.SUBMITTED,
@@ -70,7 +78,7 @@ def _admit(transition: Transition, actor: Actor, dispute: Dispute, reason: str) 
 def accept_dispute(*, actor: Actor, now: datetime, dispute: Dispute, reason: str = "") -> Dispute:
     """Starts a recalculation. It differs only if the record at fault has been corrected."""
     dispute = _admit(ACCEPT, actor, dispute, reason)
-    run = start_run(actor=actor, now=now, month=dispute.line.run.month, reason=f"{dispute}.")
+    run = start_run(actor=actor, now=now, month=dispute.run.month, reason=f"{dispute}.")
     ACCEPT.apply(dispute, changes={"recalculation": run}, reason=reason, actor=actor, now=now)
     return _announce(dispute, "is accepted", reason, actor=actor, now=now)
 
@@ -93,7 +101,7 @@ def withdraw_dispute(*, actor: Actor, now: datetime, dispute: Dispute, reason: s
 def settle_accepted(*, statement: Statement, actor: Actor, now: datetime, **_: object) -> None:
     """A statement settles the disputes that were accepted before its run began."""
     for dispute in selectors.unsettled_disputes().filter(
-        line__run__month_date=statement.month_date, recalculation__lte=statement.run_id
+        run__month_date=statement.month_date, recalculation__lte=statement.run_id
     ):
         changes = {"settled_by": statement.run}
         trail.update(dispute, changes, action="settled", actor=actor, now=now)

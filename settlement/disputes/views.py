@@ -1,3 +1,6 @@
+from collections.abc import Callable
+from typing import Any
+
 import django_tables2 as tables
 from django import forms
 from django.http import HttpResponse
@@ -6,6 +9,7 @@ from django.template.loader import render_to_string
 from django.urls import path
 from django.utils.safestring import SafeString
 
+from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.web.forms import form_page, posted, text_field
 from outages.platform.web.lists import list_page
@@ -17,9 +21,9 @@ from outages.requests.forms import ActionForm
 from settlement.disputes import selectors, services
 from settlement.disputes.filters import DisputeFilters
 from settlement.disputes.models import MAX_CLAIM_USD
-from settlement.statements.models import Line, Run
+from settlement.statements.models import BackstopLine, Line, Run
 from settlement.statements.navigation import section_tabs
-from settlement.statements.selectors import lines_for
+from settlement.statements.selectors import backstop_lines_for, lines_for
 
 ACTIONS = {
     "accept": services.accept_dispute,
@@ -29,11 +33,13 @@ ACTIONS = {
 
 
 class DisputeTable(Table):
-    line = tables.Column("Line", linkify=lambda record: record.get_absolute_url(), orderable=False)
-    sc = tables.Column("SC", accessor="line__sc")
+    subject = tables.Column(
+        "Line", linkify=lambda record: record.get_absolute_url(), orderable=False
+    )
+    sc = tables.Column("SC")
     status = StatusColumn()
     received_at = TimeColumn("Filed")
-    amount_usd = DollarColumn("Amount", accessor="line__net_usd", orderable=False)
+    amount_usd = DollarColumn("Amount", accessor="subject__net_usd", orderable=False)
 
 
 class DisputeForm(forms.Form):
@@ -61,8 +67,10 @@ def dispute_list(request: PageRequest) -> HttpResponse:
     )
 
 
-def dispute_new(request: PageRequest, pk: int) -> HttpResponse:
-    line = get_object_or_404(lines_for(request.actor), pk=pk)
+def dispute_new(
+    request: PageRequest, pk: int, lines: Callable[[Actor], Any] = lines_for
+) -> HttpResponse:
+    line = get_object_or_404(lines(request.actor), pk=pk)
     request.actor.require(Role.SC)
     return form_page(
         request,
@@ -93,12 +101,13 @@ def dispute_detail(request: PageRequest, pk: int) -> HttpResponse:
 
 
 @panel_on("line")
-def line_panel(request: PageRequest, line: Line) -> SafeString | None:
+def line_panel(request: PageRequest, line: Line | BackstopLine) -> SafeString | None:
     if not line.run.is_issued:
         return None
     context = {
         "line": line,
         "disputes": line.disputes.order_by("pk"),
+        "url": f"{line.get_absolute_url()}dispute/",
         "is_sc": request.actor.is_sc,
         "obstacle": selectors.obstacle(line, now=request.now),
     }
@@ -111,9 +120,9 @@ def run_panel(request: PageRequest, run: Run) -> SafeString | None:
     """Before a recalculation is issued, shows whether it changes each line that it answers for."""
     if run.edition != "draft" or not request.actor.has(Role.SETTLEMENT):
         return None
-    accepted = selectors.unsettled_disputes().filter(line__run__month_date=run.month_date)
+    accepted = selectors.unsettled_disputes().filter(run__month_date=run.month_date)
     rows = [
-        (each, getattr(selectors.line_on(run, each), "net_usd", 0) - each.line.net_usd)
+        (each, getattr(selectors.line_on(run, each), "net_usd", 0) - each.subject.net_usd)
         for each in accepted.filter(recalculation__lte=run.pk)
     ]
     return render_to_string("disputes/run_panel.html", {"rows": rows}) if rows else None
@@ -123,4 +132,10 @@ urlpatterns = [
     path("settlement/disputes/", dispute_list, name="dispute-list"),
     path("settlement/disputes/<int:pk>/", dispute_detail, name="dispute-detail"),
     path("settlement/lines/<int:pk>/dispute/", dispute_new, name="dispute-new"),
+    path(
+        "settlement/backstop-lines/<int:pk>/dispute/",
+        dispute_new,
+        {"lines": backstop_lines_for},
+        name="dispute-backstop",
+    ),
 ]

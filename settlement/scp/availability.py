@@ -48,6 +48,11 @@ def assessed_hours(unit: Unit, basis: Basis) -> Flags:
     return basis.generic.mask & basis.contract_mask(unit.contract_hours) & in_service
 
 
+def plans(unit: Unit) -> list[Promise]:
+    """Backstop MW have their own availability factor."""
+    return [each for each in unit.sold(GENERIC) if each.source != "backstop"]
+
+
 def substitutions(moves: Iterable[Promise]) -> list[Promise]:
     """Replacement is for planned outages, which do not count."""
     return [each for each in moves if each.source == "substitution"]
@@ -113,12 +118,12 @@ class Instants:
         at["capability"], at["delivered"] = self._capability(unit), self._delivered(unit)
         is_out = self._has(*basis.values.codes("scp_exempt_grounds")) | is_exempt(unit, basis)
         is_in = self._hourly(assessed_hours(unit, basis)) & ~is_out
-        at["ra"] = ra = self._mw(unit.sold(GENERIC)) * is_in
+        at["ra"] = ra = self._mw(plans(unit)) * is_in
         at["available"] = np.minimum(ra, self._own(at) + at["delivered"])
 
         contracts = (g for g in unit.grants if g.ground == CONTRACT)
         waived = self._level((g.start, g.end, g.watts or unit.pmax_w) for g in contracts)
-        system = self._mw(each for each in unit.sold(GENERIC) if each.product == "system")
+        system = self._mw(each for each in plans(unit) if each.product == "system")
         at["waived"] = np.minimum(waived + system * self._has(*SYSTEM_ONLY), ra)
         at["owed"] = ra - at["waived"]
         at["met"] = (

@@ -16,7 +16,16 @@ from outages.platform.clock import iso_text
 from outages.platform.errors import Conflict, NotFound, RuleBroken
 from outages.platform.web.lists import csv_response
 from outages.tariff.months import Month
-from settlement.statements import document, drill, export, freshness, issuing, selectors, services
+from settlement.statements import (
+    backstop_lines,
+    document,
+    drill,
+    export,
+    freshness,
+    issuing,
+    selectors,
+    services,
+)
 from settlement.statements import serializers as shapes
 from settlement.statements.explanation import days_of, explain
 from settlement.statements.filters import RunFilters
@@ -64,6 +73,11 @@ class RunEndpoint(RecordEndpoint):
     def differences(self, request: Request, pk: str) -> Response:
         rows = selectors.differences_for(self.actor).filter(run=self.get_object())
         return self.listing(rows, shapes.DifferenceSerializer)
+
+    @action(detail=True, pagination_class=PagingInStoredOrder)
+    def backstop(self, request: Request, pk: str) -> Response:
+        rows = selectors.backstop_lines_for(self.actor).filter(run=self.get_object())
+        return self.listing(rows, shapes.BackstopLineSerializer)
 
     @action(detail=True, url_path="missed-offers", pagination_class=PagingInStoredOrder)
     def missed_offers(self, request: Request, pk: str) -> Response:
@@ -153,6 +167,15 @@ class LineEndpoint(Endpoint):
         return Response(
             {**shapes.HourSerializer(hour).data, "stretches": stretches, "records": records}
         )
+
+
+class BackstopLineEndpoint(Endpoint):
+    records = staticmethod(selectors.backstop_lines_for)
+
+    def retrieve(self, request: Request, pk: str) -> Response:
+        line = self.get_object()
+        steps = [asdict(step) for step in backstop_lines.explain(line)]
+        return Response({**shapes.BackstopLineSerializer(line).data, "steps": steps})
 
 
 class MissedOfferEndpoint(Endpoint):

@@ -12,8 +12,25 @@ from outages.tariff.months import Month
 from outages.tariff.parameters import describe, values_on
 from settlement import scp
 from settlement.availability.must_offer import missed_offers
-from settlement.statements import bases, differences, rows, rulesets, selectors, sources
-from settlement.statements.models import Allocation, Difference, Line, MissedOffer, Pool, Run, Sheet
+from settlement.statements import (
+    backstop_lines,
+    bases,
+    differences,
+    rows,
+    rulesets,
+    selectors,
+    sources,
+)
+from settlement.statements.models import (
+    Allocation,
+    BackstopLine,
+    Difference,
+    Line,
+    MissedOffer,
+    Pool,
+    Run,
+    Sheet,
+)
 from settlement.statements.sources import Sources
 
 OUTAGE_BASED = "Outage-based: no bids are on file, so each resource is taken to have offered PMax."
@@ -36,6 +53,7 @@ class Result:
     notes: list[str]
     other_pools: list[Pool] = field(default_factory=list)
     allocations: list[Allocation] = field(default_factory=list)
+    backstop: list[BackstopLine] = field(default_factory=list)
     missed: list[MissedOffer] = field(default_factory=list)
     sheets: list[Sheet] = field(default_factory=list)
     differences: list[Difference] = field(default_factory=list)
@@ -100,6 +118,7 @@ def compute(run: Run, found: Sources) -> Result:
         other_pools=others,
         lines=lines,
         allocations=allocations,
+        backstop=list(backstop_lines.rows(found)),
         windows=rows.windows_of(basis),
         values=_used(found),
         notes=[*_notes(run, found, lines), *_pool_notes(run, found, [first, *others], allocations)],
@@ -116,10 +135,16 @@ def complete(result: Result, found: Sources) -> Result:
         missed=missed,
         values=_used(found),
         sheets=[Sheet(resource_id=u.id, sc_id=u.sc_id, content=u.encode()) for u in found.units],
-        basis=bases.kept(basis) | {"shares": [list(each) for each in found.shares]},
+        basis=bases.kept(basis)
+        | {"shares": [list(each) for each in found.shares], "backstop": found.terms},
         revises=old,
-        differences=differences.between(old, result.lines, found) if old else [],
+        differences=_differences(old, result, found) if old else [],
     )
+
+
+def _differences(old: Run, result: Result, found: Sources) -> list[Difference]:
+    backstop = backstop_lines.differences(old, result.backstop, found)
+    return [*differences.between(old, result.lines, found), *backstop]
 
 
 def _used(found: Sources) -> list[dict[str, str]]:

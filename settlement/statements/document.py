@@ -11,7 +11,7 @@ from django.http import HttpResponse
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import date_text, time_text
 from settlement.statements import export, selectors
-from settlement.statements.models import Allocation, Difference, Line, Pool, Run
+from settlement.statements.models import Allocation, BackstopLine, Difference, Line, Pool, Run
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 CAVEAT = "RA Desk's figures from the records on file, not CAISO's."
@@ -30,6 +30,7 @@ class Document:
     run: Run
     addressee: str
     lines: list[Line]
+    backstop: list[BackstopLine]
     differences: list[Difference]
     pools: list[Pool]
     allocations: list[Allocation]
@@ -52,11 +53,14 @@ class Document:
         totals = [
             ("Charges", _total(each.charge_usd for each in self.lines)),
             ("Payments", _total(each.payment_usd for each in self.lines)),
-            ("Net", _total(each.net_usd for each in self.lines)),
         ]
+        backstop_usd = _total(each.net_usd for each in self.backstop)
+        if self.backstop:
+            totals.append(("Backstop, net", backstop_usd))
+        totals.append(("Net", backstop_usd + _total(each.net_usd for each in self.lines)))
         if any(each.pool.is_advisory for each in self.lines):
             invoiced = _total(each.net_usd for each in self.lines if not each.pool.is_advisory)
-            totals.append(("To invoice, without advisory lines", invoiced))
+            totals.append(("To invoice, without advisory lines", invoiced + backstop_usd))
         if self.run.revises:
             change = _total(each.change_usd for each in self.differences)
             totals.append((f"Change from version {self.run.revises.statement.version}", change))
@@ -75,6 +79,7 @@ def document_for(actor: Actor, run: Run, sc: str = "") -> Document:
         run,
         "All SCs" if is_whole else reader.name if reader else sc,
         lines,
+        list(selectors.backstop_lines_for(actor).filter(**own).order_by("pk")),
         list(selectors.differences_for(actor).filter(**own).order_by("pk")),
         list(run.pools.order_by("pk")) if is_whole else [],
         list(run.allocations.select_related("lse", "pool").order_by("pk")) if is_whole else [],
@@ -98,6 +103,14 @@ def _tables(document: Document) -> Iterator[tuple[str, Sequence[str], list[Seque
                 ),
             )
             for e in document.lines
+        ],
+    )
+    yield (
+        "Backstop",
+        ("resource_id", "lse", "sc", "designated_mw", "days", "amount_usd"),
+        [
+            (e.resource.code, e.lse and e.lse.code, e.sc and e.sc.code, e.mw, e.days, e.net_usd)
+            for e in document.backstop
         ],
     )
     yield (

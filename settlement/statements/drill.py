@@ -10,7 +10,7 @@ import numpy as np
 
 from outages.platform.clock import from_epoch
 from outages.platform.errors import NotFound
-from outages.platform.units import mw_text
+from outages.platform.units import mw_text, mwh
 from settlement import scp
 from settlement.availability import framing, series
 from settlement.availability.must_offer import missed_offers
@@ -23,7 +23,6 @@ from settlement.statements.explanation import Step, days_of
 from settlement.statements.formulas import Instant
 from settlement.statements.models import Line, MissedOffer
 from settlement.statements.records import Record
-from settlement.statements.rows import mwh
 
 
 @dataclass(frozen=True)

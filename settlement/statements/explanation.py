@@ -8,8 +8,8 @@ from fractions import Fraction
 
 from outages.platform.clock import from_epoch, market_date
 from outages.platform.units import mw_text, number_text, round_half_up, usd_text
+from outages.platform.units import mwh as mwh
 from settlement.statements.models import Line
-from settlement.statements.rows import mwh as mwh
 
 TIMES, MINUS, OVER = "\N{MULTIPLICATION SIGN}", "\N{MINUS SIGN}", "\N{DIVISION SIGN}"
 

@@ -21,7 +21,7 @@ from outages.platform.notices.services import tell
 from outages.platform.units import count_text
 from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
-from settlement.statements import causes, differences, rulesets, selectors, sources
+from settlement.statements import backstop_lines, causes, differences, rulesets, selectors, sources
 from settlement.statements.calculation import Result, compute
 from settlement.statements.models import STATEMENTS_LOCK, Allocation, Freshness, Pool, Run
 from settlement.statements.sources import Sources
@@ -37,7 +37,12 @@ def mismatches(run: Run, result: Result) -> int:
     """How many of a run's lines a result differs in, with 1 more if its pools differ."""
     kept = _money(list(run.pools.all()), list(run.allocations.select_related("pool")))
     lines = differences.changed(run.lines.defer("days", "working"), result.lines)
-    return len(lines) + (kept != _money(result.pools, result.allocations))
+    backstop = [backstop_lines.amounts(each) for each in (run.backstoplines.all(), result.backstop)]
+    return (
+        len(lines)
+        + len(backstop[0] ^ backstop[1])
+        + (kept != _money(result.pools, result.allocations))
+    )
 
 
 def recompute(run: Run) -> int:
@@ -68,6 +73,8 @@ def _reasons(run: Run, found: Sources) -> Iterator[str]:
             yield f"The records of {count_text(count, 'resource')} have changed."
         if run.basis["shares"] != [list(each) for each in found.shares]:
             yield "The LSEs' shares have changed."
+        if sources.kept_terms(run) != found.terms:
+            yield "The backstop designations, or who bears them, have changed."
     if _opens_otherwise(run, found):
         yield f"{(run.month - 1).label} now leaves another amount."
 

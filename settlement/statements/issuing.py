@@ -117,7 +117,9 @@ def _announce(statement: Statement, *, actor: Actor, now: datetime) -> None:
     run = statement.run
     nets = run.lines.values_list("sc").annotate(Sum("charge_usd"), Sum("payment_usd"))
     net = {sc_id: charges + payments for sc_id, charges, payments in nets}
-    changes = dict(run.differences.values_list("sc").annotate(Sum("change_usd")))
+    for sc_id, amount in run.backstoplines.exclude(sc=None).values_list("sc", "net_usd"):
+        net[sc_id] = net.get(sc_id, 0) + amount
+    changes = dict(run.differences.exclude(sc=None).values_list("sc").annotate(Sum("change_usd")))
     for sc_id in net | changes:
         amount_usd = net.get(sc_id, Decimal(0))
         words = [f"You {'are paid' if amount_usd < 0 else 'pay'} {usd_text(abs(amount_usd))}, net."]

@@ -13,6 +13,7 @@ from outages.platform.fields import DollarField, MegawattField
 from outages.platform.jobs.models import Job, JobStatus
 from outages.tariff.months import Month
 from settlement import scp
+from settlement.backstop.models import Designation
 from substitution.models import Market
 
 GENERIC = "generic"
@@ -41,7 +42,7 @@ class Run(models.Model):
         max_digits=9, decimal_places=6, null=True, help_text="For scp, if one was given."
     )
     basis = models.JSONField(
-        default=dict, help_text="The workdays, standards and LSEs' shares used."
+        default=dict, help_text="The workdays, standards, LSEs' shares and designations used."
     )
     revises = models.ForeignKey(
         "self", models.PROTECT, null=True, related_name="+", help_text="The statement before it."
@@ -211,10 +212,41 @@ class MissedOffer(Part):
         return reverse("missedoffer-detail", args=[self.pk])
 
 
+def _lse_sc_field() -> "models.ForeignKey[Any, Any]":
+    """An LSE may have no SC, and then only staff see its row."""
+    return models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
+
+
+class BackstopLine(Part):
+    """A designation's payment for the month or, if it has an LSE, that LSE's charge for it."""
+
+    sc = _lse_sc_field()
+    designation = models.ForeignKey(Designation, models.PROTECT, related_name="+")
+    lse = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
+    mw = MegawattField()
+    days = models.PositiveSmallIntegerField()
+    net_usd = DollarField()
+    working = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"the {self.item[0].lower()}{self.item[1:]} in {self.run.month.label}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("backstopline-detail", args=[self.pk])
+
+    @property
+    def item(self) -> str:
+        party = f"charge to {self.lse}" if self.lse_id else "payment"
+        return f"Backstop {party} for {self.resource}"
+
+
 class Difference(Part):
     """A line that a recalculation changes, adds or drops."""
 
+    sc = _lse_sc_field()
     product = models.CharField(max_length=16)
+    backstop_before = models.ForeignKey(BackstopLine, models.PROTECT, null=True, related_name="+")
+    backstop_after = models.ForeignKey(BackstopLine, models.PROTECT, null=True, related_name="+")
     before = models.ForeignKey(Line, models.PROTECT, null=True, related_name="+")
     after = models.ForeignKey(Line, models.PROTECT, null=True, related_name="+")
     change_usd = DollarField()
@@ -222,15 +254,17 @@ class Difference(Part):
     causes = models.JSONField()
 
     def get_absolute_url(self) -> str:
-        return reverse("line-detail", args=[self.after_id or self.before_id])
+        line = self.after or self.before or self.backstop_after or self.backstop_before
+        assert line
+        return line.get_absolute_url()
 
     @property
     def before_usd(self) -> Decimal | None:
-        return self.before.net_usd if self.before else None
+        return line.net_usd if (line := self.before or self.backstop_before) else None
 
     @property
     def after_usd(self) -> Decimal | None:
-        return self.after.net_usd if self.after else None
+        return line.net_usd if (line := self.after or self.backstop_after) else None
 
     @property
     def cause(self) -> str:

@@ -2,25 +2,17 @@
 
 from typing import Any
 
-from django.urls import reverse
-
 from outages.platform.accounts.actors import Actor
 from outages.platform.web.middleware import PageRequest
+from outages.platform.web.tabs import Tab, tabs_of
 from settlement.statements import selectors
 from settlement.statements.models import Run
-
-Tab = tuple[str, str, bool]
-
-
-def _tabs(request: PageRequest, names: dict[str, str], *args: int) -> list[Tab]:
-    urls = {label: reverse(name, args=args) for name, label in names.items()}
-    return [(label, url, url == request.path) for label, url in urls.items()]
 
 
 def section_tabs(request: PageRequest) -> list[Tab]:
     names = {"run-list": "Months", "forecast": "Forecast", "dispute-list": "Disputes"}
     names |= {"claim-list": "Acquired Resources", "yearly-report": "Yearly report"}
-    return _tabs(
+    return tabs_of(
         request, names | ({} if request.actor.is_sc else {"loadshare-list": "Load shares"})
     )
 
@@ -43,10 +35,17 @@ def _has_missed(actor: Actor, run: Run) -> bool:
 
 def run_context(request: PageRequest, run: Run) -> dict[str, Any]:
     names = {"run-detail": "Lines"}
+    if backstop := list(selectors.backstop_lines_for(request.actor).filter(run=run)):
+        names["run-backstop"] = "Backstop"
     if run.revises_id:
         names["run-differences"] = "Differences"
     if _has_missed(request.actor, run):
         names["run-missed"] = "Missed offers"
     names |= {"run-compare": "What if", "run-operator": "Operator's amounts"}
     assumed = [value for value in run.values if value["standing"] == "assumed"]
-    return {**notices(run), "tabs": _tabs(request, names, run.pk), "assumed": assumed}
+    return {
+        **notices(run),
+        "tabs": tabs_of(request, names, run.pk),
+        "assumed": assumed,
+        "backstop": backstop,
+    }

@@ -52,7 +52,10 @@ def of_promise(promise: Promise, unit: Unit, *, is_relief: bool = False) -> Reco
     category = f" in category {promise.category}" if promise.category else ""
     what = f"{watts_text(promise.watts)} {promise.product}{category}, {_period(*promise[:2])}"
     if promise.other is None:
-        name = {"plan": "Supply plan", "rmr": "RMR contract"}.get(promise.source, "Backstop")
+        if promise.source == "backstop":
+            url = reverse("designation-detail", args=[promise.source_id])
+            return Record(f"Backstop designation {promise.source_id}: {what}", url, "40.9.4(a)")
+        name = "RMR contract" if promise.source == "rmr" else "Supply plan"
         return Record(f"{name}: {what}", resource_url(unit), "40.9.4(a)")
     side = f"{'from' if is_relief else 'for'} {promise.other}"
     if promise.source == "substitution":

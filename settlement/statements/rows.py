@@ -5,21 +5,17 @@ from fractions import Fraction
 
 import numpy as np
 
-from outages.platform.units import WATTS_PER_MW, count_text, from_cents, round_half_up
+from outages.platform.units import count_text, from_cents, mwh, round_half_up
 from settlement import scp
 from settlement.availability import series
-from settlement.availability.basis import HOUR_SECONDS, Basis
+from settlement.availability.basis import Basis
 from settlement.availability.must_offer import Missed
-from settlement.availability.outcomes import Amount, Outcome
+from settlement.availability.outcomes import Outcome
 from settlement.availability.units import FLEXIBLE
 from settlement.raaim.money import share_out
 from settlement.statements.models import Allocation, Line, MissedOffer, Pool, Run
 from settlement.statements.rulesets import Settled
 from settlement.statements.sources import Sources, cents, is_advisory
-
-
-def mwh(watt_seconds: Amount) -> Decimal:
-    return round_half_up(Fraction(watt_seconds, HOUR_SECONDS * WATTS_PER_MW), 4)
 
 
 def _percent(share: Fraction, places: int) -> Decimal:

@@ -3,15 +3,30 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Count, F, Max, Min, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models import (
+    Count,
+    ExpressionWrapper,
+    F,
+    Max,
+    Min,
+    OuterRef,
+    Q,
+    QuerySet,
+    Subquery,
+    Sum,
+)
+from django.db.models.functions import Coalesce
 
 from outages.fleet.models import Commitment
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import HOUR
+from outages.platform.fields import DollarField
 from outages.platform.jobs.models import JobStatus
 from outages.tariff.months import Month
 from settlement import scp
-from settlement.statements.models import Difference, Line, MissedOffer, Pool, Run
+from settlement.statements.models import BackstopLine, Difference, Line, MissedOffer, Pool, Run
+
+LINKED = ("before", "after", "backstop_before", "backstop_after")
 
 
 def runs_for(actor: Actor) -> QuerySet[Run]:
@@ -67,9 +82,12 @@ def lines_for(actor: Actor) -> QuerySet[Line]:
 
 
 def differences_for(actor: Actor) -> QuerySet[Difference]:
-    return actor.restrict(
-        Difference.objects.select_related("resource", "sc", "before", "after"), "sc"
-    )
+    return actor.restrict(Difference.objects.select_related("resource", "sc", *LINKED), "sc")
+
+
+def backstop_lines_for(actor: Actor) -> QuerySet[BackstopLine]:
+    rows = BackstopLine.objects.select_related("resource", "sc", "lse").prefetch_related("run")
+    return actor.restrict(rows, "sc")
 
 
 def missed_offers_for(actor: Actor) -> QuerySet[MissedOffer]:
@@ -82,12 +100,20 @@ def pools_for(actor: Actor) -> QuerySet[Pool]:
 
 
 def with_totals(runs: QuerySet[Run], actor: Actor) -> QuerySet[Run]:
-    """Adds line_count, charges_usd and payments_usd over the lines that `actor` may see."""
+    """Adds line_count, and charges_usd and payments_usd with backstop, as `actor` may see them."""
     own = Q(lines__sc=actor.user.organisation_id) if actor.user and actor.is_sc else None
+    backstop = actor.restrict(BackstopLine.objects.filter(run=OuterRef("pk")), "sc").values("run")
+
+    def total(name: str, **sign: int) -> ExpressionWrapper[Any]:
+        summed = backstop.filter(**sign).annotate(usd=Sum("net_usd")).values("usd")
+        parts = Sum(f"lines__{name}", filter=own), Subquery(summed)
+        first, second = (Coalesce(each, 0, output_field=DollarField()) for each in parts)
+        return ExpressionWrapper(first + second, DollarField())
+
     return runs.annotate(
         line_count=Count("lines", filter=own),
-        charges_usd=Sum("lines__charge_usd", filter=own),
-        payments_usd=Sum("lines__payment_usd", filter=own),
+        charges_usd=total("charge_usd", net_usd__gt=0),
+        payments_usd=total("payment_usd", net_usd__lt=0),
     )
 
 

@@ -6,7 +6,15 @@ from outages.platform.accounts.models import User
 from outages.platform.api.fields import Code, Instant, RecordSerializer
 from outages.tariff.months import Month
 from settlement.statements import export
-from settlement.statements.models import Allocation, Difference, Line, MissedOffer, Pool, Run
+from settlement.statements.models import (
+    Allocation,
+    BackstopLine,
+    Difference,
+    Line,
+    MissedOffer,
+    Pool,
+    Run,
+)
 
 
 def _mwh() -> serializers.DecimalField:
@@ -129,6 +137,15 @@ class DifferenceSerializer(PartSerializer):
             "is_indirect",
             "causes",
         )
+
+
+class BackstopLineSerializer(PartSerializer):
+    sc = Code(allow_null=True)
+    lse = Code(allow_null=True)
+
+    class Meta:
+        model = BackstopLine
+        fields = ("id", "designation", "resource_id", "sc", "lse", "mw", "days", "net_usd")
 
 
 class MissedOfferSerializer(PartSerializer):

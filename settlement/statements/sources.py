@@ -13,6 +13,8 @@ from settlement import scp
 from settlement.availability.basis import Basis
 from settlement.availability.reading import read_units
 from settlement.availability.units import Unit
+from settlement.backstop.payment import Bearer, Term
+from settlement.backstop.terms import read_terms
 from settlement.statements import bases, selectors
 from settlement.statements.models import Pool, Run, Sheet
 from settlement.yearend.models import LoadShare
@@ -35,6 +37,7 @@ class Sources:
     left_by: Mapping[str, Pool] = field(default_factory=dict)
     has_month_before: bool = False
     shares: list[Share] = field(default_factory=list)
+    terms: list[Term] = field(default_factory=list)
     revises: Run | None = None
 
 
@@ -70,7 +73,7 @@ def on_file(run: Run) -> Sources:
                 or inherited
                 or bases.standards_of(month, run.standard_pct, has_imports=has_imports)
             )
-        before = selectors.previous_pools(run)
+        before, terms = selectors.previous_pools(run), read_terms(month)
         rows = LoadShare.objects.filter(year=month.year).select_related("lse").order_by("lse__code")
         shares = [
             Share(row.lse_id, row.lse.code, str(row.load_mwh), str(row.flexible_obligation_mw))
@@ -85,8 +88,24 @@ def on_file(run: Run) -> Sources:
         left_by=left_by,
         has_month_before=bool(before),
         shares=shares,
+        terms=_with_kept_scs(terms, revises) if revises else terms,
         revises=revises,
     )
+
+
+def _with_kept_scs(terms: list[Term], statement: Run) -> list[Term]:
+    kept = {b.lse_id: b.sc_id for term in kept_terms(statement) for b in term.bearers}
+    return [
+        term._replace(
+            bearers=[b._replace(sc_id=kept.get(b.lse_id) or b.sc_id) for b in term.bearers]
+        )
+        for term in terms
+    ]
+
+
+def kept_terms(run: Run) -> list[Term]:
+    terms = (Term(*each) for each in run.basis.get("backstop", ()))
+    return [term._replace(bearers=[Bearer(*each) for each in term.bearers]) for term in terms]
 
 
 def kept_units(run: Run, **wanted: object) -> list[Unit]:
@@ -109,4 +128,5 @@ def as_kept(run: Run) -> Sources:
         units=kept_units(run),
         left_cents={pool.product: cents(pool.opening_usd) for pool in run.pools.all()},
         shares=[Share(*each) for each in run.basis["shares"]],
+        terms=kept_terms(run),
     )

@@ -8,9 +8,17 @@ from django.db.models import Sum
 from outages.platform.errors import Conflict
 from outages.platform.units import usd_text
 from settlement.statements.calculation import Result
-from settlement.statements.models import Allocation, Difference, Line, MissedOffer, Run, Sheet
+from settlement.statements.models import (
+    Allocation,
+    BackstopLine,
+    Difference,
+    Line,
+    MissedOffer,
+    Run,
+    Sheet,
+)
 
-PARTS: tuple[Any, ...] = (Line, Allocation, Difference, MissedOffer, Sheet)
+PARTS: tuple[Any, ...] = (Line, Allocation, BackstopLine, Difference, MissedOffer, Sheet)
 """A run's tables besides its pools, each after those that it points to."""
 
 
@@ -24,6 +32,7 @@ def store(run: Run, result: Result, *, now: datetime) -> None:
     parts: tuple[list[Any], ...] = (
         result.lines,
         result.allocations,
+        result.backstop,
         result.differences,
         result.missed,
         result.sheets,
@@ -48,4 +57,8 @@ def require_balance(run: Run) -> None:
                 f"{usd_text(pool.opening_usd)}, its lines charge {usd_text(charges)} and pay "
                 f"{usd_text(-payments)}, and it closes with {usd_text(pool.closing_usd)}."
             )
+            raise Conflict.because("unbalanced", message)
+    for pk, net in run.backstoplines.values_list("designation").annotate(Sum("net_usd")):
+        if net:
+            message = f"The charges for designation {pk} miss its payment by {usd_text(net)}."
             raise Conflict.because("unbalanced", message)

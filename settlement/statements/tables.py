@@ -80,6 +80,14 @@ class DifferenceTable(PartTable):
         return render_to_string("statements/causes.html", {"records": record.causes})
 
 
+class BackstopTable(Table):
+    item = tables.Column(linkify=True, order_by=("designation", "lse__code"))
+    sc = tables.Column("SC")
+    mw = NumberColumn("MW", places=2)
+    days = NumberColumn("Days")
+    net_usd = DollarColumn("Amount")
+
+
 class MissedOfferTable(PartTable):
     market = tables.Column()
     hours = NumberColumn("Hours missed")

@@ -4,32 +4,10 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from outages.platform.accounts.selectors import all_lses
-from outages.platform.api.endpoints import Endpoint, RecordEndpoint
-from outages.platform.api.fields import Code, Dollars, Megawatts, RecordSerializer
-from settlement.yearend import report, services
-from settlement.yearend.forms import ShareFilters, YearForm
-from settlement.yearend.models import MAX_MWH, LoadShare
-
-
-class ShareSerializer(RecordSerializer):
-    lse = Code(all_lses())
-    load_mwh = serializers.DecimalField(13, 3, min_value=0, max_value=MAX_MWH)
-
-    class Meta:
-        model = LoadShare
-        fields = ("id", "year", "lse", "load_mwh", "flexible_obligation_mw")
-
-
-class ShareEndpoint(RecordEndpoint):
-    records = staticmethod(services.shares_for)
-    serializer_class = ShareSerializer
-    filterset_class = ShareFilters
-
-    def create(self, request: Request) -> Response:
-        self.actor.require(*services.KEEPERS)
-        body = self.body(ShareSerializer)
-        return self.answer(services.set_share(actor=self.actor, now=self.now, **body), 201)
+from outages.platform.api.endpoints import Endpoint
+from outages.platform.api.fields import Dollars, Megawatts
+from settlement.yearend import report
+from settlement.yearend.forms import YearForm
 
 
 class RowSerializer(serializers.Serializer[Any]):

@@ -1,10 +1,9 @@
 from django.core.validators import DecimalValidator, MaxValueValidator, MinValueValidator
 from django.db import models
-from django.urls import reverse
 
-from outages.platform.accounts.models import Organisation, OrganisationKind
-from outages.platform.clock import FIRST_YEAR, LAST_YEAR
+from outages.platform.accounts.models import OrganisationKind
 from outages.platform.fields import FixedPointField, MegawattField
+from outages.registers.models import Row, organisation_field, year_field
 
 MAX_MWH = 1_000_000_000
 
@@ -18,19 +17,11 @@ class EnergyField(FixedPointField):
     ]
 
 
-class LoadShare(models.Model):
+class LoadShare(Row):
     """What an LSE's share of the year's unpaid funds rests on (40.9.6.2(d))."""
 
-    year = models.PositiveSmallIntegerField(
-        validators=[MinValueValidator(FIRST_YEAR), MaxValueValidator(LAST_YEAR)]
-    )
-    lse = models.ForeignKey(
-        Organisation,
-        models.PROTECT,
-        related_name="+",
-        verbose_name="LSE",
-        limit_choices_to={"kind": OrganisationKind.LSE},
-    )
+    year = year_field()
+    lse = organisation_field(OrganisationKind.LSE)
     load_mwh = EnergyField("load (MWh)")
     flexible_obligation_mw = MegawattField("flexible obligation (MW)", default=0)
 
@@ -39,6 +30,3 @@ class LoadShare(models.Model):
 
     def __str__(self) -> str:
         return f"Load of {self.lse} in {self.year}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("loadshare-detail", args=[self.pk])

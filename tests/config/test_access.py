@@ -11,11 +11,11 @@ from django.urls import get_resolver, reverse
 from outages.discussion.services import attach
 from outages.fleet.services import grant_exemption
 from outages.platform.accounts.models import Token
-from outages.ratings.registers import REGISTERS
+from outages.registers.register import registers
 from settlement.disputes.services import file_dispute
 from settlement.statements.document import XLSX
-from settlement.yearend.models import LoadShare
 from tests.config.routes import PUBLIC, QUERIES, RULES
+from tests.config.rows import plan_and_procure
 from tests.settlement.test_acquired import swear
 from tests.support.cast import NOW, ROLES, pt
 from tests.support.database import everything
@@ -30,10 +30,10 @@ OPERATORS_AMOUNTS = """month,resource_id,product,charge_usd,payment_usd
 
 @pytest.fixture
 def records(cast):
+    planning = plan_and_procure(cast)
     bid(cast, "DA", 0, days=["2024-07-01"])
     forced, run = cast.file(discovered_at=pt("2024-06-30")), issue(cast, cast.settle())
     line, claim = run.lines.get(resource__code="A"), swear(cast)
-    cast.load("load_shares", "year,lse,load_mwh\n2024,LSE1,1")
     cast.load("operator_amounts", OPERATORS_AMOUNTS)
     approved = cast.accept(cast.request("2024-07-20", "2024-07-21"))
     attachment = attach(actor=cast.owner, now=NOW, outage=forced, file=ContentFile(b"x", "x.txt"))
@@ -42,12 +42,10 @@ def records(cast):
     exemption = grant_exemption(
         actor=cast.admin, now=NOW, resource=resource, ground="qf", start_date=day, end_date=day
     )
-    cast.load("nqc", "resource_id,month,nqc_mw\nA,2024-07,100")
-    cast.load("efc", "resource_id,month,efc_mw\nA,2024-07,100")
-    cast.load("import_allocations", "sc,scheduling_point,month,mw\nOWN,MALIN,2024-07,100")
-    cast.load("rmr", "resource_id,start_date,end_date,mw\nD,2024-07-01,2024-07-31,1")
     return {
-        **{each.kind: each.model.objects.get().pk for each in REGISTERS},
+        **{each.kind: each.model.objects.get().pk for each in registers()},
+        **planning,
+        "backstop_line": run.backstoplines.get(lse=None).pk,
         "offer": cast.offer("D", 5, by=cast.owner).pk,
         "pair": cast.prequalify("A", "C", approve=False).pk,
         "asked_of_owner": cast.cover(cast.file(on="RIVAL_B"), by=cast.outsider, D=5).pk,
@@ -60,7 +58,6 @@ def records(cast):
         "dispute": file_dispute(actor=cast.owner, now=NOW, line=line, grounds="Why.").pk,
         "claim": claim.pk,
         "affidavit": claim.affidavits.get().pk,
-        "share": LoadShare.objects.get().pk,
         "resource": resource.pk,
         "code": "A",
         "exemption": exemption.pk,

@@ -5,6 +5,7 @@ from config.demo.accounts import ONE_CLICK
 from config.demo.build import build_demo
 from config.home.worklists import worklist
 from outages.fleet.models import Resource
+from outages.plans.models import Deficiency
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import User
 from outages.platform.audit.models import Entry
@@ -16,6 +17,7 @@ from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
 from settlement.disputes.models import Dispute
 from settlement.statements.models import Run
+from settlement.ucap.models import Study
 from tests.support.cast import pt
 
 
@@ -41,6 +43,12 @@ def test_on_any_date_it_has_history_and_work_for_each_role(db, today):
     assert runs[3].differences.filter(change_usd__lt=0, is_indirect=False).exists()
     assert runs[3].differences.filter(is_indirect=True).exists()
     assert runs[3].missedoffers.exists()
+    assert runs[3].backstoplines.count() == 2
+    assert set(Deficiency.objects.values_list("kind", "status")) == {
+        ("local", "cured"),
+        ("local", "open"),
+    }
+    assert Study.objects.get().ratings.filter(factor_pct__lt=100).exists()
     assert Dispute.objects.get().line.charge_usd > 0
     for account in ONE_CLICK:
         user = User.objects.get(username=account.username)

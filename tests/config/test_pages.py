@@ -10,6 +10,7 @@ from outages.tariff.months import Month
 from settlement.acquired.services import file_affidavit
 from settlement.disputes.services import file_dispute
 from tests.settlement.test_acquired import FACTS
+from tests.support import planning
 from tests.support.cast import NOW, pt
 from tests.support.settling import issue
 
@@ -31,11 +32,17 @@ LISTS = [
     "/settlement/disputes/",
     "/settlement/acquired/",
     "/settlement/load-shares/",
+    "/plans/filed/",
+    "/plans/deficiencies/",
+    "/backstop/",
+    "/backstop/cases/",
+    "/backstop/reports/",
 ]
 
 
 API_LISTS = ["outages", "substitutions", "changes", "queue", "explanations", "reviews"]
 API_LISTS += ["offers", "prequalifications", "ratings", "nqc", "disputes", "acquired-resources"]
+API_LISTS += ["plans", "deficiencies", "backstop-cases", "designations"]
 
 
 def add_work(cast, numbers):
@@ -56,6 +63,11 @@ def add_work(cast, numbers):
         cast.require(str(Month(2024, 7) + number), 100)
         cast.load("load_shares", f"year,lse,load_mwh\n2024,L{number},1")
         file_affidavit(actor=cast.owner, now=NOW, resource=cast.resource(code), **FACTS)
+        cast.load("lse_scs", f"lse,sc\nL{number},OWN")
+        planning.share(cast, f"L{number}", 1)
+        planning.file(cast, lse=f"L{number}")
+        planning.designate(cast, planning.event(cast, 1), "D")
+    planning.evaluate(cast)
     run = issue(cast, cast.settle())
     for line in run.lines.filter(sc__code="OWN"):
         file_dispute(actor=cast.owner, now=NOW, line=line, grounds="Why.")

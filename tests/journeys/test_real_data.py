@@ -1,12 +1,26 @@
 """Ten months of CAISO's public reports, against results computed by a separate program."""
 
+from decimal import Decimal
+
 import pytest
 
 from tests.support.processes import SHARED
 
 MERGED, DAILY = SHARED / "data" / "caiso-2024", SHARED / "data" / "caiso-daily-2024-07"
 
+CPUC = SHARED / "data" / "cpuc"
+COUNTED_TWICE = {
+    "SANLOB_1_LNDFIL,AMBIENT_NOT_DUE_TO_TEMP": Decimal("345.05"),
+    "POLRIS_2_ASEBT1,PLANT_TROUBLE": Decimal("1631.75"),
+}
+"""The right values for two rows in which the staff's tool counts restated segments twice."""
+
 pytestmark = pytest.mark.skipif(not MERGED.exists(), reason="needs ../shared/data/caiso-2024")
+
+
+def mwh_by_row(text):
+    rows = (line.rpartition(",") for line in text.splitlines()[1:])
+    return {key: Decimal(mwh) for key, _, mwh in rows}
 
 
 def load_fleet(installation):
@@ -15,7 +29,7 @@ def load_fleet(installation):
     return (MERGED / "expected-settlement.csv").read_text().splitlines()
 
 
-def test_ten_months_match_to_the_cent(installation):
+def test_ten_months_match_to_the_cent_and_outage_rates_match_the_cpuc_staffs(installation):
     expected = load_fleet(installation)
     reports = sorted(MERGED.glob("outages-*.csv.gz"))
     assert "40,626 added" in installation.run("load", "outages", *reports).stderr
@@ -25,6 +39,12 @@ def test_ten_months_match_to_the_cent(installation):
 
     assert len(lines) == 1 + 4949
     assert [pair for pair in zip(lines, expected, strict=True) if pair[0] != pair[1]] == []
+
+    hours = ("--hours", CPUC / "availability_assessment_hours_2022-2024.csv")
+    rates = installation.run("outage_rates", "2024-06-01", "2024-10-31", *hours, "--out", "-")
+
+    theirs = mwh_by_row((CPUC / "outage-mwh-2024-summer.csv").read_text()) | COUNTED_TWICE
+    assert (len(theirs), mwh_by_row(rates.stdout)) == (1799, theirs)
 
 
 def test_daily_workbooks_in_any_order_give_the_same_charges(embedded):

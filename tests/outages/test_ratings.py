@@ -22,7 +22,8 @@ BODIES = {
     "import_allocations": {"sc": "OWN", "scheduling_point": "MALIN", "month": "2024-07"},
     "rmr": {"resource": "C", "start_date": "2024-07-01", "end_date": "2024-07-31"},
 }
-each_register = pytest.mark.parametrize("register", REGISTERS, ids=lambda each: each.kind)
+OF_MW = [each for each in REGISTERS if each.kind in FILES]
+each_register = pytest.mark.parametrize("register", OF_MW, ids=lambda each: each.kind)
 
 
 def load(cast, kind, *values):

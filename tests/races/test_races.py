@@ -21,6 +21,7 @@ from outages.reviews.services import chase_explanations
 from settlement.statements import issuing
 from substitution import selectors
 from tests.outages.requests.test_api import BODY, URL
+from tests.support import planning
 from tests.support.cast import pt
 from tests.support.settling import issue
 
@@ -162,3 +163,19 @@ def test_two_people_issuing_one_month_make_one_statement(committed_cast, monkeyp
     meet_after(monkeypatch, issuing, "compute", 60)
     assert len(list(filter(None, together(*[partial(issue, committed_cast, draft)] * 2)))) == 1
     assert committed_cast.inbox("owner") == ["July 2024 (version 1) is issued"]
+
+
+def test_a_designation_and_a_plan_that_race_for_the_same_mw_have_one_winner(
+    committed_cast, monkeypatch
+):
+    cast = committed_cast
+    planning.share(cast, "LSE1", 0)
+    offered = planning.offer(cast, planning.event(cast, 60), "C", reason="Why.")
+    meet_after(monkeypatch, ledger, "commitments_during", 1)
+
+    def sell():
+        with suppress(RuleBroken):
+            planning.file(cast, planning.row("C", 60))
+
+    together(sell, partial(planning.answer, cast, offered))
+    assert Commitment.objects.filter(resource__code="C").count() == 1

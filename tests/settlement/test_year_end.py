@@ -44,7 +44,7 @@ def test_december_is_not_issued_until_all_of_it_can_be_shared(cast, december):
 
 
 def test_two_rows_of_a_file_may_not_disagree(cast):
-    with pytest.raises(RuleBroken, match="An earlier row gives l1 other figures for 2024"):
+    with pytest.raises(RuleBroken, match="An earlier row gives this one other values"):
         cast.load("load_shares", HEADER + "2024,L1,1,0\n2024,l1,2,0")
 
 

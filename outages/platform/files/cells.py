@@ -49,6 +49,15 @@ def watts(text: str, context: Context) -> int:
     return int(mw.scaleb(MW_PLACES).to_integral_value(ROUND_HALF_UP))
 
 
+def percent(text: str, context: Context) -> Decimal:
+    value = number(text.removesuffix("%").strip(), context)
+    if 0 < value < 1 and not text.endswith("%"):
+        raise ValueError("It could be a share or a percentage. Write 15 for 15%, or 0.5% in full.")
+    if not 0 <= value <= 100 or value != round(value, 2):
+        raise ValueError("Give a percentage from 0 to 100, with at most two decimals.")
+    return round(value, 2)
+
+
 def whole_number(lowest: int, highest: int) -> Parser:
     def parse(text: str, context: Context) -> int:
         value = number(text, context)

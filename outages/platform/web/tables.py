@@ -35,6 +35,11 @@ class TimeColumn(tables.Column):  # type: ignore[misc]
         return f"{value.astimezone(MARKET_ZONE):%Y-%m-%d %H:%M}"
 
 
+class DayColumn(tables.DateColumn):  # type: ignore[misc]
+    def __init__(self, title: str, **options: Any) -> None:
+        super().__init__("j M Y", verbose_name=title, **options)
+
+
 class NumberColumn(tables.Column):  # type: ignore[misc]
     def __init__(self, title: str, *, places: int | None = None, **options: Any) -> None:
         super().__init__(title, attrs=NUMBER, **options)

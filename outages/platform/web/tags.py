@@ -27,28 +27,17 @@ register.filter("plain", plain)
 
 HISTORY_SHOWN = 30
 TONES = {
-    "good": ("approved", "done", "given", "cleared", "active", "passed", "issued", "accepted"),
-    "bad": ("denied", "declined", "revoked", "failed", "out", "overdue", "referred", "rejected"),
-    "warn": (
-        "flagged",
-        "assumed",
-        "lapsed",
-        "reported",
-        "late",
-        "on_hold",
-        "due",
-        "open",
-        "stale",
-        "incomplete",
-    ),
-    "info": ("submitted", "in_study", "queued", "running", "forecast", "note"),
+    "good": "approved done given cleared active passed issued accepted cured procured published",
+    "bad": "denied declined revoked failed out overdue referred rejected uncured",
+    "warn": "flagged assumed lapsed reported late on_hold due open stale incomplete proposal",
+    "info": "submitted in_study queued running forecast note offered",
 }
 
 
 @register.simple_tag
 def badge(word: str, label: str = "") -> SafeString:
     """A status in words, with its colour."""
-    tone = next((tone for tone, words in TONES.items() if word in words), "plain")
+    tone = next((tone for tone, words in TONES.items() if word in words.split()), "plain")
     label = label or word.replace("_", " ").capitalize()
     return format_html('<span class="badge {}">{}</span>', tone, label)
 

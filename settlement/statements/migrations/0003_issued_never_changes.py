@@ -9,7 +9,7 @@ from django.db import migrations
 from django.db.backends.base.schema import BaseDatabaseSchemaEditor
 
 MESSAGE = "An issued statement never changes."
-PARTS = ("pool", "line", "allocation", "difference", "missedoffer", "sheet")
+PARTS = ("pool", "line", "allocation", "backstopline", "difference", "missedoffer", "sheet")
 GUARDS = [
     (table, event, rows, column)
     for table, column in {

@@ -1,15 +1,11 @@
-import csv
-import io
-import os
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 from django.core.management import CommandParser
 from django.utils import timezone
 
 from outages.platform.accounts.actors import Actor
-from outages.platform.commands import DeskCommand, progress_bar
+from outages.platform.commands import DeskCommand, check_writable, progress_bar
 from outages.platform.errors import RuleBroken
 from outages.platform.progress import part_of
 from outages.platform.units import count_text, usd_text
@@ -37,8 +33,7 @@ class Command(DeskCommand):
         }
         for month in wanted:
             choose_rules(month, rules, asked["standard_pct"])
-        if out != "-":
-            _check_writable(Path(out))
+        check_writable(out)
 
         runs = []
         with progress_bar() as report:
@@ -48,21 +43,9 @@ class Command(DeskCommand):
                 runs.append(
                     services.settle_now(actor=actor, now=now, month=month, report=step, **asked)
                 )
-        self._write(runs, out)
-        self._summarise(runs)
-
-    def _write(self, runs: list[Run], out: str) -> None:
-        text = io.StringIO()
         lines = export.line_rows(Line.objects.filter(run__in=runs))
-        csv.writer(text, lineterminator="\n").writerows([export.COLUMNS, *lines])
-        if out == "-":
-            self.stdout.write(text.getvalue())
-            return
-        try:
-            Path(out).write_text(text.getvalue(), encoding="utf-8")
-        except OSError as error:
-            message = f"The runs are stored, but {out} could not be written: {error.strerror}."
-            raise RuleBroken.because("out", message) from None
+        self.write_csv(out, [export.COLUMNS, *lines], kept="The runs are stored, but ")
+        self._summarise(runs)
 
     def _summarise(self, runs: list[Run]) -> None:
         said = set()
@@ -98,15 +81,3 @@ def _parse_standard(text: object) -> Decimal | None:
     except ValueError:
         message = f"--standard {text} is not a percentage. Give one such as 96."
         raise RuleBroken.because("standard", message) from None
-
-
-def _check_writable(path: Path) -> None:
-    if path.is_dir():
-        fault = "it is a folder"
-    elif not path.parent.is_dir():
-        fault = f"there is no folder {path.parent}"
-    elif not os.access(path if path.exists() else path.parent, os.W_OK):
-        fault = "permission is denied"
-    else:
-        return
-    raise RuleBroken.because("out", f"Cannot write {path}: {fault}.")

@@ -1,0 +1,180 @@
+from typing import Any
+
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.parsers import JSONParser, MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from outages.plans import files, selectors
+from outages.plans.forms import DeficiencyFilters, PlanFilters
+from outages.plans.models import Deficiency, Plan
+from outages.plans.periods import Period, timetable_of
+from outages.plans.services import filing as services
+from outages.plans.services import review
+from outages.plans.standings import results_for
+from outages.plans.validation import Filing
+from outages.platform.accounts.models import Role
+from outages.platform.api.endpoints import Endpoint, RecordEndpoint
+from outages.platform.api.fields import (
+    MAX_TEXT,
+    CheckSerializer,
+    Code,
+    Instant,
+    Megawatts,
+    RecordSerializer,
+)
+from outages.platform.api.paging import PagingInStoredOrder
+from outages.platform.errors import NotFound
+from outages.platform.fields import validate_year
+
+
+class RowSerializer(serializers.Serializer[Any]):
+    resource = serializers.CharField()
+    lse = serializers.CharField(required=False, allow_null=True)
+    start_date = serializers.DateField(required=False, validators=[validate_year])
+    end_date = serializers.DateField(required=False, validators=[validate_year])
+    system_mw = Megawatts(required=False)
+    local_mw = Megawatts(required=False)
+    flexible_mw = Megawatts(required=False)
+    flexible_category = serializers.ChoiceField([1, 2, 3], required=False, allow_null=True)
+
+
+class FilingSerializer(serializers.Serializer[Any]):
+    period = serializers.CharField()
+    lse = serializers.CharField(required=False, allow_null=True)
+    rows = RowSerializer(many=True, required=False)
+    file = serializers.FileField(required=False)
+    good_cause = serializers.CharField(max_length=MAX_TEXT, allow_blank=True, default="")
+
+    def validate_period(self, text: str) -> Period:
+        try:
+            return Period.parse(text)
+        except ValueError as fault:
+            raise serializers.ValidationError(str(fault)) from None
+
+    def validate(self, body: dict[str, Any]) -> dict[str, Any]:
+        if ("rows" in body) == ("file" in body):
+            raise serializers.ValidationError({"rows": "Give either the rows or a file."})
+        return body
+
+
+class PlanSerializer(RecordSerializer):
+    period = serializers.CharField()
+    party = Code()
+    received_at = Instant()
+    decided_at = Instant()
+
+    class Meta:
+        model = Plan
+        fields = (
+            *("id", "kind", "period", "party", "version", "status"),
+            *("good_cause", "reason", "received_at", "decided_at"),
+        )
+
+
+class PlanEndpoint(RecordEndpoint):
+    records = staticmethod(selectors.plans_for)
+    serializer_class = PlanSerializer
+    filterset_class = PlanFilters
+    parser_classes = (JSONParser, MultiPartParser)
+
+    def _filing(self) -> Filing:
+        self.actor.require(Role.SC)
+        body = self.body(FilingSerializer)
+        party, period = selectors.party_named(self.actor, body.get("lse")), body["period"]
+        typed = [{**row, "resource_id": row["resource"]} for row in body.get("rows", ())]
+        stated = files.read_upload(body["file"]) if "file" in body else typed
+        rows = files.rows_from(stated, party, period)
+        return Filing(party=party, period=period, rows=rows, good_cause=body["good_cause"])
+
+    def create(self, request: Request) -> Response:
+        plan = services.file_plan(actor=self.actor, now=self.now, filing=self._filing())
+        return self.answer(plan, 201)
+
+    @action(detail=False, methods=["post"])
+    def preview(self, request: Request) -> Response:
+        checks = services.preview_plan(actor=self.actor, now=self.now, filing=self._filing())
+        return Response({"checks": CheckSerializer(checks, many=True).data})
+
+    @action(detail=True, pagination_class=PagingInStoredOrder)
+    def rows(self, request: Request, pk: str) -> Response:
+        return self.listing(selectors.rows_of(self.get_object()), RowSerializer)
+
+    @action(detail=True, methods=["post"])
+    def approve(self, request: Request, pk: str) -> Response:
+        return self.act(services.approve_plan, plan=self.get_object())
+
+    @action(detail=True, methods=["post"])
+    def deny(self, request: Request, pk: str) -> Response:
+        return self.act(services.deny_plan, plan=self.get_object())
+
+    @action(detail=True, methods=["post"])
+    def withdraw(self, request: Request, pk: str) -> Response:
+        return self.act(services.withdraw_plan, plan=self.get_object())
+
+
+class ResultSerializer(serializers.Serializer[Any]):
+    month = serializers.CharField()
+    lse = serializers.CharField()
+    kind = serializers.CharField(source="test.kind")
+    tac_area = serializers.CharField(source="test.tac_area")
+    required_mw = Megawatts(source="test.required_mw")
+    counted_mw = Megawatts(source="test.counted_mw")
+    short_mw = Megawatts(source="test.short_mw")
+    basis = serializers.CharField(source="test.basis")
+
+
+class ShowingSerializer(serializers.Serializer[Any]):
+    period = serializers.CharField()
+    due_date = serializers.DateField()
+    notice_date = serializers.DateField()
+    correction_date = serializers.DateField()
+    tests = ResultSerializer(many=True)
+
+
+class ShowingEndpoint(Endpoint):
+    lookup_value_regex = "[0-9-]{4,7}"
+    serializer_class = ShowingSerializer
+
+    def _period(self, text: str) -> Period:
+        try:
+            return Period.parse(text)
+        except ValueError as fault:
+            raise NotFound.because("not_found", str(fault)) from None
+
+    def retrieve(self, request: Request, pk: str) -> Response:
+        period = self._period(pk)
+        tests = results_for(self.actor, period, now=self.now)
+        facts = {"period": period, "tests": tests, **vars(timetable_of(period))}
+        return Response(ShowingSerializer(facts).data)
+
+    @action(detail=True, methods=["post"])
+    def evaluate(self, request: Request, pk: str) -> Response:
+        review.evaluate_showing(actor=self.actor, now=self.now, period=self._period(pk))
+        return self.retrieve(request, pk)
+
+
+class DeficiencySerializer(RecordSerializer):
+    period = serializers.CharField(source="showing.period")
+    month = serializers.CharField()
+    lse = Code()
+    resource = Code(allow_null=True)
+    noticed_at = Instant()
+
+    class Meta:
+        model = Deficiency
+        fields = (
+            *("id", "period", "month", "lse", "kind", "tac_area", "resource"),
+            *("mw", "explanation", "status", "noticed_at"),
+        )
+
+
+class DeficiencyEndpoint(RecordEndpoint):
+    records = staticmethod(selectors.deficiencies_for)
+    serializer_class = DeficiencySerializer
+    filterset_class = DeficiencyFilters
+
+    @action(detail=True, methods=["post"])
+    def excuse(self, request: Request, pk: str) -> Response:
+        return self.act(review.excuse_deficiency, deficiency=self.get_object())

@@ -1,0 +1,171 @@
+"""Reads one month's requirements, plans, credits and maintenance for `compliance`."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from outages.fleet import ledger
+from outages.fleet.models import GENERIC, Resource, Source
+from outages.plans import selectors
+from outages.plans.compliance import CATEGORY, FLEXIBLE, Daily, Evaluation, Holding, Need, Standing
+from outages.plans.models import (
+    AreaRequirement,
+    Credit,
+    FlexibleRequirement,
+    Plan,
+    PlanKind,
+    PlanRow,
+    Shortfall,
+    Status,
+)
+from outages.plans.periods import Period, timetable_of
+from outages.platform.accounts.selectors import all_lses
+from outages.platform.clock import last_date, market_date
+from outages.platform.units import mw_text, number_text, to_watts
+from outages.requests.kinds import COVERED_KINDS
+from outages.requests.models import Kind
+from outages.requests.selectors import segments_in_effect
+from outages.requirements.models import Requirement
+from outages.tariff import formats
+from outages.tariff.months import Month
+from outages.tariff.parameters import values_on
+from outages.tariff.steps import ZERO, Span, Steps
+
+
+def evaluations(period: Period, *, now: datetime) -> list[Evaluation]:
+    is_settled = now >= timetable_of(period).closes_at
+    return [evaluate(period, month, is_settled=is_settled) for month in period.months]
+
+
+def _days(month: Month, first_date: date, last: date) -> slice:
+    start, end = ((day - month.first_date).days for day in (first_date, last))
+    return slice(max(start, 0), max(end + 1, 0))
+
+
+def evaluate(period: Period, month: Month, *, is_settled: bool) -> Evaluation:
+    zeros, scs = np.zeros(month.last_date.day, np.int64), selectors.scs_by_lse()
+    standings = {e.pk: Standing(e, zeros, e.pk in scs, is_settled) for e in all_lses()}
+    needs = list(_needs(period, month))
+    for lse_id, need in needs:
+        if lse_id:
+            standings[lse_id].needs.append(need)
+    resources, areas = Resource.objects.in_bulk(), selectors.tac_areas_in(month.year)
+    holdings: dict[tuple[int | None, int], Holding] = {}
+
+    def add(side: str, row: Any) -> None:
+        if (key := (row.lse_id, row.resource_id)) not in holdings:
+            unit, blank = resources[row.resource_id], np.zeros((2, 4, len(zeros)), np.int64)
+            area = areas.get(unit.local_area.casefold(), "")
+            holdings[key] = Holding(unit, area, blank[0], blank[1], zeros)
+        sale = [to_watts(mw) for mw in (row.system_mw, row.local_mw, row.flexible_mw)]
+        days = getattr(holdings[key], side)[:, _days(month, row.start_date, row.end_date)]
+        days[:CATEGORY] += np.array(sale)[:, None]
+        days[CATEGORY] = row.flexible_category or 0
+
+    for sale in selectors.sales_during(month.first_date, month.last_date):
+        add("supplied", sale)
+    plans = Plan.objects.filter(kind=PlanKind.RA, status=Status.ACCEPTED, **period.fields)
+    during = {"start_date__lte": month.last_date, "end_date__gte": month.first_date}
+    for row in PlanRow.objects.filter(plan__in=plans, **during):
+        add("shown", row)
+    for lse_id in plans.values_list("party", flat=True):
+        standings[lse_id].has_plan = True
+    for credit in Credit.objects.filter(**during):
+        daily = zeros.copy()
+        daily[_days(month, credit.start_date, credit.end_date)] = to_watts(credit.mw)
+        standings[credit.lse_id].credits.append((credit.product, credit.tac_area, daily))
+    if not period.is_yearly:
+        _share_maintenance(list(holdings.values()), month, resources)
+
+    with_own = {lse_id for lse_id, need in needs if lse_id and need.kind == Shortfall.SYSTEM}
+    others = zeros
+    for (lse_id, pk), holding in holdings.items():
+        if lse_id:
+            standings[lse_id].holdings[pk] = holding
+        if lse_id not in with_own:
+            others = others + holding.supplied[:FLEXIBLE].sum(axis=0)
+    other_surplus = next((others - n.required_w for lse_id, n in needs if not lse_id), zeros)
+    return Evaluation(month, list(standings.values()), other_surplus)
+
+
+def _needs(period: Period, month: Month) -> Iterator[tuple[int | None, Need]]:
+    values, wanted = values_on(month.first_date), {"month_date": month.first_date}
+    margins: dict[int | None, Decimal] = defaultdict(lambda: values.number("reserve_margin"))
+
+    def part(name: str, mw: Decimal, basis: str) -> tuple[int, str]:
+        """A yearly plan shows only a part."""
+        if not period.is_yearly:
+            return to_watts(mw), basis
+        percent = values.number(name)
+        return to_watts(
+            mw * percent / 100
+        ), f"{number_text(percent)}%{values.caveat(name)} of {basis}"
+
+    is_summer = month.number in formats.wholes(values.text("yearly_system_months"))
+    for row in Requirement.objects.filter(**wanted):
+        if row.reserve_margin_pct is not None:
+            margins[row.lse_id] = row.reserve_margin_pct
+        margin = margins[row.lse_id]
+        basis = f"a peak demand of {mw_text(row.peak_demand_mw)} plus {number_text(margin)}%"
+        if is_summer or not period.is_yearly:
+            required = part("yearly_system_share", row.required_mw(margin), basis)
+            yield row.lse_id, Need(Shortfall.SYSTEM, *required)
+    for area in AreaRequirement.objects.filter(**wanted).order_by("tac_area"):
+        cap_mw, name = area.peak_demand_mw * (1 + margins[area.lse_id] / 100), area.tac_area.upper()
+        basis = f"its share in {name}"
+        if area.local_mw > cap_mw:
+            basis += f", {mw_text(area.local_mw)}, capped at its system requirement there"
+        yield area.lse_id, Need(Shortfall.LOCAL, to_watts(min(area.local_mw, cap_mw)), basis, name)
+    for flexible in FlexibleRequirement.objects.filter(**wanted):
+        least, most = flexible.category_1_minimum_mw, flexible.category_3_maximum_mw
+        least, most = (ZERO, None) if period.is_yearly else (least, most)
+        basis = "its flexible share" + f", {mw_text(least)} of it in category 1" * bool(least)
+        basis += "" if most is None else f", and at most {mw_text(most)} in category 3"
+        required = part("yearly_flexible_share", flexible.mw, basis)
+        limits = to_watts(least), None if most is None else to_watts(most)
+        yield flexible.lse_id, Need(Shortfall.FLEXIBLE, *required, "", *limits)
+
+
+def _share_maintenance(
+    holdings: list[Holding], month: Month, resources: dict[int, Resource]
+) -> None:
+    """A resource's LSEs bear it in proportion to what they have bought."""
+    lost, sold = _unreplaced(month, resources), dict[int, Daily]()
+    for each in (affected := [each for each in holdings if each.resource.pk in lost]):
+        sold[each.resource.pk] = each.supplied[:FLEXIBLE].sum(axis=0) + sold.get(
+            each.resource.pk, 0
+        )
+    for each in affected:
+        own, pk = each.supplied[:FLEXIBLE].sum(axis=0), each.resource.pk
+        days = zip(lost[pk].tolist(), own.tolist(), sold[pk].tolist(), strict=True)
+        each.on_maintenance = np.array([min(w, of) * mine // (of or 1) for w, mine, of in days])
+
+
+def _unreplaced(month: Month, resources: dict[int, Resource]) -> dict[int, Daily]:
+    """Each day's most RA that approved maintenance takes away, less its replacement."""
+    period = month.start_at, month.end_at
+    spans: dict[tuple[int | None, str], list[Span]] = defaultdict(list)
+    work = segments_in_effect(*period).exclude(outage__kind__in=(*COVERED_KINDS, Kind.OFF_PEAK))
+    for pk, *span in work.values_list("outage__resource", "start_at", "end_at", "curtailment_mw"):
+        spans[pk, "out"].append(tuple(span))
+    ids = {pk for pk, _ in spans if pk}
+    for row in ledger.commitments_in(GENERIC, ids, *period):
+        if row.source == Source.PLAN:
+            spans[row.resource_id, "sold"].append(row.span)
+        elif row.source == Source.REPLACEMENT:
+            spans[row.relieves_id, "replaced"].append(row.span)
+    found = {}
+    for pk in ids:
+        out, sold, replaced = (
+            Steps.total(spans[pk, n], *period) for n in ("out", "sold", "replaced")
+        )
+        taken = (sold + out - resources[pk].pmax_mw).at_most(sold).at_most(out) - replaced
+        found[pk] = daily = np.zeros(month.last_date.day, np.int64)
+        for start_at, end_at, mw in taken.spans():
+            days = daily[_days(month, market_date(start_at), last_date(end_at))]
+            np.maximum(days, to_watts(mw), out=days)
+    return found

@@ -1,0 +1,125 @@
+from collections.abc import Iterable
+from copy import copy
+from datetime import date
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from outages.fleet.models import SupplyPlan
+from outages.plans.models import (
+    Deficiency,
+    LocalArea,
+    Plan,
+    PlanRow,
+    Representation,
+    Showing,
+    Status,
+)
+from outages.plans.periods import Period
+from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.models import Organisation, OrganisationKind
+from outages.platform.errors import NotFound
+
+SALE = (
+    "lse",
+    "start_date",
+    "end_date",
+    "system_mw",
+    "local_mw",
+    "flexible_mw",
+    "flexible_category",
+)
+"""What a plan's row and a stored supply plan share, besides their resource."""
+
+
+def _own(actor: Actor, rows: QuerySet[Any], *paths: str) -> QuerySet[Any]:
+    if actor.user and actor.is_sc:
+        return rows.filter(
+            Q(*((each, actor.user.organisation_id) for each in paths), _connector="OR")
+        )
+    return rows
+
+
+def parties_for(actor: Actor) -> QuerySet[Organisation]:
+    """An SC, and the LSEs that it represents."""
+    return _own(actor, Organisation.objects.order_by("-kind", "code"), "pk", "representation__sc")
+
+
+def party_named(actor: Actor, lse: str | None) -> Organisation:
+    """With no LSE, the actor's own SC."""
+    named = {"kind": OrganisationKind.LSE, "code__iexact": lse} if lse else {"kind": "sc"}
+    if party := parties_for(actor).filter(**named).first():
+        return party
+    raise NotFound.because("not_found", f"You represent no LSE {lse!r}.", field="lse")
+
+
+def plans_for(actor: Actor) -> QuerySet[Plan]:
+    plans = Plan.objects.select_related("party", "filed_by", "decided_by")
+    return _own(actor, plans, "party", "party__representation__sc")
+
+
+def deficiencies_for(actor: Actor) -> QuerySet[Deficiency]:
+    """One that concerns a resource is its SC's business too."""
+    rows = Deficiency.objects.select_related("showing", "lse", "resource")
+    return _own(actor, rows, "lse__representation__sc", "resource__sc")
+
+
+def versions_of(party: Organisation, period: Period) -> QuerySet[Plan]:
+    return Plan.objects.filter(party=party, **period.fields).order_by("version")
+
+
+def showing_of(period: Period) -> Showing | None:
+    return Showing.objects.filter(**period.fields).first()
+
+
+def scs_by_lse() -> dict[int, int]:
+    return dict(Representation.objects.values_list("lse", "sc"))
+
+
+def sc_of(party: Organisation) -> int | None:
+    return party.pk if party.kind == OrganisationKind.SC else scs_by_lse().get(party.pk)
+
+
+def local_areas_in(year: int) -> dict[str, LocalArea]:
+    """By name, in lower case."""
+    rows = LocalArea.objects.filter(year__lte=year).order_by("year")
+    return {row.local_area.casefold(): row for row in rows}
+
+
+def tac_areas_in(year: int) -> dict[str, str]:
+    return {name: row.tac_area.upper() for name, row in local_areas_in(year).items()}
+
+
+def sales_during(first_date: date, last_date: date) -> QuerySet[SupplyPlan]:
+    return SupplyPlan.objects.filter(start_date__lte=last_date, end_date__gte=first_date)
+
+
+def clipped(rows: Iterable[Any], first_date: date, last_date: date) -> list[Any]:
+    """Unsaved copies of plans' rows, cut to some days."""
+    parts = [copy(row) for row in rows]
+    for part in parts:
+        part.pk = None
+        part.start_date, part.end_date = (
+            max(part.start_date, first_date),
+            min(part.end_date, last_date),
+        )
+    return [part for part in parts if part.start_date <= part.end_date]
+
+
+def rows_of(plan: Plan) -> QuerySet[PlanRow]:
+    return plan.rows.select_related("resource", "lse").order_by("pk")
+
+
+def starting_rows(party: Organisation, period: Period) -> list[PlanRow]:
+    """What a new filing starts from: the RA plan in force, or else the supply on file."""
+    accepted = versions_of(party, period).filter(status=Status.ACCEPTED).first()
+    if accepted and party.kind == OrganisationKind.LSE:
+        return list(rows_of(accepted))
+    side = "lse" if party.kind == OrganisationKind.LSE else "resource__sc"
+    days = period.first_date, period.last_date
+    sales = sales_during(*days).filter(**{side: party}).select_related("resource", "lse")
+    return [
+        PlanRow(resource=each.resource, **{name: getattr(each, name) for name in SALE})
+        for each in clipped(sales.order_by("resource__code", "start_date", "pk"), *days)
+        if each.system_mw or each.local_mw or each.flexible_mw
+    ]

@@ -1,0 +1,42 @@
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from outages.platform.api.endpoints import RecordEndpoint
+from outages.platform.api.fields import RecordSerializer
+from outages.registers import services
+from outages.registers.register import Register, registers
+from outages.registers.shapes import shape_of
+from outages.registers.views import filters_of
+
+
+class RowEndpoint(RecordEndpoint):
+    register: Register
+
+    def create(self, request: Request) -> Response:
+        self.actor.require(*self.register.keepers)
+        fields = self.body(self.get_serializer_class())
+        row = services.set_row(actor=self.actor, now=self.now, register=self.register, **fields)
+        return self.answer(row, 201)
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        row = self.get_object()
+        services.remove_row(actor=self.actor, now=self.now, register=self.register, row=row)
+        return Response(status=204)
+
+
+def _endpoint(register: Register) -> type[RowEndpoint]:
+    name, shapes = register.model.__name__, list(map(shape_of, register.fields.values()))
+    meta = type("Meta", (), {"model": register.model, "fields": ("id", *(s.name for s in shapes))})
+    declared = {each.name: each.api() for each in shapes if each.api}
+    attributes = {
+        "register": register,
+        "records": staticmethod(register.rows_for),
+        "serializer_class": type(
+            f"{name}Serializer", (RecordSerializer,), declared | {"Meta": meta}
+        ),
+        "filterset_class": filters_of(register),
+    }
+    return type(f"{name}Endpoint", (RowEndpoint,), attributes)
+
+
+ENDPOINTS = {each.slug: _endpoint(each) for each in registers()}

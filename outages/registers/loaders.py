@@ -1,0 +1,105 @@
+"""A `load` kind for each register: a row replaces the one that it names."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from outages.fleet import ledger
+from outages.fleet.loaders.matching import with_resources
+from outages.platform.accounts.services import ensure_organisations
+from outages.platform.audit import trail
+from outages.platform.files import loading
+from outages.platform.files.findings import FILE, ROW, Row
+from outages.platform.files.loading import Batch, Loader, Outcome
+from outages.platform.files.reader import Column
+from outages.registers.register import Register, registers
+from outages.registers.shapes import shape_of
+
+Fields = dict[str, Any]
+
+
+def columns_of(register: Register) -> dict[str, Column]:
+    """All are read as text. An empty one is a blank cell, and null a column left out."""
+
+    def column(name: str, field: Any) -> Column:
+        shape, optional = shape_of(field), field.blank or field.has_default()
+        return Column(
+            register.columns.get(name, "resource_id" if name == "resource" else shape.name),
+            lambda text, context: str(shape.parse(text, context)),
+            optional=optional,
+            blank="" if optional else ...,
+        )
+
+    return {name: column(name, field) for name, field in register.fields.items()}
+
+
+def _decoder(field: Any, column: Column, batch: Batch) -> Callable[[str], object]:
+    if not field.is_relation:
+        decode = shape_of(field).decode
+        return lambda text: decode(text) if text else field.get_default()
+    if field.name == "resource":
+        resources = ledger.lock_resources().values()
+        with_resources(batch, resources, column=column.title)
+        batch.findings.refuse_if_any()
+        by_code = {each.code.upper(): each for each in resources}
+        return lambda text: by_code[text.upper()]
+    kind, codes = field.get_limit_choices_to()["kind"], batch.rows[column.name]
+    return ensure_organisations(actor=batch.actor, now=batch.now, kind=kind, codes=codes).get
+
+
+def _latest(register: Register, batch: Batch) -> dict[tuple[object, ...], Fields]:
+    columns, fields = columns_of(register), register.fields
+    decoders = {name: _decoder(fields[name], each, batch) for name, each in columns.items()}
+    related = [name for name, each in fields.items() if each.is_relation]
+
+    def reject(row: Row, name: str, fault: str) -> None:
+        batch.findings.error(fault, file=row[FILE], row=row[ROW], column=columns[name].title)
+
+    latest: dict[tuple[object, ...], Fields] = {}
+    in_file: dict[object, list[Any]] = {}
+    for row in batch.rows.iter_rows(named=True):
+        texts = {name: row[each.name] for name, each in columns.items()}
+        given = {name: decoders[name](text) for name, text in texts.items() if text is not None}
+        try:
+            register.model(**given).full_clean(related, False, False)
+        except ValidationError as error:
+            for name, messages in error.message_dict.items():
+                reject(row, name, messages[0])
+        key, values = register.identity(given), [given.get(name) for name in register.values]
+        if in_file.setdefault((row[FILE], key), values) != values:
+            reject(
+                row, register.values[-1], "An earlier row gives this one other values. Keep one."
+            )
+        latest[key] = given
+    batch.findings.refuse_if_any()
+    return latest
+
+
+def store(register: Register, batch: Batch) -> Outcome:
+    latest = _latest(register, batch)
+    stored = {
+        register.identity({name: getattr(row, name) for name in register.key}): row
+        for row in register.rows_for(batch.actor)
+    }
+    added = [register.model(**fields) for key, fields in latest.items() if key not in stored]
+    register.model._default_manager.bulk_create(added, batch_size=1000)
+    entries = [batch.entry(row, "created", before={}, after=trail.snapshot(row)) for row in added]
+    changed = []
+    for key in (key for key in latest if key in stored):
+        row, before = stored[key], trail.snapshot(stored[key])
+        for name in latest[key].keys() & register.values:
+            setattr(row, name, latest[key][name])
+        if (after := trail.snapshot(row)) != before:
+            row.save()
+            changed.append(row)
+            entries.append(batch.entry(row, "updated", before=before, after=after))
+    for fault in register.on_write([*added, *changed]):
+        batch.findings.warn(fault)
+    trail.append(entries)
+    return Outcome(register.title, len(added), len(changed), len(latest) - len(entries))
+
+
+for each in registers():
+    loading.register(each.kind, Loader(list(columns_of(each).values()), partial(store, each)))

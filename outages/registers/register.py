@@ -1,0 +1,93 @@
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db.models import Field, QuerySet
+from django.utils.module_loading import autodiscover_modules
+
+from outages.platform.accounts.actors import STAFF, Actor
+from outages.platform.accounts.models import Role
+from outages.platform.web.middleware import PageRequest
+from outages.platform.web.tabs import Tab
+from outages.registers.models import Row
+
+PUBLIC, STAFF_ONLY = "", None
+
+
+@dataclass(frozen=True)
+class Section:
+    """The group of pages that a register belongs to."""
+
+    title: str
+    path: str
+    tabs: Callable[[PageRequest], list[Tab]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Register:
+    kind: str
+    """Its name for `load`."""
+    model: type[Row]
+    section: Section
+    title: str
+    lead: str
+    key: tuple[str, ...]
+    """The fields that name a row. Setting them again replaces its other values."""
+    values: tuple[str, ...]
+    sc_path: str | None
+    """From a row to the SC that may read it, or PUBLIC, or STAFF_ONLY."""
+    keepers: tuple[Role, ...] = (Role.ADMIN,)
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The file's titles, where they are not the fields' names."""
+    saved: str = "It is saved."
+    on_write: Callable[[Sequence[Any]], list[str]] = lambda rows: []
+    """Follows up rows that were added or changed. Its faults refuse a form, and warn in a load."""
+    on_remove: Callable[[Any], None] = lambda row: None
+
+    @property
+    def slug(self) -> str:
+        return self.kind.replace("_", "-")
+
+    @property
+    def name(self) -> str:
+        """Starts the names of its routes."""
+        return str(self.model._meta.model_name)
+
+    @property
+    def fields(self) -> "dict[str, Field[Any, Any]]":
+        found = {each.name: each for each in self.model._meta.concrete_fields}
+        return {name: found[name] for name in self.key + self.values}
+
+    def rows_for(self, actor: Actor) -> QuerySet[Any]:
+        related = [name for name, each in self.fields.items() if each.is_relation]
+        rows = self.model._default_manager.select_related(*related).order_by(*self._order())
+        if self.sc_path is None:
+            actor.require(*STAFF)
+        return actor.restrict(rows, self.sc_path) if self.sc_path else rows
+
+    def _order(self) -> list[str]:
+        """The latest first."""
+        dates = [f"-{name}" for name in self.key if name.endswith(("_date", "_at", "year"))]
+        return [*dates, *self.search_fields]
+
+    @property
+    def search_fields(self) -> tuple[str, ...]:
+        named = (name for name in self.key if not name.endswith("_at"))
+        return tuple(f"{n}__code" if self.fields[n].is_relation else n for n in named)
+
+    def identity(self, fields: Mapping[str, Any]) -> tuple[object, ...]:
+        values = (fields[name] for name in self.key)
+        return tuple(each.lower() if isinstance(each, str) else each for each in values)
+
+
+_registers: dict[str, Register] = {}
+
+
+def declare(register: Register) -> Register:
+    """Called from an app's `registers` module."""
+    return _registers.setdefault(register.kind, register)
+
+
+def registers() -> list[Register]:
+    autodiscover_modules("registers")
+    return list(_registers.values())

@@ -1,0 +1,137 @@
+"""How each type of model field appears on a form, in a table, in the API and in a file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+import django_tables2 as tables
+from django import forms
+from django.db import models
+from django.utils.text import capfirst
+from rest_framework import serializers
+
+from outages.fleet.models import Resource
+from outages.platform import fields
+from outages.platform.accounts.models import Organisation
+from outages.platform.api.fields import Code, Instant
+from outages.platform.clock import from_epoch
+from outages.platform.files import cells
+from outages.platform.units import from_watts
+from outages.platform.web import forms as web
+from outages.platform.web.tables import DayColumn, NumberColumn, TimeColumn
+from outages.tariff import api
+from outages.tariff.forms import MonthField
+from outages.tariff.months import Month
+
+
+class MonthInput(MonthField):
+    def clean(self, value: str | None) -> date:
+        first: date = super().clean(value).first_date
+        return first
+
+
+class MonthValue(api.MonthField):
+    def to_internal_value(self, data: Any) -> Any:
+        return super().to_internal_value(data).first_date
+
+    def to_representation(self, value: Any) -> str:
+        return str(Month.of(value))
+
+
+@dataclass(frozen=True)
+class Shape:
+    name: str
+    """In the API and in a file."""
+    parse: cells.Parser
+    decode: Callable[[str], object]
+    """From the text of what `parse` gave to the model's value."""
+    input: Callable[[], forms.Field]
+    column: Callable[..., tables.Column]
+    api: "Callable[[], serializers.Field[Any, Any, Any, Any]] | None" = None
+    """With none, the serializer derives it from the model."""
+
+
+def shape_of(field: Any) -> Shape:
+    name, label = field.name, str(capfirst(field.verbose_name))
+    asked = {"required": not (field.blank or field.has_default()), "help_text": field.help_text}
+
+    def shape(parse: cells.Parser, decode: Callable[[str], object], **changes: Any) -> Shape:
+        usual = {
+            "name": name,
+            "input": lambda: field.formfield(**asked),
+            "column": lambda **options: tables.Column(label, **options),
+        }
+        return Shape(parse=parse, decode=decode, **usual | changes)
+
+    def number(**options: Any) -> tables.Column:
+        return NumberColumn(label, places=2, **options)
+
+    match field:
+        case models.ForeignKey(related_model=related) if related is Resource:
+            picker = forms.TextInput({"list": "resources", "autocomplete": "off"})
+            return shape(
+                cells.code(64),
+                str,
+                input=lambda: forms.CharField(widget=picker),
+                api=lambda: Code(Resource.objects.all()),
+            )
+        case models.ForeignKey():
+            among = Organisation.objects.complex_filter(field.get_limit_choices_to())
+            return shape(cells.code(32), str, api=lambda: Code(among))
+        case models.DateField(name="month_date"):
+            return shape(
+                cells.month,
+                date.fromisoformat,
+                name="month",
+                input=lambda: MonthInput(label=label),
+                column=lambda **more: tables.Column(label, "month", order_by=name, **more),
+                api=lambda: MonthValue(source=name),
+            )
+        case models.DateField():
+            return shape(
+                cells.day,
+                date.fromisoformat,
+                input=lambda: field.formfield(widget=web.date_input(), **asked),
+                column=lambda **options: DayColumn(label, **options),
+            )
+        case fields.InstantField():
+            return shape(
+                cells.epoch_seconds,
+                lambda text: from_epoch(int(text)),
+                name=name.removesuffix("_at"),
+                input=lambda: web.InstantField(label),
+                api=lambda: Instant(source=name),
+                column=lambda **options: TimeColumn(label, **options),
+            )
+        case fields.MegawattField():
+            return shape(
+                cells.watts,
+                lambda text: from_watts(int(text)),
+                input=lambda: web.MegawattField(label, **asked),
+                column=number,
+            )
+        case fields.FixedPointField(places=places):
+            return shape(
+                cells.number,
+                Decimal,
+                input=lambda: forms.DecimalField(label=label, decimal_places=places, **asked),
+                column=number,
+                api=lambda: serializers.DecimalField(18, places),
+            )
+        case models.DecimalField():
+            return shape(cells.percent, Decimal, column=number)
+        case models.BooleanField():
+            return shape(
+                cells.yes_or_no,
+                lambda text: text == "True",
+                input=field.formfield,
+                column=lambda **more: tables.BooleanColumn(
+                    yesno="Yes,No", verbose_name=label, **more
+                ),
+            )
+        case models.IntegerField():
+            return shape(cells.whole_number(0, 9999), int)
+    options = [value for value, _ in field.choices or ()]
+    return shape(cells.one_of(options) if options else cells.words(field.max_length), str)

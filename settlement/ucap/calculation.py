@@ -1,0 +1,163 @@
+"""A study's ratings and its translation of local requirements, as unsaved rows."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from outages.fleet.models import Resource
+from outages.plans.selectors import local_areas_in
+from outages.platform.clock import date_text, market_date
+from outages.platform.database import consistent_read
+from outages.platform.errors import RuleBroken
+from outages.platform.progress import Report, part_of
+from outages.platform.units import MW_PLACES, round_half_up
+from outages.ratings.models import Nqc
+from outages.requests.models import Outage, nature_label
+from outages.tariff.months import Month
+from outages.tariff.parameters import describe, values_on
+from settlement.ucap import formulas
+from settlement.ucap.formulas import Rated
+from settlement.ucap.history import VARIABLE, Cause, Loss, group_of
+from settlement.ucap.models import Basis, Elcc, SeasonRating, Study
+from settlement.ucap.seasons import Method, is_peak_month
+from settlement.ucap.years import Year, read_years
+
+COSTS_KEPT = 10
+NO_NQC = "With no NQC for a month, the latest earlier year's is assumed, and then PMax."
+RESCALED = "Where a resource has fewer years, the weights of the rest are rescaled (assumed)."
+
+
+@dataclass(frozen=True)
+class Result:
+    ratings: list[SeasonRating]
+    notes: list[str]
+    values: list[dict[str, str]]
+    local: list[dict[str, str]]
+
+
+def _text(value: Fraction | Decimal) -> str:
+    return str(round_half_up(Fraction(value), 4))
+
+
+def calculate(study: Study, report: Report) -> Result:
+    with consistent_read():
+        values, fleet = values_on(date(study.year, 1, 1)), list(Resource.objects.all())
+        found = list(read_years(study, fleet, values, part_of(report, 0, 0.9)))
+        years, notes = [year for year, _ in found if year], [note for _, note in found]
+        if not years:
+            raise RuleBroken.because("no_history", " ".join(["No season can be assessed.", *notes]))
+        rater = _Rater(study, years)
+        ratings = [rater.rate(each, is_peak) for each in fleet for is_peak in (True, False)]
+        _label_costs(ratings)
+        local = list(_translate(study.year, [each for each in ratings if each.season == "peak"]))
+    notes += [NO_NQC] + [RESCALED] * (study.method == Method.CAISO)
+    return Result(ratings, notes, [describe(each) for each in values.used.values()], local)
+
+
+class _Rater:
+    def __init__(self, study: Study, years: list[Year]) -> None:
+        self.study, self.years = study, years
+        nqc = Nqc.objects.filter(month_date__year__lte=study.year).order_by("month_date")
+        self.nqc = {(e.resource_id, Month(study.year, e.month_date.month)): e.mw for e in nqc}
+        elcc = Elcc.objects.filter(month_date__year=study.year)
+        self.elcc = {(each.technology, each.month): each.elcc_pct for each in elcc}
+
+    def _history(self, unit: Resource, is_peak: bool) -> list[tuple[Year, Loss]]:
+        is_caiso = self.study.method == Method.CAISO
+        if is_caiso and unit.technology in VARIABLE:
+            return []
+        key = group_of(unit) if is_caiso else unit.pk
+        own = (year for year in self.years if year.season.is_peak == is_peak)
+        return [(year, year.losses[key]) for year in own if key in year.losses]
+
+    def rate(self, unit: Resource, is_peak: bool) -> SeasonRating:
+        method, history = self.study.method, self._history(unit, is_peak)
+        months = [
+            Month(self.study.year, n) for n in range(1, 13) if is_peak_month(method, n) == is_peak
+        ]
+        nqc = {month: Fraction(self.nqc.get((unit.pk, month), unit.pmax_mw)) for month in months}
+        pmax, top = Fraction(unit.pmax_mw), max(months, key=nqc.__getitem__)
+        weights, factor = [year.weight for year, _ in history], None
+        if history:
+            factor = max(
+                formulas.weighted([loss.availability for _, loss in history], weights), Fraction(0)
+            )
+            ucap = {
+                month: factor * (mw if method == Method.CAISO else pmax)
+                for month, mw in nqc.items()
+            }
+            basis = Basis.IMPORTS if unit.is_external and method == Method.CAISO else Basis.OUTAGES
+        else:
+            elcc = {
+                m: pct for m in months if (pct := self.elcc.get((unit.technology, m))) is not None
+            }
+            ucap = nqc | {month: pmax * Fraction(pct) / 100 for month, pct in elcc.items()}
+            basis = Basis.ELCC if elcc else Basis.NQC
+        return SeasonRating(
+            resource=unit,
+            sc_id=unit.sc_id,
+            season="peak" if is_peak else "off_peak",
+            basis=basis,
+            factor_pct=None if factor is None else round_half_up(100 * factor, 4),
+            nqc_mw=round_half_up(nqc[top], MW_PLACES),
+            ucap_mw=round_half_up(ucap[top], MW_PLACES),
+            months=[
+                {"month": str(each), "nqc_mw": _text(nqc[each]), "ucap_mw": _text(ucap[each])}
+                for each in months
+            ],
+            years=[
+                {
+                    "season": year.season.label,
+                    "hours": year.hours,
+                    "factor_pct": _text(100 * loss.availability),
+                    "weight_pct": _text(Fraction(100 * year.weight, sum(weights))),
+                }
+                for year, loss in history
+            ],
+            costs=_costs(history, nqc[top] if method == Method.CAISO else pmax),
+        )
+
+
+def _costs(history: list[tuple[Year, Loss]], base_mw: Fraction) -> list[dict[str, object]]:
+    """What each cause takes from UCAP. All of them together are the whole difference."""
+    costs, total = defaultdict[Cause, Fraction](Fraction), sum(year.weight for year, _ in history)
+    for year, loss in history:
+        for cause, watt_seconds in loss.causes.items():
+            costs[cause] += base_mw * year.weight * watt_seconds / (total * loss.possible)
+    largest = sorted((each for each in costs if costs[each]), key=lambda e: (-costs[e], str(e)))
+    return [
+        {"outage": each if isinstance(each, int) else None, "label": each, "mw": _text(costs[each])}
+        for each in largest[:COSTS_KEPT]
+    ]
+
+
+def _label_costs(ratings: list[SeasonRating]) -> None:
+    costs = [cost for rating in ratings for cost in rating.costs if cost["outage"]]
+    outages = Outage.objects.select_related("resource").in_bulk({cost["outage"] for cost in costs})
+    for cost in costs:
+        outage = outages[cost["outage"]]
+        day = date_text(market_date(outage.start_at))
+        cost["label"] = f"{outage}, {nature_label(outage.nature_of_work).lower()}, from {day}"
+
+
+def _translate(year: int, ratings: list[SeasonRating]) -> Iterator[dict[str, str]]:
+    areas = local_areas_in(year)
+    fleets: Mapping[str, list[Rated]] = defaultdict(list)
+    for each in ratings:
+        if (area := areas.get(each.resource.local_area.casefold())) and each.nqc_mw:
+            fleets[area.tac_area.upper()].append(
+                Rated(Fraction(each.nqc_mw), Fraction(each.ucap_mw))
+            )
+    for name, fleet in sorted(fleets.items()):
+        own = (area.requirement_mw for area in areas.values() if area.tac_area.upper() == name)
+        if requirement_mw := Fraction(sum(own)):
+            ucap_mw = formulas.to_ucap(requirement_mw, fleet)
+            yield {
+                "tac_area": name,
+                "requirement_mw": _text(requirement_mw),
+                "ucap_mw": _text(ucap_mw),
+                "least_nqc_mw": _text(formulas.least_nqc(ucap_mw, fleet)),
+            }

@@ -1,0 +1,49 @@
+"""Lists of assessed hours, in the layout of the CPUC staff's files."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from outages.platform.files import cells
+from outages.platform.files.findings import Findings
+from outages.platform.files.reader import Column, read_table
+from outages.platform.progress import silent
+from settlement.availability.pieces import Integers
+from settlement.ucap.formulas import merged
+
+
+def _wall_clock(text: str, context: cells.Context) -> int:
+    """Those files give every day 24 rows, so the hour that spring skips is no mistake there."""
+    return cells.epoch_seconds(text, replace(context, warn=lambda message: None))
+
+
+COLUMNS = (
+    Column("START DATETIME", _wall_clock, pl.Int64, alias="start"),
+    Column("END DATETIME", _wall_clock, pl.Int64, alias="end"),
+    Column("DEMAND HOUR", cells.yes_or_no, pl.Boolean, optional=True, alias="is_assessed"),
+    Column("SEASON", None, optional=True),
+)
+
+
+def check_order(rows: pl.DataFrame, findings: Findings) -> None:
+    backwards = rows.filter(pl.col("end") < pl.col("start"))
+    findings.reject(backwards, "END DATETIME", lambda row: "It is before the start.")
+    findings.refuse_if_any()
+
+
+def assessed(rows: pl.DataFrame) -> pl.DataFrame:
+    """A list with no DEMAND HOUR column names only the assessed hours."""
+    return rows.filter(pl.col("is_assessed").fill_null(True))
+
+
+def read_windows(path: Path, findings: Findings) -> Integers:
+    rows = None
+    try:
+        rows = read_table(path.read_bytes(), COLUMNS, file=0, findings=findings, report=silent)
+    except OSError as error:
+        findings.error(f"The file cannot be read: {error.strerror}.", file=0)
+    findings.refuse_if_any()
+    assert rows is not None
+    check_order(rows, findings)
+    return merged(assessed(rows).select("start", "end").iter_rows())

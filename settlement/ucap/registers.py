@@ -1,0 +1,42 @@
+from outages.platform.accounts.models import Role
+from outages.platform.web.middleware import PageRequest
+from outages.platform.web.tabs import Tab, tabs_of
+from outages.registers.register import PUBLIC, Register, Section, declare
+from settlement.ucap.models import Elcc, TransmissionCut
+
+ANALYSTS = (Role.SETTLEMENT, Role.ADMIN)
+
+
+def ucap_tabs(request: PageRequest) -> list[Tab]:
+    names = {"study-list": "Studies", "exemptoutage-list": "Exempt outages"}
+    names |= {"ucap-inputs": "Hours and net load"}
+    return tabs_of(request, names | {f"{each.name}-list": each.title for each in (ELCC, CUTS)})
+
+
+SECTION = Section("UCAP (a proposal)", "ucap", ucap_tabs)
+ELCC = declare(
+    Register(
+        kind="elcc",
+        model=Elcc,
+        section=SECTION,
+        title="ELCC",
+        lead="The share of PMax that wind and solar count for. With none on file, NQC stands in.",
+        key=("technology", "month_date"),
+        values=("elcc_pct",),
+        sc_path=PUBLIC,
+        keepers=ANALYSTS,
+    )
+)
+CUTS = declare(
+    Register(
+        kind="transmission_cuts",
+        model=TransmissionCut,
+        section=SECTION,
+        title="Transmission cuts",
+        lead="MW of an import that did not flow. Only cuts of non-firm transmission lower UCAP.",
+        key=("resource", "start_at"),
+        values=("end_at", "mw", "firm"),
+        sc_path="resource__sc",
+        keepers=ANALYSTS,
+    )
+)

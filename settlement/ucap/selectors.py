@@ -1,0 +1,48 @@
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db.models import Count, Max, Min, QuerySet
+
+from outages.platform.accounts.actors import Actor
+from settlement.ucap.models import (
+    DynamicLimit,
+    ExemptOutage,
+    ListedHour,
+    NetLoad,
+    SeasonRating,
+    Study,
+)
+
+
+def studies_for(actor: Actor) -> QuerySet[Study]:
+    return Study.objects.select_related("job")
+
+
+def ratings_for(actor: Actor) -> QuerySet[SeasonRating]:
+    return actor.restrict(SeasonRating.objects.select_related("resource", "sc"), "sc")
+
+
+def exemptions_for(actor: Actor) -> QuerySet[ExemptOutage]:
+    rows = ExemptOutage.objects.select_related("outage__resource__sc", "filed_by", "decided_by")
+    return actor.restrict(rows, "outage__resource__sc")
+
+
+@dataclass(frozen=True)
+class Extent:
+    kind: str
+    title: str
+    count: int
+    first_at: datetime | None
+    last_at: datetime | None
+
+
+def inputs_for(actor: Actor) -> list[Extent]:
+    tables = {
+        ("net_load", "Hours of net load and reserves"): NetLoad.objects.all(),
+        ("ucap_hours", "Listed hours"): ListedHour.objects.all(),
+        ("dynamic_limits", "Dynamic limits"): actor.restrict(
+            DynamicLimit.objects.all(), "resource__sc"
+        ),
+    }
+    extent = {"count": Count("pk"), "first_at": Min("start_at"), "last_at": Max("start_at")}
+    return [Extent(*names, **rows.aggregate(**extent)) for names, rows in tables.items()]

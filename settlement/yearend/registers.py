@@ -1,0 +1,19 @@
+from outages.platform.accounts.models import Role
+from outages.registers.register import STAFF_ONLY, Register, Section, declare
+from settlement.statements.navigation import section_tabs
+from settlement.yearend.models import LoadShare
+
+LOAD_SHARES = declare(
+    Register(
+        kind="load_shares",
+        model=LoadShare,
+        section=Section("Settlement", "settlement", section_tabs),
+        title="Load shares",
+        lead="What December leaves in the pools goes to LSEs by these.",
+        key=("year", "lse"),
+        values=("load_mwh", "flexible_obligation_mw"),
+        sc_path=STAFF_ONLY,
+        keepers=(Role.SETTLEMENT, Role.ADMIN),
+        saved="It is saved. A December that is already computed needs another run to take it in.",
+    )
+)
