@@ -160,7 +160,7 @@ class Standing:
 
     @cached_property
     def unreplaced(self) -> Daily:
-        return np.maximum(self.on_maintenance - self._credit(Shortfall.REPLACEMENT), 0)
+        return self.on_maintenance - np.minimum(self.on_maintenance, self._credit("replacement"))
 
     def deficiencies(self) -> Iterator[Finding]:
         for test in (each for each in self.tests if each.short_mw):
