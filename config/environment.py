@@ -14,12 +14,17 @@ from django.core.exceptions import ImproperlyConfigured
 
 ROOT = Path(__file__).resolve().parent.parent
 CHECKOUT = ROOT if (ROOT / "manage.py").exists() else None
+COMMAND = "./run" if CHECKOUT else "radesk"
 DEMO_SCHEMA = "radesk_demo"
 SMTP_PORTS = {"smtp": 25, "smtp+tls": 587, "smtps": 465}
 
 
 def flag(name: str) -> bool:
     return os.environ.get(name, "").lower() in {"1", "true", "yes"}
+
+
+def names(variable: str) -> list[str]:
+    return os.environ.get(variable, "").lower().replace(",", " ").split()
 
 
 def home(*, demo: bool) -> Path:
@@ -53,7 +58,7 @@ def database(folder: Path, *, demo: bool) -> dict[str, Any]:
             "NAME": str(folder / "radesk.sqlite3"),
             "OPTIONS": {
                 "transaction_mode": "IMMEDIATE",
-                "timeout": 60,
+                "timeout": 600,  # A filing outwaits the longest load.
                 "init_command": "PRAGMA journal_mode=WAL; PRAGMA cache_size=-65536",
             },
         }

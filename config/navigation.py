@@ -28,9 +28,11 @@ SECTIONS = (
     ("Ratings", "ratings", EVERYONE),
     ("Requirements", "requirement-list", (Role.COORDINATOR, *OVERSEERS)),
     ("Market values", "parameter-list", EVERYONE),
+    ("Uploads", "upload-list", EVERYONE),
     ("Audit trail", "entry-list", OVERSEERS),
     ("Users", "user-list", OVERSEERS),
     ("Organisations", "organisation-list", OVERSEERS),
+    ("Webhooks", "webhook-list", OVERSEERS),
 )
 
 

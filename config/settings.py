@@ -31,6 +31,10 @@ INSTALLED_APPS = [
     "outages.platform.jobs",
     "outages.platform.files",
     "outages.platform.notices",
+    "outages.platform.uploads",
+    "outages.platform.saved",
+    "outages.platform.webhooks",
+    "drf_spectacular_sidecar",
     "outages.tariff",
     "outages.fleet",
     "outages.registers",
@@ -52,6 +56,7 @@ INSTALLED_APPS = [
     "settlement.comparison",
     "settlement.ucap",
     "settlement.quotes",
+    "settlement.estimates",
     "config",
 ]
 
@@ -69,6 +74,7 @@ MIDDLEWARE = [
 ]
 
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000  # The cover form has a field for each of an SC's resources.
+DATA_UPLOAD_MAX_NUMBER_FILES = 400  # A year of daily reports.
 ROOT_URLCONF = "config.urls"
 FORM_RENDERER = "outages.platform.web.forms.Renderer"
 TEMPLATES = [
@@ -76,7 +82,7 @@ TEMPLATES = [
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["outages.platform.web.tags"],
+            "builtins": ["outages.platform.web.tags", "outages.platform.saved.tags"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.messages.context_processors.messages",
@@ -125,8 +131,20 @@ REST_FRAMEWORK = {
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "outages.platform.api.paging.Paging",
     "EXCEPTION_HANDLER": "outages.platform.api.errors.handle_exception",
+    "DEFAULT_SCHEMA_CLASS": "outages.platform.api.schema.Schema",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
+SPECTACULAR_SETTINGS = {
+    "TITLE": "RA Desk",
+    "VERSION": "1",
+    "DESCRIPTION": "Times are ISO 8601, and Pacific if they have no zone. MW and money are "
+    "strings. To try a route, choose Authorize and give `Token KEY`, with a key of your own.",
+    "OAS_VERSION": "3.1.0",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_GENERATE_CHOICE_DESCRIPTION": False,
+    "POSTPROCESSING_HOOKS": [],
+}
+WEBHOOK_HOSTS = environment.names("RADESK_WEBHOOK_HOSTS") + ["hooks.radesk.example"] * DEMO
 
 CELERY_TASK_DEFAULT_QUEUE = environment.queue_name(DATABASES["default"]["NAME"], demo=DEMO)
 if redis_url := environment.redis_url():
@@ -163,6 +181,8 @@ CELERY_BEAT_SCHEDULE = {
         "substitution.approve_automatically": 60,
         "substitution.lapse_overdue": 60,
         "substitution.send_reminders": 60,
+        "uploads.expire": 3600,
+        "webhooks.deliver": 5,
     }.items()
 }
 

@@ -4,7 +4,10 @@ from rest_framework.viewsets import ViewSetMixin
 
 from config import health, sign_in
 from config.home import views as home
+from config.home.api import WorklistEndpoint
 from config.queue.api import QueueEndpoint
+from config.search.api import SearchEndpoint
+from config.search.views import search_page
 from outages.discussion.api import AttachmentEndpoint, DiscussionRoutes
 from outages.fleet.api import ExemptionEndpoint, ResourceEndpoint
 from outages.plans.api import DeficiencyEndpoint, PlanEndpoint, ShowingEndpoint
@@ -12,8 +15,12 @@ from outages.platform.accounts.api import OrganisationEndpoint, TokenEndpoint, U
 from outages.platform.api.errors import no_such_route
 from outages.platform.audit.api import EntryEndpoint
 from outages.platform.notices.api import NoticeEndpoint
+from outages.platform.saved.api import SavedFilterEndpoint
+from outages.platform.uploads.api import UploadEndpoint
+from outages.platform.webhooks.api import WebhookEndpoint
 from outages.ratings.api import RatingEndpoint
 from outages.registers import api as registers
+from outages.requests import calendar_feed
 from outages.requests.api import ChangeEndpoint, HeadroomEndpoint, OutageEndpoint
 from outages.requirements.api import RequirementEndpoint
 from outages.reviews.api import ExplanationEndpoint, ReviewEndpoint, ReviewRoutes
@@ -76,6 +83,11 @@ ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "organisations": OrganisationEndpoint,
     "tokens": TokenEndpoint,
     "notices": NoticeEndpoint,
+    "uploads": UploadEndpoint,
+    "saved-filters": SavedFilterEndpoint,
+    "webhooks": WebhookEndpoint,
+    "search": SearchEndpoint,
+    "worklist": WorklistEndpoint,
 }
 api = SimpleRouter()
 for prefix, endpoint in ENDPOINTS.items():
@@ -84,12 +96,18 @@ for prefix, endpoint in ENDPOINTS.items():
 urlpatterns = [
     path("", home.home, name="home"),
     path("queue/", home.queue, name="queue"),
+    path("search/", search_page, name="search"),
+    path("calendar/<slug:key>.ics", calendar_feed.feed, name="calendar"),
     path("healthz", health.healthz, name="healthz"),
     path("sign-in/", sign_in.SignInView.as_view(), name="sign-in"),
     path("sign-in/demo/", sign_in.demo_sign_in, name="demo-sign-in"),
     path("", include("outages.platform.accounts.views")),
     path("", include("outages.platform.audit.views")),
     path("", include("outages.platform.notices.views")),
+    path("", include("outages.platform.uploads.views")),
+    path("", include("outages.platform.saved.views")),
+    path("", include("outages.platform.webhooks.views")),
+    path("", include("outages.platform.api.views")),
     path("", include("outages.tariff.views")),
     path("", include("outages.fleet.views")),
     path("", include("outages.requests.views")),

@@ -7,8 +7,9 @@ from rest_framework.response import Response
 
 from outages.fleet.selectors import resource_named
 from outages.platform.accounts.models import Role
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint, RecordEndpoint
-from outages.platform.api.fields import CheckSerializer
+from outages.platform.api.fields import CheckSerializer, ChecksSerializer
 from outages.platform.errors import Forbidden
 from outages.requests.api.serializers import QuoteSerializer, ShareSerializer
 from outages.requests.models import Outage
@@ -63,6 +64,7 @@ class SubstitutionEndpoint(RecordEndpoint):
             raise Forbidden.because("role", "This is for the SC that asked, and for CAISO's staff.")
         return substitution
 
+    @describe("Ask for cover", body=CoverSerializer)
     def create(self, request: Request) -> Response:
         outage, cover = self._cover()
         filed = services.file_substitution(
@@ -70,6 +72,7 @@ class SubstitutionEndpoint(RecordEndpoint):
         )
         return self.answer(filed, 201)
 
+    @describe("Preview a request", body=CoverSerializer, answer=PreviewSerializer)
     @action(detail=False, methods=["post"])
     def preview(self, request: Request) -> Response:
         outage, cover = self._cover()
@@ -88,6 +91,7 @@ class SubstitutionEndpoint(RecordEndpoint):
         self._whole()
         return super().history(request, **lookup)
 
+    @describe("List the checks for its approval", answer=ChecksSerializer)
     @action(detail=True)
     def checks(self, request: Request, pk: str) -> Response:
         lifecycle.APPROVE.require_state(self.get_object())
@@ -140,6 +144,9 @@ class SubstitutionEndpoint(RecordEndpoint):
 class CoverRoutes(Endpoint):
     """Added to the routes of an outage."""
 
+    @describe(
+        "Find the cheapest cover", answer=serializers.PricedFindingSerializer, query=FinderForm
+    )
     @action(detail=True, url_path="find-cover")
     def find_cover(self, request: Request, pk: str) -> Response:
         outage = self.get_object()
@@ -148,9 +155,13 @@ class CoverRoutes(Endpoint):
         found = find_cover(outage, now=self.now, product=query["product"], end_at=query["end"])
         price = prices.quote_covers(outage, found.covers, now=self.now)
         return Response(
-            {**serializers.FindingSerializer(found).data, "price": QuoteSerializer(price).data}
+            {
+                **serializers.FindingSerializer(found).data,
+                "price": price and QuoteSerializer(price).data,
+            }
         )
 
+    @describe("Rank the starts for a job", rows=serializers.SlotSerializer, query=WindowForm)
     @action(detail=False, url_path="best-window")
     def best_window(self, request: Request) -> Response:
         self.actor.require(Role.SC)

@@ -18,6 +18,7 @@ from outages.platform.files.loading import Batch, Loader, Outcome
 from outages.platform.files.reader import Column
 from outages.platform.units import from_watts
 from outages.requests.models import IN_EFFECT, Outage
+from substitution import uploads
 from substitution.models import CoveredProduct, Status, Substitute, Substitution
 from substitution.selectors import moves_of
 
@@ -169,3 +170,4 @@ def store(batch: Batch) -> Outcome:
 
 
 loading.register("substitutions", Loader(COLUMNS, store))
+loading.register_filing("substitutions", Loader(uploads.COLUMNS, uploads.store))

@@ -26,6 +26,11 @@ OF_THE_ASKER = ("outage", "filed_by", "decided_by", "reason")
 
 
 class ConsentSerializer(serializers.Serializer[Any]):
+    sometimes_null = (
+        *("offer", "confirmed_at"),
+        *("release_asked_by", "release_asked_from", "released_from"),
+    )
+
     resource = serializers.CharField()
     sc = Code(source="resource.sc")
     offer = serializers.IntegerField(source="offer_id")
@@ -38,6 +43,8 @@ class ConsentSerializer(serializers.Serializer[Any]):
 
 
 class SubstitutionSerializer(RequestSerializer):
+    sometimes_null = OF_THE_ASKER
+
     requested_start = Instant(source="requested_start_at")
     substitutes = ShareSerializer(many=True)
     consents = ConsentSerializer(many=True, source="substitutes")
@@ -114,9 +121,13 @@ class PreviewSerializer(serializers.Serializer[Any]):
 class FindingSerializer(serializers.Serializer[Any]):
     requests = TermsSerializer(many=True, source="covers")
     candidates = CandidateSerializer(many=True)
-    need = Curve()
-    missing = Curve()
+    need = Curve(allow_null=True)
+    missing = Curve(allow_null=True)
     is_cut_short = serializers.BooleanField()
+
+
+class PricedFindingSerializer(FindingSerializer):
+    price = QuoteSerializer(allow_null=True)
 
 
 class ReleaseSerializer(ReasonSerializer):
@@ -131,7 +142,7 @@ class SlotSerializer(serializers.Serializer[Any]):
     start = Instant(source="start_at")
     end = Instant(source="end_at")
     kinds = serializers.ListField(child=serializers.CharField())
-    last_at = Instant()
+    last_at = Instant(allow_null=True)
     replace_mw = Megawatts()
     charge_usd = Dollars()
     uncovered_usd = Dollars()

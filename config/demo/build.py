@@ -7,6 +7,7 @@ from random import Random
 from django.db import transaction
 
 from config.demo.accounts import ONE_CLICK, SCS, UNSTAFFED_SC, sc_username
+from config.demo.conveniences import write_conveniences
 from config.demo.fleet import FAULTS as FAULTS
 from config.demo.fleet import Fleet, Unit, invent_fleet, load_fleet
 from config.demo.market import write_market
@@ -70,6 +71,7 @@ def build_demo(*, now: datetime, report: Report = silent) -> None:
     check_freshness(now=now)
     _open_inboxes(actors, now)
     refresh_forecast(now=now)
+    write_conveniences(actors, fleet["NORTH", "HYD1"], now)
 
 
 def _add_people(now: datetime) -> dict[str, Actor]:

@@ -18,6 +18,7 @@ from outages.platform.checks import Check
 from outages.platform.clock import DAY, market_date, time_text
 from outages.platform.notices.selectors import failing_mail
 from outages.platform.units import count_text
+from outages.platform.webhooks.models import Delivery, Webhook
 from outages.tariff.parameters import catalogue, values_on
 
 
@@ -50,7 +51,7 @@ def _for_auditor(actor: Actor, now: datetime) -> Iterator[Item]:
 
 def _for_admin(actor: Actor, now: datetime) -> Iterator[Item]:
     if not Resource.objects.exists():
-        detail = "Add them one by one, or with ./run load resources FILE."
+        detail = "Add them one by one, or upload a file of them."
         yield Item("Register the fleet's resources", detail, reverse("resource-new"), "Add")
     active = User.objects.filter(is_active=True)
     for role in (Role.COORDINATOR, Role.SETTLEMENT):
@@ -74,6 +75,10 @@ def _for_admin(actor: Actor, now: datetime) -> Iterator[Item]:
     ):
         title = f"E-mail to {failing.user} is not getting through"
         yield Item(title, failing.mail_error, failing.user.get_absolute_url(), "Open")
+    stuck = Delivery.objects.filter(attempts__gte=3).exclude(status="delivered")
+    for webhook in Webhook.objects.filter(is_active=True, pk__in=stuck.values("webhook")):
+        title = f"{webhook} is not getting through"
+        yield Item(title, webhook.url, webhook.get_absolute_url(), "Open")
     values = values_on(market_date(now))
     if assumed := [catalogue()[name].label for name in values.in_force if values.is_assumed(name)]:
         title = f"Check {count_text(len(assumed), 'assumed market value')}"

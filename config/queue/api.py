@@ -11,11 +11,14 @@ from config.queue.forms import QueueFilters
 from config.queue.items import queue_items
 from outages.platform.accounts.actors import STAFF
 from outages.platform.accounts.models import Role
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint
-from outages.platform.api.fields import Instant, Megawatts, ReasonSerializer
+from outages.platform.api.fields import Instant, Megawatts, ProblemSerializer, ReasonSerializer
 
 
 class ItemSerializer(serializers.Serializer[Any]):
+    sometimes_null = ("version", "decide_by_at", "opens_date", "mw")
+
     type = serializers.CharField()
     id = serializers.IntegerField(source="record.pk")
     version = serializers.IntegerField()
@@ -42,12 +45,27 @@ class BulkSerializer(ReasonSerializer):
     requests = serializers.ListField(child=ChoiceSerializer(), max_length=MOST_AT_ONCE)
 
 
+class DecisionSerializer(serializers.Serializer[Any]):
+    type = serializers.CharField()
+    id = serializers.IntegerField()
+    status = serializers.CharField(allow_null=True)
+    errors = ProblemSerializer(many=True)  # type: ignore[assignment]
+
+
+class DecisionsSerializer(serializers.Serializer[Any]):
+    results = DecisionSerializer(many=True)
+
+
 class QueueEndpoint(Endpoint):
+    @describe("List what awaits a decision", rows=ItemSerializer, query=QueueFilters)
     def list(self, request: Request) -> Response:
         self.actor.require(*STAFF)
         items = queue_items(self.actor, now=self.now, **self.query(QueueFilters).cleaned_data)
         return self.whole_list(items, ItemSerializer)
 
+    @describe(
+        "Decide several, each on its own checks", body=BulkSerializer, answer=DecisionsSerializer
+    )
     @action(detail=False, methods=["post"])
     def decide(self, request: Request) -> Response:
         self.actor.require(Role.COORDINATOR)

@@ -5,6 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
+from outages.fleet.areas import area_key
 from outages.fleet.models import Resource
 from outages.platform.accounts.actors import STAFF, Actor
 from outages.platform.clock import DAY, market_date, wall_clock
@@ -106,7 +107,7 @@ def _matches(item: Item, filters: dict[str, Any], now: datetime) -> bool:
         "kind": lambda kind: kind in (item.kind, item.type),
         "status": lambda status: record.status == status,
         "sc": lambda code: resource.sc.code == code,
-        "area": lambda area: resource.local_area.casefold() == area.casefold(),
+        "area": lambda area: area_key(resource.local_area) == area_key(area),
         "within_days": lambda days: item.decide_by_at <= now + days * DAY,
         "day": lambda day: (
             record.start_at < wall_clock(day, 24) and record.end_at > wall_clock(day)

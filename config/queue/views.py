@@ -10,12 +10,12 @@ from config.queue.forms import BulkForm, QueueFilters
 from config.queue.items import Item, queue_items
 from outages.platform.accounts.actors import STAFF
 from outages.platform.accounts.models import Role
-from outages.platform.audit.trail import plain
 from outages.platform.clock import DAY
 from outages.platform.units import count_text
+from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.filters import offer_scs
 from outages.platform.web.forms import posted, refusals_into
-from outages.platform.web.lists import PAGE_ROWS, csv_response
+from outages.platform.web.lists import PAGE_ROWS
 from outages.platform.web.middleware import PageRequest
 from outages.requests.filters import offer_areas
 
@@ -33,8 +33,8 @@ def queue(request: PageRequest) -> HttpResponse:
     offer_scs(filters, actor)
     offer_areas(filters, actor)
     items = queue_items(actor, now=now, **filters.cleaned_data) if filters.is_valid() else []
-    if request.GET.get("export") == "csv":
-        return csv_response("queue", _rows(items))
+    if wants_export(request):
+        return export_response(request, "queue", _rows(items))
     context = {
         "filters": filters,
         "form": form,
@@ -72,4 +72,4 @@ def _rows(items: list[Item]) -> Iterator[list[object]]:
             *(item.type, record.pk, resource, resource.sc, item.kind, record.status),
             *(record.received_at, item.decide_by_at, record.end_at, item.mw),
         )
-        yield [plain(cell) for cell in cells]
+        yield list(cells)

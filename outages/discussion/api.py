@@ -11,6 +11,7 @@ from outages.discussion import selectors, services
 from outages.discussion.downloads import download
 from outages.discussion.models import Attachment, Comment
 from outages.platform.accounts.models import User
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint
 from outages.platform.api.fields import MAX_TEXT, RecordSerializer
 
@@ -40,6 +41,10 @@ class UploadSerializer(serializers.Serializer[Any]):
 class DiscussionRoutes(Endpoint):
     """Added to the routes of an outage."""
 
+    @describe(
+        "Add a comment", method="POST", body=CommentSerializer, answer=CommentSerializer, status=201
+    )
+    @describe("List its comments", pages=CommentSerializer)
     @action(detail=True, methods=["get", "post"])
     def comments(self, request: Request, pk: str) -> Response:
         outage = self.get_object()
@@ -50,6 +55,14 @@ class DiscussionRoutes(Endpoint):
         comment = services.add_comment(actor=self.actor, now=self.now, outage=outage, **body)
         return Response(CommentSerializer(comment).data, 201)
 
+    @describe(
+        "Attach a file",
+        method="POST",
+        body=UploadSerializer,
+        answer=AttachmentSerializer,
+        status=201,
+    )
+    @describe("List its attachments", pages=AttachmentSerializer)
     @action(detail=True, methods=["get", "post"], parser_classes=[MultiPartParser])
     def attachments(self, request: Request, pk: str) -> Response:
         outage = self.get_object()
@@ -66,6 +79,7 @@ class AttachmentEndpoint(mixins.RetrieveModelMixin, Endpoint):
     records = staticmethod(selectors.attachments_for)
     serializer_class = AttachmentSerializer
 
+    @describe("Download it", media=["*/*"])
     @action(detail=True)
     def content(self, request: Request, pk: str) -> FileResponse:
         return download(self.get_object())

@@ -8,6 +8,7 @@ from outages.fleet.filters import ResourceFilters
 from outages.fleet.models import Commitment, Exemption, Resource, SupplyPlan
 from outages.platform.accounts.models import Role
 from outages.platform.accounts.selectors import all_scs
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import ReadEndpoint, RecordEndpoint
 from outages.platform.api.fields import Code, PeriodSerializer, RecordSerializer
 
@@ -68,11 +69,13 @@ class ResourceEndpoint(RecordEndpoint):
             )
         )
 
+    @describe("List its supply plans", pages=SupplyPlanSerializer)
     @action(detail=True, url_path="supply-plans")
     def supply_plans(self, request: Request, code: str) -> Response:
         plans = self.get_object().supply_plans.select_related("lse")
         return self.listing(plans, SupplyPlanSerializer)
 
+    @describe("List its rows in the ledger", pages=CommitmentSerializer)
     @action(detail=True)
     def commitments(self, request: Request, code: str) -> Response:
         return self.listing(self.get_object().commitments.all(), CommitmentSerializer)
@@ -81,6 +84,7 @@ class ResourceEndpoint(RecordEndpoint):
 class ExemptionEndpoint(ReadEndpoint):
     records = staticmethod(selectors.exemptions_for)
     serializer_class = ExemptionSerializer
+    changed_with = {"resource": "resource"}
 
     def create(self, request: Request) -> Response:
         self.actor.require(Role.ADMIN)

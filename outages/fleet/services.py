@@ -6,6 +6,7 @@ from typing import Any
 from django.db import transaction
 
 from outages.fleet import ledger
+from outages.fleet.areas import area_name
 from outages.fleet.models import Exemption, Resource
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
@@ -34,12 +35,16 @@ EDITABLE = (
 )
 
 
+def _spelled(fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: area_name(v) if name == "local_area" else v for name, v in fields.items()}
+
+
 @transaction.atomic
 def create_resource(*, actor: Actor, now: datetime, code: str, **details: Any) -> Resource:
     """`details` are the EDITABLE fields."""
     actor.require(Role.ADMIN)
     lock_name(LOAD_LOCK)  # A load could be adding the same ID.
-    return trail.create(Resource(code=code, **details), actor=actor, now=now)
+    return trail.create(Resource(code=code, **_spelled(details)), actor=actor, now=now)
 
 
 @transaction.atomic
@@ -48,7 +53,7 @@ def update_resource(
 ) -> Resource:
     actor.require(Role.ADMIN)
     resource = ledger.lock_resources([resource.pk])[resource.pk]
-    return trail.update(resource, changes, allowed=EDITABLE, actor=actor, now=now)
+    return trail.update(resource, _spelled(changes), allowed=EDITABLE, actor=actor, now=now)
 
 
 @transaction.atomic

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from outages.fleet.areas import area_key
 from outages.fleet.models import Resource
 from outages.platform.units import mw_text
 
@@ -36,5 +37,5 @@ def share_fault(
 
 
 def in_same_area(resource: Resource, substitute: Resource) -> bool:
-    area = resource.local_area.casefold()
-    return bool(area) and substitute.local_area.casefold() == area
+    area = area_key(resource.local_area)
+    return bool(area) and area_key(substitute.local_area) == area

@@ -15,10 +15,12 @@ from outages.plans.services import review
 from outages.plans.standings import results_for
 from outages.plans.validation import Filing
 from outages.platform.accounts.models import Role
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint, RecordEndpoint
 from outages.platform.api.fields import (
     MAX_TEXT,
     CheckSerializer,
+    ChecksSerializer,
     Code,
     Instant,
     Megawatts,
@@ -88,15 +90,18 @@ class PlanEndpoint(RecordEndpoint):
         rows = files.rows_from(stated, party, period)
         return Filing(party=party, period=period, rows=rows, good_cause=body["good_cause"])
 
+    @describe("File a plan", body=FilingSerializer)
     def create(self, request: Request) -> Response:
         plan = services.file_plan(actor=self.actor, now=self.now, filing=self._filing())
         return self.answer(plan, 201)
 
+    @describe("Preview a plan", body=FilingSerializer, answer=ChecksSerializer)
     @action(detail=False, methods=["post"])
     def preview(self, request: Request) -> Response:
         checks = services.preview_plan(actor=self.actor, now=self.now, filing=self._filing())
         return Response({"checks": CheckSerializer(checks, many=True).data})
 
+    @describe("List its rows", pages=RowSerializer)
     @action(detail=True, pagination_class=PagingInStoredOrder)
     def rows(self, request: Request, pk: str) -> Response:
         return self.listing(selectors.rows_of(self.get_object()), RowSerializer)
@@ -149,6 +154,7 @@ class ShowingEndpoint(Endpoint):
         facts = {"period": period, "tests": tests, **vars(timetable_of(period))}
         return Response(ShowingSerializer(facts).data)
 
+    @describe("Evaluate it now", body=None)
     @action(detail=True, methods=["post"])
     def evaluate(self, request: Request, pk: str) -> Response:
         review.evaluate_showing(actor=self.actor, now=self.now, period=self._period(pk))

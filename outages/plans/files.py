@@ -7,6 +7,7 @@ from typing import Any
 from django.core.files.uploadedfile import UploadedFile
 
 from outages.fleet.loaders import supply_plans
+from outages.fleet.loaders.matching import nearest
 from outages.fleet.models import Resource
 from outages.plans.models import PlanRow
 from outages.plans.periods import Period
@@ -14,12 +15,14 @@ from outages.platform.accounts.models import Organisation, OrganisationKind
 from outages.platform.accounts.selectors import all_lses
 from outages.platform.audit.trail import plain
 from outages.platform.errors import Problem, RuleBroken
+from outages.platform.files.bundles import Given
 from outages.platform.files.findings import MOST_SHOWN, ROW, Findings
-from outages.platform.files.reader import read_table
-from outages.platform.progress import silent
+from outages.platform.files.limits import UPLOAD
+from outages.platform.files.loading import read_files
 from outages.platform.units import from_watts
 
 MAX_MEGABYTES, MOST_ROWS = 5, 20_000
+LIMITS = replace(UPLOAD, file_mb=32, total_mb=32, rows=5 * MOST_ROWS)
 TITLES = tuple(each.title for each in supply_plans.COLUMNS)
 AMOUNTS = ("system_mw", "local_mw", "flexible_mw")
 COLUMNS = tuple(
@@ -37,13 +40,12 @@ def stated_in(row: Stated) -> Stated:
 
 
 def read_upload(file: "UploadedFile[Any]") -> list[Stated]:
-    findings = Findings([file.name or "The file"])
     if (file.size or 0) > MAX_MEGABYTES * 2**20:
         raise RuleBroken.because("too_large", f"Keep it within {MAX_MEGABYTES} MB.", field="file")
-    table = read_table(file.read(), COLUMNS, file=0, findings=findings, report=silent)
-    findings.refuse_if_any()
-    assert table is not None
-    return [stated_in(row) for row in table.iter_rows(named=True)]
+    given = Given.in_memory(file.name or "The file", file.read())
+    parsed = read_files([given], COLUMNS, findings=Findings([]), within=LIMITS)
+    parsed.findings.refuse_if_any()
+    return [stated_in(row) for row in parsed.rows.iter_rows(named=True)]
 
 
 def rows_from(stated: Sequence[Stated], party: Organisation, period: Period) -> list[PlanRow]:
@@ -57,7 +59,8 @@ def rows_from(stated: Sequence[Stated], party: Organisation, period: Period) -> 
         code, buyer = each["resource_id"], each.get("lse") or ""
         resource, lse = resources.get(code.upper()), lses.get(buyer.upper()) if buyer else own_lse
         if not resource:
-            fault = f"no resource has the ID {code!r}"
+            near = nearest(code, resources)
+            fault = f"no resource has the ID {code!r}" + (f", but {near} is close" if near else "")
         elif buyer and (not lse or own_lse not in (None, lse)):
             fault = f"this is the plan of {own_lse}" if own_lse else f"no LSE has the ID {buyer!r}"
         else:
@@ -88,3 +91,7 @@ def cells_of(row: PlanRow) -> dict[str, Any]:
 def table_of(rows: Iterable[PlanRow]) -> Iterator[Sequence[object]]:
     yield TITLES
     yield from ([plain(cell) for cell in cells_of(row).values()] for row in rows)
+
+
+def same_rows(one: Iterable[PlanRow], other: Iterable[PlanRow]) -> bool:
+    return sorted(map(str, table_of(one))) == sorted(map(str, table_of(other)))

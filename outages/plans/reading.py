@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from outages.fleet import ledger
+from outages.fleet.areas import area_key
 from outages.fleet.models import GENERIC, Resource, Source
 from outages.plans import selectors
 from outages.plans.compliance import CATEGORY, FLEXIBLE, Daily, Evaluation, Holding, Need, Standing
@@ -59,7 +60,7 @@ def evaluate(period: Period, month: Month, *, is_settled: bool) -> Evaluation:
     def add(side: str, row: Any) -> None:
         if (key := (row.lse_id, row.resource_id)) not in holdings:
             unit, blank = resources[row.resource_id], np.zeros((2, 4, len(zeros)), np.int64)
-            area = areas.get(unit.local_area.casefold(), "")
+            area = areas.get(area_key(unit.local_area), "")
             holdings[key] = Holding(unit, area, blank[0], blank[1], zeros)
         sale = [to_watts(mw) for mw in (row.system_mw, row.local_mw, row.flexible_mw)]
         days = getattr(holdings[key], side)[:, _days(month, row.start_date, row.end_date)]

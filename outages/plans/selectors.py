@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 
+from outages.fleet.areas import area_key
 from outages.fleet.models import SupplyPlan
 from outages.plans.models import (
     Deficiency,
@@ -83,7 +84,7 @@ def sc_of(party: Organisation) -> int | None:
 def local_areas_in(year: int) -> dict[str, LocalArea]:
     """By name, in lower case."""
     rows = LocalArea.objects.filter(year__lte=year).order_by("year")
-    return {row.local_area.casefold(): row for row in rows}
+    return {area_key(row.local_area): row for row in rows}
 
 
 def tac_areas_in(year: int) -> dict[str, str]:

@@ -5,6 +5,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from outages.fleet.selectors import resources_for
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint
 from outages.platform.api.fields import Megawatts
 from outages.ratings import selectors
@@ -25,6 +26,7 @@ class RatingEndpoint(Endpoint):
     records = staticmethod(resources_for)
     filterset_class = RatingFilters
 
+    @describe("List the NQC and EFC in force", pages=RatingSerializer)
     def list(self, request: Request) -> Response:
         resources = self.paginate_queryset(self.filter_queryset(self.get_queryset())) or []
         text = request.query_params.get("month")  # The filters have checked it.

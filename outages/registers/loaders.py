@@ -101,5 +101,10 @@ def store(register: Register, batch: Batch) -> Outcome:
     return Outcome(register.title, len(added), len(changed), len(latest) - len(entries))
 
 
+def loader_of(register: Register) -> Loader:
+    columns = list(columns_of(register).values())
+    return Loader(columns, partial(store, register), roles=register.keepers)
+
+
 for each in registers():
-    loading.register(each.kind, Loader(list(columns_of(each).values()), partial(store, each)))
+    loading.register(each.kind, loader_of(each))

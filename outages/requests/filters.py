@@ -1,6 +1,11 @@
+from typing import Any
+
 import django_filters as filters
 from django import forms
+from django.db.models import QuerySet
 
+from outages.fleet.areas import area_key
+from outages.fleet.models import Resource
 from outages.fleet.selectors import resources_for
 from outages.platform.accounts.actors import Actor
 from outages.platform.web.filters import DayFilter, Filters, choice_filter, sc_filter, search_filter
@@ -8,8 +13,12 @@ from outages.requests.models import Kind, Status
 
 
 def area_filter(resource_path: str, **options: object) -> filters.CharFilter:
-    path = f"{resource_path}__local_area"
-    return filters.CharFilter(path, lookup_expr="iexact", label="Local area", **options)
+    def in_area(rows: QuerySet[Any], name: str, area: str) -> QuerySet[Any]:
+        stored = Resource.objects.order_by().values_list("local_area", flat=True).distinct()
+        spellings = [each for each in stored if area_key(each) == area_key(area)]
+        return rows.filter(**{f"{resource_path}__local_area__in": spellings})
+
+    return filters.CharFilter(method=in_area, label="Local area", **options)
 
 
 def offer_areas(form: forms.Form, actor: Actor) -> None:

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import polars as pl
 
-from outages.platform.accounts.models import OrganisationKind
+from outages.platform.accounts.models import OrganisationKind, Role
 from outages.platform.accounts.services import ensure_organisations
 from outages.platform.files import cells
 from outages.platform.files.findings import FILE, ROW
@@ -65,4 +65,4 @@ def store(batch: Batch) -> Outcome:
     return Outcome("Requirements", added, changed, latest.height - added - changed)
 
 
-register("requirements", Loader(COLUMNS, store))
+register("requirements", Loader(COLUMNS, store, roles=(Role.COORDINATOR, Role.ADMIN)))

@@ -6,6 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from outages.platform.accounts.models import Role, User
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint, ReadEndpoint, RecordEndpoint
 from outages.platform.api.fields import MAX_TEXT, Instant, RecordSerializer
 from outages.reviews import factors, selectors, services
@@ -49,9 +50,19 @@ class ConclusionSerializer(serializers.Serializer[Any]):
     findings = serializers.ListField(child=serializers.CharField(), max_length=20, required=False)
 
 
+class FactorSerializer(serializers.Serializer[Any]):
+    number = serializers.IntegerField()
+    code = serializers.CharField()
+    question = serializers.CharField()
+    message = serializers.CharField()
+    is_flag = serializers.BooleanField()
+    can_tell = serializers.BooleanField()
+
+
 class ReviewRoutes(Endpoint):
     """Added to the routes of an outage."""
 
+    @describe("Explain a forced outage", body=ExplanationSerializer, answer=ExplanationSerializer)
     @action(detail=True, methods=["post"])
     def explain(self, request: Request, pk: str) -> Response:
         outage = self.get_object()
@@ -60,6 +71,7 @@ class ReviewRoutes(Endpoint):
         given = services.explain_outage(actor=self.actor, now=self.now, outage=outage, **body)
         return Response(ExplanationSerializer(given, context={"view": self}).data)
 
+    @describe("List the ten factors", rows=FactorSerializer)
     @action(detail=True, url_path="factors", url_name="factors")
     def examine(self, request: Request, pk: str) -> Response:
         outage = self.get_object()
@@ -69,8 +81,9 @@ class ReviewRoutes(Endpoint):
             {"number": number, "code": factor.code, "question": factor.question, **vars(evidence)}
             for number, (factor, evidence) in enumerate(found, start=1)
         ]
-        return Response({"results": results, "next": None})
+        return self.whole_list(results, FactorSerializer)
 
+    @describe("Conclude its review", body=ConclusionSerializer, answer=ReviewSerializer)
     @action(detail=True, methods=["post"])
     def review(self, request: Request, pk: str) -> Response:
         outage = self.get_object()
@@ -84,6 +97,7 @@ class ExplanationEndpoint(ReadEndpoint):
     records = staticmethod(selectors.explanations_for)
     serializer_class = ExplanationSerializer
     filterset_class = ExplanationFilters
+    changed_with = {"outage": "outage"}
 
 
 class ReviewEndpoint(RecordEndpoint):

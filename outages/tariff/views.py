@@ -4,6 +4,7 @@ from django.urls import path
 
 from outages.platform.accounts.models import Role
 from outages.platform.clock import market_date
+from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.forms import form_page, posted
 from outages.platform.web.middleware import PageRequest
 from outages.tariff import services
@@ -13,8 +14,11 @@ from outages.tariff.parameters import catalogue, describe, timelines, values_on
 
 def parameter_list(request: PageRequest) -> HttpResponse:
     values = values_on(market_date(request.now))
-    context = {"day": values.day, "values": [describe(each) for each in values.in_force.values()]}
-    return render(request, "tariff/list.html", context)
+    shown = [describe(each) for each in values.in_force.values()]
+    if wants_export(request):
+        rows = [list(shown[0]), *(list(each.values()) for each in shown)]
+        return export_response(request, "market-values", rows)
+    return render(request, "tariff/list.html", {"day": values.day, "values": shown})
 
 
 def parameter_detail(request: PageRequest, name: str) -> HttpResponse:

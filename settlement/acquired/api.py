@@ -8,6 +8,7 @@ from rest_framework.response import Response
 
 from outages.fleet.selectors import resource_named
 from outages.platform.accounts.models import Role
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import RecordEndpoint
 from outages.platform.api.fields import MAX_TEXT, Code, Instant, ReasonSerializer
 from outages.platform.audit.selectors import history_of
@@ -27,7 +28,7 @@ class AffidavitSerializer(serializers.Serializer[Any]):
     statement = serializers.CharField()
     reason = serializers.CharField()
     received_at = Instant()
-    decided_at = Instant()
+    decided_at = Instant(allow_null=True)
 
 
 class ClaimSerializer(serializers.Serializer[Any]):
@@ -69,7 +70,9 @@ class ClaimEndpoint(RecordEndpoint):
     records = staticmethod(selectors.claims_for)
     serializer_class = ClaimSerializer
     filterset_class = ClaimFilters
+    changed_with = {"": "pk", "affidavit": "affidavits"}
 
+    @describe("File an affidavit", body=FilingSerializer)
     def create(self, request: Request) -> Response:
         self.actor.require(Role.SC)
         body = self.body(FilingSerializer)

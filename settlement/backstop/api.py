@@ -7,6 +7,8 @@ from rest_framework.response import Response
 
 from outages.fleet.selectors import resource_named
 from outages.platform.accounts.models import Role
+from outages.platform.api.changes import ITSELF
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import ReadEndpoint, RecordEndpoint
 from outages.platform.api.fields import (
     MAX_TEXT,
@@ -95,11 +97,13 @@ class CaseEndpoint(RecordEndpoint):
         body = self.body(CaseSerializer)
         return self.answer(cases.open_case(actor=self.actor, now=self.now, **body), 201)
 
+    @describe("Rank its candidates", rows=CandidateSerializer)
     @action(detail=True)
     def candidates(self, request: Request, pk: str) -> Response:
         need_mw = selectors.unoffered_mw(case := self.get_object(), now=self.now)
         return self.whole_list(ranking.candidates(case, need_mw, now=self.now), CandidateSerializer)
 
+    @describe("Offer a designation", answer=DesignationSerializer, status=201)
     @action(detail=True, methods=["post"], action_serializer=OfferingSerializer)
     def offer(self, request: Request, pk: str) -> Response:
         self.actor.require(Role.COORDINATOR)
@@ -154,6 +158,7 @@ class BackstopReportEndpoint(ReadEndpoint):
     records = staticmethod(selectors.reports_for)
     serializer_class = BackstopReportSerializer
     filterset_class = forms.ReportFilters
+    changed_with = ITSELF
 
     @action(detail=True, methods=["post"])
     def publish(self, request: Request, pk: str) -> Response:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from outages.fleet import ledger
+from outages.fleet.areas import area_key
 from outages.fleet.models import Product
 from outages.plans.selectors import tac_areas_in
 from outages.platform.clock import date_text, market_date, wall_clock
@@ -77,7 +78,7 @@ def _non_ra(month: Month) -> Iterator[list[str]]:
         if (mw := row.mw - held.lowest_mw) > 0:
             yield [
                 *(date_text(row.trade_date), f"{unit.name} ({unit})"),
-                *(areas.get(unit.local_area.casefold(), ""), unit.local_area, number_text(mw)),
+                *(areas.get(area_key(unit.local_area), ""), unit.local_area, number_text(mw)),
                 *(row.get_method_display(), row.reason),
                 f"No. {row.ra_not_used}" if row.ra_not_used else "Yes",
             ]

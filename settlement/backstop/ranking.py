@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
+from outages.fleet.areas import area_key
 from outages.fleet.models import Resource, Technology
 from outages.plans.selectors import tac_areas_in
 from outages.platform.clock import DAY, market_date, wall_clock
@@ -72,7 +73,7 @@ def _eligible(case: Case, first_date: date) -> list[Resource]:
 
     def is_placed(area: str) -> bool:
         if case.local_area:
-            return area == case.local_area.casefold()
+            return area == area_key(case.local_area)
         return case.kind != Kind.LOCAL or areas.get(area) in case.tac_areas
 
     fleet = Resource.objects.exclude(pk__in=asked.values("resource")).select_related("sc")
@@ -83,7 +84,7 @@ def _eligible(case: Case, first_date: date) -> list[Resource]:
         and unit.technology != Technology.PUMPING_LOAD
         and (rating.has_nqc or unit.technology not in variable)
         and (case.kind != Kind.FLEXIBLE or unit.flexible_category == 1)
-        and is_placed(unit.local_area.casefold())
+        and is_placed(area_key(unit.local_area))
     ]
 
 

@@ -6,6 +6,7 @@ import polars as pl
 
 from outages.fleet import ledger
 from outages.fleet.loaders.matching import with_resources
+from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.files import cells, loading
 from outages.platform.files.findings import FILE, ROW
@@ -81,4 +82,4 @@ def store(batch: Batch) -> Outcome:
     return Outcome("Operator's amounts", len(added), changed, latest.height - len(entries))
 
 
-loading.register("operator_amounts", Loader(COLUMNS, store))
+loading.register("operator_amounts", Loader(COLUMNS, store, roles=(Role.SETTLEMENT, Role.ADMIN)))

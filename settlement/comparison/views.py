@@ -2,8 +2,8 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import path
 
+from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.forms import refusals_into
-from outages.platform.web.lists import csv_response
 from outages.platform.web.middleware import PageRequest
 from settlement.comparison import gaps, selectors
 from settlement.comparison.forms import WhatIfForm
@@ -16,9 +16,9 @@ from settlement.statements.views.runs import finished_run
 def _page(
     request: PageRequest, run: Run, name: str, found: gaps.Comparison | None, **context: object
 ) -> HttpResponse:
-    if found and request.GET.get("export") == "csv":
+    if found and wants_export(request):
         rows = ([getattr(gap, column) for column in gaps.COLUMNS] for gap in found.gaps)
-        return csv_response(f"{file_name(run)}-{name}", [gaps.COLUMNS, *rows])
+        return export_response(request, f"{file_name(run)}-{name}", [gaps.COLUMNS, *rows])
     context |= {"found": found, **run_context(request, run)}
     return render(request, f"comparison/{name}.html", context)
 

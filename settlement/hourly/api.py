@@ -1,9 +1,12 @@
 from decimal import Decimal
+from typing import Any
 
+from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint
 from outages.platform.clock import market_date
 from outages.platform.units import mw_string
@@ -11,9 +14,19 @@ from settlement.hourly import selectors
 from settlement.hourly.views import DayForm
 
 
+class ReadingsSerializer(serializers.Serializer[Any]):
+    """Describes the answer, which has a further field for each series on file."""
+
+    has_more_fields = True
+
+    trade_date = serializers.DateField()
+    hour_ending = serializers.IntegerField()
+
+
 class HourRoutes(Endpoint):
     """Added to the routes of a resource."""
 
+    @describe("List a day's bids and other hourly data", rows=ReadingsSerializer, query=DayForm)
     @action(detail=True)
     def hours(self, request: Request, code: str) -> Response:
         resource, asked = self.get_object(), self.query(DayForm).cleaned_data["day"]

@@ -11,6 +11,7 @@ import polars as pl
 from outages.fleet import ledger
 from outages.fleet.loaders.matching import with_resources
 from outages.fleet.models import Resource
+from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.audit.models import Entry
 from outages.platform.database import in_chunks
@@ -206,4 +207,7 @@ def store(kind: Kind, batch: Batch) -> Outcome:
 
 
 for name, each in KINDS.items():
-    loading.register(name, Loader((*HOUR, *each.columns), partial(store, each)))
+    loader = Loader(
+        (*HOUR, *each.columns), partial(store, each), roles=(Role.SETTLEMENT, Role.ADMIN)
+    )
+    loading.register(name, loader)

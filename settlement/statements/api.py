@@ -9,8 +9,9 @@ from rest_framework.response import Response
 
 from outages.platform.accounts.actors import STAFF, Actor
 from outages.platform.accounts.models import Role
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint, RecordEndpoint
-from outages.platform.api.fields import CheckSerializer
+from outages.platform.api.fields import CheckSerializer, ChecksSerializer
 from outages.platform.api.paging import PagingInStoredOrder
 from outages.platform.clock import iso_text
 from outages.platform.errors import Conflict, NotFound, RuleBroken
@@ -53,42 +54,50 @@ class RunEndpoint(RecordEndpoint):
             raise Conflict.because("wrong_state", f"{run} is {run.status}, so it has no result.")
         return run
 
+    @describe("Queue a month", body=StartSerializer, status=202)
     def create(self, request: Request) -> Response:
         self.actor.require(Role.SETTLEMENT)
         body = self.body(StartSerializer)
         return self.answer(services.start_run(actor=self.actor, now=self.now, **body), 202)
 
+    @describe("Read the running month's latest run")
     @action(detail=False)
     def forecast(self, request: Request) -> Response:
         if run := selectors.forecast_of(month := Month.of(self.now)):
             return self.answer(run)
         raise NotFound.because("not_found", f"{month.label} has no forecast yet.")
 
+    @describe("List its lines", pages=LineSerializer)
     @action(detail=True, pagination_class=PagingInStoredOrder)
     def lines(self, request: Request, pk: str) -> Response:
         lines = selectors.lines_for(self.actor).filter(run=self.get_object())
         return self.listing(lines, LineSerializer)
 
+    @describe("List what it changes", pages=shapes.DifferenceSerializer)
     @action(detail=True, pagination_class=PagingInStoredOrder)
     def differences(self, request: Request, pk: str) -> Response:
         rows = selectors.differences_for(self.actor).filter(run=self.get_object())
         return self.listing(rows, shapes.DifferenceSerializer)
 
+    @describe("List its backstop lines", pages=shapes.BackstopLineSerializer)
     @action(detail=True, pagination_class=PagingInStoredOrder)
     def backstop(self, request: Request, pk: str) -> Response:
         rows = selectors.backstop_lines_for(self.actor).filter(run=self.get_object())
         return self.listing(rows, shapes.BackstopLineSerializer)
 
+    @describe("List its missed offers", pages=shapes.MissedOfferSerializer)
     @action(detail=True, url_path="missed-offers", pagination_class=PagingInStoredOrder)
     def missed_offers(self, request: Request, pk: str) -> Response:
         rows = selectors.missed_offers_for(self.actor).filter(run=self.get_object())
         return self.listing(rows, shapes.MissedOfferSerializer)
 
+    @describe("List its pools", pages=PoolSerializer)
     @action(detail=True)
     def pools(self, request: Request, pk: str) -> Response:
         self.actor.require(*STAFF)
         return self.listing(self.get_object().pools.all(), PoolSerializer)
 
+    @describe("List what it shares out to LSEs", pages=shapes.AllocationSerializer)
     @action(detail=True, url_path="year-end", pagination_class=PagingInStoredOrder)
     def year_end(self, request: Request, pk: str) -> Response:
         self.actor.require(*STAFF)
@@ -100,6 +109,7 @@ class RunEndpoint(RecordEndpoint):
         self.actor.require(*STAFF)  # The entries hold the pool's totals.
         return super().history(request, **kwargs)
 
+    @describe("List its month's due dates", rows=shapes.DueDateSerializer)
     @action(detail=True)
     def schedule(self, request: Request, pk: str) -> Response:
         dates = [
@@ -107,6 +117,7 @@ class RunEndpoint(RecordEndpoint):
         ]
         return Response({"results": dates, "next": None})
 
+    @describe("List the checks for its issue", answer=ChecksSerializer)
     @action(detail=True)
     def checks(self, request: Request, pk: str) -> Response:
         self.actor.require(*STAFF)
@@ -117,21 +128,24 @@ class RunEndpoint(RecordEndpoint):
     def issue(self, request: Request, pk: str) -> Response:
         return self.act(issuing.issue_run, run=self.get_object())
 
+    @describe("Compute it again from its kept inputs", answer=shapes.RecomputedSerializer)
     @action(detail=True)
     def recompute(self, request: Request, pk: str) -> Response:
         self.actor.require(*STAFF)
         run = self.finished_run()
         return Response({"lines": run.lines.count(), "mismatches": freshness.recompute(run)})
 
+    @describe("Download its lines", media=["text/csv"])
     @action(detail=True)
     def csv(self, request: Request, pk: str) -> HttpResponse:
         run = self.finished_run()
         rows = export.line_rows(selectors.lines_for(self.actor).filter(run=run))
         return csv_response(document.file_name(run), chain([export.COLUMNS], rows))
 
+    @describe("Download its statement", query=shapes.ScSerializer, media=[document.XLSX])
     @action(detail=True)
     def xlsx(self, request: Request, pk: str) -> HttpResponse:
-        sc = request.query_params.get("sc", "")
+        sc = self.parameters(shapes.ScSerializer)["sc"]
         return document.workbook_response(
             document.document_for(self.actor, self.finished_run(), sc)
         )
@@ -140,12 +154,14 @@ class RunEndpoint(RecordEndpoint):
 class LineEndpoint(Endpoint):
     records = staticmethod(selectors.lines_for)
 
+    @describe("Explain a line", answer=shapes.ExplainedLineSerializer)
     def retrieve(self, request: Request, pk: str) -> Response:
         line = self.get_object()
         steps = [asdict(step) for step in explain(line)]
         days = DaySerializer(days_of(line), many=True).data
         return Response({**LineSerializer(line).data, "steps": steps, "days": days})
 
+    @describe("List its hours, or explain one", answer=shapes.HoursSerializer, query=HourForm)
     @action(detail=True)
     def hours(self, request: Request, pk: str) -> Response:
         found, asked = drill.Drill(self.get_object()), self.query(HourForm).cleaned_data
@@ -172,6 +188,7 @@ class LineEndpoint(Endpoint):
 class BackstopLineEndpoint(Endpoint):
     records = staticmethod(selectors.backstop_lines_for)
 
+    @describe("Explain a backstop line", answer=shapes.ExplainedBackstopLineSerializer)
     def retrieve(self, request: Request, pk: str) -> Response:
         line = self.get_object()
         steps = [asdict(step) for step in backstop_lines.explain(line)]
@@ -181,6 +198,7 @@ class BackstopLineEndpoint(Endpoint):
 class MissedOfferEndpoint(Endpoint):
     records = staticmethod(selectors.missed_offers_for)
 
+    @describe("List the hours missed", answer=shapes.ExplainedMissedOfferSerializer)
     def retrieve(self, request: Request, pk: str) -> Response:
         row = self.get_object()
         hours = shapes.MissedHourSerializer(drill.missed_hours(row), many=True).data

@@ -37,6 +37,7 @@ OUTAGE_BASED = "Outage-based: no bids are on file, so each resource is taken to 
 PARTLY_OUTAGE_BASED = (
     "Partly outage-based: on a day with no bid on file, a resource is taken to have offered PMax."
 )
+ASSUMED_PLANS = "An estimate: real supply plans are not public, so RA is assumed to equal NQC."
 FLEXIBLE_LEFT_OUT = (
     "This resource also sold flexible RA, which is not assessed. Its generic capacity is assessed "
     "in full, with no overlap taken off."
@@ -154,7 +155,7 @@ def _used(found: Sources) -> list[dict[str, str]]:
 
 def _notes(run: Run, found: Sources, lines: list[Line]) -> list[str]:
     """SCs read these too, so they name no resource and no amount."""
-    basis, notes = found.basis, []
+    basis, notes = found.basis, [ASSUMED_PLANS] if found.has_assumed_plans else []
     if basis.rules == scp.NAME:
         origin = "as given" if run.standard_pct is not None else "from the three years before"
         if found.revises and run.standard_pct is None:

@@ -10,10 +10,11 @@ from django.http import HttpResponse
 
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import date_text, time_text
+from outages.platform.web.exports import XLSX as XLSX
+from outages.platform.web.exports import add_sheet
 from settlement.statements import export, selectors
 from settlement.statements.models import Allocation, BackstopLine, Difference, Line, Pool, Run
 
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 CAVEAT = "RA Desk's figures from the records on file, not CAISO's."
 
 
@@ -136,11 +137,11 @@ def _tables(document: Document) -> Iterator[tuple[str, Sequence[str], list[Seque
 
 
 def workbook_response(document: Document) -> HttpResponse:
-    content, as_text = io.BytesIO(), {"strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(content, {"in_memory": True, **as_text}) as book:
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
         usd, four = (book.add_format({"num_format": each}) for each in ("#,##0.00", "#,##0.0000"))
-        summary = book.add_worksheet("Summary")
+        summary = add_sheet(book, "Summary")
         summary.set_column(0, 0, 34, bold)
         summary.set_column(1, 1, 40, usd)
         notes = [("Note", note) for note in (CAVEAT, *document.run.notes)]
@@ -148,7 +149,7 @@ def workbook_response(document: Document) -> HttpResponse:
             summary.write_row(number, 0, row)
         for name, titles, rows in _tables(document):
             if rows or name == "Lines":
-                sheet = book.add_worksheet(name)
+                sheet = add_sheet(book, name)
                 for column, title in enumerate(titles):
                     style = {"usd": usd, "mw": four, "pct": four}.get(title.rpartition("_")[2])
                     sheet.set_column(

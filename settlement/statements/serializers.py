@@ -87,6 +87,8 @@ class LineSerializer(RecordSerializer):
 
 
 class DaySerializer(serializers.Serializer[Any]):
+    sometimes_null = ("market", "weight", "category")
+
     date = serializers.DateField()
     owed_mwh = _mwh()
     met_mwh = _mwh()
@@ -160,7 +162,77 @@ class MissedOfferSerializer(PartSerializer):
 class AllocationSerializer(RecordSerializer):
     lse = Code()
     pool = serializers.CharField(source="pool.product")
+    charge_code = serializers.IntegerField(allow_null=True)
 
     class Meta:
         model = Allocation
         fields = ("lse", "pool", "share_pct", "amount_usd", "charge_code")
+
+
+class DueDateSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    due_date = serializers.DateField()
+
+
+class RecomputedSerializer(serializers.Serializer[Any]):
+    lines = serializers.IntegerField()
+    mismatches = serializers.IntegerField()
+
+
+class ScSerializer(serializers.Serializer[Any]):
+    sc = serializers.CharField(default="", allow_blank=True, help_text="For one SC's statement.")
+
+
+class WorkingSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    working = serializers.CharField()
+    result = serializers.CharField()
+    section = serializers.CharField()
+
+
+class ExplainedLineSerializer(LineSerializer):
+    steps = WorkingSerializer(many=True)
+    days = DaySerializer(many=True)
+
+    class Meta(LineSerializer.Meta):
+        fields = (*LineSerializer.Meta.fields, "steps", "days")
+
+
+class ExplainedBackstopLineSerializer(BackstopLineSerializer):
+    steps = WorkingSerializer(many=True)
+
+    class Meta(BackstopLineSerializer.Meta):
+        fields = (*BackstopLineSerializer.Meta.fields, "steps")  # type: ignore[assignment]
+
+
+class ExplainedMissedOfferSerializer(MissedOfferSerializer):
+    missed = MissedHourSerializer(many=True)
+
+    class Meta(MissedOfferSerializer.Meta):
+        fields = (*MissedOfferSerializer.Meta.fields, "missed")  # type: ignore[assignment]
+
+
+class HourStretchSerializer(serializers.Serializer[Any]):
+    start = Instant()
+    end = Instant()
+    steps = WorkingSerializer(many=True)
+
+
+class CauseSerializer(serializers.Serializer[Any]):
+    text = serializers.CharField()
+    url = serializers.CharField()
+    section = serializers.CharField()
+
+
+class HoursSerializer(HourSerializer):
+    """Describes both answers: the list, and with `hour` that one hour."""
+
+    sometimes_absent = (
+        *("results", "next", "date", "hour_ending"),
+        *("owed_mwh", "met_mwh", "stretches", "records"),
+    )
+
+    results = HourSerializer(many=True, help_text="Only with no `hour`.")
+    next = serializers.CharField(allow_null=True)
+    stretches = HourStretchSerializer(many=True)
+    records = CauseSerializer(many=True)

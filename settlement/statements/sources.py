@@ -5,9 +5,13 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import NamedTuple
 
+from django.db.models import QuerySet
+
+from outages.fleet.models import SupplyPlan
 from outages.platform.database import consistent_read
 from outages.platform.errors import Conflict
 from outages.tariff import formats
+from outages.tariff.months import Month
 from outages.tariff.parameters import Values, values_on
 from settlement import scp
 from settlement.availability.basis import Basis
@@ -18,6 +22,9 @@ from settlement.backstop.terms import read_terms
 from settlement.statements import bases, selectors
 from settlement.statements.models import Pool, Run, Sheet
 from settlement.yearend.models import LoadShare
+
+ASSUMED_LSE = "ASSUMED"
+"""The buyer in the supply plans that an estimate makes up."""
 
 
 class Share(NamedTuple):
@@ -39,6 +46,7 @@ class Sources:
     shares: list[Share] = field(default_factory=list)
     terms: list[Term] = field(default_factory=list)
     revises: Run | None = None
+    has_assumed_plans: bool = False
 
 
 def is_advisory(values: Values) -> bool:
@@ -74,6 +82,7 @@ def on_file(run: Run) -> Sources:
                 or bases.standards_of(month, run.standard_pct, has_imports=has_imports)
             )
         before, terms = selectors.previous_pools(run), read_terms(month)
+        has_assumed_plans = plans_in(month).filter(lse__code=ASSUMED_LSE).exists()
         rows = LoadShare.objects.filter(year=month.year).select_related("lse").order_by("lse__code")
         shares = [
             Share(row.lse_id, row.lse.code, str(row.load_mwh), str(row.flexible_obligation_mw))
@@ -90,6 +99,13 @@ def on_file(run: Run) -> Sources:
         shares=shares,
         terms=_with_kept_scs(terms, revises) if revises else terms,
         revises=revises,
+        has_assumed_plans=has_assumed_plans,
+    )
+
+
+def plans_in(month: Month) -> QuerySet[SupplyPlan]:
+    return SupplyPlan.objects.filter(
+        start_date__lte=month.last_date, end_date__gte=month.first_date
     )
 
 

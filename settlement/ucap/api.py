@@ -6,6 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from outages.platform.accounts.models import Role
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import RecordEndpoint
 from outages.platform.api.fields import MAX_TEXT, Code, Instant, RecordSerializer
 from outages.platform.api.paging import PagingInStoredOrder
@@ -62,15 +63,18 @@ class StudyEndpoint(RecordEndpoint):
     serializer_class = StudySerializer
     filterset_class = forms.StudyFilters
 
+    @describe("Queue a study", status=202)
     def create(self, request: Request) -> Response:
         self.actor.require(*ANALYSTS)
         body = self.body(StudySerializer)
         return self.answer(services.start_study(actor=self.actor, now=self.now, **body), 202)
 
+    @describe("List the inputs on file", rows=ExtentSerializer)
     @action(detail=False)
     def inputs(self, request: Request) -> Response:
         return self.whole_list(selectors.inputs_for(self.actor), ExtentSerializer)
 
+    @describe("List its ratings", pages=SeasonRatingSerializer)
     @action(detail=True, pagination_class=PagingInStoredOrder)
     def ratings(self, request: Request, pk: str) -> Response:
         rows = selectors.ratings_for(self.actor).filter(study=self.get_object())

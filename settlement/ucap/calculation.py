@@ -7,6 +7,7 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
+from outages.fleet.areas import area_key
 from outages.fleet.models import Resource
 from outages.plans.selectors import local_areas_in
 from outages.platform.clock import date_text, market_date
@@ -147,7 +148,7 @@ def _translate(year: int, ratings: list[SeasonRating]) -> Iterator[dict[str, str
     areas = local_areas_in(year)
     fleets: Mapping[str, list[Rated]] = defaultdict(list)
     for each in ratings:
-        if (area := areas.get(each.resource.local_area.casefold())) and each.nqc_mw:
+        if (area := areas.get(area_key(each.resource.local_area))) and each.nqc_mw:
             fleets[area.tac_area.upper()].append(
                 Rated(Fraction(each.nqc_mw), Fraction(each.ucap_mw))
             )

@@ -6,9 +6,11 @@ from pathlib import Path
 import polars as pl
 
 from outages.platform.files import cells
+from outages.platform.files.bundles import given_at
 from outages.platform.files.findings import Findings
-from outages.platform.files.reader import Column, read_table
-from outages.platform.progress import silent
+from outages.platform.files.limits import COMMAND
+from outages.platform.files.loading import read_files
+from outages.platform.files.reader import Column
 from settlement.availability.pieces import Integers
 from settlement.ucap.formulas import merged
 
@@ -38,12 +40,6 @@ def assessed(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def read_windows(path: Path, findings: Findings) -> Integers:
-    rows = None
-    try:
-        rows = read_table(path.read_bytes(), COLUMNS, file=0, findings=findings, report=silent)
-    except OSError as error:
-        findings.error(f"The file cannot be read: {error.strerror}.", file=0)
-    findings.refuse_if_any()
-    assert rows is not None
+    rows = read_files(given_at([path], findings), COLUMNS, findings=findings, within=COMMAND).rows
     check_order(rows, findings)
     return merged(assessed(rows).select("start", "end").iter_rows())

@@ -8,6 +8,7 @@ from django.db.models import Model
 
 from outages.fleet import ledger
 from outages.fleet.loaders.matching import with_resources
+from outages.platform.accounts.models import Role
 from outages.platform.clock import MARKET_ZONE, from_epoch
 from outages.platform.database import in_chunks, insert_rows, raw_rows
 from outages.platform.files import cells, loading
@@ -118,6 +119,7 @@ LIMITS = (
     Column("limit_mw", cells.watts, pl.Int64),
     Column("end", cells.epoch_seconds, pl.Int64, optional=True, blank=None),
 )
-loading.register("net_load", Loader(NET_LOAD, store_net_load))
-loading.register("ucap_hours", Loader(hour_files.COLUMNS, store_hours))
-loading.register("dynamic_limits", Loader(LIMITS, store_limits))
+KEEPERS = (Role.SETTLEMENT, Role.ADMIN)
+loading.register("net_load", Loader(NET_LOAD, store_net_load, roles=KEEPERS))
+loading.register("ucap_hours", Loader(hour_files.COLUMNS, store_hours, roles=KEEPERS))
+loading.register("dynamic_limits", Loader(LIMITS, store_limits, roles=KEEPERS))

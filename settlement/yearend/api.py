@@ -4,6 +4,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint
 from outages.platform.api.fields import Dollars, Megawatts
 from settlement.yearend import report
@@ -30,6 +31,7 @@ class ReportSerializer(serializers.Serializer[Any]):
 
 
 class ReportEndpoint(Endpoint):
+    @describe("Read the yearly report", answer=ReportSerializer, query=YearForm)
     def list(self, request: Request) -> Response:
         year = self.query(YearForm).cleaned_data["year"] or report.usual_year(self.actor, self.now)
         return Response(ReportSerializer(report.yearly_report(self.actor, year, now=self.now)).data)

@@ -2,7 +2,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import path
 
-from outages.platform.web.lists import csv_response
+from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.middleware import PageRequest
 from settlement.statements.navigation import section_tabs
 from settlement.yearend import report
@@ -14,9 +14,9 @@ def yearly_report(request: PageRequest) -> HttpResponse:
     form = YearForm({"year": request.GET.get("year") or usual})
     year = form.cleaned_data["year"] if form.is_valid() else usual
     found = report.yearly_report(request.actor, year, now=request.now)
-    if request.GET.get("export") == "csv":
+    if wants_export(request):
         rows = ([getattr(row, name) for name in report.COLUMNS] for row in found.rows)
-        return csv_response(f"availability-report-{year}", [report.COLUMNS, *rows])
+        return export_response(request, f"availability-report-{year}", [report.COLUMNS, *rows])
     context = {"report": found, "filters": form, "tabs": section_tabs(request)}
     return render(request, "yearend/report.html", context)
 

@@ -8,6 +8,8 @@ from rest_framework.response import Response
 
 from outages.fleet.selectors import resource_named
 from outages.platform.accounts.models import Role
+from outages.platform.api.changes import ITSELF
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import ReadEndpoint
 from outages.platform.api.fields import Code, Dollars, PeriodSerializer
 from outages.platform.audit.selectors import history_of
@@ -36,6 +38,7 @@ class OfferSerializer(PeriodSerializer):
 class OfferEndpoint(ReadEndpoint):
     serializer_class = OfferSerializer
     filterset_class = OfferFilters
+    changed_with = ITSELF
 
     def get_queryset(self) -> Any:
         return selectors.offers_for(self.actor, self.now)
@@ -46,6 +49,7 @@ class OfferEndpoint(ReadEndpoint):
         body["resource"] = resource_named(self.actor, body["resource"])
         return self.answer(services.post_offer(actor=self.actor, now=self.now, **body), 201)
 
+    @describe("List its audit entries", pages=EntrySerializer)
     @action(detail=True)
     def history(self, request: Request, pk: str) -> Response:
         offer = get_object_or_404(selectors.own_offers(self.actor), pk=pk)

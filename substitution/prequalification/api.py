@@ -7,8 +7,9 @@ from rest_framework.response import Response
 
 from outages.fleet.selectors import any_resource_named, resource_named
 from outages.platform.accounts.models import Role, User
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import RecordEndpoint
-from outages.platform.api.fields import MAX_TEXT, CheckSerializer, Instant
+from outages.platform.api.fields import MAX_TEXT, CheckSerializer, ChecksSerializer, Instant
 from substitution.prequalification import rules, selectors, services
 from substitution.prequalification.filters import PrequalificationFilters
 
@@ -20,6 +21,8 @@ class PairSerializer(serializers.Serializer[Any]):
 
 
 class PrequalificationSerializer(PairSerializer):
+    sometimes_null = ("decided_at", "decided_by")
+
     id = serializers.IntegerField(read_only=True)
     status = serializers.CharField(read_only=True)
     justification = serializers.CharField(max_length=MAX_TEXT, required=False, allow_blank=True)
@@ -45,10 +48,12 @@ class PrequalificationEndpoint(RecordEndpoint):
         filed = services.request_prequalification(actor=self.actor, now=self.now, **body)
         return self.answer(filed, 201)
 
+    @describe("List the approved pairs", pages=PairSerializer, query=PrequalificationFilters)
     @action(detail=False)
     def published(self, request: Request) -> Response:
         return self.listing(self.filter_queryset(selectors.published()), PairSerializer)
 
+    @describe("List the checks for its approval", answer=ChecksSerializer)
     @action(detail=True)
     def checks(self, request: Request, pk: str) -> Response:
         waiting = self.get_object()

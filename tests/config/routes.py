@@ -9,8 +9,8 @@ OWNER_AND_STAFF = ALL - {"outsider"}
 SCS, OVERSEERS, ADMIN, OWNER = {"owner", "outsider"}, {"auditor", "admin"}, {"admin"}, {"owner"}
 COORDINATOR, SETTLEMENT = {"coordinator"}, {"settlement"}
 PARTIES, REVIEWERS, KEEPERS = OWNER | COORDINATOR, COORDINATOR | OVERSEERS, COORDINATOR | ADMIN
-SETTLERS = SETTLEMENT | ADMIN
-PUBLIC = {"healthz", "sign-in", "demo-sign-in", "sign-out"}
+SETTLERS, UPLOADERS = SETTLEMENT | ADMIN, ALL - {"auditor"}
+PUBLIC = {"healthz", "sign-in", "demo-sign-in", "sign-out", "api-schema", "api-docs", "calendar"}
 
 # Route -> (its record, which belongs to the owner; who may GET; {another method: who may}).
 RULES = {
@@ -315,6 +315,34 @@ RULES = {
     "api:ucap-exemptions-approve": ("ucap_exemption", None, {"post": COORDINATOR}),
     "api:ucap-exemptions-deny": ("ucap_exemption", None, {"post": COORDINATOR}),
     "api:ucap-exemptions-withdraw": ("ucap_exemption", None, {"post": OWNER}),
+    "search": (None, ALL, {}),
+    "api:search-list": (None, ALL, {}),
+    "api:worklist-list": (None, ALL, {}),
+    "api:outages-calendar": (None, ALL, {}),
+    "filter-new": (None, ALL, {"post": ALL}),
+    "filter-remove": ("filter", None, {"post": OWNER}),
+    "api:saved-filters-list": (None, ALL, {"post": ALL}),
+    "api:saved-filters-detail": ("filter", OWNER, {"delete": OWNER}),
+    "upload-list": (None, ALL, {}),
+    "upload-new": (None, UPLOADERS, {"post": UPLOADERS}),
+    "upload-template": ("kind", SCS | ADMIN, {}),
+    "upload-detail": ("upload", OWNER | OVERSEERS, {"post": OWNER}),
+    "api:uploads-list": (None, ALL, {"post": UPLOADERS}),
+    "api:uploads-kinds": (None, UPLOADERS, {}),
+    "api:uploads-template": (None, SCS | ADMIN, {}),
+    "api:uploads-detail": ("upload", OWNER | OVERSEERS, {}),
+    "api:uploads-history": ("upload", OWNER | OVERSEERS, {}),
+    "api:uploads-confirm": ("upload", None, {"post": OWNER}),
+    "api:uploads-discard": ("upload", None, {"post": OWNER}),
+    "webhook-list": (None, OVERSEERS, {}),
+    "webhook-new": (None, ADMIN, {"post": ADMIN}),
+    "webhook-detail": ("webhook", OVERSEERS, {"post": ADMIN}),
+    "webhook-edit": ("webhook", ADMIN, {"post": ADMIN}),
+    "api:webhooks-list": (None, OVERSEERS, {"post": ADMIN}),
+    "api:webhooks-detail": ("webhook", OVERSEERS, {"patch": ADMIN}),
+    "api:webhooks-history": ("webhook", OVERSEERS, {}),
+    "api:webhooks-deliveries": ("webhook", OVERSEERS, {}),
+    "api:webhooks-retry": ("webhook", None, {"post": ADMIN}),
     "api:tokens-revoke": ("token", None, {"post": OWNER | ADMIN}),
 }
 for each in registers():
@@ -329,4 +357,7 @@ for each in registers():
         f"api:{each.slug}-detail": (each.kind, readers, {"delete": keepers}),
         f"api:{each.slug}-history": (each.kind, readers, {}),
     }
-QUERIES = {"api:outages-best-window": "?hours=8&first_day=2024-07-20&last_day=2024-07-20"}
+QUERIES = {
+    "api:outages-best-window": "?hours=8&first_day=2024-07-20&last_day=2024-07-20",
+    "api:uploads-template": "?kind=outages",
+}

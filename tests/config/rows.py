@@ -26,6 +26,10 @@ FILES = {
     "elcc": "technology,month,elcc_pct\nwind,2024-07,20",
     "transmission_cuts": "resource_id,start,end,mw,firm\nA,2024-06-01,2024-06-02,1,no",
 }
+OPERATORS_AMOUNTS = """month,resource_id,product,charge_usd,payment_usd
+2024-07,A,generic,1,0
+2024-07,RIVAL_B,generic,1,0
+"""
 
 
 def plan_and_procure(cast):

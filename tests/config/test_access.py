@@ -3,76 +3,18 @@
 import re
 
 import pytest
-from django.core.files.base import ContentFile
 from django.db import transaction
 from django.test import Client
 from django.urls import get_resolver, reverse
 
-from outages.discussion.services import attach
-from outages.fleet.services import grant_exemption
-from outages.platform.accounts.models import Token
-from outages.registers.register import registers
 from settlement.disputes.services import file_dispute
 from settlement.statements.document import XLSX
 from tests.config.routes import PUBLIC, QUERIES, RULES
-from tests.config.rows import plan_and_procure
-from tests.settlement.test_acquired import swear
-from tests.support.cast import NOW, ROLES, pt
+from tests.config.rows import OPERATORS_AMOUNTS
+from tests.support.cast import NOW, ROLES
 from tests.support.database import everything
 from tests.support.pages import workbook
 from tests.support.settling import bid, issue
-
-OPERATORS_AMOUNTS = """month,resource_id,product,charge_usd,payment_usd
-2024-07,A,generic,1,0
-2024-07,RIVAL_B,generic,1,0
-"""
-
-
-@pytest.fixture
-def records(cast):
-    planning = plan_and_procure(cast)
-    bid(cast, "DA", 0, days=["2024-07-01"])
-    forced, run = cast.file(discovered_at=pt("2024-06-30")), issue(cast, cast.settle())
-    line, claim = run.lines.get(resource__code="A"), swear(cast)
-    cast.load("operator_amounts", OPERATORS_AMOUNTS)
-    approved = cast.accept(cast.request("2024-07-20", "2024-07-21"))
-    attachment = attach(actor=cast.owner, now=NOW, outage=forced, file=ContentFile(b"x", "x.txt"))
-    cast.api("owner")
-    day, resource = NOW.date(), cast.resource("A")
-    exemption = grant_exemption(
-        actor=cast.admin, now=NOW, resource=resource, ground="qf", start_date=day, end_date=day
-    )
-    return {
-        **{each.kind: each.model.objects.get().pk for each in registers()},
-        **planning,
-        "backstop_line": run.backstoplines.get(lse=None).pk,
-        "offer": cast.offer("D", 5, by=cast.owner).pk,
-        "pair": cast.prequalify("A", "C", approve=False).pk,
-        "asked_of_owner": cast.cover(cast.file(on="RIVAL_B"), by=cast.outsider, D=5).pk,
-        "forced": forced.pk,
-        "request": cast.request().pk,
-        "substitution": cast.cover(forced).pk,
-        "run": run.pk,
-        "line": line.pk,
-        "missed": run.missedoffers.get().pk,
-        "dispute": file_dispute(actor=cast.owner, now=NOW, line=line, grounds="Why.").pk,
-        "claim": claim.pk,
-        "affidavit": claim.affidavits.get().pk,
-        "resource": resource.pk,
-        "code": "A",
-        "exemption": exemption.pk,
-        "sc": resource.sc_id,
-        "user": cast.colleague.user.pk,
-        "token": Token.objects.get().pk,
-        "entry": 1,
-        "change": cast.change(approved, end="2024-07-22").pk,
-        "attachment": attachment.pk,
-        "explanation": forced.explanation.pk,
-        "review": forced.review.pk,
-        "requirement": cast.require("2024-07", 100).pk,
-        "notice": cast.owner.user.notices.first().pk,
-        "parameter": "soft_offer_cap",
-    }
 
 
 def url_of(name, records):
@@ -179,7 +121,9 @@ def test_nothing_that_an_sc_can_open_or_export_mentions_a_rival(cast, clock):
             waiting_pages += [
                 (path + link if link[0] == "?" else link).replace("&amp;", "&")
                 for link in links
-                if not re.search(r"sort=|\?day=(?!8$)", link)  # One day of each will do.
+                if not re.search(
+                    r"sort=|/api/|/filters/new/|\?day=(?!8$)", link
+                )  # One day of each will do.
             ]
     for name, (record, readers, _) in RULES.items():
         if (

@@ -2,6 +2,7 @@ import fcntl
 import os
 import shutil
 from datetime import timedelta
+from urllib.parse import urlsplit
 
 import pytest
 import time_machine
@@ -12,32 +13,62 @@ from tests.support.processes import Installation, services
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
 
-@pytest.fixture
-def embedded(tmp_path):
-    return Installation(tmp_path / "home")
+def built_once(tmp_path_factory, name, build):
+    """A home that takes longer to build than most journeys, so parallel workers share it too."""
+    folder = tmp_path_factory.getbasetemp()
+    home = (folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / name
+    with home.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not home.exists():
+            with time_machine.travel(NOW):
+                build(Installation(folder / f"building-{name}"))
+            (folder / f"building-{name}").rename(home)
+    return home
 
 
-@pytest.fixture(params=["embedded", "postgresql-redis"])
-def installation(request, tmp_path):
-    if request.param == "embedded":
-        yield Installation(tmp_path / "home")
-    else:
-        with services() as variables:
-            yield Installation(tmp_path / "home", **variables)
+@pytest.fixture(scope="session")
+def migrated_home(tmp_path_factory):
+    return built_once(tmp_path_factory, "migrated", lambda new: new.run("migrate"))
+
+
+@pytest.fixture(scope="session")
+def migrated_database(tmp_path_factory):
+    """Its name, as a template for others."""
+    with services() as variables:
+        Installation(tmp_path_factory.mktemp("template"), **variables).run("migrate")
+        yield urlsplit(variables["DATABASE_URL"]).path[1:]
 
 
 @pytest.fixture(scope="session")
 def built_demo(tmp_path_factory):
-    """Building it takes longer than most journeys, so parallel workers share one too."""
-    folder = tmp_path_factory.getbasetemp()
-    home = (folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "built"
-    with home.with_suffix(".lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if not home.exists():
-            with time_machine.travel(NOW), Installation(folder / "building").serve("--demo"):
-                pass
-            (folder / "building").rename(home)
-    return home
+    def build(new):
+        with new.serve("--demo"):
+            pass
+
+    return built_once(tmp_path_factory, "demo", build)
+
+
+@pytest.fixture
+def blank(tmp_path):
+    """With no database yet."""
+    return Installation(tmp_path / "home")
+
+
+@pytest.fixture
+def embedded(migrated_home, tmp_path):
+    shutil.copytree(migrated_home, tmp_path / "home")
+    return Installation(tmp_path / "home")
+
+
+@pytest.fixture
+def on_services(migrated_database, tmp_path):
+    with services(template=migrated_database) as variables:
+        yield Installation(tmp_path / "home", **variables)
+
+
+@pytest.fixture(params=["embedded", "on_services"])
+def installation(request):
+    return request.getfixturevalue(request.param)
 
 
 @pytest.fixture

@@ -9,25 +9,25 @@ import pytest
 from tests.support.cast import RESOURCES
 
 
-def test_results_go_to_standard_output_and_all_else_to_standard_error(embedded, tmp_path):
-    migrated = embedded.run("migrate")
+def test_results_go_to_standard_output_and_all_else_to_standard_error(blank, tmp_path):
+    migrated = blank.run("migrate")
     assert (migrated.stdout, "Applying" in migrated.stderr) == ("", True)
 
     (tmp_path / "resources.csv").write_text(RESOURCES)
-    loaded = embedded.run("load", "resources", tmp_path / "resources.csv")
+    loaded = blank.run("load", "resources", tmp_path / "resources.csv")
     assert loaded.stdout == ""
     assert "100%" in loaded.stderr
     assert "Resources: 4 added" in loaded.stderr
 
-    added = embedded.run("adduser", "owner", "--role", "sc", "--org", "OWN", "--token")
+    added = blank.run("adduser", "owner", "--role", "sc", "--org", "OWN", "--token")
     assert re.fullmatch(r"[0-9a-f]{64}\n", added.stdout)
-    embedded.run("adduser", "admin", "--role", "admin", stdin="a long pass phrase\n")
-    assert "intact" in embedded.run("verify_audit").stderr
+    blank.run("adduser", "admin", "--role", "admin", stdin="a long pass phrase\n")
+    assert "intact" in blank.run("verify_audit").stderr
 
-    with closing(sqlite3.connect(embedded.home / "radesk.sqlite3")) as database, database:
+    with closing(sqlite3.connect(blank.home / "radesk.sqlite3")) as database, database:
         database.execute("DROP TRIGGER audit_entry_no_update")
         database.execute("UPDATE audit_entry SET actor = 'admin' WHERE id = 3")
-    verified = embedded.run("verify_audit", check=False)
+    verified = blank.run("verify_audit", check=False)
     assert (verified.returncode, verified.stderr) == (1, "Audit entry 3 was altered.\n")
 
 
@@ -46,7 +46,7 @@ def test_a_refusal_exits_with_its_cause_and_no_traceback(embedded, arguments, va
     assert cause in result.stderr
 
 
-def test_a_database_that_is_behind_is_not_upgraded_unasked(embedded):
-    embedded.run("migrate", "accounts")
-    result = embedded.run("verify_audit", check=False)
+def test_a_database_that_is_behind_is_not_upgraded_unasked(blank):
+    blank.run("migrate", "accounts")
+    result = blank.run("verify_audit", check=False)
     assert (result.returncode, "run `migrate` first" in result.stderr) == (1, True)

@@ -1,5 +1,6 @@
 """Ten months of CAISO's public reports, against results computed by a separate program."""
 
+import zipfile
 from decimal import Decimal
 
 import pytest
@@ -47,13 +48,27 @@ def test_ten_months_match_to_the_cent_and_outage_rates_match_the_cpuc_staffs(ins
     assert (len(theirs), mwh_by_row(rates.stdout)) == (1799, theirs)
 
 
-def test_daily_workbooks_in_any_order_give_the_same_charges(embedded):
+def test_daily_workbooks_in_any_order_give_the_same_charges(embedded, tmp_path):
     july = [line for line in load_fleet(embedded) if line.startswith("2024-07")]
     workbooks = sorted(DAILY.glob("*.xlsx"), reverse=True)
+    with zipfile.ZipFile(tmp_path / "reports.zip", "w") as archive:
+        for number, each in enumerate([*workbooks[1::2], workbooks[4], workbooks[1]]):
+            archive.write(each, f"July/{number}.xlsx")
     embedded.run("load", "outages", *workbooks[::2])
-    embedded.run("load", "outages", *workbooks[1::2], workbooks[4])
+    embedded.run("load", "outages", tmp_path / "reports.zip")
 
     lines = embedded.run("settle", "2024-07", "--out", "-").stdout.splitlines()[1:]
 
     # Payments depend on June's pool, which is not settled here.
     assert [line.rsplit(",", 1)[0] for line in lines] == [line.rsplit(",", 1)[0] for line in july]
+
+
+def test_the_readmes_estimate_from_the_public_reports_alone(embedded):
+    expected = (MERGED / "expected-settlement.csv").read_text().splitlines()
+    charged = sum(Decimal(line.split(",")[6]) for line in expected if line.startswith("2024-07"))
+
+    result = embedded.run("estimate", "2024-07", DAILY, "--out", "-")
+
+    estimate = sum(Decimal(line.split(",")[6]) for line in result.stdout.splitlines()[1:])
+    assert abs(estimate / charged - 1) < Decimal("0.001")  # Only the technologies differ.
+    assert "723 resources registered" in result.stderr

@@ -7,7 +7,6 @@ from itertools import count
 
 from django.test import Client
 from django.utils import timezone
-from rest_framework.test import APIClient
 
 from outages.fleet.models import Commitment, Resource
 from outages.platform.accounts import services as accounts
@@ -30,6 +29,7 @@ from substitution import services as substitutions
 from substitution.offers.services import post_offer
 from substitution.prequalification import services as prequalifications
 from substitution.rules import Cover, Share
+from tests.support.schema import CheckedClient
 
 SYSTEM = Actor.system("test")
 ROLES = ("owner", "outsider", "coordinator", "settlement", "auditor", "admin")
@@ -280,7 +280,7 @@ class Cast:
         client.force_login(getattr(self, name).user)
         return client
 
-    def api(self, name):
+    def api(self, name, **details):
         user = getattr(self, name).user
-        _, key = accounts.issue_token(actor=SYSTEM, now=NOW, user=user, name="test")
-        return APIClient(headers={"Authorization": f"Token {key}"})
+        _, key = accounts.issue_token(actor=SYSTEM, now=NOW, user=user, name="test", **details)
+        return CheckedClient(headers={"Authorization": f"Token {key}"})

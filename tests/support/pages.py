@@ -2,6 +2,7 @@ import io
 from collections import defaultdict
 from html.parser import HTMLParser
 
+import xlsxwriter
 from python_calamine import CalamineWorkbook
 
 
@@ -50,3 +51,13 @@ def sheets(content):
 
 def workbook(answer):
     return sheets(answer.content)
+
+
+def book_of(sheets):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, cells in enumerate(rows):
+                sheet.write_row(number, 0, cells)
+    return content.getvalue()

@@ -27,7 +27,7 @@ DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 class Installation:
     def __init__(self, home, now=NOW, **variables):
-        self.home = home
+        self.home, self.program, self.folder = home, [sys.executable, ROOT / "manage.py"], None
         inherited = {
             name: value
             for name, value in os.environ.items()
@@ -45,12 +45,13 @@ class Installation:
         )
 
     def _command(self, arguments):
-        return [sys.executable, ROOT / "manage.py", *map(str, arguments)]
+        return [*self.program, *map(str, arguments)]
 
     def run(self, *arguments, check=True, stdin="", **variables):
         result = subprocess.run(
             self._command(arguments),
             env=self.environment | variables,
+            cwd=self.folder,
             input=stdin,
             capture_output=True,
             text=True,
@@ -67,6 +68,7 @@ class Installation:
             process = subprocess.Popen(
                 self._command(["serve", "--port", 0, *arguments]),
                 env=self.environment,
+                cwd=self.folder,
                 stdout=subprocess.PIPE,
                 stderr=errors,
                 text=True,
@@ -115,7 +117,7 @@ def eventually(condition):
 
 
 @contextmanager
-def services():
+def services(template="template1"):
     """The variables for a new database on the PostgreSQL server, and a queue on Redis."""
     database_url, redis_url = os.environ.get("DATABASE_URL"), os.environ.get("REDIS_URL")
     if not (database_url and redis_url):
@@ -125,7 +127,7 @@ def services():
         psycopg.connect(database_url, autocommit=True) as server,
         redis.from_url(redis_url) as broker,
     ):
-        server.execute(f"CREATE DATABASE {name}")
+        server.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         parts = urlsplit(database_url)
         try:
             url = f"{parts.scheme}://{parts.netloc}/{name}?{parts.query}"

@@ -9,6 +9,7 @@ from django.utils import timezone
 from config import launcher
 from config.demo import storage
 from config.demo.build import build_demo
+from config.environment import COMMAND
 from outages.platform.accounts.models import User
 from outages.platform.commands import progress_bar
 from outages.platform.errors import RuleBroken
@@ -46,5 +47,5 @@ class Command(BaseCommand):
             with progress_bar() as report:
                 build_demo(now=timezone.now(), report=report)
         else:
-            hint = "There are no accounts yet. Add one with: ./run adduser NAME --role admin"
+            hint = f"There are no accounts yet. Add one with: {COMMAND} adduser NAME --role admin"
             self.stderr.write(hint, style_func=str)

@@ -10,6 +10,11 @@ from outages.platform.files.findings import Row
 from outages.platform.files.loading import Batch
 
 
+def nearest(code: str, codes: Iterable[str]) -> str | None:
+    """The ID that a mistyped one probably stands for."""
+    return next(iter(get_close_matches(code.upper(), list(codes), n=1, cutoff=0.8)), None)
+
+
 def with_resources(batch: Batch, resources: Iterable[Resource], *, column: str) -> pl.DataFrame:
     """The rows with a `resource` column of primary keys. Letter case does not matter."""
     ids = {resource.code.upper(): resource.pk for resource in resources}
@@ -19,10 +24,16 @@ def with_resources(batch: Batch, resources: Iterable[Resource], *, column: str) 
         .replace_strict(ids, default=None, return_dtype=pl.Int64)
     )
 
+    subject, otherwise = (
+        ("No resource that you can name has", "Check it against your resources.")
+        if batch.actor.is_sc
+        else ("No resource has", "Load it under `resources` first.")
+    )
+
     def explain(row: Row) -> str:
-        near = get_close_matches(row["resource_id"].upper(), ids, n=1, cutoff=0.8)
-        remedy = f"Did you mean {near[0]}?" if near else "Load it under `resources` first."
-        return f"No resource has the ID {row['resource_id']!r}. {remedy}"
+        near = nearest(row["resource_id"], ids)
+        remedy = f"Did you mean {near}?" if near else otherwise
+        return f"{subject} the ID {row['resource_id']!r}. {remedy}"
 
     batch.findings.reject(rows.filter(pl.col("resource").is_null()), column, explain)
     return rows

@@ -5,6 +5,8 @@ from typing import Any
 import polars as pl
 
 from outages.fleet import ledger
+from outages.fleet.areas import area_name
+from outages.fleet.loaders.oasis import IF_NEW
 from outages.fleet.models import MAX_STARTUP_MINUTES, Resource, Technology
 from outages.platform.accounts.models import Organisation, OrganisationKind
 from outages.platform.accounts.services import ensure_organisations
@@ -25,6 +27,10 @@ def _contract_hours(text: str, context: cells.Context) -> object:
     return cells.words(200)(text, context)
 
 
+def local_area(text: str, context: cells.Context) -> object:
+    return cells.words(64)(area_name(text), context)
+
+
 COLUMNS = (
     Column("resource_id", cells.code(64)),
     Column("name", cells.words(200)),
@@ -39,7 +45,7 @@ COLUMNS = (
         optional=True,
         blank=0,
     ),
-    Column("local_area", cells.words(64), optional=True, blank=""),
+    Column("local_area", local_area, optional=True, blank=""),
     Column("bus", cells.words(64), optional=True, blank=""),
     Column("non_resource_specific", cells.yes_or_no, pl.Boolean, optional=True, blank=False),
     Column("scheduling_point", cells.code(64), optional=True, blank=""),
@@ -69,8 +75,10 @@ def store(batch: Batch) -> Outcome:
     for row in latest.iter_rows(named=True):
         resource = known.get(row["key"]) or Resource(code=row["resource_id"])
         before = trail.snapshot(resource) if resource.pk else {}
+        kept = ("sc", "technology") if resource.pk and row.get(IF_NEW) else ()
         for name, value in _fields(row, scs).items():
-            setattr(resource, name, value)
+            if name not in kept:
+                setattr(resource, name, value)
         after = trail.snapshot(resource)
         if resource.pmin_mw > resource.pmax_mw:
             fault = (

@@ -14,8 +14,9 @@ from outages.plans.validation import Filing, check_filing
 from outages.platform.accounts.models import OrganisationKind, Role
 from outages.platform.accounts.selectors import all_lses
 from outages.platform.errors import RuleBroken
+from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.forms import posted, refusals_into
-from outages.platform.web.lists import csv_response, list_page
+from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.rows import MOST_ROWS
 from outages.platform.web.tables import NumberColumn, StatusColumn, Table, TimeColumn
@@ -50,8 +51,8 @@ def plan_new(request: PageRequest, period: Period) -> HttpResponse:
     actor.require(Role.SC)
     party = selectors.party_named(actor, request.GET.get("lse"))
     start, is_supply = selectors.starting_rows(party, period), party.kind == OrganisationKind.SC
-    if request.GET.get("export") == "csv":
-        return csv_response(f"plan-{period}", files.table_of(start))
+    if wants_export(request):
+        return export_response(request, f"plan-{period}", files.table_of(start))
     form = PlanForm(
         posted(request), request.FILES or None, is_supply=is_supply, is_late=now >= dates.closes_at
     )
@@ -88,8 +89,8 @@ def plan_new(request: PageRequest, period: Period) -> HttpResponse:
 def plan_detail(request: PageRequest, pk: int) -> HttpResponse:
     actor, form = request.actor, ActionForm(posted(request))
     plan = get_object_or_404(selectors.plans_for(actor), pk=pk)
-    if request.GET.get("export") == "csv":
-        return csv_response(f"plan-{plan.pk}", files.table_of(selectors.rows_of(plan)))
+    if wants_export(request):
+        return export_response(request, f"plan-{plan.pk}", files.table_of(selectors.rows_of(plan)))
     if done := take_action(request, form, ACTIONS, plan=plan):
         return done
     filing = services.filing_of(plan)

@@ -13,6 +13,7 @@ from outages.plans.registers import plan_tabs
 from outages.plans.services import review
 from outages.plans.standings import results_for
 from outages.platform.accounts.models import Role
+from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.forms import posted, refusals_into
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
@@ -39,6 +40,10 @@ def showing_list(request: PageRequest) -> HttpResponse:
     unresolved = selectors.deficiencies_for(request.actor).filter(status__in=review.UNRESOLVED)
     counts = Counter(each.showing.period for each in unresolved)
     rows = [(each, timetable_of(each), counts[each]) for each in reversed(periods)]
+    if wants_export(request):
+        titles = ("Period", "Plans due", "Notices due", "Corrections through", "Unresolved")
+        cells = [(e, d.due_date, d.notice_date, d.correction_date, n) for e, d, n in rows]
+        return export_response(request, "showings", [titles, *cells])
     return render(request, "plans/showings.html", {"rows": rows, "tabs": plan_tabs(request)})
 
 

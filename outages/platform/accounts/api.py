@@ -8,8 +8,10 @@ from rest_framework.response import Response
 from outages.platform.accounts import selectors, services
 from outages.platform.accounts.filters import OrganisationFilters, UserFilters
 from outages.platform.accounts.models import Organisation, Role, Token, User
+from outages.platform.api.changes import ITSELF
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import ReadEndpoint, RecordEndpoint
-from outages.platform.api.fields import Code, RecordSerializer
+from outages.platform.api.fields import Code, Instant, RecordSerializer
 
 
 class OrganisationSerializer(RecordSerializer):
@@ -19,6 +21,7 @@ class OrganisationSerializer(RecordSerializer):
 
 
 class UserSerializer(RecordSerializer):
+    email = serializers.CharField(max_length=254, required=False, allow_blank=True)
     organisation = Code(selectors.all_scs(), required=False, allow_null=True)
     password = serializers.CharField(write_only=True, required=False, trim_whitespace=False)
 
@@ -44,11 +47,23 @@ class PasswordSerializer(serializers.Serializer[Any]):
 
 class TokenSerializer(RecordSerializer):
     user = serializers.StringRelatedField[User]()
+    expires_at = Instant(required=False, allow_null=True)
 
     class Meta:
         model = Token
-        fields = ("id", "user", "name", "created_at", "revoked_at")
+        fields: tuple[str, ...] = (
+            *("id", "user", "name", "scope"),
+            *("created_at", "expires_at", "revoked_at"),
+        )
         read_only_fields = ("created_at", "revoked_at")
+
+
+class NewTokenSerializer(TokenSerializer):
+    key = serializers.CharField(allow_null=True)
+    calendar_url = serializers.CharField(allow_null=True)
+
+    class Meta(TokenSerializer.Meta):
+        fields = (*TokenSerializer.Meta.fields, "key", "calendar_url")
 
 
 class OrganisationEndpoint(RecordEndpoint):
@@ -92,10 +107,12 @@ class UserEndpoint(RecordEndpoint):
             services.update_user(actor=self.actor, now=self.now, user=user, changes=changes)
         )
 
+    @describe("Read your own user")
     @action(detail=False)
     def me(self, request: Request) -> Response:
         return self.answer(cast(User, request.user))
 
+    @describe("Set a password", body=PasswordSerializer)
     @action(detail=True, methods=["post"])
     def password(self, request: Request, pk: str) -> Response:
         user = cast(User, request.user)
@@ -110,16 +127,23 @@ class UserEndpoint(RecordEndpoint):
 class TokenEndpoint(ReadEndpoint):
     records = staticmethod(selectors.tokens_for)
     serializer_class = TokenSerializer
-    secret_fields = ("key",)
+    secret_fields = ("key", "calendar_url")
+    changed_with = ITSELF
 
+    @describe("Issue yourself a token. Its key is sent this once", answer=NewTokenSerializer)
     def create(self, request: Request) -> Response:
+        """It cannot outlast the token that asks for it."""
+        body, own = self.body(TokenSerializer), cast(Token, request.auth)
+        ends = filter(None, (body.pop("expires_at", None), own.expires_at))
         token, key = services.issue_token(
             actor=self.actor,
             now=self.now,
-            user=cast(User, request.user),
-            **self.body(TokenSerializer),
+            user=own.user,
+            expires_at=min(ends, default=None),
+            **body,
         )
-        return Response({**TokenSerializer(token).data, "key": key}, 201)
+        secrets = {"key": key, "calendar_url": selectors.calendar_url(request, token, key)}
+        return Response({**TokenSerializer(token).data, **secrets}, 201)
 
     @action(detail=True, methods=["post"])
     def revoke(self, request: Request, pk: str) -> Response:

@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from outages.platform.accounts.models import OrganisationKind, Role
+from outages.platform.accounts.models import OrganisationKind, Role, Scope
 from outages.platform.accounts.selectors import all_scs
 
 RULE = "At least 12 characters, and not a common password."
@@ -65,3 +65,12 @@ class OrganisationForm(RenameForm):
 
 class TokenForm(forms.Form):
     name = forms.CharField(label="What is the token for?", max_length=100)
+    scope = forms.ChoiceField(label="It can", choices=Scope.choices, required=False)
+    days = forms.IntegerField(
+        label="Days until it expires",
+        min_value=1,
+        max_value=3650,
+        initial=90,
+        required=False,
+        help_text="Leave it empty for a token that lasts until it is revoked.",
+    )

@@ -1,3 +1,5 @@
+from datetime import datetime
+
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import ASCIIUsernameValidator
 from django.core.validators import RegexValidator
@@ -92,6 +94,12 @@ class User(AbstractBaseUser):
         return "active" if self.is_active else "inactive"
 
 
+class Scope(models.TextChoices):
+    WRITE = "write", "Read and write"
+    READ = "read", "Read only"
+    CALENDAR = "calendar", "Read the calendar"
+
+
 class Token(models.Model):
     """An API token. Only its SHA-256 digest is kept: the key is shown once."""
 
@@ -100,9 +108,16 @@ class Token(models.Model):
     digest = models.CharField(max_length=64, unique=True)
     created_at = models.DateTimeField()
     revoked_at = models.DateTimeField(null=True, blank=True)
+    scope = models.CharField(max_length=16, choices=Scope, default=Scope.WRITE)
+    expires_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
         ordering = ["-id"]
 
     def __str__(self) -> str:
         return f"{self.name} ({self.user})"
+
+    def status_at(self, now: datetime) -> str:
+        if self.revoked_at:
+            return "revoked"
+        return "expired" if self.expires_at and self.expires_at <= now else "active"

@@ -1,9 +1,12 @@
 import hashlib
 
 from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils import timezone
 
 from outages.platform.accounts.actors import OVERSEERS, Actor
-from outages.platform.accounts.models import Organisation, OrganisationKind, Token, User
+from outages.platform.accounts.models import Organisation, OrganisationKind, Scope, Token, User
 
 
 def users_for(actor: Actor) -> QuerySet[User]:
@@ -37,7 +40,19 @@ def token_digest(key: str) -> str:
     return hashlib.sha256(key.encode()).hexdigest()
 
 
+def token_with(key: str) -> Token | None:
+    """It may have expired."""
+    live = Token.objects.filter(user__is_active=True, revoked_at=None).select_related("user")
+    return live.filter(digest=token_digest(key)).first()
+
+
 def user_with_token(key: str) -> User | None:
-    return User.objects.filter(
-        is_active=True, tokens__digest=token_digest(key), tokens__revoked_at=None
-    ).first()
+    """For a token that may now do all that its user may."""
+    token = token_with(key)
+    is_full = token and token.scope == Scope.WRITE and token.status_at(timezone.now()) == "active"
+    return token.user if token and is_full else None
+
+
+def calendar_url(request: HttpRequest, token: Token, key: str) -> str | None:
+    is_calendar = token.scope == Scope.CALENDAR
+    return request.build_absolute_uri(reverse("calendar", args=[key])) if is_calendar else None

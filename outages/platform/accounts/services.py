@@ -8,7 +8,14 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from outages.platform.accounts.actors import SYSTEM, Actor
-from outages.platform.accounts.models import Organisation, OrganisationKind, Role, Token, User
+from outages.platform.accounts.models import (
+    Organisation,
+    OrganisationKind,
+    Role,
+    Scope,
+    Token,
+    User,
+)
 from outages.platform.accounts.selectors import token_digest
 from outages.platform.audit import trail
 from outages.platform.database import lock_name
@@ -47,6 +54,9 @@ def ensure_organisations(
     wanted = sorted(set(codes))
     for code in wanted:
         if code.lower() not in known:
+            if not actor.has(Role.ADMIN):
+                message = f"No {kind.upper()} has the ID {code!r}. An admin can add it."
+                raise RuleBroken.because("not_found", message, field=kind.value)
             known[code.lower()] = create_organisation(
                 actor=actor, now=now, kind=kind, code=code, name=code
             )
@@ -117,12 +127,29 @@ def _apply_password(user: User, password: str | None) -> None:
 
 
 @transaction.atomic
-def issue_token(*, actor: Actor, now: datetime, user: User, name: str) -> tuple[Token, str]:
+def issue_token(
+    *,
+    actor: Actor,
+    now: datetime,
+    user: User,
+    name: str,
+    scope: str = Scope.WRITE,
+    expires_at: datetime | None = None,
+) -> tuple[Token, str]:
     """Returns the token and its key. People issue only their own, so a key proves who acted."""
     if actor.user not in (None, user):
         raise Forbidden.because("role", "A token can be issued only by its owner.")
+    if expires_at and expires_at <= now:
+        raise RuleBroken.because("invalid", "Give a time that is yet to come.", field="expires_at")
     key = secrets.token_hex(32)
-    token = Token(user=user, name=name, digest=token_digest(key), created_at=now)
+    token = Token(
+        user=user,
+        name=name,
+        digest=token_digest(key),
+        created_at=now,
+        scope=scope,
+        expires_at=expires_at,
+    )
     return trail.create(token, action="issued", actor=actor, now=now), key
 
 

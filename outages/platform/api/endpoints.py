@@ -1,25 +1,32 @@
 """The base of every API view. Views only translate: services authorise, check and write."""
 
-from collections.abc import Callable, Iterable
+import json
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from typing import Any, TypeVar, cast
 
 from django.db.models import Model, QuerySet
 from django.forms import Form
 from django.utils import timezone
+from django_filters.utils import translate_validation
 from rest_framework import mixins, viewsets
 from rest_framework.decorators import action
 from rest_framework.exceptions import ValidationError
+from rest_framework.permissions import SAFE_METHODS
+from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
 from outages.platform.accounts.actors import Actor
-from outages.platform.accounts.models import User
+from outages.platform.accounts.models import Scope, Token, User
+from outages.platform.api import changes
+from outages.platform.api.descriptions import describe
 from outages.platform.api.fields import ReasonSerializer
 from outages.platform.api.idempotency import file_digests, once
 from outages.platform.audit.selectors import history_of
 from outages.platform.audit.serializers import EntrySerializer
+from outages.platform.errors import Forbidden
 
 AnyForm = TypeVar("AnyForm", bound=Form)
 
@@ -32,6 +39,8 @@ class Endpoint(viewsets.GenericViewSet[Any]):
     """Sent once and never stored, so a repeated request gets null for them."""
 
     action_serializer: type[BaseSerializer[Any]] = ReasonSerializer
+    changed_with: Mapping[str, str] = {}
+    """The `paths` of `changes.changed`. With none, its list takes no changed-since query."""
 
     actor: Actor
     now: datetime
@@ -39,6 +48,10 @@ class Endpoint(viewsets.GenericViewSet[Any]):
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         self.actor, self.now = Actor(cast(User, request.user), "api"), timezone.now()
+        only_reads = request.method in SAFE_METHODS or (self.action or "").startswith("preview")
+        if cast(Token, request.auth).scope == Scope.READ and not only_reads:
+            raise Forbidden.because("read_only_token", "This token can only read.")
+        self.position = changes.position() if self.action == "list" and self.changed_with else None
         key = request.headers.get("Idempotency-Key")
         if key and request.method == "POST" and hasattr(self, "post"):
             self.post: Callable[..., Response] = self._idempotent(self.post, key)
@@ -50,9 +63,12 @@ class Endpoint(viewsets.GenericViewSet[Any]):
             def run() -> list[Any]:
                 first.append(handler(request, *args, **kwargs))
                 hidden = {name: None for name in self.secret_fields if name in first[0].data}
-                return [first[0].status_code, {**first[0].data, **hidden}]
+                sent = json.loads(JSONRenderer().render(first[0].data))
+                return [first[0].status_code, {**sent, **hidden}]
 
-            content = [request.path, file_digests(request.FILES) or request.data]
+            files = file_digests(request.FILES)
+            fields = [[name, str(each)] for name, each in request.POST.items() if each]
+            content = [request.path, [*files, *sorted(fields)] if files else request.data]
             status, data = once(actor=self.actor, now=self.now, key=key, content=content, act=run)
             return (
                 first[0] if first else Response(data, status, headers={"Idempotent-Replay": "true"})
@@ -62,6 +78,31 @@ class Endpoint(viewsets.GenericViewSet[Any]):
 
     def get_queryset(self) -> QuerySet[Any]:
         return self.records(self.actor)
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        """Filters are the list's. The routes of one record have parameters of their own."""
+        if self.detail:
+            return queryset
+        if self.changed_with:
+            asked = self.parameters(changes.ChangesSerializer)
+            queryset = changes.changed(queryset, self.changed_with, **asked)
+        return super().filter_queryset(queryset)
+
+    def get_paginated_response(self, data: Any) -> Response:
+        response = super().get_paginated_response(data)
+        if self.position is not None:
+            response[changes.POSITION_HEADER] = self.position
+        return response
+
+    def filtered(self, filters: Any, rows: QuerySet[Any]) -> Any:
+        if not (chosen := filters(self.request.query_params, rows)).is_valid():
+            raise translate_validation(chosen.errors)
+        return chosen.qs
+
+    def parameters(self, serializer: type[BaseSerializer[Any]]) -> dict[str, Any]:
+        parsed = serializer(data=self.request.query_params)
+        parsed.is_valid(raise_exception=True)
+        return dict(parsed.validated_data)
 
     def body(self, serializer: type[BaseSerializer[Any]], **options: Any) -> dict[str, Any]:
         parsed = serializer(data=self.request.data, **options)
@@ -100,6 +141,9 @@ class ReadEndpoint(mixins.ListModelMixin, mixins.RetrieveModelMixin, Endpoint):
 class RecordEndpoint(ReadEndpoint):
     """Records that show their own audit entries to whoever may see them."""
 
+    changed_with = changes.ITSELF
+
+    @describe("List its audit entries", pages=EntrySerializer)
     @action(detail=True)
     def history(self, request: Request, **_: str) -> Response:
         return self.listing(history_of(self.get_object()), EntrySerializer)

@@ -28,6 +28,8 @@ class Dollars(serializers.DecimalField):
 
 
 class Instant(serializers.Field[datetime, Any, str, Any]):
+    json_schema = {"type": "string", "format": "date-time"}
+
     def to_internal_value(self, data: Any) -> datetime:
         try:
             value = datetime.fromisoformat(data)
@@ -45,6 +47,8 @@ class Instant(serializers.Field[datetime, Any, str, Any]):
 
 class Code(serializers.SlugRelatedField[Any]):
     """A related record, named by its ID in the market."""
+
+    json_schema = {"type": "string"}
 
     def __init__(self, queryset: QuerySet[Any] | None = None, **options: Any) -> None:
         source: dict[str, Any] = {"read_only": True} if queryset is None else {"queryset": queryset}
@@ -88,3 +92,18 @@ class CheckSerializer(serializers.Serializer[Any]):
     passed = serializers.BooleanField()
     severity = serializers.CharField()
     message = serializers.CharField()
+
+
+class ChecksSerializer(serializers.Serializer[Any]):
+    checks = CheckSerializer(many=True)
+
+
+class ProblemSerializer(serializers.Serializer[Any]):
+    code = serializers.CharField()
+    field = serializers.CharField(allow_null=True)
+    message = serializers.CharField()
+    rule = serializers.CharField(allow_null=True, help_text="The tariff's section.")
+
+
+class ErrorsSerializer(serializers.Serializer[Any]):
+    errors = ProblemSerializer(many=True)  # type: ignore[assignment]

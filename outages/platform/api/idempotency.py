@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db import transaction
 from django.utils.crypto import salted_hmac
+from django.utils.datastructures import MultiValueDict
 
 from outages.platform.accounts.actors import Actor
 from outages.platform.api.models import IdempotencyKey
@@ -15,7 +16,10 @@ from outages.platform.errors import Conflict, RuleBroken
 def file_digests(files: Mapping[str, Any]) -> list[str]:
     """Stands for uploaded files in the content of a request."""
     digests = []
-    for name, file in sorted(files.items()):
+    lists = (
+        files.lists() if isinstance(files, MultiValueDict) else ((n, [f]) for n, f in files.items())
+    )
+    for name, file in ((name, file) for name, each in sorted(lists) for file in each):
         digest = hashlib.sha256()
         for chunk in file.chunks():
             digest.update(chunk)

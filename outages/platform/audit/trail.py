@@ -21,7 +21,7 @@ from outages.platform.errors import RuleBroken
 Record = TypeVar("Record", bound=models.Model)
 State = Mapping[str, Any]
 
-NEVER_COPIED = {"id", "password", "digest", "last_login"}
+NEVER_COPIED = {"id", "password", "digest", "last_login", "secret"}
 
 
 def snapshot(record: models.Model) -> dict[str, Any]:

@@ -1,10 +1,9 @@
-"""Loads files as history: all of them whole, or nothing."""
+"""Loads files: all of them whole, or nothing."""
 
-import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from pathlib import Path
+from pathlib import Path, PurePath
 
 import polars as pl
 from django.db import transaction
@@ -18,10 +17,14 @@ from outages.platform.audit.models import Entry
 from outages.platform.audit.trail import State
 from outages.platform.database import lock_name
 from outages.platform.errors import RuleBroken
+from outages.platform.files import limits
+from outages.platform.files.bundles import Given, given_at, tables_in
 from outages.platform.files.findings import Findings
 from outages.platform.files.models import LOAD_LOCK, Load
-from outages.platform.files.reader import Column, read_table
+from outages.platform.files.reader import Column, Layout, StandIns, read_table
 from outages.platform.progress import Report, part_of, silent
+
+MOST_EXAMPLES = 30
 
 
 @dataclass(frozen=True)
@@ -55,15 +58,27 @@ class Outcome:
     changed: int
     unchanged: int
     warnings: list[str] = field(default_factory=list)
+    examples: list[str] = field(default_factory=list)
+    """Some of what was added with no audit entry of its own."""
+
+    def __str__(self) -> str:
+        return (
+            f"{self.noun}: {self.added:,} added, {self.changed:,} changed, "
+            f"{self.unchanged:,} unchanged."
+        )
 
 
 @dataclass(frozen=True)
 class Loader:
     columns: Sequence[Column]
     store: Callable[[Batch], Outcome]
+    layouts: Sequence[Layout] = ()
+    roles: tuple[Role, ...] = (Role.ADMIN,)
+    """Who may load it as history."""
 
 
 _loaders: dict[str, Loader] = {}
+_filers: dict[str, Loader] = {}
 
 
 def register(kind: str, loader: Loader) -> None:
@@ -76,43 +91,127 @@ def loaders() -> dict[str, Loader]:
     return _loaders
 
 
-def load_files(
-    *, actor: Actor, now: datetime, kind: str, paths: Sequence[Path], report: Report = silent
-) -> Outcome:
-    actor.require(Role.ADMIN)
+def register_filing(kind: str, loader: Loader) -> None:
+    """For an SC's upload. Its `store` files each record through the service that a form uses."""
+    _filers[kind] = loader
+
+
+def kinds_for(actor: Actor) -> dict[str, Loader]:
+    """What the actor may upload."""
+    as_history = {kind: each for kind, each in loaders().items() if actor.has(*each.roles)}
+    return dict(sorted((_filers if actor.is_sc else as_history).items()))
+
+
+def loader_for(actor: Actor, kind: str) -> Loader:
     if kind not in loaders():
-        message = f"{kind!r} cannot be loaded. The kinds are: {', '.join(loaders())}."
+        actor.require(Role.ADMIN)
+        message = f"{kind!r} cannot be loaded. The kinds are: {', '.join(sorted(loaders()))}."
         raise RuleBroken.because("unknown_kind", message, field="kind")
-    loader, findings = _loaders[kind], Findings([str(path) for path in paths])
-    rows, files = _read_all(paths, loader, findings, part_of(report, 0, 0.5))
-    with transaction.atomic():
-        lock_name(LOAD_LOCK)
-        load = Load.objects.create(kind=kind, files=files, loaded_at=now)
-        outcome = loader.store(Batch(rows, load, actor, now, findings, part_of(report, 0.5, 1)))
+    actor.require(*_loaders[kind].roles)
+    return _loaders[kind]
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """The rows that could be read. `findings` has the errors of the others."""
+
+    rows: pl.DataFrame
+    files: list[str]
+    findings: Findings
+
+
+def load_files(
+    *,
+    actor: Actor,
+    now: datetime,
+    kind: str,
+    paths: Sequence[Path],
+    report: Report = silent,
+    stand_ins: StandIns | None = None,
+) -> Outcome:
+    """As history, so filing windows do not apply. A path may be a folder or a zip."""
+    loader, findings = loader_for(actor, kind), Findings([])
+    parsed = read_files(
+        given_at(paths, findings),
+        loader,
+        findings=findings,
+        within=limits.COMMAND,
+        stand_ins=stand_ins,
+        report=part_of(report, 0, 0.5),
+    )
+    return store_history(parsed, kind, actor=actor, now=now, report=part_of(report, 0.5, 1))
+
+
+def read_files(
+    given: Iterable[Given],
+    loader: Loader | Sequence[Column],
+    *,
+    findings: Findings,
+    within: limits.Limits,
+    stand_ins: StandIns | None = None,
+    report: Report = silent,
+) -> Parsed:
+    columns, layouts = (
+        (loader.columns, loader.layouts) if isinstance(loader, Loader) else (loader, ())
+    )
+    tables, frames = tables_in(given, findings, within), []
+    for done, table in enumerate(tables):
+        file = findings.add(table.name)
+        try:
+            content = table.read()
+        except limits.Unreadable as error:
+            findings.error(str(error), file=file)
+            continue
+        frame = read_table(
+            content,
+            columns,
+            file=file,
+            findings=findings,
+            report=part_of(report, done / len(tables), (done + 1) / len(tables)),
+            layouts=layouts,
+            stand_ins=stand_ins,
+        )
+        frames += [] if frame is None else [frame]
+    if not frames:
         findings.refuse_if_any()
-        if outcome.added or outcome.changed:
-            counts = {"rows": rows.height, "added": outcome.added, "changed": outcome.changed}
-            trail.record(load, "loaded", after={"files": files, **counts}, actor=actor, now=now)
-        else:
-            transaction.set_rollback(True)
+        raise RuleBroken.because("required", "Give at least one file.", field="files")
+    files = [f"{PurePath(each.name).name} (SHA-256 {each.digest})" for each in tables]
+    return Parsed(with_columns(frames, columns), files, findings)
+
+
+def with_columns(frames: Sequence[pl.DataFrame], columns: Sequence[Column]) -> pl.DataFrame:
+    """As one frame, in which a column that they leave out is null."""
+    own = pl.DataFrame(schema={each.name: each.dtype for each in columns if each.parse})
+    return pl.concat([*frames, own], how="diagonal_relaxed")
+
+
+@transaction.atomic
+def store_history(
+    parsed: Parsed, kind: str, *, actor: Actor, now: datetime, report: Report = silent
+) -> Outcome:
+    """The readable rows are checked even if others were not, so that all errors come together."""
+    loader, findings = loader_for(actor, kind), parsed.findings
+    lock_name(LOAD_LOCK)
+    load = Load.objects.create(kind=kind, files=parsed.files, loaded_at=now)
+    outcome = loader.store(Batch(parsed.rows, load, actor, now, findings, report))
+    findings.refuse_if_any()
+    if outcome.added or outcome.changed:
+        counts = {"rows": parsed.rows.height, "added": outcome.added, "changed": outcome.changed}
+        trail.record(load, "loaded", after={"files": parsed.files, **counts}, actor=actor, now=now)
+    else:
+        transaction.set_rollback(True)
     outcome.warnings.extend(findings.warnings)
     return outcome
 
 
-def _read_all(
-    paths: Sequence[Path], loader: Loader, findings: Findings, report: Report
-) -> tuple[pl.DataFrame, list[str]]:
-    tables, files = [], []
-    for file, path in enumerate(paths):
-        try:
-            content = path.read_bytes()
-        except OSError as error:
-            findings.error(f"The file cannot be read: {error.strerror}.", file=file)
-            continue
-        files.append(f"{path.name} (SHA-256 {hashlib.sha256(content).hexdigest()})")
-        step = part_of(report, file / len(paths), (file + 1) / len(paths))
-        table = read_table(content, loader.columns, file=file, findings=findings, report=step)
-        if table is not None:
-            tables.append(table)
+@transaction.atomic
+def store_filings(
+    parsed: Parsed, kind: str, *, actor: Actor, now: datetime, report: Report = silent
+) -> Outcome:
+    """All of an SC's rows are filed as received at `now`, or none is."""
+    actor.require(Role.SC)
+    origin, findings = Load(kind=kind, files=parsed.files, loaded_at=now), parsed.findings
+    outcome = kinds_for(actor)[kind].store(Batch(parsed.rows, origin, actor, now, findings, report))
     findings.refuse_if_any()
-    return pl.concat(tables), files
+    outcome.warnings.extend(findings.warnings)
+    return outcome

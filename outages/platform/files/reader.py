@@ -1,6 +1,6 @@
 """The one reader of table files: finds the header, then parses each column by its declaration."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -14,6 +14,10 @@ from outages.platform.progress import Report
 
 HEADER_WITHIN_ROWS = 50
 BATCH_ROWS = 25_000
+WIDEST = 1000
+
+StandIns = Mapping[str, str]
+"""Texts that hold for a whole file, by the name of the column that they stand in for."""
 
 
 @dataclass(frozen=True)
@@ -27,10 +31,25 @@ class Column:
     blank: object = ...
     """What an empty cell stands for. By default it is an error."""
     alias: str = ""
+    if_missing: str = "The column is missing."
 
     @property
     def name(self) -> str:
         return self.alias or slug(self.title)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """Someone else's file that holds a kind's facts in columns of its own."""
+
+    name: str
+    marks: frozenset[str]
+    """The titles, as slugs, by which its header is known."""
+    columns: Sequence[Column]
+    convert: Callable[[pl.DataFrame, Findings], pl.DataFrame]
+    """To the kind's own columns."""
+    choose_sheet: Callable[[list[str], StandIns], tuple[str, StandIns] | None] = lambda *_: None
+    """From the sheets' names: the one to read, and what its name says."""
 
 
 @dataclass(frozen=True)
@@ -40,15 +59,24 @@ class Header:
     titles: list[str]
     captions: dict[str, str]
     """Cells above the header such as "Trade Date: 07/02/2024". They stand in for a column."""
+    layout: Layout | None = None
 
 
 def read_table(
-    content: bytes, columns: Sequence[Column], *, file: int, findings: Findings, report: Report
+    content: bytes,
+    columns: Sequence[Column],
+    *,
+    file: int,
+    findings: Findings,
+    report: Report,
+    layouts: Sequence[Layout] = (),
+    stand_ins: StandIns | None = None,
 ) -> pl.DataFrame | None:
-    """The parsed rows, or None if the file has no usable table. Errors go to `findings`."""
+    """The rows that parse, or None if the file has no usable table. Errors go to `findings`."""
     try:
-        header = _find_header(content, columns)
-        if not _check_titles(header, columns, file=file, findings=findings):
+        header = _find_header(content, columns, layouts, stand_ins or {})
+        columns = header.layout.columns if header.layout else columns
+        if not _check_titles(header, columns, stand_ins or {}, file=file, findings=findings):
             return None
         texts = _read_texts(header, file=file, findings=findings, report=report)
     except Unreadable as error:
@@ -59,36 +87,54 @@ def read_table(
         findings.warn(f"{name} is not UTF-8, so it was read as Windows-1252. Check its names.")
     context = Context(header.reading.delimiter, findings.warn)
     parsed = [_parse(texts, each, header, context, findings) for each in columns if each.parse]
-    return texts.select(FILE, ROW).hstack(parsed)
+    rows = texts.select(FILE, ROW).hstack([values for values, _ in parsed])
+    if faulty := [bad for _, bad in parsed if bad is not None]:
+        rows = rows.filter(~pl.any_horizontal(faulty))
+    return header.layout.convert(rows, findings) if header.layout else rows
 
 
-def _find_header(content: bytes, columns: Sequence[Column]) -> Header:
-    known = {slug(column.title) for column in columns}
-    for reading in readings(content):
+def _find_header(
+    content: bytes, columns: Sequence[Column], layouts: Sequence[Layout], stand_ins: StandIns
+) -> Header:
+    known, ways = {slug(column.title) for column in columns}, list(readings(content))
+    for layout in layouts:
+        if chosen := layout.choose_sheet([each.sheet for each in ways], stand_ins):
+            ways, stand_ins = [each for each in ways if each.sheet == chosen[0]], chosen[1]
+    for reading in ways:
         captions: dict[str, str] = {}
-        with suppress(Unreadable):  # Quoted cells do not split at the wrong delimiter.
+        # Quoted cells do not split at the wrong delimiter.
+        with suppress(*([] if reading.sheet else [Unreadable])):
             for number, cells in enumerate(islice(reading.rows, HEADER_WITHIN_ROWS), start=1):
-                if len(known.intersection(map(slug, cells))) >= 2:
-                    return Header(reading, number, [cell.strip() for cell in cells], captions)
+                slugs = set(map(slug, cells))
+                found = next((each for each in layouts if each.marks <= slugs), None)
+                if found or len(known & slugs) >= 2:
+                    titles = [cell.strip() for cell in cells]
+                    return Header(reading, number, titles, captions | dict(stand_ins), found)
                 pairs = (cell.partition(":") for cell in cells)
                 captions |= {slug(name): value.strip() for name, _, value in pairs if value}
     required = ", ".join(column.title for column in columns if not column.optional)
-    raise Unreadable(f"No header row was found. It needs these columns: {required}.")
+    others = "".join(f" {layout.name} is read too." for layout in layouts)
+    raise Unreadable(f"No header row was found. It needs these columns: {required}.{others}")
 
 
 def _check_titles(
-    header: Header, columns: Sequence[Column], *, file: int, findings: Findings
+    header: Header, columns: Sequence[Column], stand_ins: StandIns, *, file: int, findings: Findings
 ) -> bool:
+    if len(header.titles) > WIDEST:
+        raise Unreadable(f"The header is over the limit of {WIDEST:,} columns.")
     slugs = [slug(title) for title in header.titles]
+    given = header.captions if header.layout else stand_ins
     usable = True
     for column in columns:
         count = slugs.count(slug(column.title))
-        if count > 1 or (count == 0 and not column.optional):
-            fault = "The column appears more than once." if count else "The column is missing."
+        if count > 1 or not (count or column.optional or slug(column.title) in given):
+            fault = "The column appears more than once." if count else column.if_missing
             findings.error(fault, file=file, row=header.row, column=column.title)
             usable = False
+        elif count and slug(column.title) in stand_ins:
+            findings.warn(f"The file has its own {column.title} column, which was used.")
     known = {slug(column.title) for column in columns}
-    for title in header.titles:
+    for title in () if header.layout else header.titles:
         if title and slug(title) not in known:
             findings.warn(f"The column {title!r} is not one of this kind's, and was ignored.")
     return usable
@@ -96,6 +142,19 @@ def _check_titles(
 
 def _read_texts(header: Header, *, file: int, findings: Findings, report: Report) -> pl.DataFrame:
     """The cells under the header, in columns named by position, without the empty rows."""
+    report(0, f"Reading {findings.file_names[file]}")
+    texts = header.reading.rest(len(header.titles))
+    if texts is None:
+        texts = _row_by_row(header, file=file, findings=findings, report=report)
+    return (
+        texts.select(pl.all().str.strip_chars())
+        .with_row_index(ROW, offset=header.row + 1)
+        .filter(pl.any_horizontal(pl.exclude(ROW) != ""))
+        .with_columns(pl.lit(file, pl.Int32).alias(FILE))
+    )
+
+
+def _row_by_row(header: Header, *, file: int, findings: Findings, report: Report) -> pl.DataFrame:
     width = len(header.titles)
     named = max(position for position, title in enumerate(header.titles, start=1) if title)
     schema = {str(position): pl.String for position in range(width)}
@@ -107,37 +166,39 @@ def _read_texts(header: Header, *, file: int, findings: Findings, report: Report
                 if "".join(cells).strip() and (
                     len(cells) < named or "".join(cells[width:]).strip()
                 ):
-                    fault = f"The row has {len(cells)} cells, but the header has {width}."
+                    fault = (
+                        f"The row has {len(cells)} cells, but the header has {width}. "
+                        "Fill in a short row, and quote any cell that holds the delimiter."
+                    )
                     findings.error(fault, file=file, row=first + offset)
                     cells = []
                 batch[offset] = (cells + [""] * width)[:width]
         batches.append(pl.DataFrame(list(zip(*batch, strict=True)), schema=schema, orient="col"))
         first += len(batch)
-        report(min(first / header.reading.row_count, 1), f"Reading {findings.file_names[file]}")
-    return (
-        pl.concat(batches)
-        .select(pl.all().str.strip_chars())
-        .with_row_index(ROW, offset=header.row + 1)
-        .filter(pl.any_horizontal(pl.exclude(ROW) != ""))
-        .with_columns(pl.lit(file, pl.Int32).alias(FILE))
-    )
+        share = first / max(header.reading.row_count, first)
+        report(share, f"Reading {findings.file_names[file]}")
+    return pl.concat(batches)
 
 
 def _parse(
     texts: pl.DataFrame, column: Column, header: Header, context: Context, findings: Findings
-) -> pl.Series:
-    """Each distinct text is parsed once, which keeps plain Python parsers fast on long files."""
+) -> tuple[pl.Series, pl.Series | None]:
+    """The values, and which rows are faulty.
+
+    Each distinct text is parsed once, which keeps plain Python parsers fast on long files.
+    """
     slugs, wanted = [slug(title) for title in header.titles], slug(column.title)
     if wanted in slugs:
         cells = texts[str(slugs.index(wanted))]
     elif wanted in header.captions:
         cells = pl.repeat(header.captions[wanted], texts.height, eager=True)
     else:
-        return pl.repeat(None, texts.height, dtype=column.dtype, eager=True).alias(column.name)
+        nulls = pl.repeat(None, texts.height, dtype=column.dtype, eager=True)
+        return nulls.alias(column.name), None
 
     distinct = cells.unique()
     values, faults = [], {}
-    for text in distinct:
+    for text in distinct.to_list():
         try:
             values.append(_parse_cell(text, column, context))
         except ValueError as fault:
@@ -147,11 +208,11 @@ def _parse(
     def explain(row: Row) -> str:
         return faults[row["text"]]
 
-    if faults:
-        bad = texts.select(FILE, ROW, text=cells).filter(pl.col("text").is_in(list(faults)))
-        findings.reject(bad, column.title, explain)
+    bad = cells.is_in(list(faults)) if faults else None
+    if bad is not None:
+        findings.reject(texts.select(FILE, ROW, text=cells).filter(bad), column.title, explain)
     parsed = cells.replace_strict(distinct, pl.Series(values, dtype=column.dtype))
-    return parsed.cast(column.dtype).alias(column.name)
+    return parsed.cast(column.dtype).alias(column.name), bad
 
 
 def _parse_cell(text: str, column: Column, context: Context) -> object:

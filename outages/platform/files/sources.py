@@ -1,21 +1,22 @@
-"""Opens CSV, gzipped CSV and Excel files as rows of text."""
+"""Opens CSV and Excel files as rows of text."""
 
 import codecs
 import csv
 import gzip
-import io
+import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import datetime, timedelta
 
-from python_calamine import CalamineError, CalamineWorkbook
+import polars as pl
 
-WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+from outages.platform.files import workbooks
+from outages.platform.files.bundles import GZIP_MARK, NOT_A_TABLE
+from outages.platform.files.limits import Unreadable as Unreadable
 
-
-class Unreadable(Exception):
-    """The file is not a table at all, or breaks off."""
+WORKBOOK_MARKS = workbooks.MARKS
+_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+WIDEST_PLAIN = 64
 
 
 @dataclass(frozen=True)
@@ -24,24 +25,33 @@ class Reading:
 
     rows: Iterator[list[str]]
     row_count: int
+    """Of a text. A sheet's is not known until it is read."""
     delimiter: str = ","
     guessed_encoding: bool = False
+    sheet: str = ""
+    rest: Callable[[int], pl.DataFrame | None] = lambda width: None
+    """The rows not yet read, at once, if each is one plain line of `width` cells."""
 
 
 def readings(content: bytes) -> Iterator[Reading]:
-    if content.startswith(b"\x1f\x8b"):
+    if content.startswith(GZIP_MARK):
         try:
             content = gzip.decompress(content)
         except (OSError, EOFError, zlib.error):
             raise Unreadable("The gzip file is damaged or cut short.") from None
     if content.startswith(WORKBOOK_MARKS):
-        yield from _sheets(content)
+        for name, read in workbooks.sheets(content):
+            yield Reading(_when_asked(read), 0, sheet=name)
     else:
         text, encoding = _decode(content)
+        count = text.count("\n") + 1
         for delimiter in ",;\t":
-            yield Reading(
-                _split(text, delimiter), text.count("\n") + 1, delimiter, encoding == "cp1252"
-            )
+            split = _Split(text, delimiter)
+            yield Reading(split.rows(), count, delimiter, encoding == "cp1252", rest=split.rest)
+
+
+def _when_asked(read: Callable[[], Iterator[list[str]]]) -> Iterator[list[str]]:
+    yield from read()
 
 
 def _decode(content: bytes) -> tuple[str, str]:
@@ -53,31 +63,39 @@ def _decode(content: bytes) -> tuple[str, str]:
             continue
         if "\x00" not in text:
             return text, encoding
-    raise Unreadable("This is not CSV or Excel. Save it as CSV in UTF-8, or as .xlsx.")
+    raise Unreadable(NOT_A_TABLE)
 
 
-def _split(text: str, delimiter: str) -> Iterator[list[str]]:
-    lines = io.StringIO(text, newline="")
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    try:
-        yield from reader
-    except csv.Error as error:
-        raise Unreadable(f"Line {reader.line_num}: {error}. Check its quotation marks.") from None
+class _Split:
+    def __init__(self, text: str, delimiter: str) -> None:
+        self.text, self.delimiter, self.position = text, delimiter, 0
 
+    def _lines(self) -> Iterator[str]:
+        for line in _LINE.finditer(self.text):
+            self.position = line.end()
+            yield line[0]
 
-def _sheets(content: bytes) -> Iterator[Reading]:
-    try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for name in workbook.sheet_names:
-            cells = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            yield Reading(([_cell_text(cell) for cell in row] for row in cells), len(cells))
-    except CalamineError as error:
-        raise Unreadable(f"The workbook cannot be opened: {error}.") from None
+    def rows(self) -> Iterator[list[str]]:
+        lines, delimiter = self._lines(), self.delimiter
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+        try:
+            yield from reader
+        except csv.Error as error:
+            message = f"Line {reader.line_num}: {error}. Check its quotation marks."
+            raise Unreadable(message) from None
 
-
-def _cell_text(cell: object) -> str:
-    if isinstance(cell, float):
-        return f"{cell:.15g}"  # Excel itself shows no more than 15 digits.
-    if isinstance(cell, datetime):  # Stored as a fraction of a day, so it can fall just short.
-        return (cell + timedelta(milliseconds=500)).isoformat(" ", "seconds")
-    return str(cell)
+    def rest(self, width: int) -> pl.DataFrame | None:
+        """Polars is many times faster than `csv`, and lenient. So it gets only faultless text."""
+        body = self.text[self.position :].rstrip("\r\n")
+        cell = rf'(?:[^"{self.delimiter}\r\n]*|"(?:[^"\r\n]|"")*")'
+        line = f"{cell}(?:{self.delimiter}{cell}){{{width - 1}}}"
+        if width > WIDEST_PLAIN or body.startswith("\ufeff"):
+            return None
+        if not pl.Series([body]).str.contains(rf"\A{line}(?:\r?\n{line})*\z").item():
+            return None
+        schema = {str(position): pl.String for position in range(width)}
+        content = b"\n" + body.encode() + b"\n"  # So that it cannot start like a packed file.
+        found = pl.read_csv(
+            content, has_header=False, schema=schema, separator=self.delimiter, skip_lines=1
+        )
+        return found.fill_null("")

@@ -6,19 +6,21 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from celery import current_app
-from django.db import transaction
+from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.module_loading import autodiscover_modules
 
+from outages.platform.database import lock_name
 from outages.platform.errors import Refusal
 from outages.platform.jobs.models import Job, JobStatus
+from outages.platform.jobs.pulse import pulse_of
 from outages.platform.progress import Report
 
 logger = logging.getLogger(__name__)
 
 REDELIVER_AFTER = timedelta(seconds=30)
-PRESUMED_DEAD_AFTER = timedelta(minutes=2)
+PRESUMED_DEAD_AFTER = timedelta(minutes=1)
 MAX_ATTEMPTS = 3
 
 
@@ -44,8 +46,12 @@ def _handler(job: Job) -> Handler:
 
 def enqueue(kind: str, *, now: datetime) -> Job:
     job = Job.objects.create(kind=kind, created_at=now, touched_at=now)
-    transaction.on_commit(lambda: _deliver(job.pk))
+    deliver_on_commit(job)
     return job
+
+
+def deliver_on_commit(job: Job) -> None:
+    transaction.on_commit(lambda: _deliver(job.pk))
 
 
 def _deliver(job_id: int) -> None:
@@ -60,19 +66,26 @@ def run(job_id: int) -> None:
     if job is None:
         return
 
-    def report(share: float, step: str) -> None:
-        _attempt(job).update(progress_pct=int(share * 100), step=step, touched_at=timezone.now())
-
     try:
-        write = _handler(job).work(job, report)
-        with transaction.atomic():
-            if _attempt(job).update(status=JobStatus.DONE, progress_pct=100, step="Done"):
-                write()
+        with pulse_of(_attempt(job)) as report:
+            _finish(job, _handler(job).work(job, report))
+    except (InterfaceError, OperationalError) as error:
+        logger.warning("Job %s waits for the sweep: the database failed (%s).", job_id, error)
     except Refusal as refusal:
         _fail(job, str(refusal))
     except Exception:
         logger.exception("Job %s failed.", job_id)
         _fail(job, f"An unexpected error stopped job {job_id}. The server's log has the details.")
+
+
+@transaction.atomic
+def _finish(job: Job, write: Callable[[], object]) -> None:
+    """The job's row is touched last, so that the pulse goes on through a long write."""
+    lock_name(f"job {job.pk}")
+    if _attempt(job).exists():
+        write()
+        if not _attempt(job).update(status=JobStatus.DONE, progress_pct=100, step="Done"):
+            transaction.set_rollback(True)
 
 
 @transaction.atomic
@@ -97,7 +110,7 @@ def _fail(job: Job, error: str) -> None:
 def sweep(*, now: datetime) -> None:
     silent = Job.objects.filter(status=JobStatus.RUNNING, touched_at__lt=now - PRESUMED_DEAD_AFTER)
     for job in silent.filter(attempts__gte=MAX_ATTEMPTS):
-        _fail(job, f"The worker stopped during each of {job.attempts} attempts.")
+        _fail(job, f"The worker or its database stopped during each of {job.attempts} attempts.")
     silent.update(status=JobStatus.QUEUED, progress_pct=0, step="Waiting to start again")
     waiting = Job.objects.filter(status=JobStatus.QUEUED, touched_at__lt=now - REDELIVER_AFTER)
     for job_id in list(waiting.order_by("pk").values_list("pk", flat=True)):

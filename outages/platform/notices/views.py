@@ -5,6 +5,7 @@ from django.urls import path
 from django.views.decorators.http import require_POST
 
 from outages.platform.notices import selectors, services
+from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.lists import PAGE_ROWS
 from outages.platform.web.middleware import PageRequest
 
@@ -12,6 +13,9 @@ from outages.platform.web.middleware import PageRequest
 def inbox(request: PageRequest) -> HttpResponse:
     unread = selectors.unread_notices(request.actor)
     notices = unread if request.GET.get("unread") else selectors.notices_for(request.actor)
+    if wants_export(request):
+        rows = notices.values_list("created_at", "title", "body", "read_at")
+        return export_response(request, "inbox", [("Sent", "Title", "Text", "Read"), *rows])
     page = Paginator(notices, PAGE_ROWS).get_page(request.GET.get("page"))
     return render(request, "notices/inbox.html", {"page": page, "unread": unread.count()})
 

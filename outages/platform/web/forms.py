@@ -128,6 +128,7 @@ def form_page(
     if form.is_valid():
         with refusals_into(form):
             target = save(form.cleaned_data)
-            messages.success(request, done)
+            if done:
+                messages.success(request, done)
             return redirect(target)
     return render(request, template, {"form": form, **context})

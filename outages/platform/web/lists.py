@@ -1,7 +1,5 @@
-"""A list page: filters in the URL, a sortable table, and the same rows as CSV."""
+"""A list page: filters in the URL, a sortable table, and the same rows as CSV or Excel."""
 
-import csv
-import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -10,6 +8,8 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django_tables2 import RequestConfig
 
+from outages.platform.web.exports import csv_response as csv_response
+from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.filters import Filters
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tables import Table
@@ -32,24 +32,12 @@ def list_page(
     chosen.offer_scs(request.actor)
     shown = chosen.qs if chosen.is_valid() else rows.none()
     table = table_class(shown, exclude=["sc"] if request.actor.is_sc else [])
-    exporting = request.GET.get("export") == "csv"
+    exporting = wants_export(request)
     RequestConfig(request, paginate=not exporting and {"per_page": PAGE_ROWS}).configure(table)
     if exporting:
-        return csv_response(name, export(shown) if export else table.export_rows())
+        own = table.typed_rows if request.GET["export"] == "xlsx" else table.export_rows
+        return export_response(request, name, export(shown) if export else own())
     filtered = chosen.form.has_changed()
     return render(
         request, template, {"filters": chosen.form, "filtered": filtered, "table": table, **context}
     )
-
-
-def csv_response(name: str, rows: Iterable[Sequence[object]]) -> HttpResponse:
-    response = HttpResponse(content_type="text/csv; charset=utf-8")
-    response["Content-Disposition"] = f'attachment; filename="{name}.csv"'
-    csv.writer(response).writerows(map(_as_text, row) for row in rows)
-    return response
-
-
-def _as_text(cell: object) -> object:
-    """Keep a spreadsheet from running what someone typed as a formula."""
-    risky = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{cell}" if risky and not re.fullmatch(r"-\d+(\.\d+)?", str(cell)) else cell

@@ -18,11 +18,14 @@ NUMBER = {"cell": {"class": "number"}}
 
 class Table(tables.Table):  # type: ignore[misc]
     def export_rows(self) -> Iterator[list[object]]:
+        return ([plain(cell) for cell in row] for row in self.typed_rows())
+
+    def typed_rows(self) -> Iterator[list[object]]:
         """The header, then every row in the table's order, as the values behind the cells."""
         yield [column.header for column in self.columns]
         readers = [attrgetter(".".join(column.accessor.bits)) for column in self.columns]
         for record in self.data.data.iterator(chunk_size=2000):
-            yield [plain(read(record)) for read in readers]
+            yield [read(record) for read in readers]
 
 
 class TimeColumn(tables.Column):  # type: ignore[misc]

@@ -27,10 +27,12 @@ register.filter("plain", plain)
 
 HISTORY_SHOWN = 30
 TONES = {
-    "good": "approved done given cleared active passed issued accepted cured procured published",
-    "bad": "denied declined revoked failed out overdue referred rejected uncured",
+    "good": "approved done given cleared active passed issued accepted cured procured published "
+    "stored delivered",
+    "bad": "denied declined revoked failed out overdue referred rejected uncured refused",
     "warn": "flagged assumed lapsed reported late on_hold due open stale incomplete proposal",
-    "info": "submitted in_study queued running forecast note offered",
+    "info": "submitted in_study queued running forecast note offered checking storing previewed "
+    "pending",
 }
 
 

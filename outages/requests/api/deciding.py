@@ -5,8 +5,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from outages.platform.accounts.actors import STAFF
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import RecordEndpoint
-from outages.platform.api.fields import CheckSerializer
+from outages.platform.api.fields import CheckSerializer, ChecksSerializer
 from outages.requests import assessment, lifecycle, review
 from outages.requests.api.headroom import HeadroomSerializer
 from outages.requests.models import Change, Outage
@@ -24,11 +25,13 @@ class DecidedEndpoint(RecordEndpoint):
         lifecycle.APPROVE.require_state(waiting)
         return waiting
 
+    @describe("List the checks for its approval", answer=ChecksSerializer)
     @action(detail=True)
     def checks(self, request: Request, pk: str) -> Response:
         checks = assessment.assess_approval(self._waiting(), now=self.now).checks
         return Response({"checks": CheckSerializer(checks, many=True).data})
 
+    @describe("List daily RA headroom with and without it", rows=HeadroomSerializer)
     @action(detail=True)
     def headroom(self, request: Request, pk: str) -> Response:
         self.get_object()

@@ -5,6 +5,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from outages.platform.accounts.actors import STAFF
+from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint
 from outages.platform.units import mw_string
 from outages.requests.headroom import daily_headroom
@@ -13,17 +14,19 @@ from outages.tariff.months import Month
 
 
 class Level(serializers.Field[Any, Any, str, Any]):
+    json_schema = {"type": "string", "format": "decimal"}
+
     def to_representation(self, value: Any) -> str:
         return mw_string(value)
 
 
 class HeadroomSerializer(serializers.Serializer[Any]):
     date = serializers.DateField()
-    required_mw = Level()
+    required_mw = Level(allow_null=True)
     available_mw = Level()
     available_after_mw = Level()
-    headroom_mw = Level()
-    headroom_after_mw = Level()
+    headroom_mw = Level(allow_null=True)
+    headroom_after_mw = Level(allow_null=True)
 
 
 class MonthSerializer(serializers.Serializer[Any]):
@@ -31,9 +34,8 @@ class MonthSerializer(serializers.Serializer[Any]):
 
 
 class HeadroomEndpoint(Endpoint):
+    @describe("List a month's daily RA headroom", rows=HeadroomSerializer, query=MonthSerializer)
     def list(self, request: Request) -> Response:
         self.actor.require(*STAFF)
-        query = MonthSerializer(data=request.query_params)
-        query.is_valid(raise_exception=True)
-        month = query.validated_data.get("month", Month.of(self.now))
+        month = self.parameters(MonthSerializer).get("month", Month.of(self.now))
         return self.whole_list(daily_headroom(month.start_at, month.end_at), HeadroomSerializer)

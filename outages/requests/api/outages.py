@@ -1,6 +1,7 @@
 from dataclasses import replace
 from typing import Any
 
+from django.http import HttpResponse
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -8,7 +9,8 @@ from rest_framework.response import Response
 from outages.fleet.models import Resource
 from outages.fleet.selectors import resource_named
 from outages.platform.accounts.models import Role
-from outages.requests import previews, proposals, selectors, services
+from outages.platform.api.descriptions import describe
+from outages.requests import calendar_feed, previews, proposals, selectors, services
 from outages.requests.api import serializers
 from outages.requests.api.deciding import DecidedEndpoint
 from outages.requests.filters import OutageFilters
@@ -21,6 +23,7 @@ class OutageEndpoint(DecidedEndpoint):
     serializer_class = serializers.OutageSerializer
     action_serializer = serializers.ActionSerializer
     filterset_class = OutageFilters
+    changed_with = {"": "pk", "change": "changes"}
 
     def _stated(self, serializer: Any) -> dict[str, Any]:
         self.actor.require(Role.SC)
@@ -45,27 +48,41 @@ class OutageEndpoint(DecidedEndpoint):
         filing = replace(proposals.filing_of(outage), **body)
         return {"actor": self.actor, "now": self.now, "outage": outage, "filing": filing, **details}
 
+    @describe("File an outage, or save a draft", body=serializers.FilingSerializer)
     def create(self, request: Request) -> Response:
         resource, filing, is_draft = self._filing()
         service = services.save_draft if is_draft else services.file_outage
         outage = service(actor=self.actor, now=self.now, resource=resource, filing=filing)
         return self.answer(outage, 201)
 
+    @describe("Edit it", body=serializers.EditSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
         outage = services.edit_outage(**self._edit())
         return self.answer(outage)
 
+    @describe(
+        "Ask for a change",
+        body=serializers.EditSerializer,
+        answer=serializers.ChangeSerializer,
+        status=201,
+    )
     @action(detail=True, methods=["post"], url_path="changes", url_name="changes")
     def request_change(self, request: Request, pk: str) -> Response:
         change = services.request_change(**self._edit())
         return Response(serializers.ChangeSerializer(change).data, 201)
 
+    @describe(
+        "Preview a filing", body=serializers.FilingSerializer, answer=serializers.PreviewSerializer
+    )
     @action(detail=False, methods=["post"])
     def preview(self, request: Request) -> Response:
         resource, filing, _ = self._filing()
         preview = previews.preview_filing(resource, filing, now=self.now)
         return Response(serializers.PreviewSerializer(preview).data)
 
+    @describe(
+        "Preview an edit", body=serializers.EditSerializer, answer=serializers.PreviewSerializer
+    )
     @action(detail=True, methods=["post"], url_path="preview")
     def preview_edit(self, request: Request, pk: str) -> Response:
         edit = self._edit()
@@ -73,6 +90,13 @@ class OutageEndpoint(DecidedEndpoint):
         preview = previews.preview_edit(outage, edit["filing"], now=self.now)
         return Response(serializers.PreviewSerializer(preview).data)
 
+    @describe("Download as iCalendar", query=OutageFilters, media=[calendar_feed.MEDIA_TYPE])
+    @action(detail=False)
+    def calendar(self, request: Request) -> HttpResponse:
+        outages = self.filtered(OutageFilters, calendar_feed.outages_shown(self.actor, self.now))
+        return calendar_feed.calendar_response(outages, self.now)
+
+    @describe("List the segments that count", rows=serializers.SegmentSerializer)
     @action(detail=True)
     def segments(self, request: Request, pk: str) -> Response:
         segments = self.get_object().segments.order_by("start_at")
@@ -102,10 +126,12 @@ class OutageEndpoint(DecidedEndpoint):
     def cancel(self, request: Request, pk: str) -> Response:
         return self.act(services.cancel_outage, outage=self.get_object())
 
+    @describe("Report its start", body=serializers.StartSerializer)
     @action(detail=True, methods=["post"])
     def start(self, request: Request, pk: str) -> Response:
         return self._report(services.report_start, serializers.StartSerializer)
 
+    @describe("Report its return", body=serializers.ReturnSerializer)
     @action(detail=True, methods=["post"], url_path="return", url_name="return")
     def report_return(self, request: Request, pk: str) -> Response:
         return self._report(services.report_return, serializers.ReturnSerializer)

@@ -2,6 +2,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from outages.platform.accounts.models import User
@@ -45,6 +46,7 @@ class SegmentSerializer(PeriodSerializer):
         fields = ("start", "end", "curtailment_mw")
 
 
+@extend_schema_field(SegmentSerializer(many=True))
 class Curve(serializers.Field[Steps, Any, Any, Any]):
     def to_representation(self, value: Steps) -> Any:
         steps = [Segment(start_at=a, end_at=b, curtailment_mw=mw) for a, b, mw in value.spans()]
@@ -97,6 +99,7 @@ class ChangeSerializer(RequestSerializer):
             *("emergency_return_minutes", "replacements"),
         )
 
+    @extend_schema_field(StretchSerializer(many=True))
     def get_difference(self, change: Change) -> Any:
         return StretchSerializer(difference(change), many=True).data
 
@@ -172,13 +175,13 @@ class OptionSerializer(serializers.Serializer[Any]):
     is_open = serializers.BooleanField()
     is_suggested = serializers.BooleanField()
     obstacle = serializers.CharField()
-    opens_at = Instant()
-    last_at = Instant()
+    opens_at = Instant(allow_null=True)
+    last_at = Instant(allow_null=True)
     treatment = serializers.CharField()
 
 
 class OutlookSerializer(serializers.Serializer[Any]):
-    availability_pct = serializers.DecimalField(None, 4)
+    availability_pct = serializers.DecimalField(None, 4, allow_null=True)
     charge_usd = Dollars()
 
 
@@ -194,7 +197,7 @@ class QuoteSerializer(serializers.Serializer[Any]):
     lines = QuoteLineSerializer(many=True)
     before_usd = Dollars()
     after_usd = Dollars()
-    cost_usd = Dollars()
+    cost_usd = Dollars(allow_null=True)
     saving_usd = Dollars()
     notes = serializers.ListField(child=serializers.CharField())
 
@@ -204,9 +207,9 @@ class PreviewSerializer(serializers.Serializer[Any]):
     treatment = serializers.CharField()
     ra_lost_mw = Megawatts()
     kinds = OptionSerializer(many=True)
-    explanation_due_at = Instant()
-    replacement_mw = Megawatts()
+    explanation_due_at = Instant(allow_null=True)
+    replacement_mw = Megawatts(allow_null=True)
     spare = ShareSerializer(many=True)
     effect = serializers.CharField()
     needs_change_request = serializers.BooleanField()
-    price = QuoteSerializer()
+    price = QuoteSerializer(allow_null=True)

@@ -1,4 +1,5 @@
-from outages.platform.files.loading import Loader, register
-from outages.requests.loaders import report, store
+from outages.platform.files.loading import Loader, register, register_filing
+from outages.requests.loaders import filings, report, store
 
 register("outages", Loader(report.COLUMNS, store.store))
+register_filing("outages", Loader(filings.COLUMNS, filings.store))

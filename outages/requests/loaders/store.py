@@ -13,7 +13,7 @@ from outages.platform.audit import trail
 from outages.platform.audit.models import Entry
 from outages.platform.clock import from_epoch, market_date
 from outages.platform.database import in_chunks, insert_rows, raw_rows
-from outages.platform.files.loading import Batch, Outcome
+from outages.platform.files.loading import MOST_EXAMPLES, Batch, Outcome
 from outages.platform.units import from_watts
 from outages.requests.loaders import report
 from outages.requests.models import Kind, Outage, Segment, Status
@@ -78,7 +78,19 @@ def store(batch: Batch) -> Outcome:
     _replace_segments(stale, fresh, batch)
     trail.append(entries)
     _follow_up(covered, added, batch)
-    return Outcome("Outages", added.height, changed.height, known.height - changed.height)
+    counts = added.height, changed.height, known.height - changed.height
+    return Outcome("Outages", *counts, examples=_examples(added, rows))
+
+
+def _examples(added: pl.DataFrame, rows: pl.DataFrame) -> list[str]:
+    first = added.head(MOST_EXAMPLES)
+    named = rows.filter(pl.col("mrid").is_in(first["mrid"].implode()))
+    codes = dict(named.select("mrid", "resource_id").iter_rows())
+    return [
+        f"Outage {mrid} on {codes[mrid]}: "
+        + span_text((from_epoch(start), from_epoch(end), from_watts(watts)))
+        for mrid, start, end, watts in first.select(CURVE).iter_rows()
+    ]
 
 
 def _stored_outages() -> pl.DataFrame:

@@ -8,6 +8,7 @@ from django.utils.safestring import SafeString
 from outages.fleet.models import Resource
 from outages.platform.clock import DAY, market_date, wall_clock
 from outages.platform.web.charts import Axis
+from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import panel_on
@@ -37,6 +38,9 @@ def timeline(request: PageRequest) -> HttpResponse:
     period = Period.around(view.get("day") or market_date(request.now), view.get("span", ""))
     axis = period.axis(request.now)
     outages = chosen.filter_queryset(selectors.outages_during(actor, axis.start_at, axis.end_at))
+    if wants_export(request):
+        rows = OutageTable(outages.order_by("start_at", "pk")).typed_rows()
+        return export_response(request, f"outages-from-{period.first_date}", rows)
     page, groups = grouped(
         outages, axis, group=view.get("group") or "area", page_number=request.GET.get("page")
     )

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from django.db import transaction
 
+from outages.fleet.areas import area_key
 from outages.plans.models import PLANS_LOCK
 from outages.plans.selectors import tac_areas_in
 from outages.platform.accounts.actors import Actor
@@ -57,7 +58,7 @@ def _forecast_peaks(case: Case) -> dict[Organisation, Decimal]:
 
 def _areas(local_area: str, tac_areas: Sequence[str], year: int) -> list[str]:
     if local_area:
-        area = tac_areas_in(year).get(local_area.casefold(), "")
+        area = tac_areas_in(year).get(area_key(local_area), "")
         _require(area, "local_area", f"{local_area} has no TAC area on file for {year}.")
         tac_areas = [*tac_areas, area]
     _require(tac_areas, "tac_areas", "Name a TAC area, or a local area.")

@@ -11,20 +11,29 @@ from django.views.decorators.http import require_POST
 
 from outages.platform.accounts import services
 from outages.platform.accounts.forms import OwnPasswordForm, TokenForm
-from outages.platform.accounts.models import User
-from outages.platform.accounts.selectors import tokens_for
+from outages.platform.accounts.models import Scope, User
+from outages.platform.accounts.selectors import calendar_url, tokens_for
+from outages.platform.clock import DAY
 from outages.platform.web.forms import form_page, posted
 from outages.platform.web.middleware import PageRequest
+from outages.platform.web.panels import render_panels
 
 
 def account(request: PageRequest) -> HttpResponse:
-    user, form, key = cast(User, request.user), TokenForm(posted(request)), None
+    user, form, context = cast(User, request.user), TokenForm(posted(request)), dict[str, Any]()
     if form.is_valid():
-        _, key = services.issue_token(
-            actor=request.actor, now=request.now, user=user, **form.cleaned_data
+        asked = form.cleaned_data
+        token, key = services.issue_token(
+            actor=request.actor,
+            now=request.now,
+            user=user,
+            name=asked["name"],
+            scope=asked["scope"] or Scope.WRITE,
+            expires_at=asked["days"] and request.now + asked["days"] * DAY,
         )
-        form = TokenForm()
-    context = {"form": form, "key": key, "tokens": user.tokens.all(), "can_revoke": True}
+        form, context = TokenForm(), {"key": key, "calendar_url": calendar_url(request, token, key)}
+    context |= {"form": form, "tokens": user.tokens.all(), "can_revoke": True}
+    context["panels"] = render_panels("account", request, user)
     return render(request, "accounts/account.html", context)
 
 

@@ -7,7 +7,7 @@ from django.utils import timezone
 from outages.platform.accounts.actors import Actor
 from outages.platform.commands import DeskCommand, check_writable, progress_bar
 from outages.platform.errors import RuleBroken
-from outages.platform.progress import part_of
+from outages.platform.progress import Report, part_of
 from outages.platform.units import count_text, usd_text
 from outages.tariff import formats
 from outages.tariff.months import Month
@@ -26,7 +26,7 @@ class Command(DeskCommand):
         parser.add_argument("--out", metavar="FILE", required=True, help="- is standard output")
 
     def handle(self, *, months: str, rules: str | None, out: str, **options: Any) -> None:
-        wanted = _parse_months(months)
+        wanted = parse_months(months)
         asked: dict[str, Any] = {
             "rules": rules,
             "standard_pct": _parse_standard(options["standard"]),
@@ -35,19 +35,26 @@ class Command(DeskCommand):
             choose_rules(month, rules, asked["standard_pct"])
         check_writable(out)
 
-        runs = []
         with progress_bar() as report:
-            for done, month in enumerate(wanted):
-                step = part_of(report, done / len(wanted), (done + 1) / len(wanted))
-                actor, now = Actor.system("command"), timezone.now()
-                runs.append(
-                    services.settle_now(actor=actor, now=now, month=month, report=step, **asked)
-                )
-        lines = export.line_rows(Line.objects.filter(run__in=runs))
-        self.write_csv(out, [export.COLUMNS, *lines], kept="The runs are stored, but ")
-        self._summarise(runs)
+            runs = self.settle(wanted, report, **asked)
+        self.report_runs(runs, out)
 
-    def _summarise(self, runs: list[Run]) -> None:
+    def settle(self, months: list[Month], report: Report, **asked: Any) -> list[Run]:
+        return [
+            services.settle_now(
+                actor=Actor.system("command"),
+                now=timezone.now(),
+                month=month,
+                report=part_of(report, done / len(months), (done + 1) / len(months)),
+                **asked,
+            )
+            for done, month in enumerate(months)
+        ]
+
+    def report_runs(self, runs: list[Run], out: str | None) -> None:
+        if out:
+            rows = export.line_rows(Line.objects.filter(run__in=runs))
+            self.write_csv(out, [export.COLUMNS, *rows], kept="The runs are stored, but ")
         said = set()
         for run in runs:
             for pool in run.pools.order_by("pk"):
@@ -64,7 +71,7 @@ class Command(DeskCommand):
         self.say("These are RA Desk's figures from the records on file, not CAISO's.")
 
 
-def _parse_months(text: str) -> list[Month]:
+def parse_months(text: str) -> list[Month]:
     first, colon, last = text.partition(":")
     try:
         months = Month.parse(first).through(Month.parse(last if colon else first))

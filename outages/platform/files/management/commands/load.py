@@ -13,10 +13,12 @@ class Command(DeskCommand):
     help = "Load CSV, gzipped CSV or Excel files as history. They load whole or not at all."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("kind", metavar="KIND", help=", ".join(loaders()))
-        parser.add_argument("files", metavar="FILE", nargs="+", type=Path)
+        parser.add_argument("kind", metavar="KIND", help=", ".join(sorted(loaders())))
+        parser.add_argument("files", metavar="FILE", nargs="+", type=Path, help="or folder, or zip")
+        parser.add_argument("--sc", metavar="SC_ID", help="for resources in a file that names none")
+        parser.add_argument("--year", help="for an NQC list whose sheet does not name one")
 
-    def handle(self, *, kind: str, files: list[Path], **_: Any) -> None:
+    def handle(self, *, kind: str, files: list[Path], **options: Any) -> None:
         with progress_bar() as report:
             outcome = load_files(
                 actor=Actor.system("command"),
@@ -24,10 +26,8 @@ class Command(DeskCommand):
                 kind=kind,
                 paths=[Path(file) for file in files],
                 report=report,
+                stand_ins={name: options[name] for name in ("sc", "year") if options.get(name)},
             )
         for warning in outcome.warnings:
             self.say(f"Warning: {warning}")
-        self.say(
-            f"{outcome.noun}: {outcome.added:,} added, {outcome.changed:,} changed, "
-            f"{outcome.unchanged:,} unchanged."
-        )
+        self.say(str(outcome))

@@ -57,7 +57,7 @@ document.addEventListener("input", ({ target }) => {
 });
 
 document.addEventListener("keydown", (event) => {
-  const search = document.querySelector("input[type=search]");
+  const search = document.querySelector("input[type=search]") ?? document.getElementById("find");
   if (event.key === "/" && search && !event.target.closest("input, textarea, select")) {
     event.preventDefault();
     search.focus();

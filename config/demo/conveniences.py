@@ -1,0 +1,41 @@
+"""The demo's upload that awaits confirmation, its saved filters and its webhook."""
+
+from datetime import datetime
+
+from django.core.files.base import ContentFile
+
+from config.demo.accounts import sc_username
+from config.demo.fleet import Unit
+from outages.platform.accounts.actors import Actor
+from outages.platform.clock import DAY, market_date
+from outages.platform.jobs import runner
+from outages.platform.saved.services import save_filter
+from outages.platform.uploads.services import start_upload
+from outages.platform.webhooks.services import create_webhook
+
+HEADER = (
+    "RESOURCE ID,OUTAGE TYPE,NATURE OF WORK,CURTAILMENT START DATE TIME,"
+    "CURTAILMENT END DATE TIME,CURTAILMENT MW,DESCRIPTION"
+)
+
+
+def write_conveniences(actors: dict[str, Actor], unit: Unit, now: datetime) -> None:
+    sc = actors[sc_username(unit.sc)]
+    days = (market_date(now) + ahead * DAY for ahead in (80, 110))
+    rows = [
+        f"{unit.code},PLANNED,PLANT_MAINTENANCE,{day:%m/%d/%Y} 7:00 AM,{day:%m/%d/%Y} 3:00 PM,"
+        f"{unit.pmax_mw},Governor test."
+        for day in days
+    ]
+    file = ContentFile("\n".join([HEADER, *rows]).encode(), "maintenance-schedule.csv")
+    runner.run(start_upload(actor=sc, now=now, kind="outages", files=[file]).job_id)
+    for actor in (sc, actors["coordinator"]):
+        save_filter(actor=actor, now=now, name="Out now", url="/outages/?status=out")
+        save_filter(actor=actor, now=now, name="Forced", url="/outages/?kind=forced")
+    create_webhook(
+        actor=actors["admin"],
+        now=now,
+        url="https://hooks.radesk.example/outages",
+        record_types=["outage", "substitution"],
+        is_active=False,  # There is no such host.
+    )

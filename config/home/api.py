@@ -1,0 +1,24 @@
+from typing import Any
+
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from config.home.worklists import worklist
+from outages.platform.api.descriptions import describe
+from outages.platform.api.endpoints import Endpoint
+from outages.platform.api.fields import Instant
+
+
+class WorkSerializer(serializers.Serializer[Any]):
+    title = serializers.CharField()
+    detail = serializers.CharField()
+    action = serializers.CharField()
+    url = serializers.CharField(help_text="Of its page.")
+    due_at = Instant(allow_null=True)
+
+
+class WorklistEndpoint(Endpoint):
+    @describe("List what needs you now, as your home page does", rows=WorkSerializer)
+    def list(self, request: Request) -> Response:
+        return self.whole_list(worklist(self.actor, self.now), WorkSerializer)

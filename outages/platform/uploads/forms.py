@@ -1,0 +1,51 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+
+from outages.platform.clock import FIRST_YEAR, LAST_YEAR
+from outages.platform.uploads.models import Status
+from outages.platform.uploads.services import MOST_MEGABYTES
+from outages.platform.web.filters import Filters, choice_filter, search_filter
+from outages.platform.web.forms import FilingForm
+
+
+class FilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class FilesField(forms.FileField):
+    widget = FilesInput
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        return [forms.FileField.clean(self, each) for each in data or [None]]
+
+
+class UploadForm(FilingForm):
+    kind = forms.ChoiceField()
+    files = FilesField(help_text=f"CSV, Excel or zip, to {MOST_MEGABYTES} MB.")  # type: ignore[assignment]
+    sc = forms.CharField(
+        label="SC", required=False, max_length=32, help_text="For OASIS's list, which names none."
+    )
+    year = forms.IntegerField(
+        required=False,
+        min_value=FIRST_YEAR,
+        max_value=LAST_YEAR,
+        help_text="For an NQC workbook whose sheet's name does not give one.",
+    )
+
+    def __init__(self, *args: Any, kinds: Iterable[str], **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["kind"] = forms.ChoiceField(
+            label="Kind", choices=[("", "Choose"), *((kind, kind) for kind in kinds)]
+        )
+        for name, kind in (("sc", "resources"), ("year", "nqc")):
+            if kind not in kinds:
+                del self.fields[name]
+
+
+class UploadFilters(Filters):
+    q = search_filter("Kind or sender")
+    status = choice_filter("Status", Status.choices)
+
+    search_fields = ("kind", "user__username")

@@ -1,0 +1,105 @@
+"""An upload's job. A preview is the real load, rolled back, so the two cannot disagree."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import partial
+
+from django.db import transaction
+from django.utils import timezone
+
+from outages.platform.accounts.actors import Actor
+from outages.platform.audit.models import Entry
+from outages.platform.errors import Forbidden, Problem, Refusal
+from outages.platform.files import limits, loading
+from outages.platform.files.bundles import Given
+from outages.platform.files.findings import Findings
+from outages.platform.files.loading import MOST_EXAMPLES, Outcome, Parsed
+from outages.platform.jobs.models import Job
+from outages.platform.jobs.runner import Handler, register
+from outages.platform.progress import Report, part_of
+from outages.platform.uploads import selectors, services
+from outages.platform.uploads.models import Status, Upload
+
+WORKER = Actor.system("worker")
+MOST_WARNINGS = 50
+LONGEST_EXAMPLE = 300
+
+
+def work(job: Job, report: Report) -> Callable[[], object]:
+    upload = job.upload
+    actor = Actor(upload.user, "upload")
+    try:
+        if not (upload.user.is_active and selectors.own_uploads(actor).filter(pk=upload.pk)):
+            raise Forbidden.because("role", "Its sender's account has changed since it was sent.")
+        given = (
+            Given.in_memory(each.name, bytes(each.content or b"")) for each in upload.files.all()
+        )
+        parsed = loading.read_files(
+            given,
+            selectors.loader_named(actor, upload.kind),
+            findings=Findings([]),
+            within=limits.UPLOAD,
+            stand_ins=upload.stand_ins,
+            report=part_of(report, 0, 0.5),
+        )
+    except Refusal as refusal:
+        return partial(_end, upload, Status.REFUSED, refusal.problems)
+    return partial(_store, upload, parsed, actor, part_of(report, 0.5, 1))
+
+
+def _store(upload: Upload, parsed: Parsed, actor: Actor, report: Report) -> None:
+    store = loading.store_filings if upload.is_filing else loading.store_history
+    now, is_preview = upload.confirmed_at or timezone.now(), upload.confirmed_at is None
+    last = Entry.objects.values_list("id", flat=True).first() or 0
+    try:
+        with transaction.atomic():
+            outcome = store(parsed, upload.kind, actor=actor, now=now, report=report)
+            if not upload.is_filing:
+                own = Entry.objects.filter(id__gt=last, at=now, actor=actor.name, via=actor.via)
+                shown = own.exclude(record_type="load").order_by("id")[:MOST_EXAMPLES]
+                outcome.examples[:0] = map(_line, shown)
+            transaction.set_rollback(is_preview)
+    except Refusal as refusal:
+        _end(upload, Status.REFUSED, refusal.problems)
+    else:
+        upload.outcome = _kept(outcome)
+        _end(upload, Status.PREVIEWED if is_preview else Status.STORED, [])
+
+
+def _line(entry: Entry) -> str:
+    def text(value: object) -> str:
+        return "; ".join(map(str, value)) if isinstance(value, list) else str(value)
+
+    changes = (
+        f"{name} {text(before)} \N{RIGHTWARDS ARROW} {text(after) or 'none'}"
+        if before
+        else f"{name} {text(after)}"
+        for name, before, after in entry.changes
+        if before or after not in (False, "0", [])
+    )
+    line = f"{entry.action_label}, {entry.record_label}: {', '.join(changes)}"
+    return (
+        line if len(line) <= LONGEST_EXAMPLE else line[:LONGEST_EXAMPLE] + "\N{HORIZONTAL ELLIPSIS}"
+    )
+
+
+def _kept(outcome: Outcome) -> dict[str, object]:
+    warnings = outcome.warnings[:MOST_WARNINGS]
+    if more := len(outcome.warnings) - len(warnings):
+        warnings.append(f"There are {more:,} more warnings.")
+    return asdict(outcome) | {"warnings": warnings, "examples": outcome.examples[:MOST_EXAMPLES]}
+
+
+def _end(upload: Upload, status: Status, problems: list[Problem]) -> None:
+    upload.errors = [asdict(each) for each in problems]
+    if problems:
+        upload.outcome = None
+    reason = problems[-1].message if problems else ""
+    services.move(upload, status, reason=reason, actor=WORKER, now=timezone.now())
+
+
+def record_failure(job: Job, error: str) -> None:
+    _end(Upload.objects.get(job=job), Status.FAILED, [Problem("failed", error)])
+
+
+register(services.JOB_KIND, Handler(work, record_failure))

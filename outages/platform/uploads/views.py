@@ -1,0 +1,80 @@
+from typing import Any
+
+import django_tables2 as tables
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path
+from django_htmx.http import HttpResponseClientRefresh
+
+from outages.platform.files.loading import kinds_for
+from outages.platform.uploads import selectors, services
+from outages.platform.uploads.forms import UploadFilters, UploadForm
+from outages.platform.uploads.models import Status
+from outages.platform.web.exports import export_response
+from outages.platform.web.forms import form_page, posted
+from outages.platform.web.lists import list_page
+from outages.platform.web.middleware import PageRequest
+from outages.platform.web.tables import StatusColumn, Table, TimeColumn
+
+
+class UploadTable(Table):
+    id = tables.Column("No.", linkify=True)
+    kind = tables.Column(linkify=True)
+    status = StatusColumn()
+    user = tables.Column("Sent by")
+    created_at = TimeColumn("Sent")
+    confirmed_at = TimeColumn("Confirmed")
+
+
+def upload_list(request: PageRequest) -> HttpResponse:
+    return list_page(
+        request,
+        "uploads/list.html",
+        selectors.uploads_for(request.actor),
+        UploadFilters,
+        UploadTable,
+        name="uploads",
+        can_upload=bool(kinds_for(request.actor)),
+    )
+
+
+def upload_new(request: PageRequest) -> HttpResponse:
+    kinds = selectors.offered_kinds(request.actor)
+    form = UploadForm(
+        posted(request), request.FILES or None, kinds=kinds, initial=request.GET.dict()
+    )
+
+    def save(data: dict[str, Any]) -> str:
+        sent = {name: value for name, value in data.items() if name != "key"}
+        sent |= {"actor": request.actor, "now": request.now}
+        return form.file_once(request, lambda: services.start_upload(**sent).get_absolute_url())
+
+    return form_page(request, form, save, done="", template="uploads/new.html", kinds=kinds)
+
+
+def upload_template(request: PageRequest, kind: str) -> HttpResponse:
+    if not (loader := selectors.offered_kinds(request.actor).get(kind)):
+        raise Http404
+    return export_response(request, kind, [selectors.titles_of(loader)])
+
+
+def upload_detail(request: PageRequest, pk: int) -> HttpResponse:
+    actor = request.actor
+    upload = get_object_or_404(selectors.uploads_for(actor), pk=pk)
+    if request.method == "POST":
+        confirms = request.POST.get("action") == "confirm"
+        service = services.confirm_upload if confirms else services.discard_upload
+        return redirect(service(actor=actor, now=request.now, upload=upload))
+    if request.GET.get("poll") and not upload.is_pending:
+        return HttpResponseClientRefresh()
+    is_own = selectors.own_uploads(actor).filter(pk=pk).exists()
+    context = {"upload": upload, "is_own": is_own, "is_open": upload.status == Status.PREVIEWED}
+    return render(request, "uploads/detail.html", context)
+
+
+urlpatterns = [
+    path("uploads/", upload_list, name="upload-list"),
+    path("uploads/new/", upload_new, name="upload-new"),
+    path("uploads/templates/<slug:kind>/", upload_template, name="upload-template"),
+    path("uploads/<int:pk>/", upload_detail, name="upload-detail"),
+]
