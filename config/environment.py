@@ -16,6 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 CHECKOUT = ROOT if (ROOT / "manage.py").exists() else None
 COMMAND = "./run" if CHECKOUT else "radesk"
 DEMO_SCHEMA = "radesk_demo"
+DEMO_WEBHOOK_HOST = "hooks.radesk.example"
 SMTP_PORTS = {"smtp": 25, "smtp+tls": 587, "smtps": 465}
 
 

@@ -144,7 +144,7 @@ SPECTACULAR_SETTINGS = {
     "ENUM_GENERATE_CHOICE_DESCRIPTION": False,
     "POSTPROCESSING_HOOKS": [],
 }
-WEBHOOK_HOSTS = environment.names("RADESK_WEBHOOK_HOSTS") + ["hooks.radesk.example"] * DEMO
+WEBHOOK_HOSTS = environment.names("RADESK_WEBHOOK_HOSTS") + [environment.DEMO_WEBHOOK_HOST] * DEMO
 
 CELERY_TASK_DEFAULT_QUEUE = environment.queue_name(DATABASES["default"]["NAME"], demo=DEMO)
 if redis_url := environment.redis_url():

@@ -2,10 +2,12 @@
 
 from datetime import datetime
 
+from django.conf import settings
 from django.core.files.base import ContentFile
 
 from config.demo.accounts import sc_username
 from config.demo.fleet import Unit
+from config.environment import DEMO_WEBHOOK_HOST
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import DAY, market_date
 from outages.platform.jobs import runner
@@ -32,10 +34,11 @@ def write_conveniences(actors: dict[str, Actor], unit: Unit, now: datetime) -> N
     for actor in (sc, actors["coordinator"]):
         save_filter(actor=actor, now=now, name="Out now", url="/outages/?status=out")
         save_filter(actor=actor, now=now, name="Forced", url="/outages/?kind=forced")
-    create_webhook(
-        actor=actors["admin"],
-        now=now,
-        url="https://hooks.radesk.example/outages",
-        record_types=["outage", "substitution"],
-        is_active=False,  # There is no such host.
-    )
+    if DEMO_WEBHOOK_HOST in settings.WEBHOOK_HOSTS:
+        create_webhook(
+            actor=actors["admin"],
+            now=now,
+            url=f"https://{DEMO_WEBHOOK_HOST}/outages",
+            record_types=["outage", "substitution"],
+            is_active=False,  # There is no such host.
+        )
