@@ -7,6 +7,18 @@ import threading
 
 from celery.__main__ import main
 
+from config.cli import tune_process
+
+BACKGROUND_NICENESS = 5
+
+
+def run_celery(arguments: list[str]) -> None:
+    if "--pool=solo" in arguments:
+        os.nice(BACKGROUND_NICENESS)  # Long work yields to pages and notices.
+    os.environ["CELERY_SKIP_CHECKS"] = "1"  # They would import every page.
+    sys.argv[1:] = ["--quiet", "--app=config.celery", *arguments, "--loglevel=WARNING"]
+    main()
+
 
 def _stop_with_parent() -> None:
     os.read(0, 1)  # The launcher never writes, so this returns when its end of the pipe closes.
@@ -14,6 +26,6 @@ def _stop_with_parent() -> None:
 
 
 if __name__ == "__main__":
+    tune_process()
     threading.Thread(target=_stop_with_parent, daemon=True).start()
-    sys.argv[1:] = ["--quiet", "--app=config.celery", *sys.argv[1:], "--loglevel=WARNING"]
-    main()
+    run_celery(sys.argv[1:])

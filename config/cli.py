@@ -1,5 +1,7 @@
 """The entry point of `manage.py` and of the installed `radesk` command."""
 
+import atexit
+import gc
 import os
 import subprocess
 import sys
@@ -22,6 +24,7 @@ LINTERS = (
 
 
 def main() -> None:
+    tune_process()
     command, *arguments = sys.argv[1:] or ["help"]
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     if command == "serve" and "--demo" in arguments:
@@ -37,6 +40,13 @@ def main() -> None:
         sys.exit(141)
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def tune_process() -> None:
+    """Loads and runs make millions of tuples, and Python's defaults would scan them many times."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Unused, and slow to start.
+    gc.set_threshold(200_000, 20, 100)
+    atexit.register(gc.freeze)
 
 
 def _dispatch(command: str, arguments: list[str]) -> None:

@@ -24,6 +24,13 @@ def flag(name: str) -> bool:
     return os.environ.get(name, "").lower() in {"1", "true", "yes"}
 
 
+def whole(variable: str, default: int) -> int:
+    text = os.environ.get(variable) or str(default)
+    if not (text.isdecimal() and int(text) > 0):
+        raise ImproperlyConfigured(f"{variable} must be a whole number above 0, or be unset.")
+    return int(text)
+
+
 def names(variable: str) -> list[str]:
     return os.environ.get(variable, "").lower().replace(",", " ").split()
 

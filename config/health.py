@@ -3,6 +3,8 @@ from django.db import DatabaseError
 from django.http import HttpRequest, JsonResponse
 
 from outages.platform.accounts.models import User
+from outages.platform.jobs.readiness import readiness
+from outages.platform.web.middleware import PageRequest
 
 
 @login_not_required
@@ -12,3 +14,10 @@ def healthz(request: HttpRequest) -> JsonResponse:
     except DatabaseError:
         return JsonResponse({"status": "database unavailable"}, status=503)
     return JsonResponse({"status": "ok"})
+
+
+@login_not_required
+def readyz(request: PageRequest) -> JsonResponse:
+    checks = {each.code: each.passed for each in readiness(request.now)}
+    is_ready = all(checks.values())
+    return JsonResponse({"ready": is_ready, "checks": checks}, status=200 if is_ready else 503)

@@ -1,29 +1,37 @@
-"""Runs the web server, a Celery worker and the scheduler as one thing that starts and stops."""
+"""Runs the web server, the Celery workers and the scheduler as one thing that starts and stops."""
 
+import logging
 import signal
 import socket
 import subprocess
 import sys
 import threading
+import time
 
+from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from waitress.server import create_server
 
 from config.environment import ROOT
 from outages.platform.errors import Conflict, RuleBroken
+from outages.platform.web.limits import LARGEST_REQUEST
 
+logger = logging.getLogger(__name__)
+
+ALONE = ("--without-mingle", "--without-gossip", "--without-heartbeat")
 CELERY = {
-    # One job at a time, so that months asked for in order roll over in order.
-    "worker": [
+    "worker": ["worker", f"--queues={settings.LONG_QUEUE}", "--pool=solo", *ALONE],
+    "notifier": [
         "worker",
-        "--pool=solo",
-        "--without-mingle",
-        "--without-gossip",
-        "--without-heartbeat",
+        f"--queues={settings.CELERY_TASK_DEFAULT_QUEUE}",
+        "--pool=threads",  # So that a slow mail server or webhook holds up nothing else.
+        "--concurrency=4",
+        *ALONE,
     ],
     "scheduler": ["beat"],
 }
 GRACE_SECONDS = 5
+MOST_RESTARTS_A_MINUTE = 3
 
 
 def listen(port: int) -> socket.socket:
@@ -36,12 +44,32 @@ def listen(port: int) -> socket.socket:
         raise Conflict.because("port", message) from None
 
 
+class Child:
+    """A Celery process that is started again if it dies."""
+
+    def __init__(self, name: str) -> None:
+        self.name, self.deaths = name, list[float]()
+        self.process = self._start()
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        command = [sys.executable, "-m", "config.child", *CELERY[self.name]]
+        return subprocess.Popen(command, cwd=ROOT, stdin=subprocess.PIPE, stdout=sys.stderr)
+
+    def revive(self) -> None:
+        now = time.monotonic()
+        self.deaths = [*(each for each in self.deaths if each > now - 60), now]
+        if len(self.deaths) > MOST_RESTARTS_A_MINUTE:
+            raise Conflict.because("stopped", f"The {self.name} keeps stopping.")
+        logger.warning("The %s stopped, and is being started again.", self.name)
+        self.process = self._start()
+
+
 def serve(listener: socket.socket) -> None:
-    """Returns on Ctrl-C or SIGTERM, and refuses if any part stops by itself."""
+    """Returns on Ctrl-C or SIGTERM, and refuses if a part cannot be kept running."""
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: stop.set())
-    children = {name: _start_celery(arguments) for name, arguments in CELERY.items()}
+    children = [Child(name) for name in CELERY]
     try:
         # Proxy headers are kept so that the demo's sign-in can refuse them. Nothing trusts them.
         server = create_server(
@@ -49,22 +77,18 @@ def serve(listener: socket.socket) -> None:
             sockets=[listener],
             threads=8,
             clear_untrusted_proxy_headers=False,
+            max_request_body_size=2 * LARGEST_REQUEST,
         )
         web = threading.Thread(target=server.run, daemon=True)
         web.start()
         while not stop.wait(0.2):
-            dead = [name for name, child in children.items() if child.poll() is not None]
-            if (dead or not web.is_alive()) and not stop.wait(0.2):
-                raise Conflict.because(
-                    "stopped", f"The {dead[0] if dead else 'web server'} stopped."
-                )
+            if not web.is_alive():
+                raise Conflict.because("stopped", "The web server stopped.")
+            for child in children:
+                if child.process.poll() is not None and not stop.wait(0.2):
+                    child.revive()
     finally:
-        _stop(list(children.values()))
-
-
-def _start_celery(arguments: list[str]) -> subprocess.Popen[bytes]:
-    command = [sys.executable, "-m", "config.child", *arguments]
-    return subprocess.Popen(command, cwd=ROOT, stdin=subprocess.PIPE, stdout=sys.stderr)
+        _stop([child.process for child in children])
 
 
 def _stop(children: list[subprocess.Popen[bytes]]) -> None:

@@ -32,6 +32,7 @@ SECTIONS = (
     ("Audit trail", "entry-list", OVERSEERS),
     ("Users", "user-list", OVERSEERS),
     ("Organisations", "organisation-list", OVERSEERS),
+    ("Jobs", "job-list", OVERSEERS),
     ("Webhooks", "webhook-list", OVERSEERS),
 )
 

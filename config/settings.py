@@ -1,18 +1,21 @@
 """Django and Celery settings. docs/running.md lists the variables that change them."""
 
 import os
+from datetime import timedelta
+from typing import Any
 
 import django_stubs_ext
 
-from config import environment
+from config import environment, production
 
 django_stubs_ext.monkeypatch()
 
 DEMO = environment.flag("RADESK_DEMO")
+PRODUCTION = environment.flag("RADESK_PRODUCTION")
 HOME = environment.home(demo=DEMO)
 
 DEBUG = False
-SECRET_KEY = environment.secret_key(HOME)
+SECRET_KEY = os.environ.get("RADESK_SECRET_KEY") or environment.secret_key(HOME)
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
 
 INSTALLED_APPS = [
@@ -22,8 +25,9 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "django.forms",
+    "axes",
     "django_htmx",
-    "django_tables2",
+    "django_otp.plugins.otp_totp",
     "outages.platform.web",
     "outages.platform.api",
     "outages.platform.accounts",
@@ -31,6 +35,7 @@ INSTALLED_APPS = [
     "outages.platform.jobs",
     "outages.platform.files",
     "outages.platform.notices",
+    "outages.platform.backups",
     "outages.platform.uploads",
     "outages.platform.saved",
     "outages.platform.webhooks",
@@ -61,16 +66,20 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "outages.platform.web.tracing.TracingMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "outages.platform.web.limits.LimitsMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "outages.platform.accounts.sessions.SessionGate",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "outages.platform.web.middleware.PageMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000  # The cover form has a field for each of an SC's resources.
@@ -83,6 +92,8 @@ TEMPLATES = [
         "APP_DIRS": True,
         "OPTIONS": {
             "builtins": ["outages.platform.web.tags", "outages.platform.saved.tags"],
+            # Not as an app: that would import it, and with it psycopg, for every command.
+            "libraries": {"django_tables2": "django_tables2.templatetags.django_tables2"},
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.messages.context_processors.messages",
@@ -96,7 +107,8 @@ DJANGO_TABLES2_TEMPLATE = "web/table.html"
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True  # Serve assets from the packages, with no collectstatic step.
 
-DATABASES = {"default": environment.database(HOME, demo=DEMO)}
+REUSED: dict[str, Any] = {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+DATABASES = {"default": environment.database(HOME, demo=DEMO) | REUSED}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "accounts.User"
@@ -114,6 +126,27 @@ LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "sign-in"
 # Cookies ignore ports, so the demo and a real server on one machine need different names.
 SESSION_COOKIE_NAME = "radesk_demo" if DEMO else "radesk"
+SESSION_COOKIE_AGE = 12 * 3600
+IDLE_MINUTES = environment.whole("RADESK_IDLE_MINUTES", 120)
+PASSWORD_RESET_TIMEOUT = 3600
+REQUIRE_TOTP = environment.flag("RADESK_REQUIRE_TOTP")
+OTP_TOTP_ISSUER = "RA Desk"
+
+AUTHENTICATION_BACKENDS = [
+    "outages.platform.accounts.backends.ThrottlingBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+# By name and address together, so that a stranger cannot lock an SC out of its filing window.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_USERNAME_CALLABLE = "outages.platform.accounts.backends.name_tried"
+AXES_LOCKOUT_CALLABLE = "outages.platform.accounts.backends.locked_out"
+AXES_DISABLE_ACCESS_LOG = True
+AXES_VERBOSE = False
+REQUESTS_A_MINUTE = environment.whole("RADESK_REQUESTS_A_MINUTE", 12_000)
 
 globals().update(environment.mail(HOME, demo=DEMO))
 DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM") or "RA Desk <radesk@localhost>"
@@ -152,6 +185,15 @@ if redis_url := environment.redis_url():
     CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object] = {
         "global_keyprefix": f"{CELERY_TASK_DEFAULT_QUEUE}:",
         "socket_connect_timeout": 3,
+        "max_retries": 0,  # For sending, which must not hold up a request. Workers keep trying.
+    }
+    CACHES = {  # For the rate limits, which several web processes share.
+        "default": {
+            "BACKEND": "django.core.cache.backends.redis.RedisCache",
+            "LOCATION": redis_url,
+            "KEY_PREFIX": CELERY_TASK_DEFAULT_QUEUE,
+            "OPTIONS": {"socket_connect_timeout": 0.2, "socket_timeout": 0.2},
+        }
     }
 else:
     CELERY_BROKER_URL = "filesystem://localhost"
@@ -161,6 +203,17 @@ else:
         "data_folder_out": str(HOME / "queue"),
         "polling_interval": 0.1,
     }
+LONG_QUEUE = f"{CELERY_TASK_DEFAULT_QUEUE}-long"
+LONG_TASKS = ("jobs.run", "jobs.part", "settlement.check_freshness", "settlement.refresh_forecast")
+CELERY_TASK_QUEUES = {
+    name: {"exchange": name, "routing_key": name}
+    for name in (CELERY_TASK_DEFAULT_QUEUE, LONG_QUEUE)
+}
+CELERY_TASK_ROUTES = {task: {"queue": LONG_QUEUE} for task in LONG_TASKS}
+FANS_OUT = bool(redis_url)
+GROUP_SIZE = environment.whole("RADESK_GROUP_SIZE", 250)
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
@@ -168,8 +221,9 @@ CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # Short intervals need no file 
 CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": seconds, "options": {"expires": seconds}}
     for task, seconds in {
+        "accounts.clear_sessions": 3600,
         "backstop.watch_deadlines": 60,
-        "jobs.sweep": 30,
+        "jobs.sweep": 10,
         "notices.send_mail": 10,
         "outages.follow_clock": 60,
         "outages.send_reminders": 60,
@@ -186,11 +240,23 @@ CELERY_BEAT_SCHEDULE = {
     }.items()
 }
 
+JSON_LOGS = environment.flag("RADESK_JSON_LOGS") or PRODUCTION
+EVENTS = {"level": "INFO" if JSON_LOGS else "WARNING"}
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "own": {"()": f"outages.platform.logs.{'Json' if JSON_LOGS else 'Plain'}Formatter"}
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "own"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {
+        "django.request": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+        "radesk.requests": EVENTS,
+        "outages.platform.jobs": EVENTS,
+    },
 }
+
+if PRODUCTION:
+    globals().update(production.production_settings(ALLOWED_HOSTS))

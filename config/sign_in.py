@@ -43,5 +43,6 @@ def demo_sign_in(request: HttpRequest) -> HttpResponse:
     username = request.POST.get("username")
     if not offers_one_click(request) or username not in {each.username for each in ONE_CLICK}:
         raise Http404
-    login(request, get_object_or_404(User, username=username, is_active=True))
+    user = get_object_or_404(User, username=username, is_active=True)
+    login(request, user, "django.contrib.auth.backends.ModelBackend")
     return redirect("home")

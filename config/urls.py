@@ -14,6 +14,7 @@ from outages.plans.api import DeficiencyEndpoint, PlanEndpoint, ShowingEndpoint
 from outages.platform.accounts.api import OrganisationEndpoint, TokenEndpoint, UserEndpoint
 from outages.platform.api.errors import no_such_route
 from outages.platform.audit.api import EntryEndpoint
+from outages.platform.jobs.api import JobEndpoint
 from outages.platform.notices.api import NoticeEndpoint
 from outages.platform.saved.api import SavedFilterEndpoint
 from outages.platform.uploads.api import UploadEndpoint
@@ -86,6 +87,7 @@ ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "uploads": UploadEndpoint,
     "saved-filters": SavedFilterEndpoint,
     "webhooks": WebhookEndpoint,
+    "jobs": JobEndpoint,
     "search": SearchEndpoint,
     "worklist": WorklistEndpoint,
 }
@@ -99,12 +101,14 @@ urlpatterns = [
     path("search/", search_page, name="search"),
     path("calendar/<slug:key>.ics", calendar_feed.feed, name="calendar"),
     path("healthz", health.healthz, name="healthz"),
+    path("readyz", health.readyz, name="readyz"),
     path("sign-in/", sign_in.SignInView.as_view(), name="sign-in"),
     path("sign-in/demo/", sign_in.demo_sign_in, name="demo-sign-in"),
     path("", include("outages.platform.accounts.views")),
     path("", include("outages.platform.audit.views")),
     path("", include("outages.platform.notices.views")),
     path("", include("outages.platform.uploads.views")),
+    path("", include("outages.platform.jobs.views")),
     path("", include("outages.platform.saved.views")),
     path("", include("outages.platform.webhooks.views")),
     path("", include("outages.platform.api.views")),

@@ -2,10 +2,12 @@ import importlib
 
 import pytest
 import time_machine
+from django.core.cache import cache
 from django.db import connection
 from hypothesis import settings
 
 from outages.platform.jobs import runner
+from tests.support.auditing import watching_writes
 from tests.support.cast import NOW, Cast
 from tests.support.database import drop_audit_triggers
 
@@ -40,6 +42,19 @@ def delivered(monkeypatch):
         runner.current_app, "send_task", lambda name, args, **options: ids.extend(args)
     )
     return ids
+
+
+@pytest.fixture(autouse=True)
+def unaudited_writes(monkeypatch):
+    """Fails any test in which the product writes a record with no audit entry beside it."""
+    with watching_writes(monkeypatch) as found:
+        yield found
+    assert found == []
+
+
+@pytest.fixture(autouse=True)
+def _fresh_rate_limits():
+    cache.clear()
 
 
 @pytest.fixture

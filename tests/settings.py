@@ -19,3 +19,6 @@ else:
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # Skips a scan of every static file for each test client.
+CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
+FANS_OUT = False
+SESSION_COOKIE_AGE, IDLE_MINUTES = 10**9, 10**7  # Tests jump the clock under a signed-in browser.

@@ -16,6 +16,7 @@ from outages.platform.accounts.selectors import scs_for
 from outages.platform.audit.selectors import entries_for
 from outages.platform.checks import Check
 from outages.platform.clock import DAY, market_date, time_text
+from outages.platform.jobs.models import Job
 from outages.platform.notices.selectors import failing_mail
 from outages.platform.units import count_text
 from outages.platform.webhooks.models import Delivery, Webhook
@@ -75,6 +76,10 @@ def _for_admin(actor: Actor, now: datetime) -> Iterator[Item]:
     ):
         title = f"E-mail to {failing.user} is not getting through"
         yield Item(title, failing.mail_error, failing.user.get_absolute_url(), "Open")
+    for job in Job.objects.filter(status="failed", touched_at__gte=now - 7 * DAY)[:MOST_OF_A_KIND]:
+        yield Item(
+            f"{job} failed: {job.kind_label.lower()}", job.error, job.get_absolute_url(), "Open"
+        )
     stuck = Delivery.objects.filter(attempts__gte=3).exclude(status="delivered")
     for webhook in Webhook.objects.filter(is_active=True, pk__in=stuck.values("webhook")):
         title = f"{webhook} is not getting through"

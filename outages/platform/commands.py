@@ -21,9 +21,10 @@ from outages.platform.progress import Report
 
 class DeskCommand(BaseCommand):
     requires_system_checks = []
+    creates_database = True
 
     def execute(self, *args: Any, **options: Any) -> Any:
-        _require_current_schema()
+        _require_current_schema(may_create=self.creates_database)
         return super().execute(*args, **options)
 
     def say(self, message: str) -> None:
@@ -57,10 +58,10 @@ def check_writable(out: str) -> None:
     raise RuleBroken.because("out", f"Cannot write {path}: {fault}.")
 
 
-def _require_current_schema() -> None:
+def _require_current_schema(*, may_create: bool) -> None:
     """Create an empty database. Upgrading one that holds data is left to its owner."""
     executor = MigrationExecutor(connection)
-    if not executor.loader.applied_migrations:
+    if may_create and not executor.loader.applied_migrations:
         call_command("migrate", verbosity=0)
     elif executor.migration_plan(executor.loader.graph.leaf_nodes()):
         raise Conflict.because("old_schema", "The database needs an upgrade: run `migrate` first.")

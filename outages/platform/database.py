@@ -3,14 +3,17 @@
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any, TypeVar
 
 from django.core.exceptions import EmptyResultSet, ValidationError
-from django.db import connection, models, transaction
+from django.db import DEFAULT_DB_ALIAS, connection, connections, models, transaction
+from django.db.migrations.executor import MigrationExecutor
 
 from outages.platform.errors import RuleBroken
 
 Key = TypeVar("Key", int, str)
+MOST_PARAMETERS = 999
 
 
 def lock_name(name: str) -> None:
@@ -67,14 +70,36 @@ def insert_rows(model: type[models.Model], columns: list[str], rows: list[tuple[
     target = f"{connection.ops.quote_name(model._meta.db_table)} ({', '.join(names)})"
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
-            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in rows:
                     copy.write_row(row + constants)
         else:
-            marks = ", ".join(["%s"] * len(names))
-            cursor.executemany(
-                f"INSERT INTO {target} VALUES ({marks})", [row + constants for row in rows]
-            )
+            step = MOST_PARAMETERS // len(names)  # A row to a statement would take twice as long.
+            marks = f"({', '.join('?' * len(names))})"
+            for first in range(0, len(rows), step):
+                some = rows[first : first + step]
+                values = chain.from_iterable(
+                    (row + constants for row in some) if constants else some
+                )
+                statement = f"INSERT INTO {target} VALUES {', '.join([marks] * len(some))}"
+                with connection.wrap_database_errors:
+                    connection.connection.execute(statement, list(values))
+
+
+def insert_records(model: type[models.Model], records: Sequence[models.Model]) -> None:
+    """Like `bulk_create`, in half the time, but the records do not learn their IDs."""
+    fields = [field for field in model._meta.concrete_fields if not field.primary_key]
+    database = connections[DEFAULT_DB_ALIAS]
+    rows = [
+        tuple([field.get_db_prep_save(vars(each)[field.attname], database) for field in fields])
+        for each in records
+    ]
+    insert_rows(model, [str(field.column) for field in fields], rows)
+
+
+def schema_is_behind() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
 def validate(record: models.Model) -> None:

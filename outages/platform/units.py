@@ -2,7 +2,6 @@
 
 from decimal import Decimal
 from fractions import Fraction
-from math import floor
 
 MW_PLACES = 6  # MW are stored as whole watts.
 WATTS_PER_MW = 1_000_000
@@ -22,8 +21,9 @@ def from_cents(cents: int) -> Decimal:
 
 
 def round_half_up(value: Fraction, places: int) -> Decimal:
-    digits = floor(abs(value) * 10**places + Fraction(1, 2))
-    return Decimal(digits if value >= 0 else -digits).scaleb(-places)
+    top, bottom = value.numerator, value.denominator
+    digits = (2 * abs(top) * 10**places + bottom) // (2 * bottom)
+    return Decimal(digits if top >= 0 else -digits).scaleb(-places)
 
 
 def mwh(watt_seconds: int | Fraction) -> Decimal:

@@ -10,7 +10,7 @@ from outages.platform.accounts.models import User
 from outages.platform.fields import InstantField, MegawattField
 from outages.platform.files.models import Load
 from outages.tariff.fields import CurveField
-from outages.tariff.steps import Steps
+from outages.tariff.steps import Steps, span_text
 
 
 class Kind(models.TextChoices):
@@ -159,6 +159,13 @@ class Outage(Request):
     def curve(self) -> Steps:
         """The MW that it takes away, or would once in effect."""
         return self.scheduled.during(self.start_at, self.end_at)
+
+    @property
+    def segment_texts(self) -> list[str]:
+        """As the audit trail words them."""
+        return list(
+            map(span_text, self.segments.values_list("start_at", "end_at", "curtailment_mw"))
+        )
 
     @property
     def nature_label(self) -> str:

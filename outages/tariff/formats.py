@@ -12,6 +12,7 @@ RULE_SETS = ("scp", "raaim-2016", "raaim-2018")
 EDITIONS = ("2015", "2020")
 
 
+@lru_cache(maxsize=256)
 def number(text: str) -> Decimal:
     if not re.fullmatch(r"\d{1,4}(\.\d{1,6})?", text, re.ASCII):
         raise ValueError("Give a number under 10,000, such as 7.34.")
@@ -24,6 +25,7 @@ def percent(text: str) -> Decimal:
     return Decimal(text)
 
 
+@lru_cache(maxsize=256)
 def whole(text: str) -> int:
     if not re.fullmatch(r"\d{1,4}", text, re.ASCII):
         raise ValueError("Give a whole number under 10,000.")
@@ -83,6 +85,7 @@ def business_days(text: str) -> dict[date, bool]:
         raise fault from None
 
 
+@lru_cache(maxsize=256)
 def hours(text: str) -> dict[int, tuple[int, int]]:
     """The first and last hour ending for each month's number. A season may wrap past December."""
     fault = ValueError("Cover each month once, as in: Mar-May 18-22, Jun-Feb 17-21.")

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
+from itertools import chain
 
 import numpy as np
 
@@ -10,9 +11,18 @@ from outages.platform.units import to_watts
 from settlement.availability import series
 from settlement.availability.basis import Basis
 from settlement.availability.engine import Conduct, Facts, Levels, levels
-from settlement.availability.pieces import Flags, Integers, Pieces, table
+from settlement.availability.pieces import Flags, Integers, Pieces
 from settlement.availability.series import DAY_AHEAD, MARKETS, NONE, REAL_TIME
-from settlement.availability.units import EXCUSED, FLEXIBLE, GENERIC, OVERRUN, Event, Grant, Unit
+from settlement.availability.units import (
+    EXCUSED,
+    FLEXIBLE,
+    GENERIC,
+    OVERRUN,
+    Event,
+    Grant,
+    Span,
+    Unit,
+)
 
 PREFIXES = {GENERIC: "", FLEXIBLE: "flexible_"}
 LOWEST_CATEGORY, NO_CATEGORY = 3, 0
@@ -65,11 +75,13 @@ def flexible_hours(unit: Unit, basis: Basis) -> Flags:
 
 
 def facts_of(units: Sequence[Unit], basis: Basis) -> Facts:
-    rows: dict[str, list[tuple[int, ...]]] = defaultdict(list)
+    rows: dict[str, list[Span]] = defaultdict(list)
+    owners: dict[str, list[int]] = defaultdict(list)
     for index, unit in enumerate(units):
 
-        def add(name: str, spans: Iterable[tuple[int, int, int]], index: int = index) -> None:
-            rows[name] += [(index, *span) for span in spans]
+        def add(name: str, spans: Iterable[Span], index: int = index) -> None:
+            rows[name] += spans
+            owners[name] += [index] * (len(rows[name]) - len(owners[name]))
 
         for event in unit.events:
             add("excused" if is_excused(event, basis) else "counted", event.spans)
@@ -83,7 +95,12 @@ def facts_of(units: Sequence[Unit], basis: Basis) -> Facts:
             for start, end, watts, _ in grants(unit, product, basis):
                 name = "exempt" if watts is None else "waived"
                 add(prefix + name, [(start, end, 1 if watts is None else watts)])
-    return Facts(**{each.name: table(rows[each.name]) for each in fields(Facts)})
+
+    def array(name: str) -> Integers:
+        spans = np.fromiter(chain.from_iterable(rows[name]), np.int64).reshape(-1, 3)
+        return np.column_stack([np.array(owners[name], np.int64), spans])
+
+    return Facts(**{each.name: array(each.name) for each in fields(Facts)})
 
 
 def bids_of(unit: Unit, market: str, basis: Basis) -> Integers:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ Exact = NDArray[Any]
 
 def table(rows: Iterable[tuple[int, ...]]) -> Integers:
     """Rows of (resource index, start, end, watts)."""
-    return np.array(list(rows), np.int64).reshape(-1, 4)
+    return np.fromiter(chain.from_iterable(rows), np.int64).reshape(-1, 4)
 
 
 def scaled(amount: Exact, top: Exact, bottom: Exact) -> Exact:

@@ -3,6 +3,7 @@
 import zlib
 
 import numpy as np
+from isal import isal_zlib
 
 from settlement.availability.pieces import Integers
 
@@ -31,4 +32,4 @@ def pack(values: Integers) -> bytes:
 
 
 def unpack(content: bytes) -> Integers:
-    return np.frombuffer(zlib.decompress(content), "<i8")
+    return np.frombuffer(isal_zlib.decompress(content), "<i8")

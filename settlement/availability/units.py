@@ -5,11 +5,12 @@ Times are epoch seconds, cut to the month, and MW are whole watts.
 """
 
 import base64
-import json
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
+
+import orjson
+from isal import isal_zlib
 
 from settlement.availability import series
 from settlement.availability.pieces import Integers
@@ -109,11 +110,14 @@ class Unit:
         return (each for each in self.reliefs if each.kind == kind)
 
     def encode(self) -> bytes:
-        return zlib.compress(json.dumps(vars(self), separators=(",", ":")).encode(), 1)
+        return isal_zlib.compress(orjson.dumps(vars(self), default=tuple), 1)
 
     @classmethod
     def decode(cls, content: bytes) -> Self:
-        data = json.loads(zlib.decompress(content))
+        return cls.from_json(orjson.loads(isal_zlib.decompress(content)))
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> Self:
         for name, row in (("promises", Promise), ("reliefs", Promise), ("grants", Grant)):
             data[name] = tuple(row(*each) for each in data[name])
         events = (Event(*each) for each in data["events"])

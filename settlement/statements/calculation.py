@@ -11,11 +11,12 @@ from outages.tariff.formats import RULE_SETS
 from outages.tariff.months import Month
 from outages.tariff.parameters import describe, values_on
 from settlement import scp
-from settlement.availability.must_offer import missed_offers
+from settlement.availability.outcomes import Outcome
 from settlement.statements import (
     backstop_lines,
     bases,
     differences,
+    groups,
     rows,
     rulesets,
     selectors,
@@ -95,20 +96,21 @@ def check_request(rules: str, standard_pct: Decimal | None) -> None:
         raise RuleBroken.because("standard", message, field="standard")
 
 
-def calculate(run: Run, report: Report) -> Result:
+def calculate(run: Run, report: Report, spread: groups.Spread | None = None) -> Result:
     """All that a run stores."""
     report(0.05, f"Reading {run.month.label}")
     found = sources.on_file(run)
     report(0.4, f"Assessing {run.month.label}")
-    result = compute(run, found)
+    split = groups.assess_in_groups(found, spread) if spread and groups.is_large(found) else None
+    result = compute(run, found, split.outcomes if split else None)
     report(0.8, f"Explaining {run.month.label}")
-    return complete(result, found)
+    return complete(result, found, split.missed if split else None)
 
 
-def compute(run: Run, found: Sources) -> Result:
+def compute(run: Run, found: Sources, outcomes: list[Outcome] | None = None) -> Result:
     """The amounts alone. It reads nothing, so the same sources always give the same cents."""
     basis = found.basis
-    outcomes = rulesets.assess(found.units, basis)
+    outcomes = rulesets.assess(found.units, basis) if outcomes is None else outcomes
     settled = rulesets.settle_pools(outcomes, basis, found.left_cents)
     pools = {name: rows.pool_row(run, name, each, found) for name, each in settled.items()}
     lines = [rows.line_row(each, pools[each.pool], settled[each.pool], basis) for each in outcomes]
@@ -126,14 +128,14 @@ def compute(run: Run, found: Sources) -> Result:
     )
 
 
-def complete(result: Result, found: Sources) -> Result:
+def complete(result: Result, found: Sources, missed: list[MissedOffer] | None = None) -> Result:
     """Adds what explains the amounts."""
     basis, old = found.basis, found.revises
-    bound = [] if basis.rules == scp.NAME else found.units  # 40.6.8 is of RAAIM's time.
-    missed = [rows.missed_row(each) for each in missed_offers(bound, basis)]
+    missed = groups.missed_rows(found.units, basis) if missed is None else missed
+    codes = {unit.id: unit.code for unit in found.units}
     return replace(
         result,
-        missed=missed,
+        missed=sorted(missed, key=lambda row: (codes[row.resource_id], row.market)),
         values=_used(found),
         sheets=[Sheet(resource_id=u.id, sc_id=u.sc_id, content=u.encode()) for u in found.units],
         basis=bases.kept(basis)

@@ -1,7 +1,9 @@
 from collections.abc import Callable
 from datetime import datetime
 from decimal import Decimal
+from functools import partial
 
+from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
@@ -9,8 +11,9 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.jobs import runner
-from outages.platform.jobs.models import Job
-from outages.platform.progress import Report, silent
+from outages.platform.jobs.models import Job, JobStatus
+from outages.platform.jobs.parts import fan_out
+from outages.platform.progress import Report, part_of, silent
 from outages.tariff.months import Month
 from settlement.statements.calculation import Result, calculate, choose_rules
 from settlement.statements.models import Run
@@ -76,9 +79,23 @@ def settle_now(
     return run
 
 
+def awaits_earlier_month(job: Job) -> bool:
+    """So that months asked for in order roll over in order, however many workers there are."""
+    month_date = job.run.month_date
+    return Run.objects.filter(
+        job__lt=job.pk,
+        job__status__in=(JobStatus.QUEUED, JobStatus.RUNNING),
+        month_date__lt=month_date,
+        month_date__year=month_date.year,
+    ).exists()
+
+
 def work(job: Job, report: Report) -> Callable[[], None]:
     run = job.run
-    result = calculate(run, report)
+    if settings.FANS_OUT:
+        result = calculate(run, report, partial(fan_out, job, report=part_of(report, 0.4, 0.8)))
+    else:
+        result = calculate(run, report)
     return lambda: _store(run, result, actor=Actor.system("worker"), now=timezone.now())
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import Sum
 
+from outages.platform.database import insert_records
 from outages.platform.errors import Conflict
 from outages.platform.units import usd_text
 from settlement.statements.calculation import Result
@@ -29,6 +30,8 @@ def store(run: Run, result: Result, *, now: datetime) -> None:
     for pool in result.pools:
         pool.run = run
         pool.save()
+    for line in result.lines:
+        line.pool_id = line.pool.pk
     parts: tuple[list[Any], ...] = (
         result.lines,
         result.allocations,
@@ -40,7 +43,10 @@ def store(run: Run, result: Result, *, now: datetime) -> None:
     for model, rows in zip(PARTS, parts, strict=True):
         for row in rows:
             row.run = run
-        model.objects.bulk_create(rows, batch_size=500)
+        if model in (Line, Sheet) and not result.differences:  # Those need the lines' IDs.
+            insert_records(model, rows)
+        else:
+            model.objects.bulk_create(rows, batch_size=500)
     require_balance(run)
 
 

@@ -4,6 +4,7 @@ from django.core.files.base import ContentFile
 from outages.discussion.services import attach
 from outages.fleet.services import grant_exemption
 from outages.platform.accounts.models import Token
+from outages.platform.jobs.models import Job
 from outages.platform.saved.services import save_filter
 from outages.platform.webhooks.services import create_webhook
 from outages.registers.register import registers
@@ -60,6 +61,8 @@ def records(cast, settings):
         "review": forced.review.pk,
         "requirement": cast.require("2024-07", 100).pk,
         "notice": cast.owner.user.notices.first().pk,
+        "audited": ("outage", forced.pk),
+        "job": Job.objects.earliest("pk").pk,
         "kind": "outages",
         "upload": send(cast.owner, "outages", REPORT_HEADER).pk,
         "filter": save_filter(actor=cast.owner, now=NOW, name="Out", url="/outages/?status=out").pk,

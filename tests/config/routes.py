@@ -10,7 +10,18 @@ SCS, OVERSEERS, ADMIN, OWNER = {"owner", "outsider"}, {"auditor", "admin"}, {"ad
 COORDINATOR, SETTLEMENT = {"coordinator"}, {"settlement"}
 PARTIES, REVIEWERS, KEEPERS = OWNER | COORDINATOR, COORDINATOR | OVERSEERS, COORDINATOR | ADMIN
 SETTLERS, UPLOADERS = SETTLEMENT | ADMIN, ALL - {"auditor"}
-PUBLIC = {"healthz", "sign-in", "demo-sign-in", "sign-out", "api-schema", "api-docs", "calendar"}
+PUBLIC = {
+    "healthz",
+    "sign-in",
+    "demo-sign-in",
+    "sign-out",
+    "api-schema",
+    "api-docs",
+    "calendar",
+    "readyz",
+    "forgotten-password",
+    "reset-password",
+}
 
 # Route -> (its record, which belongs to the owner; who may GET; {another method: who may}).
 RULES = {
@@ -315,6 +326,18 @@ RULES = {
     "api:ucap-exemptions-approve": ("ucap_exemption", None, {"post": COORDINATOR}),
     "api:ucap-exemptions-deny": ("ucap_exemption", None, {"post": COORDINATOR}),
     "api:ucap-exemptions-withdraw": ("ucap_exemption", None, {"post": OWNER}),
+    **dict.fromkeys(("totp-code", "totp-setup", "totp-off"), (None, ALL, {"post": ALL})),
+    "user-unlock": ("user", None, {"post": ADMIN}),
+    "api:users-unlock": ("user", None, {"post": ADMIN}),
+    "audit-past": ("audited", OVERSEERS, {}),
+    "audit-file": ("audited", OVERSEERS, {}),
+    "api:audit-entries-past": (None, OVERSEERS, {}),
+    "api:audit-entries-file": (None, OVERSEERS, {}),
+    "job-list": (None, OVERSEERS, {}),
+    "job-detail": ("job", OVERSEERS, {"post": ADMIN}),
+    "api:jobs-list": (None, OVERSEERS, {}),
+    "api:jobs-detail": ("job", OVERSEERS, {}),
+    "api:jobs-retry": ("job", None, {"post": ADMIN}),
     "search": (None, ALL, {}),
     "api:search-list": (None, ALL, {}),
     "api:worklist-list": (None, ALL, {}),
@@ -360,4 +383,6 @@ for each in registers():
 QUERIES = {
     "api:outages-best-window": "?hours=8&first_day=2024-07-20&last_day=2024-07-20",
     "api:uploads-template": "?kind=outages",
+    "api:audit-entries-past": "?record_type=resource&record_id={resource}",
+    "api:audit-entries-file": "?record_type=outage&record_id={forced}",
 }

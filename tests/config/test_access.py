@@ -19,7 +19,8 @@ from tests.support.settling import bid, issue
 
 def url_of(name, records):
     record = RULES[name][0]
-    return reverse(name, args=[records[record]] if record else [])
+    found = records[record] if record else ()
+    return reverse(name, args=found if isinstance(found, tuple) else [found])
 
 
 def clients(cast, who):
@@ -48,7 +49,7 @@ def test_who_may_read(cast, records, who):
     client_for = clients(cast, who)
     for name, (_, readers, _) in RULES.items():
         own = "RIVAL_B" if who == "outsider" else "A"
-        query = f"{QUERIES[name]}&resource={own}" if name in QUERIES else ""
+        query = f"{QUERIES[name].format(**records)}&resource={own}" if name in QUERIES else ""
         status = client_for(name).get(url_of(name, records) + query).status_code
         expected = (405,) if readers is None else (200, 302) if who in readers else (403, 404)
         assert status in expected, name

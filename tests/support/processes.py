@@ -2,12 +2,15 @@
 
 import json
 import os
+import sqlite3
 import subprocess
 import sys
 import time
 import urllib.request
 import uuid
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from http.client import HTTPConnection
+from itertools import count
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -28,6 +31,7 @@ DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 class Installation:
     def __init__(self, home, now=NOW, **variables):
         self.home, self.program, self.folder = home, [sys.executable, ROOT / "manage.py"], None
+        self._starts, self.expects_faults = count(), False
         inherited = {
             name: value
             for name, value in os.environ.items()
@@ -62,11 +66,12 @@ class Installation:
         return result
 
     @contextmanager
-    def serve(self, *arguments):
-        log = self.home.with_suffix(".log")
+    def start(self, *arguments):
+        """In the background, with all that it starts in a process group of its own."""
+        log = self.home.with_suffix(f".{next(self._starts)}.log")
         with log.open("w") as errors:
             process = subprocess.Popen(
-                self._command(["serve", "--port", 0, *arguments]),
+                self._command(arguments),
                 env=self.environment,
                 cwd=self.folder,
                 stdout=subprocess.PIPE,
@@ -76,14 +81,41 @@ class Installation:
             )
         with process:
             try:
-                line = process.stdout.readline()
-                assert "http://127.0.0.1:" in line, log.read_text()
-                url = next(word for word in line.split() if word.startswith("http"))
-                yield Server(process, url)
+                process.log = log
+                yield process
             finally:
+                (self.home / "paused").unlink(missing_ok=True)
                 process.terminate()
                 process.wait(PATIENCE_SECONDS)
-        assert "Traceback" not in log.read_text(), log.read_text()
+        assert self.expects_faults or "Traceback" not in log.read_text(), log.read_text()
+
+    @contextmanager
+    def serve(self, *arguments, command=("serve",)):
+        with self.start(*command, "--port", 0, *arguments) as process:
+            line = process.stdout.readline()
+            assert "http://127.0.0.1:" in line, process.log.read_text()
+            yield Server(process, next(word for word in line.split() if word.startswith("http")))
+
+    def pause_at(self, sql):
+        (self.home / "pause").write_text(sql)
+
+    def paused_process(self):
+        eventually((self.home / "paused").exists)
+        return int((self.home / "paused").read_text())
+
+    def resume(self):
+        (self.home / "paused").unlink()
+
+    def sql(self, statement):
+        if url := self.environment.get("DATABASE_URL"):
+            database = psycopg.connect(url, autocommit=True)
+        else:
+            database = sqlite3.connect(
+                self.home / "radesk.sqlite3", PATIENCE_SECONDS, isolation_level=None
+            )
+        with closing(database):
+            cursor = database.execute(statement)
+            return cursor.fetchall() if cursor.description else []
 
 
 class Server:
@@ -100,6 +132,14 @@ class Server:
         request = urllib.request.Request(f"{self.url}api/v1/{path}", data, headers)
         with DIRECT.open(request, timeout=PATIENCE_SECONDS) as response:
             return json.load(response)
+
+    def ask(self, path, body=None, **headers):
+        """The status, headers and content of any answer, with no redirect followed."""
+        with closing(HTTPConnection(urlsplit(self.url).netloc, timeout=PATIENCE_SECONDS)) as link:
+            named = {name.replace("_", "-"): value for name, value in headers.items()}
+            link.request("GET" if body is None else "POST", f"/{path}", body, named)
+            answer = link.getresponse()
+            return answer.status, answer.headers, answer.read().decode()
 
     def living_processes(self):
         """The server and all that it started, which share its process group."""

@@ -16,7 +16,7 @@ from outages.platform.errors import RuleBroken
 
 
 class Command(BaseCommand):
-    help = "Migrate, then run the web server, a Celery worker and the scheduler on 127.0.0.1."
+    help = "Migrate, then run the web server, the workers and the scheduler on 127.0.0.1."
     requires_system_checks = []
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -37,7 +37,7 @@ class Command(BaseCommand):
         connection.close()
         name = "The RA Desk demo" if settings.DEMO else "RA Desk"
         address = f"http://127.0.0.1:{listener.getsockname()[1]}/"
-        os.environ.setdefault("RADESK_URL", address)  # For the links in the worker's e-mail.
+        settings.SITE_URL = os.environ.setdefault("RADESK_URL", address).rstrip("/")  # For links.
         self.stdout.write(f"{name} is at {address} (Ctrl-C stops it)")
         self.stdout.flush()
         launcher.serve(listener)

@@ -5,13 +5,13 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from outages.platform.accounts import selectors, services
+from outages.platform.accounts import selectors, services, totp
 from outages.platform.accounts.filters import OrganisationFilters, UserFilters
 from outages.platform.accounts.models import Organisation, Role, Token, User
 from outages.platform.api.changes import ITSELF
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import ReadEndpoint, RecordEndpoint
-from outages.platform.api.fields import Code, Instant, RecordSerializer
+from outages.platform.api.fields import Code, Instant, ReasonSerializer, RecordSerializer
 
 
 class OrganisationSerializer(RecordSerializer):
@@ -36,6 +36,7 @@ class UserSerializer(RecordSerializer):
             "is_active",
             "password",
             "wants_mail",
+            "requires_totp",
         )
         read_only_fields = ("wants_mail",)
 
@@ -43,6 +44,10 @@ class UserSerializer(RecordSerializer):
 class PasswordSerializer(serializers.Serializer[Any]):
     password = serializers.CharField(trim_whitespace=False)
     current_password = serializers.CharField(trim_whitespace=False, default="")
+
+
+class UnlockSerializer(ReasonSerializer):
+    forget_totp = serializers.BooleanField(default=False)
 
 
 class TokenSerializer(RecordSerializer):
@@ -122,6 +127,11 @@ class UserEndpoint(RecordEndpoint):
         body = self.body(PasswordSerializer)
         services.set_password(actor=self.actor, now=self.now, user=user, **body)
         return self.answer(user)
+
+    @describe("Lift a sign-in lockout, and perhaps forget the authenticator app")
+    @action(detail=True, methods=["post"], action_serializer=UnlockSerializer)
+    def unlock(self, request: Request, pk: str) -> Response:
+        return self.act(totp.unlock_user, user=self.get_object())
 
 
 class TokenEndpoint(ReadEndpoint):

@@ -26,6 +26,11 @@ class EditUserForm(forms.Form):
     is_active = forms.BooleanField(
         label="Active", required=False, help_text="An inactive user cannot sign in or use a token."
     )
+    requires_totp = forms.BooleanField(
+        label="Require two-step sign-in",
+        required=False,
+        help_text="They must set up an authenticator app before their next page.",
+    )
 
 
 class NewUserForm(EditUserForm):

@@ -65,6 +65,7 @@ class User(AbstractBaseUser):
     )
     is_active = models.BooleanField("active", default=True)
     wants_mail = models.BooleanField("notices by e-mail", default=True)
+    requires_totp = models.BooleanField("must use two-step sign-in", default=False)
 
     objects = BaseUserManager["User"]()
 

@@ -74,6 +74,7 @@ def create_user(
     email: str = "",
     password: str | None = None,
     is_active: bool = True,
+    requires_totp: bool = False,
 ) -> User:
     """With no password, the account can use tokens but cannot sign in."""
     actor.require(Role.ADMIN)
@@ -82,21 +83,26 @@ def create_user(
         raise RuleBroken.because("invalid", message, field="username")
     lock_name(ACCOUNTS_LOCK)
     user = User(
-        username=username, role=role, organisation=organisation, email=email, is_active=is_active
+        username=username,
+        role=role,
+        organisation=organisation,
+        email=email,
+        is_active=is_active,
+        requires_totp=requires_totp,
     )
-    _apply_password(user, password)
+    apply_password(user, password)
     return trail.create(user, actor=actor, now=now)
 
 
 @transaction.atomic
 def update_user(*, actor: Actor, now: datetime, user: User, changes: Mapping[str, Any]) -> User:
-    """`changes` may hold email, role, organisation and is_active."""
+    """`changes` may hold email, role, organisation, is_active and requires_totp."""
     actor.require(Role.ADMIN)
     lock_name(ACCOUNTS_LOCK)
     user.refresh_from_db()
     admins = User.objects.filter(role=Role.ADMIN, is_active=True)
     had_admin = admins.exists()
-    allowed = ("email", "role", "organisation", "is_active")
+    allowed = ("email", "role", "organisation", "is_active", "requires_totp")
     trail.update(user, changes, allowed=allowed, actor=actor, now=now)
     if had_admin and not admins.exists():
         raise Conflict.because("last_admin", "This is the only active admin. Add another first.")
@@ -112,12 +118,12 @@ def set_password(
     elif not user.check_password(current_password):
         message = "That is not your current password."
         raise RuleBroken.because("password", message, field="current_password")
-    _apply_password(user, password)
+    apply_password(user, password)
     user.save(update_fields=["password"])
     trail.record(user, "password_set", actor=actor, now=now)
 
 
-def _apply_password(user: User, password: str | None) -> None:
+def apply_password(user: User, password: str | None) -> None:
     if password is not None:
         try:
             validate_password(password, user)

@@ -48,6 +48,7 @@ class Endpoint(viewsets.GenericViewSet[Any]):
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         self.actor, self.now = Actor(cast(User, request.user), "api"), timezone.now()
+        request._request.actor = self.actor  # type: ignore[attr-defined]  # For the log.
         only_reads = request.method in SAFE_METHODS or (self.action or "").startswith("preview")
         if cast(Token, request.auth).scope == Scope.READ and not only_reads:
             raise Forbidden.because("read_only_token", "This token can only read.")

@@ -26,6 +26,7 @@ REFUSALS = {
     "413": "The request is too large.",
     "415": "The body is not of a type that this route takes.",
     "429": "Too many requests. Retry-After has the seconds to wait.",
+    "503": "The database did not answer. Repeat the request with the same Idempotency-Key.",
 }
 VERBS = {
     "list": "List",

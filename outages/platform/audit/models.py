@@ -53,6 +53,11 @@ class Entry(models.Model):
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     @property
+    def head(self) -> str:
+        """It vouches for the whole trail up to this entry."""
+        return f"{self.id}:{self.digest}"
+
+    @property
     def action_label(self) -> str:
         return self.action.replace("_", " ").capitalize()
 

@@ -1,12 +1,17 @@
-from django.contrib import messages
+from django import forms
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 from django.urls import path
 
 from outages.platform.accounts.actors import OVERSEERS
 from outages.platform.audit import selectors
+from outages.platform.audit.dossier import dossier_response
 from outages.platform.audit.filters import EntryFilters
+from outages.platform.audit.past import as_it_stood
 from outages.platform.audit.tables import EntryTable
+from outages.platform.clock import market_date
+from outages.platform.errors import Refusal
+from outages.platform.web.forms import InstantField
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 
@@ -21,15 +26,50 @@ def entry_detail(request: PageRequest, pk: int) -> HttpResponse:
     return render(request, "audit/detail.html", {"entry": entry})
 
 
+class HeadForm(forms.Form):
+    head = forms.CharField(max_length=100, required=False)
+
+
+class WhenForm(forms.Form):
+    at = InstantField("Time", required=False)
+    entry = forms.IntegerField(required=False, widget=forms.HiddenInput)
+
+
 def verify(request: PageRequest) -> HttpResponse:
     request.actor.require(*OVERSEERS)
-    last = selectors.verify_chain()
-    messages.success(request, f"The trail is intact: all {last.id if last else 0:,} entries match.")
-    return redirect("entry-list")
+    form, last, fault = HeadForm(request.GET), None, ""
+    try:
+        last = selectors.verify_chain(form.cleaned_data["head"] if form.is_valid() else "")
+    except Refusal as refusal:
+        fault = str(refusal)
+    if last and request.GET.get("export"):
+        attachment = f'attachment; filename="audit-head-{market_date(request.now)}.txt"'
+        return HttpResponse(
+            f"{last.head}\n", "text/plain", headers={"Content-Disposition": attachment}
+        )
+    return render(request, "audit/verify.html", {"form": form, "last": last, "fault": fault})
+
+
+def record_past(request: PageRequest, record_type: str, record_id: int) -> HttpResponse:
+    entries, form = selectors.entries_for(request.actor), WhenForm(request.GET)
+    asked = form.cleaned_data if form.is_valid() else {}
+    entry = entries.filter(pk=asked.get("entry") or 0).first()
+    at = entry.at if entry else asked.get("at") or request.now
+    past = as_it_stood(request.actor, record_type, record_id, at, through=entry)
+    context: dict[str, object] = {"past": past, "values": sorted(past.state.items())}
+    context["form"] = form if form.errors else WhenForm(initial={"at": at})
+    context |= {"record_type": record_type, "record_id": record_id}
+    return render(request, "audit/past.html", context)
+
+
+def record_file(request: PageRequest, record_type: str, record_id: int) -> HttpResponse:
+    return dossier_response(request.actor, record_type, record_id, request.now)
 
 
 urlpatterns = [
     path("audit/", entry_list, name="entry-list"),
     path("audit/verify/", verify, name="audit-verify"),
+    path("audit/<slug:record_type>/<int:record_id>/", record_past, name="audit-past"),
+    path("audit/<slug:record_type>/<int:record_id>/file/", record_file, name="audit-file"),
     path("audit/<int:pk>/", entry_detail, name="entry-detail"),
 ]

@@ -1,4 +1,5 @@
 from django.db import models
+from django.urls import reverse
 
 
 class JobStatus(models.TextChoices):
@@ -26,6 +27,34 @@ class Job(models.Model):
     def __str__(self) -> str:
         return f"Job {self.pk}"
 
+    def get_absolute_url(self) -> str:
+        return reverse("job-detail", args=[self.pk])
+
     @property
     def is_pending(self) -> bool:
         return self.status in (JobStatus.QUEUED, JobStatus.RUNNING)
+
+    @property
+    def kind_label(self) -> str:
+        return self.kind.replace("_", " ").capitalize().replace("Ucap", "UCAP")
+
+
+class Part(models.Model):
+    """A piece of a running job, which any worker may compute."""
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="parts")
+    given = models.BinaryField()
+    is_taken = models.BooleanField(default=False)
+    result = models.BinaryField(null=True)
+
+    def __str__(self) -> str:
+        return f"Part {self.pk} of job {self.job_id}"
+
+
+class Heartbeat(models.Model):
+    """One row, with the time of the last sweep."""
+
+    at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Heartbeat at {self.at}"

@@ -5,16 +5,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from celery import current_app
-from django.db import InterfaceError, OperationalError, transaction
+from celery import current_app as current_app
+from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.module_loading import autodiscover_modules
 
 from outages.platform.database import lock_name
 from outages.platform.errors import Refusal
-from outages.platform.jobs.models import Job, JobStatus
+from outages.platform.jobs.delivery import send
+from outages.platform.jobs.models import Heartbeat, Job, JobStatus
 from outages.platform.jobs.pulse import pulse_of
+from outages.platform.logs import logged_as
 from outages.platform.progress import Report
 
 logger = logging.getLogger(__name__)
@@ -22,6 +24,7 @@ logger = logging.getLogger(__name__)
 REDELIVER_AFTER = timedelta(seconds=30)
 PRESUMED_DEAD_AFTER = timedelta(minutes=1)
 MAX_ATTEMPTS = 3
+MOST_WOKEN = 12
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,11 @@ class Handler:
     work: Callable[[Job, Report], Callable[[], object]]
     """Does the slow part and returns the write, which commits together with the job's end."""
     on_failure: Callable[[Job, str], None]
+    subject: str = ""
+    """The job's relation to the record that it is for."""
+    can_retry: bool = True
+    must_wait: Callable[[Job], bool] = lambda job: False
+    """Whether an earlier job of its kind has to end first."""
 
 
 _handlers: dict[str, Handler] = {}
@@ -39,7 +47,7 @@ def register(kind: str, handler: Handler) -> None:
     _handlers[kind] = handler
 
 
-def _handler(job: Job) -> Handler:
+def handler_of(job: Job) -> Handler:
     autodiscover_modules("handlers")
     return _handlers[job.kind]
 
@@ -47,6 +55,7 @@ def _handler(job: Job) -> Handler:
 def enqueue(kind: str, *, now: datetime) -> Job:
     job = Job.objects.create(kind=kind, created_at=now, touched_at=now)
     deliver_on_commit(job)
+    logger.info("Job %s is queued.", job.pk)
     return job
 
 
@@ -55,22 +64,27 @@ def deliver_on_commit(job: Job) -> None:
 
 
 def _deliver(job_id: int) -> None:
-    try:
-        current_app.send_task("jobs.run", args=[job_id], retry=False, ignore_result=True)
-    except Exception as error:
-        logger.warning("Job %s waits for the sweep: the broker failed (%s).", job_id, error)
+    send("jobs.run", job_id)  # If the broker is down, the sweep sends it later.
 
 
 def run(job_id: int) -> None:
-    job = _claim(job_id)
-    if job is None:
-        return
+    with logged_as(f"job-{job_id}"):
+        if job := _claim(job_id):
+            _work(job)
+            waiting = Job.objects.filter(kind=job.kind, status=JobStatus.QUEUED, pk__gt=job_id)
+            for later in waiting.order_by("pk")[:MOST_WOKEN]:
+                deliver_on_commit(later)
+
+
+def _work(job: Job) -> None:
+    job_id = job.pk
 
     try:
         with pulse_of(_attempt(job)) as report:
-            _finish(job, _handler(job).work(job, report))
+            _finish(job, handler_of(job).work(job, report))
     except (InterfaceError, OperationalError) as error:
-        logger.warning("Job %s waits for the sweep: the database failed (%s).", job_id, error)
+        logger.warning("Job %s starts again: the database failed (%s).", job_id, error)
+        _start_again(job)
     except Refusal as refusal:
         _fail(job, str(refusal))
     except Exception:
@@ -90,7 +104,10 @@ def _finish(job: Job, write: Callable[[], object]) -> None:
 
 @transaction.atomic
 def _claim(job_id: int) -> Job | None:
-    claimed = Job.objects.filter(pk=job_id, status=JobStatus.QUEUED).update(
+    queued = Job.objects.filter(pk=job_id, status=JobStatus.QUEUED)
+    if not (job := queued.first()) or handler_of(job).must_wait(job):
+        return None
+    claimed = queued.update(
         status=JobStatus.RUNNING, attempts=F("attempts") + 1, touched_at=timezone.now()
     )
     return Job.objects.get(pk=job_id) if claimed else None
@@ -104,10 +121,26 @@ def _attempt(job: Job) -> QuerySet[Job]:
 @transaction.atomic
 def _fail(job: Job, error: str) -> None:
     if _attempt(job).update(status=JobStatus.FAILED, error=error, step="Failed"):
-        _handler(job).on_failure(job, error)
+        job.parts.all().delete()
+        handler_of(job).on_failure(job, error)
+
+
+def _start_again(job: Job) -> None:
+    """If the database is still away this fails too, and the sweep does it later."""
+    if not connection.in_atomic_block:
+        connection.close()
+    if job.attempts >= MAX_ATTEMPTS:
+        _fail(job, f"The worker or its database stopped during each of {job.attempts} attempts.")
+    elif _attempt(job).update(
+        status=JobStatus.QUEUED, progress_pct=0, step="Waiting to start again"
+    ):
+        deliver_on_commit(job)
 
 
 def sweep(*, now: datetime) -> None:
+    Heartbeat.objects.bulk_create(
+        [Heartbeat(pk=1, at=now)], update_conflicts=True, update_fields=["at"], unique_fields=["id"]
+    )
     silent = Job.objects.filter(status=JobStatus.RUNNING, touched_at__lt=now - PRESUMED_DEAD_AFTER)
     for job in silent.filter(attempts__gte=MAX_ATTEMPTS):
         _fail(job, f"The worker or its database stopped during each of {job.attempts} attempts.")

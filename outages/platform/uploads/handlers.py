@@ -102,4 +102,4 @@ def record_failure(job: Job, error: str) -> None:
     _end(Upload.objects.get(job=job), Status.FAILED, [Problem("failed", error)])
 
 
-register(services.JOB_KIND, Handler(work, record_failure))
+register(services.JOB_KIND, Handler(work, record_failure, "upload", can_retry=False))

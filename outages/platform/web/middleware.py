@@ -1,6 +1,8 @@
+import logging
 from collections.abc import Callable
 from datetime import datetime
 
+from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -9,8 +11,14 @@ from django.utils.cache import add_never_cache_headers
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import User
 from outages.platform.errors import Refusal
+from outages.platform.web.limits import refusal
 
-CONTENT_POLICY = "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+logger = logging.getLogger(__name__)
+
+CONTENT_POLICY = (
+    "default-src 'self'; object-src 'none'; base-uri 'none'; form-action 'self'; "
+    "frame-ancestors 'none'"
+)
 TITLES = {403: "Not for your role", 404: "Not found"}
 
 
@@ -21,6 +29,14 @@ class PageRequest(HttpRequest):
     """The time of receipt, read once."""
 
 
+def unavailable(request: HttpRequest) -> HttpResponse:
+    message = (
+        "The database did not answer. An action is saved whole or not at all, so check the record "
+        "before you repeat it."
+    )
+    return refusal(request, 503, "unavailable", message)
+
+
 class PageMiddleware:
     """Gives each page its actor and time, and shows a refusal that the view did not handle."""
 
@@ -29,7 +45,7 @@ class PageMiddleware:
 
     def __call__(self, request: PageRequest) -> HttpResponse:
         request.now = timezone.now()
-        if isinstance(request.user, User):
+        if isinstance(request.user, User) and not getattr(request, "step_owed", None):
             request.actor = Actor(request.user, "web")
         response = self.get_response(request)
         response.headers.setdefault("Content-Security-Policy", CONTENT_POLICY)
@@ -37,6 +53,9 @@ class PageMiddleware:
         return response
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, InterfaceError | OperationalError):
+            logger.error("The database failed: %s", error)
+            return unavailable(request)
         if not isinstance(error, Refusal):
             return None
         context = {"heading": TITLES.get(error.status, "Refused"), "problems": error.problems}

@@ -68,7 +68,15 @@ def checklist(checks: Iterable[Check | dict[str, Any]]) -> dict[str, Any]:
     }
 
 
-@register.inclusion_tag("audit/history.html")
+@register.inclusion_tag("audit/history.html", takes_context=True, name="history")
+def history_card(
+    context: template.Context, record: Model, origin: Model | None = None
+) -> dict[str, Any]:
+    actor, shown = getattr(context.get("request"), "actor", None), history(record, origin)
+    is_offered = actor and actor.oversees and shown["entries"]
+    return shown | {"key": is_offered and (record._meta.model_name, record.pk)}
+
+
 def history(record: Model, origin: Model | None = None) -> dict[str, Any]:
     """A record's audit entries, then those of the load that it came from."""
     entries = [*history_of(record)[: HISTORY_SHOWN + 1], *(history_of(origin) if origin else [])]

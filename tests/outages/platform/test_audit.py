@@ -44,6 +44,37 @@ def test_a_missing_entry_is_found(cast):
     assert cast.api("auditor").get("/api/v1/audit-entries/verify/").status_code == 409
 
 
+def test_an_inserted_entry_is_found(cast):
+    drop_audit_triggers()
+    for pk in Entry.objects.filter(pk__gte=3).values_list("pk", flat=True):
+        Entry.objects.filter(pk=pk).update(id=pk + 1)
+    Entry.objects.create(id=3, at=NOW, record_id=1, action="approved")
+    with pytest.raises(Conflict, match="entry 3 was inserted"):
+        verify_chain()
+
+
+def test_a_kept_head_shows_a_trail_that_was_cut_short_or_rewritten(cast):
+    browser = cast.browser("auditor")
+    head = browser.get("/audit/verify/?export=head").text
+    cast.request()
+    assert "still holds the head" in browser.get("/audit/verify/", {"head": head}).text
+    drop_audit_triggers()
+    Entry.objects.filter(pk__gte=head.partition(":")[0]).delete()
+
+    verify_chain()  # The chain alone cannot tell.
+    assert "was cut short" in browser.get("/audit/verify/", {"head": head}).text
+    cast.request("2024-07-20", "2024-07-21")
+    with pytest.raises(Conflict, match="the trail was rewritten"):
+        verify_chain(head)
+
+
+def test_a_service_that_writes_with_no_entry_fails_its_test(cast, monkeypatch, unaudited_writes):
+    outage = cast.request()
+    monkeypatch.setattr(trail, "append", lambda entries: None)
+    cast.accept(outage)
+    assert "requests_outage" in unaudited_writes.pop()
+
+
 def test_the_digest_of_stored_entries_never_changes():
     entry = Entry(id=1, at=NOW, actor="a", record_id=2, after={"b": "é", "a": 1}, reason="r")
     released = "f4ac776caf68010c5d03920709f158a84c9abf0dbbcb6efdf03c789fd1638173"

@@ -9,8 +9,8 @@ from outages.platform.audit.selectors import history_of
 from outages.platform.jobs import runner
 from outages.platform.jobs.models import Job
 from outages.tariff.months import Month
-from settlement.statements import services
-from settlement.statements.models import Line, Pool, Run
+from settlement.statements import services, storing
+from settlement.statements.models import Pool, Run
 from tests.support.cast import NOW
 
 
@@ -69,10 +69,38 @@ def test_a_job_that_keeps_killing_its_worker_fails_visibly(job, clock):
 
 
 def test_a_failure_while_storing_leaves_no_part_of_the_result(job, monkeypatch):
-    monkeypatch.setattr(Line.objects, "bulk_create", lambda *args, **options: 1 / 0)
+    monkeypatch.setattr(storing, "require_balance", lambda run: 1 / 0)
     runner.run(job.pk)
     run = Run.objects.get()
     assert (run.status, run.finished_at, Pool.objects.count()) == ("failed", None, 0)
+
+
+def test_an_admin_retries_a_failed_job(cast, job, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(storing, "require_balance", lambda run: 1 / 0)
+        runner.run(job.pk)
+    browser, url = cast.browser("admin"), job.get_absolute_url()
+    assert url in browser.get("/").text
+
+    assert "Waiting for a worker" in browser.post(url, follow=True).text
+    runner.run(job.pk)
+
+    assert (Run.objects.get().status, history_of(job).get().action) == ("done", "retried")
+    assert cast.api("admin").post(f"/api/v1/jobs/{job.pk}/retry/").status_code == 409
+
+
+def test_a_month_waits_for_an_earlier_one_that_was_asked_for_first(
+    cast, job, delivered, django_capture_on_commit_callbacks
+):
+    july = services.start_run(actor=cast.settlement, now=NOW, month=Month(2024, 7))
+    runner.run(july.job_id)
+    assert Job.objects.get(pk=july.job_id).status == "queued"
+
+    with django_capture_on_commit_callbacks(execute=True):
+        runner.run(job.pk)
+    runner.run(*delivered)
+
+    assert july.pools.get().opened_from.run == job.run
 
 
 def test_each_scheduled_task_exists_and_does_its_work(cast, job, clock, delivered):

@@ -1,10 +1,16 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import path
 
-from outages.platform.accounts.views import organisations, own, users
+from outages.platform.accounts.views import entrance, organisations, own, users
 
 urlpatterns = [
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
+    path("sign-in/code/", entrance.totp_code, name="totp-code"),
+    path("sign-in/set-up/", entrance.totp_setup, name="totp-setup"),
+    path("sign-in/reset/", entrance.forgotten, name="forgotten-password"),
+    path("sign-in/reset/<int:pk>/<slug:token>/", entrance.reset_password, name="reset-password"),
+    path("account/two-step/off/", entrance.totp_off, name="totp-off"),
+    path("users/<int:pk>/unlock/", users.user_unlock, name="user-unlock"),
     path("account/", own.account, name="account"),
     path("account/password/", own.change_password, name="own-password"),
     path("tokens/<int:pk>/revoke/", own.revoke_token, name="token-revoke"),

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from outages.platform.accounts import services
+from outages.platform.accounts import services, totp
 from outages.platform.accounts.forms import OwnPasswordForm, TokenForm
 from outages.platform.accounts.models import Scope, User
 from outages.platform.accounts.selectors import calendar_url, tokens_for
@@ -33,6 +33,7 @@ def account(request: PageRequest) -> HttpResponse:
         )
         form, context = TokenForm(), {"key": key, "calendar_url": calendar_url(request, token, key)}
     context |= {"form": form, "tokens": user.tokens.all(), "can_revoke": True}
+    context |= {"has_totp": totp.device_of(user), "needs_totp": totp.is_required(user)}
     context["panels"] = render_panels("account", request, user)
     return render(request, "accounts/account.html", context)
 

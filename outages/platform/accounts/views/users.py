@@ -1,11 +1,13 @@
 from typing import Any
 
+from django.contrib import messages
 from django.forms import model_to_dict
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.views.decorators.http import require_POST
 
-from outages.platform.accounts import services
+from outages.platform.accounts import services, totp
 from outages.platform.accounts.filters import UserFilters
 from outages.platform.accounts.forms import EditUserForm, NewUserForm, PasswordForm
 from outages.platform.accounts.models import Role, User
@@ -25,7 +27,8 @@ def user_detail(request: PageRequest, pk: int) -> HttpResponse:
     person = get_object_or_404(users_for(request.actor), pk=pk)
     can_revoke = request.actor.has(Role.ADMIN)
     context = {"person": person, "tokens": person.tokens.all(), "can_revoke": can_revoke}
-    return render(request, "accounts/user.html", context)
+    second = {"has_totp": totp.device_of(person), "needs_totp": totp.is_required(person)}
+    return render(request, "accounts/user.html", context | second)
 
 
 def user_new(request: PageRequest) -> HttpResponse:
@@ -75,3 +78,11 @@ def user_password(request: PageRequest, pk: int) -> HttpResponse:
         back=user.get_absolute_url(),
         done="The password is set, and the user is signed out everywhere.",
     )
+
+
+@require_POST
+def user_unlock(request: PageRequest, pk: int) -> HttpResponse:
+    user, forgets = get_object_or_404(users_for(request.actor), pk=pk), "totp" in request.POST
+    totp.unlock_user(actor=request.actor, now=request.now, user=user, forget_totp=forgets)
+    messages.success(request, "Their app is forgotten." if forgets else "Any lockout is lifted.")
+    return redirect(user)

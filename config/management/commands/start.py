@@ -1,0 +1,34 @@
+import os
+from typing import Any
+
+from django.core.management import CommandParser
+from django.db import connection
+
+from config import launcher
+from config.child import run_celery
+from outages.platform.commands import DeskCommand
+from outages.platform.errors import RuleBroken
+
+
+class Command(DeskCommand):
+    help = "Run one part of a production set-up in the foreground, for a service manager."
+    creates_database = False  # The parts start together, and would each try to.
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("part", choices=["web", *launcher.CELERY])
+        parser.add_argument("--port", type=int, default=8000, help="for web, on 127.0.0.1")
+        parser.add_argument("--processes", type=int, help="for web; default: one for each core")
+
+    def handle(self, *, part: str, port: int, processes: int | None, **_: Any) -> None:
+        connection.close()
+        if part != "web":
+            run_celery(launcher.CELERY[part])
+            return
+        if processes is not None and processes < 1:
+            raise RuleBroken.because("processes", "--processes must be 1 or more.")
+        from config.web_server import WebServer
+
+        listener = launcher.listen(port)
+        self.stdout.write(f"RA Desk is at http://127.0.0.1:{listener.getsockname()[1]}/")
+        self.stdout.flush()
+        WebServer(listener, processes or os.cpu_count() or 1).run()

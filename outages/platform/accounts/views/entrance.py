@@ -1,0 +1,140 @@
+"""The pages between the password and the desk: the second factor, and a forgotten password."""
+
+from base64 import b32encode
+from typing import Any, cast
+
+import segno
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.safestring import mark_safe
+from django_otp.util import random_hex
+
+from outages.platform.accounts import resets, totp
+from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.forms import PasswordForm
+from outages.platform.accounts.models import User
+from outages.platform.accounts.sessions import VERIFIED
+from outages.platform.errors import NotFound
+from outages.platform.web.forms import form_page, posted, refusals_into
+from outages.platform.web.middleware import PageRequest
+
+TEMPLATE = "accounts/entrance_form.html"
+OFFERED_KEY = "totp_key"
+
+
+class CodeForm(forms.Form):
+    code = forms.CharField(
+        label="Six-digit code",
+        max_length=12,
+        widget=forms.TextInput(
+            {"autocomplete": "one-time-code", "inputmode": "numeric", "autofocus": True}
+        ),
+    )
+
+
+class ForgottenForm(forms.Form):
+    email = forms.EmailField(label="E-mail", max_length=254)
+
+
+def _let_in(request: PageRequest, device: Any) -> str:
+    request.session.cycle_key()
+    request.session[VERIFIED] = device.pk
+    wanted = request.GET.get("next", "")
+    return wanted if wanted[:1] == "/" and url_has_allowed_host_and_scheme(wanted, None) else "home"
+
+
+def totp_code(request: PageRequest) -> HttpResponse:
+    return form_page(
+        request,
+        CodeForm(posted(request)),
+        lambda data: _let_in(request, totp.verify(cast(User, request.user), data["code"])),
+        done="",
+        template=TEMPLATE,
+        heading="Enter your code",
+        lead="It is in your authenticator app. If you have lost that, ask an admin.",
+        submit="Continue",
+    )
+
+
+def totp_setup(request: PageRequest) -> HttpResponse:
+    user = cast(User, request.user)
+    if totp.device_of(user):
+        return redirect("account")
+    key = request.session.setdefault(OFFERED_KEY, random_hex(20))
+    device = totp.candidate(user, key)
+
+    def save(data: dict[str, Any]) -> str:
+        enrolled = totp.enrol(actor=Actor(user, "web"), now=request.now, key=key, code=data["code"])
+        del request.session[OFFERED_KEY]
+        return _let_in(request, enrolled)
+
+    picture = segno.make(device.config_url).svg_inline(scale=4, light="#fff", title="QR code")
+    return form_page(
+        request,
+        CodeForm(posted(request)),
+        save,
+        done="From now on, signing in needs a code from your app.",
+        template=TEMPLATE,
+        heading="Set up two-step sign-in",
+        lead="Scan this with an authenticator app, or type in the key. Then enter the app's code.",
+        submit="Switch it on",
+        picture=mark_safe(picture),  # Drawn by segno, with no text of anyone's in it.
+        key=b32encode(device.bin_key).decode(),
+    )
+
+
+def totp_off(request: PageRequest) -> HttpResponse:
+    def save(data: dict[str, Any]) -> str:
+        totp.switch_off(actor=request.actor, now=request.now, code=data["code"])
+        return "account"
+
+    return form_page(
+        request,
+        CodeForm(posted(request)),
+        save,
+        done="Two-step sign-in is off.",
+        template=TEMPLATE,
+        heading="Switch off two-step sign-in",
+        lead="Enter a code from your app.",
+        submit="Switch it off",
+    )
+
+
+@login_not_required
+def forgotten(request: PageRequest) -> HttpResponse:
+    def save(data: dict[str, Any]) -> str:
+        resets.ask_for_link(data["email"])
+        return "sign-in"
+
+    return form_page(
+        request,
+        ForgottenForm(posted(request)),
+        save,
+        done="If an account has that address, a link is on its way. It works for an hour.",
+        template=TEMPLATE,
+        heading="Reset your password",
+        lead="Give your account's e-mail address. If it has none, ask an admin.",
+        submit="Send me a link",
+    )
+
+
+@login_not_required
+def reset_password(request: PageRequest, pk: int, token: str) -> HttpResponse:
+    try:
+        user = resets.holder_of(pk, token)
+    except NotFound as refusal:
+        messages.error(request, str(refusal))
+        return redirect("forgotten-password")
+    form = PasswordForm(posted(request))
+    if form.is_valid():
+        with refusals_into(form):
+            password = form.cleaned_data["password"]
+            resets.reset_password(now=request.now, pk=pk, token=token, password=password)
+            messages.success(request, "Your password is changed. Sign in with it.")
+            return redirect("sign-in")
+    context = {"heading": "Choose a new password", "lead": f"For {user}.", "submit": "Save"}
+    return render(request, TEMPLATE, {"form": form, **context})
