@@ -13,6 +13,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median
+from typing import IO
 
 from config.environment import ROOT
 from outages.platform.errors import Conflict
@@ -62,6 +63,7 @@ class Site:
         return Site(home)
 
     def run(self, *arguments: object) -> Cost:
+        os.sync()  # So that it does not pay for writing out the copy made for it.
         log, started = self.home.with_suffix(".log"), time.perf_counter()
         command = [*PROGRAM, *map(str, arguments)]
         with log.open("w") as said:
@@ -84,17 +86,25 @@ class Site:
         ).stdout
 
     @contextmanager
-    def serve(self, *arguments: str) -> Iterator[str]:
-        """Gives its host and port."""
-        command = [*PROGRAM, "serve", "--port", "0", *arguments]
+    def start(self, *arguments: str) -> Iterator[IO[str]]:
         with subprocess.Popen(
-            command, cwd=ROOT, env=self.environment, stdout=subprocess.PIPE, text=True
-        ) as server:
+            [*PROGRAM, *arguments],
+            cwd=ROOT,
+            env=self.environment,
+            stdout=subprocess.PIPE,
+            text=True,
+        ) as process:
             try:
-                assert server.stdout
-                yield server.stdout.readline().partition("http://")[2].partition("/")[0]
+                assert process.stdout
+                yield process.stdout
             finally:
-                server.terminate()
+                process.terminate()
+
+    @contextmanager
+    def serve(self, *command: str) -> Iterator[str]:
+        """Gives its host and port."""
+        with self.start(*(command or ["serve"]), "--port", "0") as said:
+            yield said.readline().partition("http://")[2].partition("/")[0]
 
 
 def rows_of(path: Path) -> Iterator[list[str]]:
@@ -106,6 +116,7 @@ def rows_of(path: Path) -> Iterator[list[str]]:
 def bare_copy(reports: Sequence[Path], database: Path) -> Cost:
     """The baseline: the rows into one indexed SQLite table, by `csv` and `executemany`."""
     database.unlink(missing_ok=True)
+    os.sync()
     started = time.perf_counter()
     with closing(sqlite3.connect(database)) as connection, connection:
         connection.execute(

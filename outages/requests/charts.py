@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime
 
+from django.urls import reverse
 from django.utils.safestring import SafeString
 
 from outages.fleet.exemptions import standing_exemption
@@ -84,8 +85,10 @@ def outage_rows(
     """A row for each resource, in the order given, under one for the `request` in hand."""
     values = values_on(market_date(axis.start_at))
     rows = {"This request": [_bar(request, "waiting")]} if request else {}
+    before, after = reverse("outage-detail", args=[0]).split("0")  # Reversing each would be slow.
     for outage in outages:
-        rows.setdefault(outage.resource.code, []).append(_bar(outage, _style(outage, values)))
+        bar = _bar(outage, _style(outage, values), f"{before}{outage.pk}{after}")
+        rows.setdefault(outage.resource.code, []).append(bar)
     return timeline(axis, rows, LEGEND if legend else {}) if rows else None
 
 
@@ -98,6 +101,6 @@ def _style(outage: Outage, values: Values) -> str:
     return "covered" if TERMS[outage.kind].takes_replacement else "counts"
 
 
-def _bar(request: Outage | Change, style: str) -> Bar:
+def _bar(request: Outage | Change, style: str, url: str = "") -> Bar:
     title = f"{request}, {request.status_text}: {summary(request)}"
-    return Bar(request.start_at, request.end_at, style, title, request.get_absolute_url())
+    return Bar(request.start_at, request.end_at, style, title, url or request.get_absolute_url())

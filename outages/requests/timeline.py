@@ -10,6 +10,7 @@ from django.core.paginator import Page, Paginator
 from django.db.models import Max, QuerySet
 from django.utils.safestring import SafeString
 
+from outages.fleet.models import Resource
 from outages.platform.clock import DAY, date_text, wall_clock
 from outages.platform.fields import validate_year
 from outages.platform.web.charts import Axis
@@ -21,6 +22,7 @@ from outages.requests.models import Kind, Outage
 from outages.tariff.months import Month
 
 RESOURCES_SHOWN = 40
+UNSHOWN = ("description", "schedule", "reason", "received_at", "decided_at")
 GROUPINGS = {"area": "resource__local_area", "sc": "resource__sc__code", "kind": "kind"}
 
 
@@ -79,7 +81,10 @@ def grouped(
     rows = outages.values_list(path, "resource").annotate(deepest=Max("curtailment_mw"))
     ordered = sorted(rows.order_by(), key=lambda row: (not row[0], row[0], -row[2], row[1]))
     page = Paginator(ordered, RESOURCES_SHOWN).get_page(page_number)
-    shown = list(outages.filter(resource__in={row[1] for row in page}))
+    resources = Resource.objects.select_related("sc").in_bulk({row[1] for row in page})
+    shown = list(outages.select_related(None).filter(resource__in=resources).defer(*UNSHOWN))
+    for outage in shown:
+        outage.resource = resources[outage.resource_id]
     groups = []
     for name, members in groupby(page, key=lambda row: row[0]):
         own = [each for each in shown if _group_of(each, group) == name]

@@ -68,7 +68,8 @@ def store(study: Study, result: Result, *, now: datetime) -> None:
     for each in result.ratings:
         each.study = study
     SeasonRating.objects.bulk_create(result.ratings, batch_size=500)
-    trail.record(study, "computed", after={"ratings": len(result.ratings)}, actor=WORKER, now=now)
+    after = trail.snapshot(study) | {"ratings": len(result.ratings)}
+    trail.record(study, "computed", after=after, actor=WORKER, now=now)
 
 
 @transaction.atomic
@@ -94,6 +95,6 @@ def adopt_study(*, actor: Actor, now: datetime, study: Study, reason: str = "") 
     Ucap.objects.bulk_create(rows, batch_size=1000)
     study.adopted_at = now
     study.save(update_fields=["adopted_at"])
-    before, after = {"rows": replaced}, {"rows": len(rows)}
+    before, after = {"rows": replaced}, {"rows": len(rows), "adopted_at": now}
     trail.record(study, "adopted", before=before, after=after, reason=reason, actor=actor, now=now)
     return study

@@ -59,7 +59,7 @@ def test_for_every_kind_of_record_the_trail_leads_to_its_present_state(cast, rec
                 wrong += [
                     (name, key, told[key], now[key])
                     for key in now
-                    if told.get(key, now[key]) != now[key]
+                    if str(told.get(key, now[key])) != str(now[key])
                 ]
     assert wrong == []
 

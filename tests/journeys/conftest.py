@@ -35,7 +35,8 @@ def migrated_home(tmp_path_factory):
 def migrated_database(tmp_path_factory):
     """Its name, as a template for others."""
     with services() as variables:
-        Installation(tmp_path_factory.mktemp("template"), **variables).run("migrate")
+        with time_machine.travel(NOW):
+            Installation(tmp_path_factory.mktemp("template"), **variables).run("migrate")
         yield urlsplit(variables["DATABASE_URL"]).path[1:]
 
 
@@ -56,14 +57,13 @@ def blank(tmp_path):
 
 @pytest.fixture
 def embedded(migrated_home, tmp_path):
-    shutil.copytree(migrated_home, tmp_path / "home")
-    return Installation(tmp_path / "home")
+    return Installation(shutil.copytree(migrated_home, tmp_path / "embedded"))
 
 
 @pytest.fixture
 def on_services(migrated_database, tmp_path):
     with services(template=migrated_database) as variables:
-        yield Installation(tmp_path / "home", **variables)
+        yield Installation(tmp_path / "on-services", **variables)
 
 
 @pytest.fixture(params=["embedded", "on_services"])

@@ -183,7 +183,7 @@ def test_the_server_killed_in_mid_load_while_a_filing_waits(embedded):
         assert filing.result()["status"] == "out"
 
         eventually(lambda: status(server) == "previewed")
-        embedded.pause_at('SELECT "fleet_commitment"')  # Once the load has written its outages.
+        embedded.pause_at('UPDATE "uploads_uploadedfile"')  # All is written, and not committed.
         assert server.ask("api/v1/uploads/1/confirm/", "", **admin)[0] == 202
         embedded.paused_process()
         os.killpg(server.process.pid, signal.SIGKILL)
@@ -216,8 +216,8 @@ def test_two_workers_share_a_run_that_is_delivered_twice_while_its_data_changes(
         eventually(lambda: list(on_services.home.glob("mail/*")))  # It passes the paused run.
         with on_services.start("start", "worker"):
             eventually(lambda: not on_services.sql("SELECT 1 FROM jobs_part WHERE result IS NULL"))
-        assert on_services.sql("SELECT count(*) > 4 FROM jobs_part") == [(True,)]
+            assert on_services.sql("SELECT count(*) > 4 FROM jobs_part") == [(True,)]
+            on_services.resume()
 
-        on_services.resume()
         assert_settled_once(on_services, server, keys["first"], run)
         assert on_services.sql("SELECT attempts FROM jobs_job") == [(1,)]

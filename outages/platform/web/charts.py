@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from html import escape
 from itertools import count
 
 from django.template.loader import render_to_string
-from django.utils.safestring import SafeString
+from django.utils.safestring import SafeString, mark_safe
 
 from outages.platform.clock import DAY, HOUR, MARKET_ZONE, market_date, wall_clock
 from outages.platform.units import number_text
@@ -86,9 +87,21 @@ class Bar:
 
 def timeline(axis: Axis, rows: dict[str, list[Bar]], legend: dict[str, str]) -> SafeString:
     """One row of bars for each label. `legend` names each style."""
-    drawn = {label: _placed(axis, bars) for label, bars in rows.items()}
+    drawn = {label: _drawn(axis, bars) for label, bars in rows.items()}
     context = {"axis": axis, "rows": list(drawn.items()), "legend": legend}
     return render_to_string("web/timeline.html", context)
+
+
+def _drawn(axis: Axis, bars: list[Bar]) -> SafeString:
+    """Not in the template: a month of the fleet has a thousand bars to a page."""
+    return mark_safe(
+        "".join(
+            f'<a href="{escape(bar.url)}"><title>{escape(bar.title)}</title>'
+            f'<rect class="{escape(bar.style)}" x="{x}%" width="{width}%" y="{y + 5}" '
+            f'height="{height}" rx="3"/></a>'
+            for bar, x, width, y, height in _placed(axis, bars)
+        )
+    )
 
 
 def _placed(axis: Axis, bars: list[Bar]) -> list[tuple[Bar, float, float, float, float]]:

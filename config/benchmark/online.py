@@ -1,0 +1,160 @@
+"""Pages on the real fleet: for one user at a time, and for fifty while a month settles."""
+
+import os
+import time
+import uuid
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from datetime import date, timedelta
+from queue import Empty, SimpleQueue
+from urllib.parse import urlsplit
+
+import psycopg
+import redis
+from django.utils import timezone
+
+from config.benchmark import fleets
+from config.benchmark.batch import Bench
+from config.benchmark.harness import Finding, Site
+from config.benchmark.people import Log, Person, people_of, percentile
+from config.environment import queue_name
+from outages.platform.clock import market_date
+from outages.platform.errors import Conflict
+
+SAMPLES, WAITING, PAGE_MILLISECONDS = 40, 200, 200
+CROWD_SECONDS, PAUSE_SECONDS, CROWD_MILLISECONDS = 60, (2, 8), 500
+
+
+def _fill(bench: Bench, site: Site, today: date) -> Site:
+    folder = bench.path("today")
+    fleet = fleets.Fleet(folder) if folder.exists() else fleets.moved_to(bench.real, folder, today)
+    fleet.load(fleet.register(site))
+    return site
+
+
+def pages(bench: Bench) -> Iterator[Finding]:
+    """On SQLite, under `serve`. The first round warms the server up, and is not counted."""
+    log, today = Log(), market_date(timezone.now())
+    site = _fill(bench, bench.empty.copy("pages"), today)
+    with site.serve() as address:
+        people = people_of(site, address, log)
+        scs, coordinator, auditor = people["sc"], people["coordinator"][0], people["auditor"][0]
+        for number in range(WAITING):
+            sc = scs[number % len(scs)]
+            sc.ask("File", "/outages/new/", sc.outage(today, is_forced=False), 302)
+        for number in range(-1, SAMPLES):
+            if number == 0:
+                log.milliseconds.clear()
+            sc, day = scs[number % len(scs)], today + timedelta(number)
+            coordinator.ask("Queue", f"/queue/?page={1 + number % 4}")
+            coordinator.ask("Timeline, a week", f"/timeline/?span=week&day={day}")
+            coordinator.ask("Timeline, a month", f"/timeline/?span=month&day={day}")
+            query = ("page=2", "kind=forced", "q=solar", f"first_day={day}")[number % 4]
+            coordinator.ask("List of outages", f"/outages/?{query}")
+            sc.ask("List of outages", f"/outages/?{query}")
+            coordinator.ask("List of resources", f"/resources/?page={1 + number % 10}")
+            auditor.ask("Audit trail", f"/audit/?page={1 + number % 10}")
+            sc.ask("Price preview", "/outages/preview/", form := sc.outage(today, is_forced=True))
+            sc.ask("Finder", f"{sc.ask('Filing', '/outages/new/', form, 302)}cover/find/")
+    if log.faults:
+        raise Conflict.because("benchmark", f"A page failed: {log.faults[0]}")
+    for name, times in log.milliseconds.items():
+        yield _spread(name, times, PAGE_MILLISECONDS)
+
+
+def _spread(
+    work: str, times: list[float], most: int, more: str = "", is_sound: bool = True
+) -> Finding:
+    slow = percentile(times, 95)
+    measured = f"95% within {slow:.0f} ms, median {percentile(times, 50):.0f} ms{more}"
+    return Finding(work, measured, f"{most} ms", slow <= most and is_sound)
+
+
+@contextmanager
+def _on_services(bench: Bench, database_url: str, redis_url: str) -> Iterator[Site]:
+    name, parts = f"radesk_benchmark_{uuid.uuid4().hex[:12]}", urlsplit(database_url)
+    with (
+        psycopg.connect(database_url, autocommit=True) as server,
+        redis.from_url(redis_url) as broker,
+    ):
+        server.execute(f"CREATE DATABASE {name}")
+        try:
+            url = f"{parts.scheme}://{parts.netloc}/{name}?{parts.query}"
+            yield Site(bench.path("crowd"), {"DATABASE_URL": url, "REDIS_URL": redis_url})
+        finally:
+            server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+            for key in broker.scan_iter(f"{queue_name(name, demo=False)}:*"):
+                broker.delete(key)
+
+
+def crowd(bench: Bench) -> Iterator[Finding]:
+    """On the production recipe's processes. Each user pauses between requests, as people do."""
+    work, urls = (
+        "50 users while months settle",
+        [os.environ.get(n) for n in ("DATABASE_URL", "REDIS_URL")],
+    )
+    if not (urls[0] and urls[1]):
+        yield Finding(work, "Not run: it needs DATABASE_URL and REDIS_URL.")
+        return
+    log, today = Log(), market_date(timezone.now())
+    with _on_services(bench, urls[0], urls[1]) as site, ExitStack() as parts:
+        _fill(bench, site, today)
+        for part in ("worker", "notifier", "scheduler"):
+            parts.enter_context(site.start("start", part))
+        people = people_of(site, parts.enter_context(site.serve("start", "web")), log)
+        shift = Shift(today)
+        with ThreadPoolExecutor(len(people["sc"]) + len(people["coordinator"]) + 1) as pool:
+            settled = pool.submit(shift.settle, people["settlement"][0])
+            users = [pool.submit(shift.file, each) for each in people["sc"]]
+            users += [pool.submit(shift.review, each) for each in people["coordinator"]]
+        for each in users:
+            each.result()
+    times = [each for name, own in log.milliseconds.items() if name for each in own]
+    more = f"; {len(times):,} requests, {len(log.faults)} errors, {settled.result()} runs"
+    yield _spread(work, times, CROWD_MILLISECONDS, more, not log.faults)
+
+
+class Shift:
+    def __init__(self, today: date) -> None:
+        self.today, self.ends = today, time.monotonic() + CROWD_SECONDS
+        self.waiting: SimpleQueue[str] = SimpleQueue()
+
+    def _goes_on(self, person: Person) -> bool:
+        time.sleep(person.random.uniform(*PAUSE_SECONDS))
+        return time.monotonic() < self.ends
+
+    def file(self, sc: Person) -> None:
+        while self._goes_on(sc):
+            is_forced = sc.random.random() < 0.5
+            sc.ask(
+                "Preview", "/outages/preview/", form := sc.outage(self.today, is_forced=is_forced)
+            )
+            if self._goes_on(sc) and (page := sc.ask("File", "/outages/new/", form, 302)):
+                sc.ask("Outage", page)
+                if not is_forced:
+                    self.waiting.put(page)
+
+    def review(self, coordinator: Person) -> None:
+        while self._goes_on(coordinator):
+            coordinator.ask("Queue", "/queue/")
+            try:
+                page = self.waiting.get_nowait()
+            except Empty:
+                continue
+            coordinator.ask("Review", page)
+            if self._goes_on(coordinator):
+                decision = {"action": "approve", "reason": "Taken out of turn by the benchmark."}
+                coordinator.ask("Decide", page, decision, 302)
+
+    def settle(self, staff: Person) -> int:
+        """One run after another, so that one is always under way. Returns how many were done."""
+        month, done = f"{self.today.replace(day=1) - timedelta(1):%Y-%m}", 0
+        while time.monotonic() < self.ends:
+            run = staff.ask("", "/api/v1/settlement-runs/", {"month": month}, 202)
+            while run and run["status"] in ("queued", "running") and time.monotonic() < self.ends:
+                time.sleep(0.3)
+                run = staff.ask("", f"/api/v1/settlement-runs/{run['id']}/")
+            done += bool(run and run["status"] == "done")
+            staff.log.faults += [run["error"]] if run and run["status"] == "failed" else []
+        return done
