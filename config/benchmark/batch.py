@@ -40,7 +40,8 @@ class Bench:
         self.costs[work], ratio = cost, cost.seconds / baseline.seconds
         return Finding(
             work,
-            f"{cost.seconds:.1f} s = {ratio:.2f} x {baseline.seconds:.1f} s, {cost.megabytes:,.0f} MB",
+            f"{cost.seconds:.1f} s = {ratio:.2f} x {baseline.seconds:.1f} s, "
+            f"{cost.megabytes:,.0f} MB",
             f"{most} x" + ", 1 GB" * is_capped,
             ratio <= most and (cost.megabytes < MOST_MEGABYTES or not is_capped),
         )

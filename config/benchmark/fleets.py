@@ -1,4 +1,4 @@
-"""The benchmark's data: the real rows, as they are, tenfold or moved to today, and invented bids."""
+"""The data: the real rows as they are, tenfold or moved to today, and invented bids."""
 
 import csv
 import gzip

@@ -113,6 +113,8 @@ def crowd(bench: Bench) -> Iterator[Finding]:
     times = [each for name, own in log.milliseconds.items() if name for each in own]
     more = f"; {len(times):,} requests, {len(log.faults)} errors, {settled.result()} runs"
     yield _spread(work, times, CROWD_MILLISECONDS, more, not log.faults)
+    for fault in log.faults[:1]:
+        yield Finding("The first error", fault)
 
 
 class Shift:

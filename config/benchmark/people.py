@@ -99,10 +99,10 @@ class Person:
 
     def outage(self, today: date, *, is_forced: bool) -> dict[str, str]:
         """As its form is filled in."""
-        first = today + timedelta(self.random.randint(*(2, 9) if is_forced else (10, 25)))
+        first = today + timedelta(self.random.randint(4, 6))
         return {
             "resource": self.random.choice(self.units),
-            "kind": "forced" if is_forced else "without_replacement",
+            "kind": "forced" if is_forced else "short_notice",
             "nature_of_work": "PLANT_TROUBLE" if is_forced else "PLANT_MAINTENANCE",
             "start": f"{first}T08:00",
             "end": f"{first + timedelta(self.random.randint(1, 4))}T20:00",

@@ -13,8 +13,8 @@ from outages.platform.clock import dates_of, wall_clock, whole_days
 from outages.platform.database import raw_rows
 from outages.platform.units import from_watts, to_watts
 from outages.requests.capacity import Scenario
+from outages.requests.losses import lost_rows
 from outages.requests.rules.approval import HeadroomDay
-from outages.requests.selectors import segments_in_effect
 from outages.requirements.selectors import required_by_month
 from outages.tariff.months import Month
 from outages.tariff.steps import Span
@@ -38,21 +38,19 @@ def daily_headroom(
     moves = raw_rows(commitments.exclude(relieves=None).values_list("relieves", *times, "mw"))
     owed = raw_rows(commitments.values_list("resource", *times, "mw"))
     owed += [(*row[:3], -row[3]) for row in moves]
-    lost = raw_rows(
-        segments_in_effect(*period).values_list("outage__resource", *times, "curtailment_mw")
-    )
+    lost = lost_rows(*period)
     pmax = _array(raw_rows(Resource.objects.order_by("pk").values_list("pk", "pmax_mw")), 2)
 
-    before = after = _lowest_by_day(_array(owed), _array(lost), pmax, edges)
+    before = after = _lowest_by_day(_array(owed), lost, pmax, edges)
     if scenario.lost or scenario.moves:
-        lost += [stored_row(loss.resource_id, loss.span) for loss in scenario.lost]
+        more = [stored_row(loss.resource_id, loss.span) for loss in scenario.lost]
         for move in scenario.moves:
             relieved = (move.start_at, move.end_at, -move.mw)
             owed += [
                 stored_row(move.resource_id, move.span),
                 stored_row(move.relieves_id, relieved),
             ]
-        after = _lowest_by_day(_array(owed), _array(lost), pmax, edges)
+        after = _lowest_by_day(_array(owed), np.concatenate([lost, _array(more)]), pmax, edges)
     required = required_by_month(dates[0], dates[-1])
     return [
         HeadroomDay(

@@ -17,6 +17,7 @@ from outages.requests.models import IN_EFFECT, Kind, Link, Outage, Status
 from outages.requests.proposals import Proposal
 from outages.requests.quotes import Quote, pricer_for
 from outages.requests.rules import Filing, reporting, windows
+from outages.requests.rules.filing import Facts
 from outages.tariff.parameters import Values, values_on
 from outages.tariff.steps import ZERO
 
@@ -75,13 +76,15 @@ def kind_options(
 ) -> list[Option]:
     """With an approved `outage`, the windows judge what the filing would add to it."""
     values, options = values_on(market_date(now)), []
-    in_force = kinds_in_force(values)
+    in_force, by_period = kinds_in_force(values), dict[tuple[datetime, datetime], Facts]()
     for kind in offered_kinds(values, link=filing.link, outage=outage):
         timed = replace(filing, kind=kind)
         if outage and outage.status in IN_EFFECT:
             change = proposals.change_proposal(outage, timed, received_at=now, now=now)
             timed = change.timed if change else timed
-        facts = assessment.facts_of(resource, timed)
+        if (period := (timed.start_at, timed.end_at)) not in by_period:
+            by_period[period] = assessment.facts_of(resource, timed)
+        facts = by_period[period]
         faults = [check.message for check in windows.obstacles(timed, now, values, facts)]
         if kind not in in_force:
             faults = ["The edition of the rules now in force has no such kind."]

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from outages.platform.clock import date_text
 from outages.platform.errors import RuleBroken
+from outages.platform.memo import remembered
 from outages.tariff import formats
 from outages.tariff.models import MarketValue, Standing
 
@@ -38,6 +39,10 @@ def catalogue() -> dict[str, Parameter]:
 
 def timelines() -> dict[str, list[MarketValue]]:
     """Every value of every parameter, in the order in which each replaces the one before."""
+    return remembered(_timelines)
+
+
+def _timelines() -> dict[str, list[MarketValue]]:
     values = {name: list(parameter.shipped) for name, parameter in catalogue().items()}
     for added in MarketValue.objects.order_by("pk"):
         values[added.name].append(added)

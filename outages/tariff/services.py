@@ -6,6 +6,7 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.errors import RuleBroken
+from outages.platform.memo import forget
 from outages.tariff import formats
 from outages.tariff.models import MarketValue
 from outages.tariff.parameters import catalogue, values_on
@@ -38,4 +39,5 @@ def add_value(
         name=name, effective_date=effective_date, value=value, standing=standing, source=source
     )
     before = trail.snapshot(replaced) if replaced else {}
+    forget()
     return trail.create(added, action="added", before=before, actor=actor, now=now)

@@ -11,6 +11,7 @@ from django.utils.cache import add_never_cache_headers
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import User
 from outages.platform.errors import Refusal
+from outages.platform.memo import remembering
 from outages.platform.web.limits import refusal
 
 logger = logging.getLogger(__name__)
@@ -47,7 +48,8 @@ class PageMiddleware:
         request.now = timezone.now()
         if isinstance(request.user, User) and not getattr(request, "step_owed", None):
             request.actor = Actor(request.user, "web")
-        response = self.get_response(request)
+        with remembering():
+            response = self.get_response(request)
         response.headers.setdefault("Content-Security-Policy", CONTENT_POLICY)
         add_never_cache_headers(response)
         return response

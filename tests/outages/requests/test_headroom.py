@@ -121,3 +121,14 @@ def test_it_equals_the_lowest_hourly_sum_over_each_resource(cast, outages):
             lowest[iso_text(at)[:10]] = min(total, lowest.get(iso_text(at)[:10], Decimal("inf")))
         assert {str(d.date): d.available_mw for d in daily_headroom(start_at, end_at)} == lowest
         transaction.set_rollback(True)
+
+
+def test_it_follows_a_load_that_restates_history_across_a_months_end(cast):
+    def available():
+        return [day.available_mw for day in daily_headroom(pt("2024-07-31"), pt("2024-08-03"))]
+
+    for mw in (10, 30):
+        cast.report(f"1,A,FORCED,PLANT_TROUBLE,2024-07-30,2024-08-02,{mw}")
+        assert available() == [300 - mw, 300 - mw, 300]
+    cast.file("2024-08-01", "2024-08-03", mw=5)
+    assert available() == [270, 265, 295]
