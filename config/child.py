@@ -9,7 +9,7 @@ from celery.__main__ import main
 
 from config.cli import tune_process
 
-BACKGROUND_NICENESS = 5
+BACKGROUND_NICENESS = 10
 
 
 def run_celery(arguments: list[str]) -> None:

@@ -2,11 +2,15 @@
 
 import gc
 import socket
+import sys
 from typing import Any
 
 from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
 from gunicorn.app.base import BaseApplication
+
+SWITCH_SECONDS = 0.0005
+"""A thread back from a query waits this long for a busy one, and a page makes dozens."""
 
 
 class WebServer(BaseApplication):  # type: ignore[misc]
@@ -14,7 +18,7 @@ class WebServer(BaseApplication):  # type: ignore[misc]
         self.options = {
             "bind": f"fd://{listener.detach()}",
             "workers": processes,
-            "threads": 8,
+            "threads": 4,
             "preload_app": True,
             "graceful_timeout": 10,
             "loglevel": "warning",
@@ -31,4 +35,5 @@ class WebServer(BaseApplication):  # type: ignore[misc]
         application = get_wsgi_application()
         _ = get_resolver().reverse_dict  # Imports every page now, and once for all the processes.
         gc.freeze()
+        sys.setswitchinterval(SWITCH_SECONDS)
         return application

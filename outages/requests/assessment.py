@@ -93,15 +93,17 @@ def condition_due_at(filing: Filing, *, now: datetime) -> datetime | None:
 class Assessment:
     impact: Impact
     checks: list[Check]
+    ahead: list[Outage | Change]
 
 
 def assess_approval(request: Outage | Change, *, now: datetime, reason: str = "") -> Assessment:
     proposal, values = proposal_of(request, now=now), values_on(market_date(now))
     impact, filing, timed = impact_of(proposal, now=now), proposal.filing, proposal.timed
+    ahead = selectors.waiting_ahead_of(request, now=now)
     needs_headroom = TERMS[filing.kind].needs_headroom
     checks = rules.approval_checks(
         timed.start_at,
-        out_of_turn=bool(selectors.waiting_ahead_of(request, now=now)),
+        out_of_turn=bool(ahead),
         reason=reason,
         now=now,
         values=values,
@@ -125,7 +127,7 @@ def assess_approval(request: Outage | Change, *, now: datetime, reason: str = ""
         checks += past_checks(request.outage, request.schedule, now=now)
         if overrun := selectors.overrun_of(request.outage):
             checks.append(refusal("overrun", f"The outage already continues as {overrun}."))
-    return Assessment(impact, checks)
+    return Assessment(impact, checks, ahead)
 
 
 def _is_outranked(request: Outage | Change, proposal: Proposal) -> bool:

@@ -17,7 +17,7 @@ class Command(DeskCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("part", choices=["web", *launcher.CELERY])
         parser.add_argument("--port", type=int, default=8000, help="for web, on 127.0.0.1")
-        parser.add_argument("--processes", type=int, help="for web; default: one for each core")
+        parser.add_argument("--processes", type=int, help="for web; default: 2 a core, up to 12")
 
     def handle(self, *, part: str, port: int, processes: int | None, **_: Any) -> None:
         connection.close()
@@ -31,4 +31,4 @@ class Command(DeskCommand):
         listener = launcher.listen(port)
         self.stdout.write(f"RA Desk is at http://127.0.0.1:{listener.getsockname()[1]}/")
         self.stdout.flush()
-        WebServer(listener, processes or os.cpu_count() or 1).run()
+        WebServer(listener, processes or min(2 * (os.cpu_count() or 1), 12)).run()
