@@ -6,8 +6,12 @@ import sys
 from typing import Any
 
 from django.core.wsgi import get_wsgi_application
+from django.template.loader import get_template
+from django.template.utils import get_app_template_dirs
 from django.urls import get_resolver
 from gunicorn.app.base import BaseApplication
+
+from config.environment import ROOT
 
 SWITCH_SECONDS = 0.0005
 """A thread back from a query waits this long for a busy one, and a page makes dozens."""
@@ -33,7 +37,10 @@ class WebServer(BaseApplication):  # type: ignore[misc]
 
     def load(self) -> Any:
         application = get_wsgi_application()
-        _ = get_resolver().reverse_dict  # Imports every page now, and once for all the processes.
+        _ = get_resolver().reverse_dict  # Loaded now, and once for all the processes.
+        for folder in get_app_template_dirs("templates"):
+            for path in folder.rglob("*.html") if folder.is_relative_to(ROOT / "outages") else ():
+                get_template(str(path.relative_to(folder)))
         gc.freeze()
         sys.setswitchinterval(SWITCH_SECONDS)
         return application

@@ -23,7 +23,9 @@ from outages.platform.clock import market_date
 from outages.platform.errors import Conflict
 
 SAMPLES, WAITING, PAGE_MILLISECONDS = 40, 200, 200
-CROWD_SECONDS, PAUSE_SECONDS, CROWD_MILLISECONDS = 60, (2, 8), 500
+CROWD_SECONDS, CROWD_MILLISECONDS = 60, 500
+PAUSES_SECONDS = (5, 10)
+"""A user's mean pause between steps, in each of two minutes."""
 
 
 def _fill(bench: Bench, site: Site, today: date) -> Site:
@@ -103,27 +105,37 @@ def crowd(bench: Bench) -> Iterator[Finding]:
         for part in ("worker", "notifier", "scheduler"):
             parts.enter_context(site.start("start", part))
         people = people_of(site, parts.enter_context(site.serve("start", "web")), log)
-        shift = Shift(today)
-        with ThreadPoolExecutor(len(people["sc"]) + len(people["coordinator"]) + 1) as pool:
-            settled = pool.submit(shift.settle, people["settlement"][0])
-            users = [pool.submit(shift.file, each) for each in people["sc"]]
-            users += [pool.submit(shift.review, each) for each in people["coordinator"]]
-        for each in users:
-            each.result()
-    times = [each for name, own in log.milliseconds.items() if name for each in own]
-    more = f"; {len(times):,} requests, {len(log.faults)} errors, {settled.result()} runs"
-    yield _spread(work, times, CROWD_MILLISECONDS, more, not log.faults)
-    for fault in log.faults[:1]:
-        yield Finding("The first error", fault)
+        for pause in PAUSES_SECONDS:
+            log.milliseconds.clear()
+            log.faults.clear()
+            runs = Shift(today, pause).work(people)
+            times = [each for name, own in log.milliseconds.items() if name for each in own]
+            more = (
+                f"; {len(times):,} requests, {len(log.milliseconds['File'])} filings, {runs} runs, "
+                f"{len(log.faults)} errors{''.join(f', such as {each}' for each in log.faults[:1])}"
+            )
+            yield _spread(
+                f"{work}, {pause} s pauses", times, CROWD_MILLISECONDS, more, not log.faults
+            )
 
 
 class Shift:
-    def __init__(self, today: date) -> None:
-        self.today, self.ends = today, time.monotonic() + CROWD_SECONDS
+    def __init__(self, today: date, pause: int) -> None:
+        self.today, self.pause, self.ends = today, pause, time.monotonic() + CROWD_SECONDS
         self.waiting: SimpleQueue[str] = SimpleQueue()
 
+    def work(self, people: dict[str, list[Person]]) -> int:
+        """Returns how many runs were done meanwhile."""
+        with ThreadPoolExecutor(sum(map(len, people.values()))) as pool:
+            settled = pool.submit(self.settle, people["settlement"][0])
+            users = [pool.submit(self.file, each) for each in people["sc"]]
+            users += [pool.submit(self.review, each) for each in people["coordinator"]]
+        for each in users:
+            each.result()
+        return settled.result()
+
     def _goes_on(self, person: Person) -> bool:
-        time.sleep(person.random.uniform(*PAUSE_SECONDS))
+        time.sleep(self.pause * person.random.uniform(0.4, 1.6))
         return time.monotonic() < self.ends
 
     def file(self, sc: Person) -> None:

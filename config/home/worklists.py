@@ -20,7 +20,7 @@ from outages.platform.jobs.models import Job
 from outages.platform.notices.selectors import failing_mail
 from outages.platform.units import count_text
 from outages.platform.webhooks.models import Delivery, Webhook
-from outages.tariff.parameters import catalogue, values_on
+from outages.tariff.parameters import values_on
 
 
 def worklist(actor: Actor, now: datetime) -> list[Item]:
@@ -85,9 +85,10 @@ def _for_admin(actor: Actor, now: datetime) -> Iterator[Item]:
         title = f"{webhook} is not getting through"
         yield Item(title, webhook.url, webhook.get_absolute_url(), "Open")
     values = values_on(market_date(now))
-    if assumed := [catalogue()[name].label for name in values.in_force if values.is_assumed(name)]:
+    if assumed := [name for name in values.in_force if values.is_assumed(name)]:
         title = f"Check {count_text(len(assumed), 'assumed market value')}"
-        yield Item(title, "; ".join(assumed) + ".", reverse("parameter-list"), "Review")
+        detail = "They have not been checked against CAISO's manuals, and results say so."
+        yield Item(title, detail, reverse("parameter-list"), "Review")
 
 
 _BY_ROLE: dict[str, Callable[[Actor, datetime], Iterator[Item]]] = {

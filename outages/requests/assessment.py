@@ -18,6 +18,8 @@ from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import Steps
 
+AHEAD_SHOWN = 5
+
 
 def facts_of(resource: Resource, filing: Filing) -> Facts:
     commitments = ledger.commitments_during(filing.start_at, filing.end_at)
@@ -99,7 +101,7 @@ class Assessment:
 def assess_approval(request: Outage | Change, *, now: datetime, reason: str = "") -> Assessment:
     proposal, values = proposal_of(request, now=now), values_on(market_date(now))
     impact, filing, timed = impact_of(proposal, now=now), proposal.filing, proposal.timed
-    ahead = selectors.waiting_ahead_of(request, now=now)
+    ahead = selectors.waiting_ahead_of(request, now=now, most=AHEAD_SHOWN + 1)
     needs_headroom = TERMS[filing.kind].needs_headroom
     checks = rules.approval_checks(
         timed.start_at,

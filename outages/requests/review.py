@@ -26,9 +26,11 @@ def shown_period(request: Outage | Change) -> tuple[datetime, datetime]:
 def review_context(actor: Actor, request: Outage | Change, *, now: datetime) -> dict[str, Any]:
     found = assessment.assess_approval(request, now=now)
     own_sc = actor.user.organisation_id if actor.user and actor.is_sc else None
+    ahead = [each for each in found.ahead if own_sc in (None, each.resource.sc_id)]
     context: dict[str, Any] = {
         "checks": found.checks,
-        "ahead": [each for each in found.ahead if own_sc in (None, each.resource.sc_id)],
+        "ahead": ahead[: assessment.AHEAD_SHOWN],
+        "has_more_ahead": len(ahead) > assessment.AHEAD_SHOWN,
         "can_decide": lifecycle.APPROVE.is_open(actor, request),
         "can_study": lifecycle.STUDY.is_open(actor, request),
         "can_hold": lifecycle.HOLD.is_open(actor, request),

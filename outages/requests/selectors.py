@@ -123,10 +123,13 @@ def requests_ahead_of(outage: Outage | Change, *, now: datetime) -> QuerySet[Out
     return Outage.objects.select_related("resource__sc").filter(ahead)
 
 
-def waiting_ahead_of(request: Outage | Change, *, now: datetime) -> list[Outage | Change]:
-    """The same, with change requests too."""
+def waiting_ahead_of(
+    request: Outage | Change, *, now: datetime, most: int | None = None
+) -> list[Outage | Change]:
+    """The same, with change requests too: up to `most` of each."""
     ahead = _ahead_of(request, now=now, same_table=isinstance(request, Change))
-    return [*requests_ahead_of(request, now=now), *changes_for(SCHEDULER).filter(ahead)]
+    kinds = requests_ahead_of(request, now=now), changes_for(SCHEDULER).filter(ahead)
+    return [each for rows in kinds for each in rows.order_by("received_at", "pk")[:most]]
 
 
 def approval_checks(outage: Outage, *, now: datetime, reason: str = "") -> list[Check]:

@@ -92,7 +92,11 @@ def test_query_counts_do_not_grow_with_rows(cast):
             with CaptureQueriesContext(connection) as queries:
                 assert client.get(url).status_code == 200
             found.append(len(queries))
-        return found
+        browser, typed = cast.browser("owner"), {"resource": "A", "curtailment_mw": 5}
+        typed |= {"kind": "forced", "nature_of_work": "PLANT_TROUBLE", "start": "2024-07-08"}
+        with CaptureQueriesContext(connection) as queries:
+            assert "$" in browser.post("/outages/preview/", typed | {"end": "2024-07-30"}).text
+        return [*found, len(queries)]
 
     assert counts(add_work(cast, range(2))) == counts(add_work(cast, range(2, 7)))
 

@@ -24,9 +24,7 @@ from tests.support.cast import NOW
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
-PATIENCE_SECONDS = int(
-    os.environ.get("PATIENCE", 120)
-)  # Only so that a hang ends. No test measures speed.
+PATIENCE_SECONDS = 120  # Only so that a hang ends. No test measures speed.
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 

@@ -70,7 +70,7 @@ class OrganisationForm(RenameForm):
 
 class TokenForm(forms.Form):
     name = forms.CharField(label="What is the token for?", max_length=100)
-    scope = forms.ChoiceField(label="It can", choices=Scope.choices, required=False)
+    scope = forms.ChoiceField(label="Access", choices=Scope.choices, required=False)
     days = forms.IntegerField(
         label="Days until it expires",
         min_value=1,

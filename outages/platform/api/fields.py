@@ -1,5 +1,6 @@
 """Serializer fields for exact MW, money and market time."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
@@ -56,6 +57,14 @@ class Code(serializers.SlugRelatedField[Any]):
 
     def to_internal_value(self, data: Any) -> Any:
         return super().to_internal_value(serializers.CharField().run_validation(data))
+
+
+class Word(serializers.CharField):
+    """One of some words. The schema lists them, and a service refuses any other."""
+
+    def __init__(self, words: Sequence[str], **options: Any) -> None:
+        super().__init__(**options)
+        self.json_schema = {"type": "string", "enum": list(words)}
 
 
 class RecordSerializer(serializers.ModelSerializer[Any]):

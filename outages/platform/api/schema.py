@@ -35,7 +35,12 @@ VERBS = {
     "partial_update": "Change one of the",
     "destroy": "Remove one of the",
 }
-DECIMAL = {"type": "string", "format": "decimal", "pattern": r"^-?[0-9]+(\.[0-9]+)?$"}
+DECIMAL = {
+    "type": "string",
+    "format": "decimal",
+    "pattern": r"^-?[0-9]{1,18}(\.[0-9]{1,6})?$",
+    "examples": ["12.5"],
+}
 
 
 class TokenScheme(OpenApiAuthenticationExtension):
@@ -95,7 +100,7 @@ class Schema(openapi.AutoSchema):
 
     def get_operation_id(self) -> str:
         words = re.findall(r"[a-z]+", re.sub(r"\{\w+\}", "one", self.path.split("/v1/")[1]))
-        return "_".join([self.method.lower(), *words])
+        return self.method.lower() + "".join(map(str.capitalize, words))
 
     def get_tags(self) -> list[str]:
         return [self.path.split("/")[3]]

@@ -56,7 +56,8 @@ def record_past(request: PageRequest, record_type: str, record_id: int) -> HttpR
     entry = entries.filter(pk=asked.get("entry") or 0).first()
     at = entry.at if entry else asked.get("at") or request.now
     past = as_it_stood(request.actor, record_type, record_id, at, through=entry)
-    context: dict[str, object] = {"past": past, "values": sorted(past.state.items())}
+    values = [pair for pair in sorted(past.state.items()) if pair[1] not in (None, "", [])]
+    context: dict[str, object] = {"past": past, "values": values}
     context["form"] = form if form.errors else WhenForm(initial={"at": at})
     context |= {"record_type": record_type, "record_id": record_id}
     return render(request, "audit/past.html", context)

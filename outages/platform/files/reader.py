@@ -34,6 +34,10 @@ class Column:
     if_missing: str = "The column is missing."
 
     @property
+    def is_read(self) -> bool:
+        return self.parse is not None
+
+    @property
     def name(self) -> str:
         return self.alias or slug(self.title)
 

@@ -15,11 +15,12 @@ from outages.platform.api.fields import (
     Megawatts,
     PeriodSerializer,
     ReasonSerializer,
+    Word,
 )
 from outages.platform.clock import OPEN_END
 from outages.platform.web.rows import MOST_ROWS
 from outages.requests.difference import difference
-from outages.requests.models import MAX_RETURN_MINUTES, Change, Outage, Segment
+from outages.requests.models import MAX_RETURN_MINUTES, Change, Kind, Link, Outage, Segment
 from outages.tariff.steps import Steps
 
 
@@ -112,8 +113,8 @@ class StepSerializer(serializers.Serializer[Any]):
 class StatementSerializer(serializers.Serializer[Any]):
     """What an SC states both when it files and when it edits."""
 
-    kind = serializers.CharField()
-    nature_of_work = serializers.CharField()
+    kind = Word(Kind.values)
+    nature_of_work = serializers.CharField(help_text="One of CAISO's codes, as PLANT_TROUBLE.")
     start = Instant(source="start_at")
     end = Instant(source="end_at", allow_null=True, default=None)
     curtailment_mw = Megawatts()
@@ -141,7 +142,7 @@ class StatementSerializer(serializers.Serializer[Any]):
 class FilingSerializer(StatementSerializer):
     resource = serializers.CharField()
     follows = serializers.IntegerField(required=False, allow_null=True)
-    link = serializers.CharField(required=False, allow_blank=True)
+    link = Word(["", *Link.values], required=False, allow_blank=True)
     draft = serializers.BooleanField(required=False)
 
 

@@ -78,11 +78,10 @@ def exemption_detail(request: PageRequest, pk: int) -> HttpResponse:
 @panel_on("outage-end")
 def outage_panel(request: PageRequest, outage: Outage) -> SafeString | None:
     rows = selectors.exemptions_for(request.actor).filter(outage=outage)
-    row, checks = (
-        rows.exclude(status=Status.WITHDRAWN).first(),
-        exemptions.outage_checks(outage, received_at=request.now),
+    is_shown = (row := rows.exclude(status=Status.WITHDRAWN).first()) or (
+        request.actor.is_sc
+        and all(each.passed for each in exemptions.outage_checks(outage, received_at=request.now))
     )
-    is_shown = row or (request.actor.is_sc and all(each.passed for each in checks))
     return (
         render_to_string("ucap/outage_panel.html", {"row": row, "outage": outage})
         if is_shown

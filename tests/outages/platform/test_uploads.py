@@ -92,7 +92,8 @@ def test_every_template_can_be_sent_back(cast, export):
 def test_from_the_page(cast):
     browser = cast.browser("admin")
     files = [SimpleUploadedFile(name, FLEET.encode()) for name in ("a.csv", "b.csv")]
-    form = as_sent(browser.get("/uploads/new/?kind=resources"), "upload", files=files)
+    form = as_sent(page := browser.get("/uploads/new/?kind=resources"), "upload", files=files)
+    assert "technology, pmax_mw, [pmin_mw]" in page.text
 
     page = browser.post("/uploads/new/", form, follow=True)
     assert "Waiting for a worker" in page.text

@@ -1,0 +1,24 @@
+import re
+
+from tests.support.docs import DOCS
+
+
+def test_each_guarantee_names_a_test_that_exists():
+    sources = "".join(path.read_text() for path in (DOCS.parent / "tests").rglob("test_*.py"))
+    named = re.findall(r"`(test_\w+)`", (DOCS / "guarantees.md").read_text())
+    assert len(named) > 30
+    assert [name for name in named if f"def {name}(" not in sources] == []
+
+
+def test_each_link_between_pages_leads_to_a_heading():
+    def anchors(page):
+        titles = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+        return {"", *(re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in titles)}
+
+    broken = [
+        (page.name, target, anchor)
+        for page in (DOCS.parent / "README.md", *DOCS.glob("*.md"))
+        for target, anchor in re.findall(r"\]\(([\w/]+\.md)?#?([\w-]*)\)", page.read_text())
+        if anchor not in anchors(page.parent / target if target else page)
+    ]
+    assert broken == []
