@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
+from django.conf import settings
+
 from outages.platform.errors import RuleBroken
-from outages.platform.progress import Report
+from outages.platform.jobs.parts import fan_out
+from outages.platform.progress import Report, part_of
 from outages.platform.units import number_text, round_half_up
 from outages.tariff.formats import RULE_SETS
 from outages.tariff.months import Month
@@ -96,12 +100,15 @@ def check_request(rules: str, standard_pct: Decimal | None) -> None:
         raise RuleBroken.because("standard", message, field="standard")
 
 
-def calculate(run: Run, report: Report, spread: groups.Spread | None = None) -> Result:
+def calculate(run: Run, report: Report) -> Result:
     """All that a run stores."""
     report(0.05, f"Reading {run.month.label}")
     found = sources.on_file(run)
     report(0.4, f"Assessing {run.month.label}")
-    split = groups.assess_in_groups(found, spread) if spread and groups.is_large(found) else None
+    split = None
+    if run.job and settings.FANS_OUT and groups.is_large(found):
+        spread = partial(fan_out, run.job, report=part_of(report, 0.4, 0.8))
+        split = groups.assess_in_groups(found, spread)
     result = compute(run, found, split.outcomes if split else None)
     report(0.8, f"Explaining {run.month.label}")
     return complete(result, found, split.missed if split else None)

@@ -1,9 +1,7 @@
 from collections.abc import Callable
 from datetime import datetime
 from decimal import Decimal
-from functools import partial
 
-from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
@@ -12,8 +10,7 @@ from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.jobs import runner
 from outages.platform.jobs.models import Job, JobStatus
-from outages.platform.jobs.parts import fan_out
-from outages.platform.progress import Report, part_of, silent
+from outages.platform.progress import Report, silent
 from outages.tariff.months import Month
 from settlement.statements.calculation import Result, calculate, choose_rules
 from settlement.statements.models import Run
@@ -92,10 +89,7 @@ def awaits_earlier_month(job: Job) -> bool:
 
 def work(job: Job, report: Report) -> Callable[[], None]:
     run = job.run
-    if settings.FANS_OUT:
-        result = calculate(run, report, partial(fan_out, job, report=part_of(report, 0.4, 0.8)))
-    else:
-        result = calculate(run, report)
+    result = calculate(run, report)
     return lambda: _store(run, result, actor=Actor.system("worker"), now=timezone.now())
 
 

@@ -21,6 +21,8 @@ from settlement.statements.models import (
 
 PARTS: tuple[Any, ...] = (Line, Allocation, BackstopLine, Difference, MissedOffer, Sheet)
 """A run's tables besides its pools, each after those that it points to."""
+MANY_ROWS = 20
+"""More lines than this go in the quick way, unless differences need their IDs."""
 
 
 def store(run: Run, result: Result, *, now: datetime) -> None:
@@ -43,7 +45,7 @@ def store(run: Run, result: Result, *, now: datetime) -> None:
     for model, rows in zip(PARTS, parts, strict=True):
         for row in rows:
             row.run = run
-        if model in (Line, Sheet) and not result.differences:  # Those need the lines' IDs.
+        if len(rows) > MANY_ROWS and model in (Line, Sheet) and not result.differences:
             insert_records(model, rows)
         else:
             model.objects.bulk_create(rows, batch_size=500)
