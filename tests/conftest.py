@@ -6,11 +6,14 @@ from django.core.cache import cache
 from django.db import connection
 from hypothesis import settings
 
+from config.cli import tune_process
 from outages.platform.jobs import runner
 from tests.support.auditing import watching_writes
 from tests.support.cast import NOW, Cast
+from tests.support.copies import copied_cast
 from tests.support.database import drop_audit_triggers
 
+tune_process()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -59,7 +62,7 @@ def _fresh_rate_limits():
 
 @pytest.fixture
 def cast(db, tmp_path):
-    return Cast(tmp_path)
+    return copied_cast(tmp_path)
 
 
 @pytest.fixture

@@ -31,7 +31,9 @@ def set_row(*, actor: Actor, now: datetime, register: Register, **fields: Any) -
     row: Row | None = register.rows_for(actor).filter(**key).first()
     if row:
         changes = {name: fields[name] for name in register.values if name in fields}
-        trail.update(row, changes, actor=actor, now=now)
+        before = trail.snapshot(row)
+        if trail.snapshot(trail.update(row, changes, actor=actor, now=now)) == before:
+            return row
     else:
         row = trail.create(register.model(**fields), actor=actor, now=now)
     if faults := register.on_write([row]):

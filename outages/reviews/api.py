@@ -97,7 +97,7 @@ class ExplanationEndpoint(ReadEndpoint):
     records = staticmethod(selectors.explanations_for)
     serializer_class = ExplanationSerializer
     filterset_class = ExplanationFilters
-    changed_with = {"outage": "outage"}
+    changed_with = {"": "pk", "outage": "outage"}
 
 
 class ReviewEndpoint(RecordEndpoint):

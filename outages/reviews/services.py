@@ -179,4 +179,5 @@ def chase_explanations(*, now: datetime) -> None:
             )
             if is_overdue:
                 near.filter(pk=each.pk).update(chased_at=now)
+                trail.record(each, "overdue", after={"chased_at": now}, actor=SCHEDULER, now=now)
                 _screen(outage, via=SCHEDULER.via, now=now)

@@ -48,7 +48,6 @@ def kept_connection():
         signal.connect(close_old_connections)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("share", range(SHARES))
 def test_schemathesis(cast, records, kept_connection, share):
     """Each operation gets valid and invalid input from a role that may use it, on a real record."""

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from tests.support.marks import extended
 from tests.support.processes import SHARED
 
 MERGED, DAILY = SHARED / "data" / "caiso-2024", SHARED / "data" / "caiso-daily-2024-07"
@@ -30,6 +31,7 @@ def load_fleet(installation):
     return (MERGED / "expected-settlement.csv").read_text().splitlines()
 
 
+@pytest.mark.parametrize("installation", ["embedded", *extended("on_services")], indirect=True)
 def test_ten_months_match_to_the_cent_and_outage_rates_match_the_cpuc_staffs(installation):
     expected = load_fleet(installation)
     reports = sorted(MERGED.glob("outages-*.csv.gz"))

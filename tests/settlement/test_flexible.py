@@ -4,7 +4,6 @@ from decimal import Decimal
 
 import pytest
 
-from outages.fleet import ledger
 from outages.fleet.models import Commitment
 from settlement.raaim.assessment import NO_FORECAST
 from settlement.statements.explanation import explain
@@ -144,7 +143,7 @@ def test_backstop_mw_pay_the_higher_of_the_two_prices(cast, backstop_mw, price_u
     period = {"start_at": pt("2024-07-01"), "end_at": pt("2024-08-01")}
     source = {"source": "backstop", "source_id": 1, "price_usd": price_usd}
     unit = cast.resource("C")
-    ledger.commit([Commitment(resource=unit, product="system", mw=backstop_mw, **period, **source)])
+    Commitment.objects.create(resource=unit, product="system", mw=backstop_mw, **period, **source)
     cast.file(on="C")
 
     line = settle(cast).lines.get(resource=unit)

@@ -8,6 +8,7 @@ from outages.platform.web.filters import DayFilter, Filters, choice_filter, sear
 RECORD_TYPES = {
     "outage": "Outage",
     "change": "Change request",
+    "explanation": "Forced-outage explanation",
     "review": "Forced-outage review",
     "substitution": "Substitution",
     "requirement": "RA requirement",

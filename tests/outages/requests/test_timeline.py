@@ -50,4 +50,4 @@ def test_an_sc_sees_its_own_and_no_headroom(cast):
 def test_outages_that_overlap_do_not_hide_each_other(cast):
     cast.file("2024-07-10", "2024-07-12", on="C", mw=5)
     _, chart = cast.browser("owner").get("/timeline/?span=week&day=2024-07-10").context["groups"][0]
-    assert re.findall(r'<rect [^>]* y="([\d.]+)"', chart) == ["0.0", "9.0"]
+    assert re.findall(r'<rect [^>]* y="([\d.]+)"', chart) == ["5.0", "14.0"]
