@@ -6,9 +6,11 @@ from contextlib import contextmanager
 from itertools import chain
 from typing import Any, TypeVar
 
+import numpy as np
 from django.core.exceptions import EmptyResultSet, ValidationError
 from django.db import DEFAULT_DB_ALIAS, connection, connections, models, transaction
 from django.db.migrations.executor import MigrationExecutor
+from numpy.typing import NDArray
 
 from outages.platform.errors import RuleBroken
 
@@ -56,6 +58,22 @@ def raw_rows(queryset: models.QuerySet[Any, Any]) -> list[tuple[Any, ...]]:
         cursor.execute(sql, parameters)
         rows: list[tuple[Any, ...]] = cursor.fetchall()
     return rows
+
+
+def integer_columns(queryset: models.QuerySet[Any, Any], *names: str) -> list[NDArray[np.int64]]:
+    """Stored columns with no nulls. Each comes as one text, which spares a tuple for every row."""
+    try:
+        sql, parameters = queryset.values_list(*names).query.sql_with_params()
+    except EmptyResultSet:
+        return [np.zeros(0, np.int64) for _ in names]
+    join = "string_agg({}::text, ',')" if connection.vendor == "postgresql" else "group_concat({})"
+    columns = [f"c{number}" for number in range(len(names))]
+    joined = ", ".join(map(join.format, columns))
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"WITH t({', '.join(columns)}) AS ({sql}) SELECT {joined} FROM t", parameters
+        )
+        return [np.fromstring(text or "", np.int64, sep=",") for text in cursor.fetchone()]
 
 
 def insert_rows(model: type[models.Model], columns: list[str], rows: list[tuple[Any, ...]]) -> None:

@@ -8,9 +8,11 @@ from outages.platform.clock import period_text
 from outages.platform.notices.selectors import sc_audience
 from outages.platform.notices.services import tell
 from outages.platform.units import mw_text
-from outages.requests.models import Change, Outage
+from outages.requests.models import Change, Kind, Outage
 
 COORDINATORS = Role.COORDINATOR.value
+
+KIND_LABELS = dict(Kind.choices)
 
 
 def sc_of(request: Outage | Change) -> str:
@@ -19,7 +21,7 @@ def sc_of(request: Outage | Change) -> str:
 
 def summary(request: Outage | Change) -> str:
     period = period_text(request.start_at, request.end_at)
-    return f"{request.get_kind_display()}, {mw_text(request.curtailment_mw)}, {period}."
+    return f"{KIND_LABELS[request.kind]}, {mw_text(request.curtailment_mw)}, {period}."
 
 
 def announce(

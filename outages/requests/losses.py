@@ -6,7 +6,6 @@ those by month, for as long as the latest load is the same.
 
 from datetime import datetime
 from functools import lru_cache
-from itertools import chain
 
 import numpy as np
 from django.db.models import QuerySet
@@ -14,7 +13,7 @@ from numpy.typing import NDArray
 
 from outages.platform.audit.selectors import history_of
 from outages.platform.clock import last_date, market_date
-from outages.platform.database import raw_rows
+from outages.platform.database import integer_columns
 from outages.platform.files.models import Load
 from outages.requests.models import Segment
 from outages.requests.selectors import segments_in_effect
@@ -25,10 +24,8 @@ MONTHS_KEPT = 12
 
 
 def _array(segments: QuerySet[Segment]) -> Integers:
-    rows = raw_rows(
-        segments.values_list("outage__resource", "start_at", "end_at", "curtailment_mw")
-    )
-    return np.fromiter(chain.from_iterable(rows), np.int64, 4 * len(rows)).reshape(-1, 4)
+    columns = ("outage__resource", "start_at", "end_at", "curtailment_mw")
+    return np.column_stack(integer_columns(segments, *columns))
 
 
 def _cut(rows: Integers, start_at: datetime, end_at: datetime) -> Integers:

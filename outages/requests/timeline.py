@@ -21,7 +21,7 @@ from outages.requests.filters import area_filter
 from outages.requests.models import Kind, Outage
 from outages.tariff.months import Month
 
-RESOURCES_SHOWN = 40
+RESOURCES_SHOWN = 25
 UNSHOWN = ("description", "schedule", "reason", "received_at", "decided_at")
 GROUPINGS = {"area": "resource__local_area", "sc": "resource__sc__code", "kind": "kind"}
 

@@ -4,14 +4,16 @@ import base64
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
 from django.db.models import Q, QuerySet
 
 from outages.fleet import ledger
 from outages.fleet.models import Exemption, Resource
 from outages.platform.clock import wall_clock
-from outages.platform.database import raw_rows
+from outages.platform.database import integer_columns, raw_rows
 from outages.platform.units import to_watts
 from outages.ratings.selectors import ratings_in
 from outages.requests.capacity import Scenario
@@ -96,17 +98,21 @@ def treatment_of(kind: str, *, by_notice: bool, link: str) -> str:
     return units.FORCED if kind in COVERED_KINDS else units.MAINTENANCE
 
 
-def _events(month: Month, only: Ids) -> dict[int, list[Event]]:
+def _spans(month: Month, only: Ids) -> dict[int, tuple[Span, ...]]:
+    """Each outage's, in order and cut to the month."""
     segments = _among(segments_in_effect(month.start_at, month.end_at), "outage__resource", only)
-    first, last = _period(month)
-    spans: dict[int, list[Span]] = defaultdict(list)
-    for pk, start, end, watts in raw_rows(
-        segments.values_list("outage", "start_at", "end_at", "curtailment_mw")
-    ):
-        if watts and start < end:
-            spans[pk].append(
-                (start if start > first else first, end if end < last else last, watts)
-            )
+    rows = np.stack(integer_columns(segments, "outage", "start_at", "end_at", "curtailment_mw"))
+    rows = rows[:, (rows[3] > 0) & (rows[1] < rows[2])]
+    rows = rows[:, np.lexsort((rows[1], rows[0]))]
+    rows[1:3] = np.clip(rows[1:3], *_period(month))
+    spans = tuple(zip(*rows[1:].tolist(), strict=True))
+    ids, firsts = (each.tolist() for each in np.unique(rows[0], return_index=True))
+    bounds = pairwise([*firsts, len(spans)])
+    return {pk: spans[first:last] for pk, (first, last) in zip(ids, bounds, strict=True)}
+
+
+def _events(month: Month, only: Ids) -> dict[int, list[Event]]:
+    spans = _spans(month, only)
     outages = Outage.objects.filter(
         status__in=IN_EFFECT, start_at__lt=month.end_at, end_at__gt=month.start_at
     )
@@ -117,7 +123,7 @@ def _events(month: Month, only: Ids) -> dict[int, list[Event]]:
     ):
         if pk in spans:
             treatment = treatment_of(kind, by_notice=by_notice, link=link)
-            events[resource].append(Event(pk, mrid, treatment, nature, tuple(sorted(spans[pk]))))
+            events[resource].append(Event(pk, mrid, treatment, nature, spans[pk]))
     return events
 
 
