@@ -23,12 +23,7 @@ from substitution.models import CoveredProduct, Status, Substitute, Substitution
 from substitution.selectors import moves_of
 
 COLUMNS = (
-    Column("outage_mrid", cells.code(64)),
-    Column("substitute_id", cells.code(64), alias="resource_id"),
-    Column("start", cells.epoch_seconds, pl.Int64),
-    Column("end", cells.epoch_seconds, pl.Int64),
-    Column("product", cells.one_of(CoveredProduct.values)),
-    Column("mw", cells.watts, pl.Int64),
+    *uploads.SHARED_COLUMNS,
     Column("flexible_category", cells.whole_number(1, 3), pl.Int64, optional=True, blank=None),
 )
 KEY = ("outage_mrid", "resource", "product", "start")

@@ -22,13 +22,17 @@ from substitution.rules import Cover
 from substitution.services import file_substitution
 
 MOST_ROWS = 500
-COLUMNS = (
+SHARED_COLUMNS = (
     Column("outage_mrid", cells.code(64)),
     Column("substitute_id", cells.code(64), alias="resource_id"),
     Column("start", cells.epoch_seconds, pl.Int64),
     Column("end", cells.epoch_seconds, pl.Int64),
     Column("product", cells.one_of(CoveredProduct.values)),
     Column("mw", cells.watts, pl.Int64),
+)
+"""With the `load` kind."""
+COLUMNS = (
+    *SHARED_COLUMNS,
     Column("market", cells.one_of(Market.values), optional=True, blank=None),
 )
 TITLES = {"outage": "outage_mrid", "substitutes": "substitute_id"} | {

@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django.db import transaction
 
+from outages.platform.audit.selectors import last_entry_id
 from outages.platform.clock import DAY
 from outages.platform.database import lock_name
 from outages.platform.errors import Refusal
@@ -17,7 +18,7 @@ KEPT_FOR = DAY
 
 
 def refresh_forecast(*, now: datetime) -> None:
-    month, head = Month.of(now), freshness.audit_head()
+    month, head = Month.of(now), last_entry_id()
     current = selectors.forecast_of(month)
     if current and Freshness.objects.filter(run=current, checked_entry=head).update(checked_at=now):
         return

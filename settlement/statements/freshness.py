@@ -14,7 +14,7 @@ from django.db.models import F, Min, Q
 from outages.platform.accounts.actors import SCHEDULER
 from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
-from outages.platform.audit.models import Entry
+from outages.platform.audit.selectors import last_entry_id
 from outages.platform.database import lock_name
 from outages.platform.errors import Refusal
 from outages.platform.notices.services import tell
@@ -79,14 +79,9 @@ def _reasons(run: Run, found: Sources) -> Iterator[str]:
         yield f"{(run.month - 1).label} now leaves another amount."
 
 
-def audit_head() -> int:
-    """Every change writes an audit entry, so nothing has changed while this stands still."""
-    return Entry.objects.values_list("id", flat=True).first() or 0
-
-
 def check_freshness(*, now: datetime, most_years: int | None = None) -> None:
     """A year at a time, since roll-over ends with it. The year longest unchecked goes first."""
-    head = audit_head()
+    head = last_entry_id()
     due = selectors.watched_runs().filter(Q(freshness=None) | Q(freshness__checked_entry__lt=head))
     by_year = due.values("month_date__year").annotate(
         unchecked=Min("freshness__checked_entry", default=0)

@@ -26,11 +26,6 @@ class ChangesSerializer(serializers.Serializer[Any]):
     )
 
 
-def position() -> int:
-    """Entries commit in order, so all that is not yet visible will come after this one."""
-    return Entry.objects.values_list("id", flat=True).first() or 0
-
-
 def changed(
     rows: QuerySet[Any],
     paths: Mapping[str, str],

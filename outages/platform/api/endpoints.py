@@ -24,7 +24,7 @@ from outages.platform.api import changes
 from outages.platform.api.descriptions import describe
 from outages.platform.api.fields import ReasonSerializer
 from outages.platform.api.idempotency import file_digests, once
-from outages.platform.audit.selectors import history_of
+from outages.platform.audit.selectors import history_of, last_entry_id
 from outages.platform.audit.serializers import EntrySerializer
 from outages.platform.errors import Forbidden
 
@@ -52,7 +52,7 @@ class Endpoint(viewsets.GenericViewSet[Any]):
         only_reads = request.method in SAFE_METHODS or (self.action or "").startswith("preview")
         if cast(Token, request.auth).scope == Scope.READ and not only_reads:
             raise Forbidden.because("read_only_token", "This token can only read.")
-        self.position = changes.position() if self.action == "list" and self.changed_with else None
+        self.position = last_entry_id() if self.action == "list" and self.changed_with else None
         key = request.headers.get("Idempotency-Key")
         if key and request.method == "POST" and hasattr(self, "post"):
             self.post: Callable[..., Response] = self._idempotent(self.post, key)

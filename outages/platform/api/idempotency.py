@@ -1,6 +1,6 @@
 import hashlib
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
@@ -13,18 +13,16 @@ from outages.platform.api.models import IdempotencyKey
 from outages.platform.errors import Conflict, RuleBroken
 
 
-def file_digests(files: Mapping[str, Any]) -> list[str]:
+def file_digests(files: MultiValueDict[str, Any]) -> list[str]:
     """Stands for uploaded files in the content of a request."""
     digests = []
-    lists = (
-        files.lists() if isinstance(files, MultiValueDict) else ((n, [f]) for n, f in files.items())
-    )
-    for name, file in ((name, file) for name, each in sorted(lists) for file in each):
-        digest = hashlib.sha256()
-        for chunk in file.chunks():
-            digest.update(chunk)
-        file.seek(0)
-        digests.append(f"{name} {file.name} {digest.hexdigest()}")
+    for name in sorted(files):
+        for file in files.getlist(name):
+            digest = hashlib.sha256()
+            for chunk in file.chunks():
+                digest.update(chunk)
+            file.seek(0)
+            digests.append(f"{name} {file.name} {digest.hexdigest()}")
     return digests
 
 

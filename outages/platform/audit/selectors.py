@@ -17,6 +17,11 @@ def history_of(record: Model) -> QuerySet[Entry]:
     return Entry.objects.filter(record_type=record._meta.model_name, record_id=record.pk)
 
 
+def last_entry_id() -> int:
+    """Every change writes an entry and they commit in order, so any later change comes after it."""
+    return Entry.objects.values_list("id", flat=True).first() or 0
+
+
 def verify_chain(kept_head: str = "") -> Entry | None:
     """Recompute every digest and return the last entry. Refuses, naming the first bad one."""
     kept_id, kept_digest = _parts_of(kept_head) if kept_head else (0, "")

@@ -125,15 +125,21 @@ def _fail(job: Job, error: str) -> None:
         handler_of(job).on_failure(job, error)
 
 
+def _give_up(job: Job) -> None:
+    _fail(job, f"The worker or its database stopped during each of {job.attempts} attempts.")
+
+
+def _requeue(jobs: QuerySet[Job]) -> int:
+    return jobs.update(status=JobStatus.QUEUED, progress_pct=0, step="Waiting to start again")
+
+
 def _start_again(job: Job) -> None:
     """If the database is still away this fails too, and the sweep does it later."""
     if not connection.in_atomic_block:
         connection.close()
     if job.attempts >= MAX_ATTEMPTS:
-        _fail(job, f"The worker or its database stopped during each of {job.attempts} attempts.")
-    elif _attempt(job).update(
-        status=JobStatus.QUEUED, progress_pct=0, step="Waiting to start again"
-    ):
+        _give_up(job)
+    elif _requeue(_attempt(job)):
         deliver_on_commit(job)
 
 
@@ -143,8 +149,8 @@ def sweep(*, now: datetime) -> None:
     )
     silent = Job.objects.filter(status=JobStatus.RUNNING, touched_at__lt=now - PRESUMED_DEAD_AFTER)
     for job in silent.filter(attempts__gte=MAX_ATTEMPTS):
-        _fail(job, f"The worker or its database stopped during each of {job.attempts} attempts.")
-    silent.update(status=JobStatus.QUEUED, progress_pct=0, step="Waiting to start again")
+        _give_up(job)
+    _requeue(silent)
     waiting = Job.objects.filter(status=JobStatus.QUEUED, touched_at__lt=now - REDELIVER_AFTER)
     for job_id in list(waiting.order_by("pk").values_list("pk", flat=True)):
         waiting.filter(pk=job_id).update(touched_at=now)

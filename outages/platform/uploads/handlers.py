@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from outages.platform.accounts.actors import Actor
 from outages.platform.audit.models import Entry
+from outages.platform.audit.selectors import last_entry_id
 from outages.platform.errors import Forbidden, Problem, Refusal
 from outages.platform.files import limits, loading
 from outages.platform.files.bundles import Given
@@ -50,7 +51,7 @@ def work(job: Job, report: Report) -> Callable[[], object]:
 def _store(upload: Upload, parsed: Parsed, actor: Actor, report: Report) -> None:
     store = loading.store_filings if upload.is_filing else loading.store_history
     now, is_preview = upload.confirmed_at or timezone.now(), upload.confirmed_at is None
-    last = Entry.objects.values_list("id", flat=True).first() or 0
+    last = last_entry_id()
     try:
         with transaction.atomic():
             outcome = store(parsed, upload.kind, actor=actor, now=now, report=report)

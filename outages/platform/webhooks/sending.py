@@ -13,8 +13,8 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
-from outages.platform.api.changes import position
 from outages.platform.audit.models import Entry
+from outages.platform.audit.selectors import last_entry_id
 from outages.platform.audit.serializers import EntrySerializer
 from outages.platform.clock import iso_text
 from outages.platform.errors import RuleBroken
@@ -40,7 +40,7 @@ def deliver_due(*, now: datetime) -> None:
 
 
 def _collect(webhook: Webhook, now: datetime) -> None:
-    first, last = webhook.position, min(position(), webhook.position + MOST_ENTRIES)
+    first, last = webhook.position, min(last_entry_id(), webhook.position + MOST_ENTRIES)
     if last <= first:
         return
     entries = Entry.objects.filter(id__gt=first, id__lte=last)

@@ -12,9 +12,9 @@ from django.db.models import QuerySet
 
 from outages.platform.accounts.actors import OVERSEERS, Actor
 from outages.platform.accounts.models import Role
-from outages.platform.api.changes import position
 from outages.platform.audit import trail
 from outages.platform.audit.filters import RECORD_TYPES
+from outages.platform.audit.selectors import last_entry_id
 from outages.platform.errors import Conflict, RuleBroken
 from outages.platform.webhooks.models import Status, Webhook
 
@@ -74,7 +74,7 @@ def create_webhook(
         record_types=sorted(set(record_types)),
         is_active=is_active,
         secret=SECRET_PREFIX + base64.b64encode(secrets.token_bytes(32)).decode(),
-        position=position(),
+        position=last_entry_id(),
         created_at=now,
     )
     return trail.create(webhook, actor=actor, now=now)
