@@ -26,7 +26,10 @@ def shown_period(request: Outage | Change) -> tuple[datetime, datetime]:
 def review_context(actor: Actor, request: Outage | Change, *, now: datetime) -> dict[str, Any]:
     found = assessment.assess_approval(request, now=now)
     own_sc = actor.user.organisation_id if actor.user and actor.is_sc else None
-    ahead = [each for each in found.ahead if own_sc in (None, each.resource.sc_id)]
+    ahead = found.ahead
+    if own_sc and ahead:
+        most = assessment.AHEAD_SHOWN + 1
+        ahead = selectors.waiting_ahead_of(request, now=now, most=most, sc_id=own_sc)
     context: dict[str, Any] = {
         "checks": found.checks,
         "ahead": ahead[: assessment.AHEAD_SHOWN],

@@ -124,12 +124,17 @@ def requests_ahead_of(outage: Outage | Change, *, now: datetime) -> QuerySet[Out
 
 
 def waiting_ahead_of(
-    request: Outage | Change, *, now: datetime, most: int | None = None
+    request: Outage | Change, *, now: datetime, most: int | None = None, sc_id: int | None = None
 ) -> list[Outage | Change]:
-    """The same, with change requests too: up to `most` of each."""
+    """The same, with change requests too: up to `most` of each, and of one SC if given."""
     ahead = _ahead_of(request, now=now, same_table=isinstance(request, Change))
-    kinds = requests_ahead_of(request, now=now), changes_for(SCHEDULER).filter(ahead)
-    return [each for rows in kinds for each in rows.order_by("received_at", "pk")[:most]]
+    outages, changes = requests_ahead_of(request, now=now), changes_for(SCHEDULER).filter(ahead)
+    if sc_id:
+        outages = outages.filter(resource__sc=sc_id)
+        changes = changes.filter(outage__resource__sc=sc_id)
+    return [
+        each for rows in (outages, changes) for each in rows.order_by("received_at", "pk")[:most]
+    ]
 
 
 def approval_checks(outage: Outage, *, now: datetime, reason: str = "") -> list[Check]:

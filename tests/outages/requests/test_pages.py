@@ -187,3 +187,10 @@ def test_an_outage_with_no_end_reads_well_everywhere(cast):
         assert (page.status_code, re.findall(r"\b210[01]\b", strip_tags(page.text))) == (200, []), (
             url
         )
+
+
+def test_an_sc_sees_its_own_earlier_request_behind_many_of_a_rivals(cast):
+    for _ in range(7):
+        cast.request(on="RIVAL_B", mw=1)
+    earlier, later = cast.request(mw=1), cast.request(mw=2)
+    assert cast.browser("owner").get(later.get_absolute_url()).context["ahead"] == [earlier]
