@@ -3,15 +3,37 @@
 Writers hold the lock of each resource concerned. docs/development.md gives the order of locks.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
 from datetime import datetime
 
 from django.db.models import Q, QuerySet
+from django.dispatch import Signal
 
-from outages.fleet.models import GENERIC, Commitment, Product, Resource, Source, SupplyPlan
+from outages.fleet.models import (
+    GENERIC,
+    ApprovedMove,
+    Commitment,
+    EarlierVersion,
+    Product,
+    Resource,
+    Source,
+    SupplyPlan,
+)
+from outages.platform.accounts.actors import Actor
 from outages.platform.clock import DAY, wall_clock
 from outages.tariff.steps import Span, Steps, span_text
+
+Period = tuple[datetime, datetime]
+
+need_changed = Signal()
+"""Sent with `periods`, actor and now, so that the cover in force follows. See `tell_of_change`."""
+
+
+def tell_of_change(periods: Mapping[int, Sequence[Period]], *, actor: Actor, now: datetime) -> None:
+    """These resources owe, or can give, other MW in these periods. Hold `lock_linked` on them."""
+    if periods:
+        need_changed.send(Resource, periods=periods, actor=actor, now=now)
 
 
 def lock_resources(ids: Iterable[int] | None = None) -> dict[int, Resource]:
@@ -25,7 +47,8 @@ def lock_resources(ids: Iterable[int] | None = None) -> dict[int, Resource]:
 def lock_linked(ids: Iterable[int]) -> None:
     """Lock some resources, and all that a change to their cover could reach.
 
-    That is whoever covers them, however indirectly, and whoever shares an import allocation.
+    That is whoever covers them, however indirectly, whoever waits for their MW to be free again,
+    and whoever shares an import allocation.
     """
     locked: set[int] = set()
     wanted = set(ids)
@@ -37,12 +60,24 @@ def lock_linked(ids: Iterable[int]) -> None:
 def _linked(ids: set[int]) -> set[int]:
     found, newest = set(ids), ids
     while newest:
-        covering = Commitment.objects.filter(relieves__in=newest).values_list("resource", flat=True)
-        newest = set(covering.distinct()) - found
+        waiting = Q(resource__in=newest, is_short=True)
+        approved = ApprovedMove.objects.filter(Q(relieves__in=newest) | waiting)
+        in_force = Commitment.objects.filter(relieves__in=newest)
+        pairs = approved.values_list("resource", "relieves").union(
+            in_force.values_list("resource", "relieves")
+        )
+        newest = {pk for pair in pairs for pk in pair} - found
         found |= newest
-    external = Resource.objects.exclude(scheduling_point="")
-    mates = external.filter(sc__in=external.filter(pk__in=found).values("sc"))
-    return found | set(mates.values_list("pk", flat=True))
+    return found | _import_mates(found)
+
+
+def _import_mates(ids: set[int]) -> set[int]:
+    """Those that are external under the same SC, in any version."""
+    latest = Resource.objects.exclude(scheduling_point="").order_by().values_list("pk", "sc")
+    earlier = EarlierVersion.objects.exclude(scheduling_point="").order_by()
+    external = list(latest.union(earlier.values_list("resource", "sc")))
+    sc_ids = {sc_id for pk, sc_id in external if pk in ids}
+    return {pk for pk, sc_id in external if sc_id in sc_ids}
 
 
 def commit(commitments: Iterable[Commitment]) -> None:

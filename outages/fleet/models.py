@@ -1,3 +1,11 @@
+from collections.abc import Callable, Iterable
+from copy import copy
+from datetime import date, datetime
+from decimal import Decimal
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, cast
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -6,10 +14,17 @@ from django.db.models.functions import Lower
 from django.urls import reverse
 
 from outages.platform.accounts.models import Organisation, OrganisationKind, validate_code
-from outages.platform.fields import DollarField, InstantField, MegawattField, validate_year
-from outages.platform.units import mw_text
+from outages.platform.clock import market_date, wall_clock
+from outages.platform.fields import (
+    DollarField,
+    InstantField,
+    MegawattField,
+    SignedMegawattField,
+    validate_year,
+)
+from outages.platform.units import MAX_MW, mw_text
 from outages.tariff import formats
-from outages.tariff.steps import Span
+from outages.tariff.steps import Span, Steps
 
 MAX_STARTUP_MINUTES = 100_000
 
@@ -36,21 +51,37 @@ class Technology(models.TextChoices):
     OTHER = "other"
 
 
-class Resource(models.Model):
-    """A generating resource. Its row is also the lock for its outages and commitments."""
+CHARGING_TECHNOLOGIES = (Technology.STORAGE, Technology.HYBRID)
+"""Those whose PMin may be below 0."""
 
-    code = models.CharField("resource ID", max_length=64, unique=True, validators=[validate_code])
-    name = models.CharField(max_length=200)
-    sc = models.ForeignKey(
+
+def _sc_field(related_name: str) -> "models.ForeignKey[Organisation, Organisation]":
+    return models.ForeignKey(
         Organisation,
         models.PROTECT,
-        related_name="resources",
+        related_name=related_name,
         verbose_name="SC",
         limit_choices_to={"kind": OrganisationKind.SC},
     )
+
+
+def _pmin_constraint(name: str) -> models.CheckConstraint:
+    return models.CheckConstraint(
+        condition=Q(pmin_mw__lte=F("pmax_mw")),
+        name=name,
+        violation_error_message="PMin cannot be above PMax.",
+    )
+
+
+class Traits(models.Model):
+    """What a resource is from one date on. The first version also holds before its date."""
+
+    effective_date = models.DateField(
+        "in force from", null=True, blank=True, validators=[validate_year]
+    )
     technology = models.CharField(max_length=32, choices=Technology)
     pmax_mw = MegawattField("PMax (MW)")
-    pmin_mw = MegawattField("PMin (MW)", default=0)
+    pmin_mw = SignedMegawattField("PMin (MW)", default=0)
     startup_minutes = models.PositiveIntegerField(
         "start-up time (minutes)", default=0, validators=[MaxValueValidator(MAX_STARTUP_MINUTES)]
     )
@@ -78,6 +109,36 @@ class Resource(models.Model):
     )
 
     class Meta:
+        abstract = True
+
+    @property
+    def is_external(self) -> bool:
+        return bool(self.scheduling_point) or self.non_resource_specific
+
+    @property
+    def follows_commitments(self) -> bool:
+        """An import with no PMax has, on each day, the MW that it is committed for."""
+        return self.is_external and not self.pmax_mw
+
+
+TRAITS = ("sc", *(each.name for each in Traits._meta.fields if each.name != "effective_date"))
+
+
+class Resource(Traits):
+    """A generating resource. Its row is also the lock for its outages and commitments.
+
+    The row is its latest version, which may not be in force yet. Read it through `on`, `at` or
+    `during`, which give the version of a day as a `Resource` too.
+    """
+
+    code = models.CharField("resource ID", max_length=64, unique=True, validators=[validate_code])
+    name = models.CharField(max_length=200)
+    sc = _sc_field("resources")
+    has_earlier = models.BooleanField(default=False, help_text="Whether it has earlier versions.")
+
+    is_latest = True
+
+    class Meta:
         ordering = ["code"]
         constraints = [
             models.UniqueConstraint(
@@ -85,22 +146,94 @@ class Resource(models.Model):
                 name="resource_code_unique_in_any_case",
                 violation_error_message="A resource already has that ID.",
             ),
-            models.CheckConstraint(
-                condition=Q(pmin_mw__gte=0, pmin_mw__lte=F("pmax_mw")),
-                name="pmin_within_pmax",
-                violation_error_message="PMin cannot be above PMax.",
-            ),
+            _pmin_constraint("pmin_within_pmax"),
         ]
 
     def __str__(self) -> str:
         return self.code
 
+    def save(self, *args: Any, **options: Any) -> None:
+        if not self.is_latest:
+            raise TypeError("Saving an earlier version would write it over the latest.")
+        super().save(*args, **options)
+
     def get_absolute_url(self) -> str:
         return reverse("resource-detail", args=[self.pk])
 
+    def refresh_from_db(self, *args: Any, **options: Any) -> None:
+        vars(self).pop("_versions", None)
+        super().refresh_from_db(*args, **options)
+
     @property
-    def is_external(self) -> bool:
-        return bool(self.scheduling_point) or self.non_resource_specific
+    def versions(self) -> list["Resource"]:
+        """Oldest first."""
+        return self._versions if self.has_earlier else [self]
+
+    @cached_property
+    def _versions(self) -> list["Resource"]:
+        found: list[Resource] = []
+        for stored in self.earlier.all():
+            version = copy(self)
+            for name in ("sc_id", *TRAITS[1:], "effective_date"):
+                setattr(version, name, getattr(stored, name))
+            vars(version).update(is_latest=False, _versions=found)
+            found.append(version)
+        found.append(self)
+        return found
+
+    def on(self, day: date) -> "Resource":
+        first, *later = self.versions
+        begun = (each for each in reversed(later) if cast(date, each.effective_date) <= day)
+        return next(begun, first)
+
+    def at(self, instant: datetime) -> "Resource":
+        return self.on(market_date(instant)) if self.has_earlier else self
+
+    def during(
+        self, start_at: datetime, end_at: datetime
+    ) -> list[tuple[datetime, datetime, "Resource"]]:
+        """Each version of a period, with the part of the period in which it holds."""
+        changes = (wall_clock(cast(date, each.effective_date)) for each in self.versions[1:])
+        times = [start_at, *(at for at in changes if start_at < at < end_at), end_at]
+        return [(first, last, self.at(first)) for first, last in pairwise(times)]
+
+    def curve(
+        self, mw_of: Callable[["Resource"], Decimal], start_at: datetime, end_at: datetime
+    ) -> Steps:
+        """A figure of each version, such as its PMax, over a period."""
+        if not self.has_earlier:
+            return Steps.constant(mw_of(self), start_at, end_at)
+        spans = ((first, last, mw_of(each)) for first, last, each in self.during(start_at, end_at))
+        return Steps.total(spans, start_at, end_at)
+
+
+class EarlierVersion(Traits):
+    """A resource as it was until its next version."""
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="earlier")
+    sc = _sc_field("+")
+
+    class Meta:
+        ordering = [F("effective_date").asc(nulls_first=True)]
+        constraints = [
+            models.UniqueConstraint(fields=["resource", "effective_date"], name="one_per_date"),
+            _pmin_constraint("earlier_pmin_within_pmax"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.resource} from {self.effective_date or 'the start'}"
+
+
+def most_mw(version: Resource) -> Decimal:
+    """The most that it can sell or lose: its PMax, which an import with none does not limit."""
+    return MAX_MW if version.follows_commitments else cast(Decimal, version.pmax_mw)
+
+
+def with_versions(resources: Iterable[Resource]) -> list[Resource]:
+    """Reads all their earlier versions in one query, or in none if they have none."""
+    found = list(resources)
+    models.prefetch_related_objects([each for each in found if each.has_earlier], "earlier")
+    return found
 
 
 class Ground(models.TextChoices):
@@ -200,6 +333,7 @@ class Commitment(models.Model):
     """A row of the capacity ledger: MW that a resource owes over a period.
 
     A move is one row, naming the resource that it `relieves`. Its two sides cannot disagree.
+    The ledger holds a move's MW in force, which are derived from its `ApprovedMove`.
     """
 
     resource = models.ForeignKey(Resource, models.PROTECT, related_name="commitments")
@@ -213,6 +347,7 @@ class Commitment(models.Model):
     relieves = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="reliefs")
     price_usd = DollarField(null=True, help_text="Of backstop MW, for each MW-month.")
     outage_id = models.BigIntegerField(null=True, help_text="The outage that a move covers.")
+    moved_at = InstantField(null=True, help_text="When a move was approved. Null if it was loaded.")
 
     class Meta:
         indexes = [
@@ -222,6 +357,38 @@ class Commitment(models.Model):
         constraints = [
             models.CheckConstraint(
                 condition=Q(mw__gt=0, end_at__gt=F("start_at")), name="commitment_has_size"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.source} {self.source_id}"
+
+    @property
+    def span(self) -> Span:
+        return self.start_at, self.end_at, self.mw
+
+
+class ApprovedMove(models.Model):
+    """Cover as it was approved. Only a release, or naming other replacements, ends it early."""
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
+    relieves = models.ForeignKey(Resource, models.PROTECT, related_name="+")
+    product = models.CharField(max_length=16, choices=Product)
+    flexible_category = models.PositiveSmallIntegerField(null=True)
+    mw = MegawattField()
+    start_at = InstantField()
+    end_at = InstantField()
+    source = models.CharField(max_length=16, choices=Source)
+    source_id = models.BigIntegerField()
+    outage_id = models.BigIntegerField(db_index=True)
+    moved_at = InstantField(help_text="When it was approved.")
+    is_short = models.BooleanField(default=False, help_text="Less than all of it is in force.")
+
+    class Meta:
+        indexes = [models.Index(fields=["source", "source_id"], name="approved_move_by_source")]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(mw__gt=0, end_at__gt=F("start_at")), name="approved_move_has_size"
             )
         ]
 

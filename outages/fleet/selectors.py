@@ -1,19 +1,49 @@
+from collections.abc import Iterable
+from datetime import datetime
 from decimal import Decimal
 
 from django.db.models import QuerySet
 
-from outages.fleet.models import Exemption, Resource
+from outages.fleet import tenures
+from outages.fleet.models import Commitment, Exemption, Resource, SupplyPlan, with_versions
 from outages.fleet.shares import Share
 from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.models import User
+from outages.platform.audit.models import Entry
+from outages.platform.audit.selectors import history_of
 from outages.platform.errors import NotFound, RuleBroken
 
 
 def resources_for(actor: Actor) -> QuerySet[Resource]:
-    return actor.restrict(Resource.objects.select_related("sc"), "sc")
+    """For an SC, each that it has, had or will have. A row is the latest version: see `shown`."""
+    return tenures.own(actor, Resource.objects.select_related("sc"), "")
+
+
+def shown(actor: Actor, resources: Iterable[Resource], now: datetime) -> list[Resource]:
+    """Each as it is today, or as the actor last had it."""
+    return [tenures.version_shown(actor, each, now) for each in with_versions(resources)]
+
+
+def plans_of(actor: Actor, resource: Resource) -> QuerySet[SupplyPlan]:
+    plans = resource.supply_plans.select_related("lse")
+    return tenures.own(actor, plans, overlap=tenures.by_dates())
+
+
+def commitments_of(actor: Actor, resource: Resource) -> QuerySet[Commitment]:
+    return tenures.own(actor, resource.commitments.all(), overlap=tenures.by_instants())
+
+
+def entries_of(actor: Actor, resource: Resource) -> QuerySet[Entry]:
+    """An entry may tell of any time, so once a resource has changed SC, each reads only its own."""
+    if not actor.is_sc or resource.pk not in tenures.transferred():
+        return history_of(resource)
+    colleagues = User.objects.filter(organisation=actor.sc_id).values("username")
+    return history_of(resource).filter(actor__in=colleagues)
 
 
 def exemptions_for(actor: Actor) -> QuerySet[Exemption]:
-    return actor.restrict(Exemption.objects.select_related("resource"), "resource__sc")
+    rows = Exemption.objects.select_related("resource")
+    return tenures.own(actor, rows, overlap=tenures.by_dates())
 
 
 def resource_named(actor: Actor, code: str) -> Resource:

@@ -51,6 +51,16 @@ class MegawattField(FixedPointField):
     ]
 
 
+class SignedMegawattField(MegawattField):
+    """Below 0 is charging."""
+
+    default_validators = [
+        DecimalValidator(None, MW_PLACES),
+        MinValueValidator(-MAX_MW),
+        MaxValueValidator(MAX_MW),
+    ]
+
+
 class DollarField(FixedPointField):
     places = 2
 

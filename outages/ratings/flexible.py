@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from decimal import ROUND_DOWN, Decimal
 
 from outages.fleet.models import Resource, Technology
-from outages.platform.units import MW_PLACES
+from outages.platform.units import MW_PLACES, from_watts
 
 SLOW_START_MINUTES, RAMP_MINUTES, HYDRO_HOURS = 90, 180, 6
+_CHARGING_HOURS = Decimal("1.5")
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Flexibility:
 def compute_efc(resource: Resource, nqc_mw: Decimal) -> Flexibility:
     """Where the tariff's input is not on file, its upper bound stands in, as assumed."""
     range_mw = resource.pmax_mw - resource.pmin_mw
+    if resource.pmin_mw < 0:
+        return _of_storage(resource, nqc_mw)
     if resource.technology == Technology.CHP:
         return Flexibility(min(nqc_mw, range_mw), "PMax less PMin, up to NQC (f)")
     if resource.technology == Technology.HYDRO:
@@ -36,6 +39,19 @@ def compute_efc(resource: Resource, nqc_mw: Decimal) -> Flexibility:
     return Flexibility(
         min(cap_mw, resource.ramp_mw_per_minute * RAMP_MINUTES),
         f"Three hours of ramp, up to {cap} {clause}",
-        # Storage has a rule of its own in (d), whose inputs are not on file.
+        # Storage has a rule of its own in (d), which needs its charging MW.
         is_assumed=resource.technology == Technology.STORAGE,
     )
+
+
+def _of_storage(resource: Resource, nqc_mw: Decimal) -> Flexibility:
+    """Its range runs from charging to discharging. The formula is assumed."""
+    charging_mw = -resource.pmin_mw
+    if resource.storage_mwh is not None:
+        held_mw = (resource.storage_mwh / _CHARGING_HOURS).quantize(from_watts(1), ROUND_DOWN)
+        charging_mw = min(charging_mw, held_mw)
+    mw, basis = nqc_mw + charging_mw, "NQC plus its charging MW"
+    if resource.ramp_mw_per_minute is not None:
+        mw = min(mw, resource.ramp_mw_per_minute * RAMP_MINUTES)
+        basis += ", up to three hours of ramp"
+    return Flexibility(mw, f"{basis} (d)", is_assumed=True)

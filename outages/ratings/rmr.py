@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from outages.fleet import ledger
-from outages.fleet.models import Commitment, Product, Source
+from outages.fleet.models import Commitment, Product, Source, most_mw
 from outages.platform.clock import date_text, market_date, wall_clock
 from outages.platform.database import in_chunks
 from outages.platform.units import mw_text
@@ -40,7 +40,7 @@ def _oversold(commitment: Commitment) -> str:
     resource, period = commitment.resource, (commitment.start_at, commitment.end_at)
     rows = ledger.commitments_during(*period).filter(resource=resource)
     promised = Steps.total((row.span for row in rows.exclude(product=Product.FLEXIBLE)), *period)
-    spare = Steps.constant(resource.pmax_mw, *period) - promised
+    spare = resource.curve(most_mw, *period) - promised
     if spare.lowest_mw >= 0:
         return ""
     return (

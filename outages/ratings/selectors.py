@@ -7,12 +7,12 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from outages.fleet.models import Resource
+from outages.fleet.models import Resource, with_versions
 from outages.platform.clock import market_date
 from outages.ratings.flexible import Flexibility, compute_efc
 from outages.ratings.models import Efc, ImportAllocation, Nqc, Ucap
 from outages.tariff.months import Month
-from outages.tariff.steps import Steps
+from outages.tariff.steps import ZERO, Span, Steps
 
 ByMonth = dict[int, dict[date, Decimal]]
 
@@ -44,40 +44,60 @@ def _by_month(rows: QuerySet[Any], ids: Collection[int], *period: datetime) -> B
 
 
 def ratings_in(month: Month, resources: Iterable[Resource]) -> list[Rating]:
-    by_id, day = {each.pk: each for each in resources}, month.first_date
+    """Each of the version that opens the month."""
+    by_id, day = {each.pk: each for each in with_versions(resources)}, month.first_date
     period = month.start_at, month.start_at
     nqc, efc = (_by_month(rows, by_id, *period) for rows in (Nqc.objects.all(), Efc.objects.all()))
-    return [_rate(each, nqc[pk].get(day), efc[pk].get(day)) for pk, each in by_id.items()]
+    return [_rate(each.on(day), nqc[pk].get(day), efc[pk].get(day)) for pk, each in by_id.items()]
 
 
 def qualified(
-    resources: dict[int, Resource], start_at: datetime, end_at: datetime, *, flexible: bool
+    resources: dict[int, Resource],
+    start_at: datetime,
+    end_at: datetime,
+    *,
+    flexible: bool,
+    unrated: Collection[str] = (),
 ) -> dict[int, Steps]:
-    """Each resource's NQC over a period or, for flexible capacity, its EFC."""
+    """Each resource's NQC over a period or, for flexible capacity, its EFC.
+
+    PMax stands in for an NQC that is not on file, but not for the `unrated` technologies.
+    """
     nqc = _by_month(Nqc.objects.all(), resources, start_at, end_at)
     efc = _by_month(
         Efc.objects.all() if flexible else Efc.objects.none(), resources, start_at, end_at
     )
 
-    def level(pk: int, day: date) -> Decimal:
-        rating = _rate(resources[pk], nqc[pk].get(day), efc[pk].get(day))
+    def level(version: Resource, day: date) -> Decimal:
+        nqc_mw = nqc[version.pk].get(day)
+        if nqc_mw is None and version.technology in unrated:
+            nqc_mw = ZERO
+        rating = _rate(version, nqc_mw, efc[version.pk].get(day))
         return rating.efc.mw if flexible else rating.nqc_mw
 
     def curve(pk: int) -> Steps:
-        usual_mw = level(pk, date.min)
-        months = map(Month.of, {*nqc[pk], *efc[pk]})
-        spans = [(m.start_at, m.end_at, level(pk, m.first_date) - usual_mw) for m in months]
-        return Steps.total([(start_at, end_at, usual_mw), *spans], start_at, end_at)
+        spans = []
+        for first, last, version in resources[pk].during(start_at, end_at):
+            usual_mw = level(version, date.min)
+            spans.append((first, last, usual_mw))
+            for month in map(Month.of, {*nqc[pk], *efc[pk]}):
+                part = max(first, month.start_at), min(last, month.end_at)
+                if part[0] < part[1]:
+                    spans.append((*part, level(version, month.first_date) - usual_mw))
+        return Steps.total(spans, start_at, end_at)
 
     return {pk: curve(pk) for pk in resources}
 
 
 def import_allocation(resource: Resource, start_at: datetime, end_at: datetime) -> Steps:
     """That of the resource's SC at its scheduling point. A month with none has 0."""
-    rows = ImportAllocation.objects.filter(
-        sc=resource.sc_id, scheduling_point__iexact=resource.scheduling_point
-    )
-    return Steps.total((row.span for row in _during(rows, start_at, end_at)), start_at, end_at)
+    spans: list[Span] = []
+    for first, last, version in resource.during(start_at, end_at):
+        rows = ImportAllocation.objects.filter(
+            sc=version.sc_id, scheduling_point__iexact=version.scheduling_point
+        )
+        spans += Steps.total((row.span for row in _during(rows, first, last)), first, last).spans()
+    return Steps.total(spans, start_at, end_at)
 
 
 def ucap_factors(ids: Collection[int], *period: datetime) -> dict[Month, dict[int, Decimal]]:
@@ -85,8 +105,8 @@ def ucap_factors(ids: Collection[int], *period: datetime) -> dict[Month, dict[in
     factors: dict[Month, dict[int, Decimal]] = defaultdict(dict)
     if ucap := _by_month(Ucap.objects.all(), ids, *period):
         nqc = _by_month(Nqc.objects.all(), ucap, *period)
-        for pk, pmax_mw in Resource.objects.filter(pk__in=ucap).values_list("pk", "pmax_mw"):
-            for day, mw in ucap[pk].items():
-                nqc_mw = max(nqc[pk].get(day, pmax_mw), mw)
-                factors[Month.of(day)][pk] = mw / nqc_mw if nqc_mw else mw
+        for each in with_versions(Resource.objects.filter(pk__in=ucap)):
+            for day, mw in ucap[each.pk].items():
+                nqc_mw = max(nqc[each.pk].get(day, each.on(day).pmax_mw), mw)
+                factors[Month.of(day)][each.pk] = mw / nqc_mw if nqc_mw else mw
     return factors

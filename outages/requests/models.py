@@ -6,7 +6,8 @@ from django.db.models import F, Q
 from django.urls import reverse
 
 from outages.fleet.models import Resource
-from outages.platform.accounts.models import User
+from outages.fleet.tenures import sc_ids_during
+from outages.platform.accounts.models import Organisation, User
 from outages.platform.fields import InstantField, MegawattField
 from outages.platform.files.models import Load
 from outages.tariff.fields import CurveField
@@ -145,6 +146,20 @@ class Outage(Request):
         return reverse("outage-detail", args=[self.pk])
 
     @property
+    def unit(self) -> Resource:
+        """Its resource as it is at the start."""
+        return self.resource.at(self.start_at)
+
+    @property
+    def sc(self) -> Organisation:
+        return self.unit.sc
+
+    @property
+    def sc_ids(self) -> list[int]:
+        """More than one only if it runs on past a change of SC."""
+        return sc_ids_during(self.resource, self.start_at, self.end_at)
+
+    @property
     def is_void(self) -> bool:
         return self.status in VOID
 
@@ -236,6 +251,10 @@ class Change(Request):
     @property
     def resource(self) -> Resource:
         return self.outage.resource
+
+    @property
+    def sc(self) -> Organisation:
+        return self.outage.sc
 
 
 class Replacement(models.Model):

@@ -1,10 +1,11 @@
 from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
-from typing import cast
+from typing import Any, TypeVar, cast
 
 from django.db.models import Q, QuerySet
 
+from outages.fleet import tenures
 from outages.fleet.selectors import share_named
 from outages.fleet.shares import Share
 from outages.platform.accounts.actors import SCHEDULER, Actor
@@ -16,11 +17,20 @@ from outages.requests.models import IN_EFFECT, WAITING, Change, Link, Outage, Se
 from outages.requests.rules.reporting import first_difference
 from outages.tariff.parameters import values_on
 
+_Rows = TypeVar("_Rows", bound=QuerySet[Any])
+OUTAGE_TIME = tenures.by_instants("outage__start_at", "outage__end_at")
+
 
 def outages_for(actor: Actor) -> QuerySet[Outage]:
     """A draft is its SC's own business, but for those who oversee everything."""
-    outages = actor.restrict(Outage.objects.select_related("resource__sc"), "resource__sc")
+    outages = Outage.objects.select_related("resource__sc")
+    outages = tenures.own(actor, outages, overlap=tenures.by_instants())
     return outages if actor.is_sc or actor.oversees else outages.exclude(status=Status.DRAFT)
+
+
+def of_own_outages(actor: Actor, rows: _Rows) -> _Rows:
+    """Rows that belong to an `outage`, as far as the actor may see that outage's time."""
+    return tenures.own(actor, rows, "outage__resource", OUTAGE_TIME)
 
 
 def outage_numbered(actor: Actor, pk: int, *, field: str = "outage") -> Outage:
@@ -60,7 +70,7 @@ def segments_in_effect(start_at: datetime, end_at: datetime) -> QuerySet[Segment
 
 def changes_for(actor: Actor) -> QuerySet[Change]:
     changes = Change.objects.select_related("outage__resource__sc")
-    return actor.restrict(changes, "outage__resource__sc")
+    return of_own_outages(actor, changes)
 
 
 def waiting_changes(actor: Actor) -> QuerySet[Change]:
@@ -130,8 +140,8 @@ def waiting_ahead_of(
     ahead = _ahead_of(request, now=now, same_table=isinstance(request, Change))
     outages, changes = requests_ahead_of(request, now=now), changes_for(SCHEDULER).filter(ahead)
     if sc_id:
-        outages = outages.filter(resource__sc=sc_id)
-        changes = changes.filter(outage__resource__sc=sc_id)
+        outages = outages.filter(tenures.held_by(sc_id, overlap=tenures.by_instants()))
+        changes = changes.filter(tenures.held_by(sc_id, "outage__resource", OUTAGE_TIME))
     return [
         each for rows in (outages, changes) for each in rows.order_by("received_at", "pk")[:most]
     ]

@@ -10,7 +10,15 @@ import polars as pl
 
 from outages.fleet import ledger
 from outages.fleet.loaders.matching import with_resources
-from outages.fleet.models import Commitment, Product, Resource, Source, SupplyPlan
+from outages.fleet.models import (
+    Commitment,
+    Product,
+    Resource,
+    Source,
+    SupplyPlan,
+    most_mw,
+    with_versions,
+)
 from outages.platform.accounts.models import Organisation, OrganisationKind
 from outages.platform.accounts.services import ensure_organisations
 from outages.platform.audit import trail
@@ -57,6 +65,7 @@ class Sale(NamedTuple):
 
 def store(batch: Batch) -> Outcome:
     resources = ledger.lock_resources()
+    with_versions(resources.values())
     rows = with_resources(batch, resources.values(), column="resource_id")
     rows = rows.unique(pl.exclude(ROW), keep="first", maintain_order=True)
     _check(rows, batch.findings)
@@ -64,6 +73,7 @@ def store(batch: Batch) -> Outcome:
 
     stored, cover = _stored_plans(), _cover_given()
     entries, removed_ids, new_plans, added, unchanged = [], [], [], 0, 0
+    periods: dict[int, list[ledger.Period]] = {}
     for resource_id, sales in _sales_by_resource(rows, batch).items():
         resource, old = resources[resource_id], stored[resource_id]
         wanted = _restate(old, sales)
@@ -77,6 +87,7 @@ def store(batch: Batch) -> Outcome:
             before, after = ({"supply_plans": list(map(str, each))} for each in (gone, new))
             entries.append(batch.entry(resource, "plans_loaded", before=before, after=after))
             _warn_if_oversold(resource, wanted, cover[resource_id], batch.findings)
+            periods[resource_id] = [_period(sale) for sale in sales if sale not in old]
 
     batch.report(0.5, "Writing the ledger")
     for ids in in_chunks(removed_ids):
@@ -85,6 +96,7 @@ def store(batch: Batch) -> Outcome:
     SupplyPlan.objects.bulk_create(new_plans, batch_size=1000)
     ledger.commit(each for plan in new_plans for each in ledger.commitments_of(plan))
     trail.append(entries)
+    ledger.tell_of_change(periods, actor=batch.actor, now=batch.now)
     return Outcome("Supply plans", added, len(removed_ids), unchanged)
 
 
@@ -161,16 +173,17 @@ def _restate(stored: Iterable[Sale], sales: Iterable[Sale]) -> list[Sale]:
     return result
 
 
+def _period(sale: Sale) -> ledger.Period:
+    return wall_clock(sale.start_date), wall_clock(sale.end_date, 24)
+
+
 def _warn_if_oversold(
     resource: Resource, sales: list[Sale], cover: list[Span], findings: Findings
 ) -> None:
     """History is loaded as it is, even where it leaves a MW promised twice."""
-    spans = [
-        (wall_clock(sale.start_date), wall_clock(sale.end_date, 24), sale.system_mw + sale.local_mw)
-        for sale in sales
-    ]
+    spans = [(*_period(sale), sale.system_mw + sale.local_mw) for sale in sales]
     period = min(span[0] for span in spans), max(span[1] for span in spans)
-    spare = Steps.constant(resource.pmax_mw, *period) - Steps.total(spans + cover, *period)
+    spare = resource.curve(most_mw, *period) - Steps.total(spans + cover, *period)
     if spare.lowest_mw < 0:
         findings.warn(
             f"{resource} has committed {mw_text(-spare.lowest_mw)} more than its PMax on "

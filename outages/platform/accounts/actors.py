@@ -39,6 +39,10 @@ class Actor:
         return self.role == Role.SC
 
     @property
+    def sc_id(self) -> int | None:
+        return self.user.organisation_id if self.user and self.is_sc else None
+
+    @property
     def oversees(self) -> bool:
         return self.has(*OVERSEERS)
 

@@ -9,18 +9,24 @@ from django.db.models import QuerySet
 from rest_framework import serializers
 
 from outages.platform import clock
-from outages.platform.fields import DollarField, InstantField, MegawattField
+from outages.platform.fields import DollarField, InstantField, MegawattField, SignedMegawattField
 from outages.platform.units import MAX_MW, MW_PLACES, mw_string
 
 MAX_TEXT = 4000
 
 
 class Megawatts(serializers.DecimalField):
+    lowest_mw = Decimal(0)
+
     def __init__(self, **options: Any) -> None:
-        super().__init__(12, MW_PLACES, min_value=Decimal(0), max_value=MAX_MW, **options)
+        super().__init__(12, MW_PLACES, min_value=self.lowest_mw, max_value=MAX_MW, **options)
 
     def to_representation(self, value: Any) -> str:
         return mw_string(Decimal(value))
+
+
+class SignedMegawatts(Megawatts):
+    lowest_mw = -MAX_MW
 
 
 class Dollars(serializers.DecimalField):
@@ -73,6 +79,7 @@ class RecordSerializer(serializers.ModelSerializer[Any]):
     serializer_field_mapping = {
         **serializers.ModelSerializer.serializer_field_mapping,
         MegawattField: Megawatts,
+        SignedMegawattField: SignedMegawatts,
         DollarField: Dollars,
         InstantField: Instant,
     }

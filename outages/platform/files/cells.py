@@ -43,9 +43,20 @@ def number(text: str, context: Context) -> Decimal:
 
 
 def watts(text: str, context: Context) -> int:
-    mw = number(text, context)
-    if not 0 <= mw <= MAX_MW:
-        raise ValueError(f"Give a value from 0 to {mw_text(MAX_MW)}.")
+    return _watts(number(text, context), lowest_mw=Decimal(0))
+
+
+def signed_watts(text: str, context: Context) -> int:
+    """Below 0 is charging."""
+    mw = number(text[1:] if (is_negative := text[0] in "-\N{MINUS SIGN}") else text, context)
+    if is_negative and mw < 0:
+        raise ValueError("Give a number, such as -12.5.")
+    return _watts(-mw if is_negative else mw, lowest_mw=-MAX_MW)
+
+
+def _watts(mw: Decimal, *, lowest_mw: Decimal) -> int:
+    if not lowest_mw <= mw <= MAX_MW:
+        raise ValueError(f"Give a value from {lowest_mw:,} to {mw_text(MAX_MW)}.")
     return int(mw.scaleb(MW_PLACES).to_integral_value(ROUND_HALF_UP))
 
 

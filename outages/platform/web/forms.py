@@ -57,11 +57,12 @@ class InstantField(forms.Field):
 
 
 class MegawattField(forms.DecimalField):
-    def __init__(self, label: str, **options: Any) -> None:
-        widget = forms.NumberInput({"step": "any", "inputmode": "decimal"})
+    def __init__(self, label: str, *, is_signed: bool = False, **options: Any) -> None:
+        keys = {} if is_signed else {"inputmode": "decimal"}  # That keypad has no minus sign.
+        widget = forms.NumberInput({"step": "any", **keys})
         super().__init__(
             label=label,
-            min_value=0,
+            min_value=-MAX_MW if is_signed else 0,
             max_value=MAX_MW,
             decimal_places=MW_PLACES,
             widget=widget,
