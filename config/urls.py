@@ -9,7 +9,7 @@ from config.queue.api import QueueEndpoint
 from config.search.api import SearchEndpoint
 from config.search.views import search_page
 from outages.discussion.api import AttachmentEndpoint, DiscussionRoutes
-from outages.fleet.api import ExemptionEndpoint, ResourceEndpoint
+from outages.fleet.api import ExemptionEndpoint
 from outages.plans.api import DeficiencyEndpoint, PlanEndpoint, ShowingEndpoint
 from outages.platform.accounts.api import OrganisationEndpoint, TokenEndpoint, UserEndpoint
 from outages.platform.api.errors import no_such_route
@@ -23,14 +23,17 @@ from outages.ratings.api import RatingEndpoint
 from outages.registers import api as registers
 from outages.requests import calendar_feed
 from outages.requests.api import ChangeEndpoint, HeadroomEndpoint, OutageEndpoint
+from outages.requests.api.corrections import CorrectionEndpoint
+from outages.requests.api.matches import MatchEndpoint
+from outages.requests.api.replacements import ReplacementEndpoint
 from outages.requirements.api import RequirementEndpoint
 from outages.reviews.api import ExplanationEndpoint, ReviewEndpoint, ReviewRoutes
-from outages.tariff.api import ValueEndpoint
 from settlement.acquired.api import ClaimEndpoint
 from settlement.backstop.api import BackstopReportEndpoint, CaseEndpoint, DesignationEndpoint
 from settlement.comparison.api import ComparedRunEndpoint
 from settlement.disputes.api import DisputeEndpoint
 from settlement.hourly.api import HourRoutes
+from settlement.quotes.api import PricedResourceEndpoint, PricedValueEndpoint
 from settlement.statements.api import BackstopLineEndpoint, LineEndpoint, MissedOfferEndpoint
 from settlement.ucap.api import ExemptOutageEndpoint, StudyEndpoint
 from settlement.yearend.api import ReportEndpoint
@@ -43,13 +46,16 @@ class OutageRoutes(OutageEndpoint, DiscussionRoutes, ReviewRoutes, CoverRoutes):
     """Later apps add their routes to an outage here, as they add panels to its page."""
 
 
-class ResourceRoutes(ResourceEndpoint, HourRoutes):
+class ResourceRoutes(PricedResourceEndpoint, HourRoutes):
     pass
 
 
 ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "outages": OutageRoutes,
     "changes": ChangeEndpoint,
+    "corrections": CorrectionEndpoint,
+    "matches": MatchEndpoint,
+    "replacements": ReplacementEndpoint,
     "attachments": AttachmentEndpoint,
     "explanations": ExplanationEndpoint,
     "reviews": ReviewEndpoint,
@@ -78,7 +84,7 @@ ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "yearly-report": ReportEndpoint,
     "resources": ResourceRoutes,
     "exemptions": ExemptionEndpoint,
-    "market-values": ValueEndpoint,
+    "market-values": PricedValueEndpoint,
     "audit-entries": EntryEndpoint,
     "users": UserEndpoint,
     "organisations": OrganisationEndpoint,

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
 
+from outages.fleet.tenures import sc_ids_during
 from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.clock import period_text, time_text
 from outages.platform.notices.selectors import sc_audience
@@ -34,13 +35,14 @@ def announce(
     A substitute's SC reads only of its own units, and never what is `private`.
     """
     shares = list(substitution.substitutes.select_related("resource") if about is None else about)
-    asker = substitution.outage.resource.sc_id
-    by_sc: dict[int, list[Substitute]] = defaultdict(list, {asker: shares})
+    period = substitution.start_at, substitution.end_at
+    askers = sc_ids_during(substitution.outage.resource, *period)
+    by_sc: dict[int, list[Substitute]] = defaultdict(list, dict.fromkeys(askers, shares))
     for share in shares:
-        if share.resource.sc_id != asker:
-            by_sc[share.resource.sc_id].append(share)
+        for sc_id in set(sc_ids_during(share.resource, *period)).difference(askers):
+            by_sc[sc_id].append(share)
     for sc_id, own in by_sc.items():
-        lines = (_summary(substitution, own), private if sc_id == asker else "", *details)
+        lines = (_summary(substitution, own), private if sc_id in askers else "", *details)
         tell(
             sc_audience(sc_id),
             title=f"{substitution} {event}",

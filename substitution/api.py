@@ -19,7 +19,7 @@ from substitution.best_window import best_windows
 from substitution.filters import SubstitutionFilters
 from substitution.finder import find_cover
 from substitution.forms import FinderForm, WindowForm
-from substitution.models import Substitution
+from substitution.models import Substitution, with_moves
 from substitution.rules import Cover
 from substitution.serializers import (
     MARKET_NAMES,
@@ -48,6 +48,10 @@ class SubstitutionEndpoint(RecordEndpoint):
 
     def get_queryset(self) -> Any:
         return super().get_queryset().select_related("filed_by", "decided_by")
+
+    def paginate_queryset(self, queryset: Any) -> Any:
+        page = super().paginate_queryset(queryset)
+        return with_moves(page or ()) if self.action == "list" else page
 
     def answer(self, record: Model, status: int = 200) -> Response:
         """Services hand back the whole record. The caller gets only what it may see."""

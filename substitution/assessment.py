@@ -67,7 +67,8 @@ class Assessment:
 def uncovered(outage: Outage, held: capacity.Position) -> Steps:
     """RA that this outage takes away and that no cover, for it or another outage, makes good."""
     period = held.capability.period
-    taken = capacity.ra_taken(held, capacity.curtailment(outage, *period), in_effect=True)
+    lost = held.width_of(outage.course) if held.pmin else capacity.curtailment(outage, *period)
+    taken = capacity.ra_taken(held, lost, in_effect=True)
     return (taken - held.covered(outage)).at_most(held.uncovered).at_least(ZERO)
 
 
@@ -112,7 +113,7 @@ def assess_approval(substitution: Substitution, *, now: datetime) -> Assessment:
         shares=[Share(each.resource, each.mw) for each in substitutes],
     )
     start_at, timing = rules.start_at_approval(cover, now=now)
-    found = _assess(substitution.outage, replace(cover, start_at=start_at), timing)
+    found = _assess(substitution.outage.standing, replace(cover, start_at=start_at), timing)
     confirmations = [rules.check_confirmed(each) for each in substitutes if each.is_of_another_sc]
     return replace(found, checks=found.checks + confirmations)
 
@@ -135,7 +136,7 @@ def _assess(outage: Outage, cover: Cover, timing: Check) -> Assessment:
     of_units = [
         (unit, check)
         for unit in units
-        for check in eligibility.unit_checks(
+        for check in eligibility.period_checks(
             need, held[unit.pk], market=cover.market, is_alone=len(units) == 1
         )
     ]
@@ -146,7 +147,7 @@ def _assess(outage: Outage, cover: Cover, timing: Check) -> Assessment:
         of_units += import_checks(given, field="substitutes")
     private: dict[Resource, list[Check]] = {}
     for unit, check in of_units:
-        if unit.sc_id != outage.resource.sc_id and check.code in VEILED:
+        if unit.at(cover.start_at).sc_id != own.resource.sc_id and check.code in VEILED:
             private.setdefault(unit, []).append(check)
             check = _veil(unit, check)
         checks.append(check)

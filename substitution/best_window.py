@@ -62,17 +62,20 @@ def best_windows(job: Job, *, now: datetime) -> list[Slot]:
     starts = sorted({start for start in _starts(job, values) if start > now})
     if not starts:
         raise RuleBroken.because("range", "Every start in this range is past.", field="last_day")
+    pmax = capacity.pmax_curve(resource, starts[0], starts[-1] + job.length)
     filings = [
         Filing(
             kind=Kind.FORCED,
             nature_of_work="PLANT_MAINTENANCE",
             start_at=start_at,
             end_at=start_at + job.length,
-            curtailment_mw=resource.pmax_mw if job.mw is None else job.mw,
+            curtailment_mw=pmax.during(start_at, start_at + job.length).highest_mw
+            if job.mw is None
+            else job.mw,
         )
         for start_at in starts
     ]
-    checks = shape_checks(filings[0], pmax_mw=resource.pmax_mw, values=values)
+    checks = shape_checks(filings[0], pmax_mw=pmax.highest_mw, values=values)
     enforce(check for check in checks if check.code == "curtailment")
     period = whole_days(starts[0], filings[-1].end_at)
     held, flexible = (capacity.position(resource, *period, flexible=each) for each in (False, True))
@@ -105,7 +108,7 @@ def _slot(
 ) -> Slot:
     resource, period = held.resource, (filing.start_at, filing.end_at)
     has_ra = any(each.committed.during(*period).highest_mw for each in (held, flexible))
-    facts = Facts(pmax_mw=resource.pmax_mw, has_ra=has_ra)
+    facts = Facts(pmax_mw=resource.at(filing.start_at).pmax_mw, has_ra=has_ra)
     kinds = windows.open_kinds(filing, received_at=now, values=values, facts=facts)
     kinds.sort(key=lambda kind: kind == Kind.FORCED)
     best, days = replace(filing, kind=kinds[0]), whole_days(*period)

@@ -1,12 +1,12 @@
 """Which resources may stand in for which, and in which market (40.9.3.6.1), as pure functions."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Self
 
 from outages.fleet.models import Resource
-from outages.fleet.shares import in_same_area
+from outages.fleet.shares import in_same_area, version_pairs
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import last_date, market_date
 from outages.requests.capacity import Position
@@ -43,6 +43,20 @@ class Need:
             category=held.category,
             prequalified=frozenset(pk for pk, each in years.items() if wanted <= each),
         )
+
+
+def period_checks(need: Need, held: Position, *, market: str, is_alone: bool) -> list[Check]:
+    """Those of the first versions in the position's period that fail, or else of the first."""
+    by_versions = [
+        unit_checks(
+            replace(need, resource=own),
+            replace(held, resource=unit),
+            market=market,
+            is_alone=is_alone,
+        )
+        for own, unit in version_pairs(need.resource, held.resource, *held.capability.period)
+    ]
+    return min(by_versions, key=lambda checks: not any(check.blocks for check in checks))
 
 
 def unit_checks(need: Need, held: Position, *, market: str, is_alone: bool) -> list[Check]:

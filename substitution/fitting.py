@@ -1,20 +1,20 @@
-"""Cuts cover back when its resource loses less, or owes less, than it did."""
+"""What becomes of a substitution when its outage, or the need for it, changes."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 
 from outages.fleet import ledger
-from outages.fleet.models import Commitment, Resource, Source
+from outages.fleet.models import ApprovedMove, Commitment, Resource, Source
 from outages.platform.accounts.actors import Actor
 from outages.platform.audit import trail
-from outages.requests import capacity
+from outages.requests.cover_in_force import Fit
+from outages.requests.elapsed import served_until
 from outages.requests.models import Outage
-from outages.requests.services.refitting import outside, release_onward
-from outages.tariff.steps import Span, Steps
+from outages.requests.services.refitting import refit
+from outages.tariff.steps import Steps
 from substitution import lifecycle
 from substitution.announcements import announce, announce_status
-from substitution.models import CoveredProduct, Status, Substitution
+from substitution.models import Status, Substitution
 from substitution.selectors import moves_of
 
 
@@ -23,7 +23,8 @@ def cancel(
 ) -> list[Commitment]:
     """Returns the rows that it had, for the caller to release onward."""
     rows = moves_of(substitution)
-    ledger.release(Source.SUBSTITUTION, [substitution.pk])
+    from_at = served_until(substitution.outage.curve, actor=actor, now=now)
+    ledger.end_approval(Source.SUBSTITUTION, substitution.pk, from_at)
     lifecycle.CANCEL.apply(substitution, reason=reason, actor=actor, now=now)
     announce_status(substitution, actor=actor, now=now)
     return rows
@@ -45,46 +46,39 @@ def fit_approved(
     *, resource: Resource, changed: Steps, actor: Actor, now: datetime, **_: object
 ) -> None:
     """Cover of any of its outages may be surplus, since outages take unsold MW first."""
-    first, last = changed.period
-    approved = Substitution.objects.filter(
-        outage__resource=resource, status=Status.APPROVED, start_at__lt=last, end_at__gt=first
-    )
-    covers = list(approved.select_related("outage").order_by("decided_at", "pk"))
-    old: list[Commitment] = []
-    new: list[Commitment] = []
-    for product in CoveredProduct:
-        own = [each for each in covers if each.product == product]
-        for each, rows, kept in _fitted(resource, own, changed) if own else ():
-            reason = f"{resource} has less RA to cover than it had."
-            if not kept:
-                cancel(each, reason, actor=actor, now=now)
-            elif rewrite(each, rows, kept, action="trimmed", reason=reason, actor=actor, now=now):
-                note = "The MW that it no longer needs are free again."
-                announce(each, "is cut back", note, private=reason, actor=actor, now=now)
-            old, new = old + rows, new + kept
-    release_onward(old, new, actor=actor, now=now)
+    refit(resource, changed, actor=actor, now=now)
 
 
-def _fitted(
-    resource: Resource, covers: list[Substitution], changed: Steps
-) -> list[tuple[Substitution, list[Commitment], list[Commitment]]]:
-    """Each with its rows as they are and as they should be. The first approved is kept first."""
-    period = min(each.start_at for each in covers), max(each.end_at for each in covers)
-    held = capacity.position(
-        resource, *period, flexible=covers[0].product == CoveredProduct.FLEXIBLE
+def follow_fit(*, fit: Fit, actor: Actor, now: datetime, **_: object) -> None:
+    """The approval stays as it is. Both SCs hear what is now in force."""
+    if fit.source != Source.SUBSTITUTION:
+        return
+    substitution = Substitution.objects.get(pk=fit.source_id)
+    before, after = ({"ledger": ledger.describe(rows)} for rows in (fit.old, fit.new))
+    action, event = ("trimmed", "is cut back") if fit.cut else ("resumed", "is back in force")
+    word = "less" if fit.cut else "more"
+    reason = f"{substitution.outage.resource} has {word} RA to cover than it had."
+    trail.record(
+        substitution, action, before=before, after=after, reason=reason, actor=actor, now=now
     )
-    replaced = (move.span for move in held.moves if move.source != Source.SUBSTITUTION)
-    room, elsewhere = held.ra_lost - Steps.total(replaced, *period), outside(changed, *period)
-    used: dict[int, list[Span]] = defaultdict(list)
-    fitted = []
-    for each in covers:
-        own, rows = used[each.outage_id], moves_of(each)
-        lost = capacity.curtailment(each.outage, *period) - Steps.total(own, *period)
-        kept = ledger.fit(rows, room.at_most(lost).at_least(elsewhere))
-        own += [row.span for row in kept]
-        room -= Steps.total((row.span for row in kept), *period)
-        fitted.append((each, rows, kept))
-    return fitted
+    if fit.cut:
+        note = "The MW that it no longer needs are free. They resume if the need returns first."
+    else:
+        note, actor = "The need has returned, and its MW were still free.", Actor.system(actor.via)
+    units = {*fit.cut, *fit.resumed}
+    about = [each for each in substitution.substitutes.all() if each.resource in units]
+    announce(substitution, event, note, private=reason, about=about, actor=actor, now=now)
+
+
+def move_to_original(
+    *, outage: Outage, into: Outage, actor: Actor, now: datetime, **_: object
+) -> None:
+    """Cover of a duplicate is cover of the event, so it stays."""
+    for each in outage.substitutions.filter(status__in=lifecycle.CANCEL.sources):
+        reason = f"{outage} repeats {into}."
+        trail.update(each, {"outage": into}, action="moved", reason=reason, actor=actor, now=now)
+        for rows in (ApprovedMove.objects, Commitment.objects):
+            rows.filter(source=Source.SUBSTITUTION, source_id=each.pk).update(outage_id=into.pk)
 
 
 def rewrite(

@@ -18,6 +18,7 @@ from outages.platform.files.loading import Batch, Loader, Outcome
 from outages.platform.files.reader import Column
 from outages.platform.units import from_watts
 from outages.requests.models import IN_EFFECT, Outage
+from outages.requests.models import Status as OutageStatus
 from substitution import uploads
 from substitution.models import CoveredProduct, Status, Substitute, Substitution
 from substitution.selectors import moves_of
@@ -44,7 +45,7 @@ def _fault(row: Row, outage: Outage | None, move: Commitment | None) -> tuple[st
             "outage_mrid",
             f"No outage has the MRID {row['outage_mrid']}. Load the outages first.",
         )
-    if outage.status not in IN_EFFECT:
+    if outage.status not in (*IN_EFFECT, OutageStatus.MATCHED):
         return "outage_mrid", f"{outage} is {outage.status_text}, so it cannot be covered."
     if row["resource"] == outage.resource_id:
         return "substitute_id", f"{outage.resource} cannot substitute for itself."
@@ -136,7 +137,9 @@ def _new_share(outage: Outage, product: str, move: Commitment, now: datetime) ->
         outage=outage, product=product, requested_start_at=move.start_at, received_at=now
     )
     return Substitute(
-        substitution=cover, resource=move.resource, confirmed_sc_id=move.resource.sc_id
+        substitution=cover,
+        resource=move.resource,
+        confirmed_sc_id=move.resource.at(move.start_at).sc_id,
     )
 
 
@@ -157,6 +160,10 @@ def store(batch: Batch) -> Outcome:
             share = share or _new_share(outage, row["product"], move, batch.now)
             entries += filter(None, [_write(batch, share, move)])
     trail.append(entries)
+    periods = defaultdict(list)
+    for _, outage, move in found if entries else ():  # Cover that was filed here gives way to it.
+        periods[outage.resource_id].append((outage.start_at, max(outage.end_at, move.end_at)))
+    ledger.tell_of_change(periods, actor=batch.actor, now=batch.now)
     if outside:
         batch.findings.warn(
             f"{outside:,} of the rows reach outside their outage. They count as given."

@@ -1,15 +1,18 @@
+from collections.abc import Iterable
 from decimal import Decimal
 
 from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
 
-from outages.fleet.models import Resource
+from outages.fleet.models import Commitment, Resource, Source
 from outages.platform.accounts.models import Organisation
+from outages.platform.database import in_chunks
 from outages.platform.fields import InstantField, MegawattField
 from outages.platform.files.models import Load
-from outages.platform.units import mw_text
+from outages.platform.units import mw_text, number_text
 from outages.requests.models import Outage, Request
+from outages.tariff.steps import Steps
 from substitution.offers.models import CoveredProduct as CoveredProduct
 from substitution.offers.models import Offer
 
@@ -31,7 +34,10 @@ class Status(models.TextChoices):
 
 
 class Substitution(Request):
-    """A request to cover an outage. It holds no capacity until it is approved."""
+    """A request to cover an outage. It holds no capacity until it is approved.
+
+    Its period and MW then stay as approved. The ledger holds the part of them that is in force.
+    """
 
     outage = models.ForeignKey(Outage, models.PROTECT, related_name="substitutions")
     market = models.CharField(max_length=2, choices=Market, blank=True)  # A file does not say.
@@ -55,6 +61,39 @@ class Substitution(Request):
 
     def get_absolute_url(self) -> str:
         return reverse("substitution-detail", args=[self.pk])
+
+    @property
+    def sc(self) -> Organisation:
+        """The SC that asked."""
+        return self.outage.resource.at(self.start_at).sc
+
+    @property
+    def in_force(self) -> list[Commitment]:
+        """Its rows in the ledger, of the substitutes in hand. `with_moves` reads many at once."""
+        if (rows := vars(self).get("moves")) is None:
+            stored = Commitment.objects.filter(source=Source.SUBSTITUTION, source_id=self.pk)
+            rows = stored.select_related("resource").order_by("start_at", "pk")
+        shown = {each.resource_id for each in self.substitutes.all()}
+        return [row for row in rows if row.resource_id in shown]
+
+    @property
+    def in_force_curve(self) -> Steps:
+        return Steps.total((row.span for row in self.in_force), self.start_at, self.end_at)
+
+    @property
+    def in_force_mw(self) -> Decimal | None:
+        """The most, once it is approved."""
+        return self.in_force_curve.highest_mw if self.status == Status.APPROVED else None
+
+    @property
+    def in_force_text(self) -> str:
+        """In MW, as "80" or "30 to 80"."""
+        curve = self.in_force_curve
+        return " to ".join(map(number_text, dict.fromkeys((curve.lowest_mw, curve.highest_mw))))
+
+    @property
+    def is_short(self) -> bool:
+        return self.status == Status.APPROVED and self.in_force_curve.lowest_mw < self.total_mw
 
     @property
     def substitute_codes(self) -> str:
@@ -98,10 +137,27 @@ class Substitute(models.Model):
         return f"{self.resource}: {mw_text(self.mw)}"
 
     @property
+    def unit(self) -> Resource:
+        """Its resource as it is when the cover starts."""
+        return self.resource.at(self.substitution.start_at)
+
+    @property
     def is_of_another_sc(self) -> bool:
-        return self.resource.sc_id != self.substitution.outage.resource.sc_id
+        substitution = self.substitution
+        return self.unit.sc_id != substitution.outage.resource.at(substitution.start_at).sc_id
 
     @property
     def awaits_confirmation(self) -> bool:
         """If the unit has moved to another SC since, that SC has not confirmed."""
-        return self.is_of_another_sc and self.confirmed_sc_id != self.resource.sc_id
+        return self.is_of_another_sc and self.confirmed_sc_id != self.unit.sc_id
+
+
+def with_moves(substitutions: Iterable[Substitution]) -> list[Substitution]:
+    by_id = {each.pk: each for each in substitutions}
+    for each in by_id.values():
+        vars(each)["moves"] = []
+    for ids in in_chunks(list(by_id)):
+        stored = Commitment.objects.filter(source=Source.SUBSTITUTION, source_id__in=ids)
+        for row in stored.select_related("resource").order_by("start_at", "pk"):
+            vars(by_id[row.source_id])["moves"].append(row)
+    return list(by_id.values())

@@ -40,7 +40,12 @@ def quote_cover(outage: Outage, assessments: Sequence[Assessment]) -> Quote:
     """Another SC's unit is left out: its charge is its own business."""
     resource, covers = outage.resource, [each.cover for each in assessments]
     shares = [share for cover in covers for share in cover.shares]
-    own = [share.resource for share in shares if share.resource.sc_id == resource.sc_id]
+    own = [
+        share.resource
+        for cover in covers
+        for share in cover.shares
+        if share.resource.at(cover.start_at).sc_id == resource.at(cover.start_at).sc_id
+    ]
     moves = tuple(move for each in assessments for move in each.moves(outage))
     quote = pricer_for([resource, *own]).quote(Scenario(moves=moves))
     costs = [cost for cover in covers for cost in share_costs(cover) if cost is not None]

@@ -7,21 +7,19 @@ from decimal import Decimal
 
 from outages.fleet.models import Resource
 from outages.fleet.shares import Share as Share
+from outages.fleet.shares import handover_fault, share_fault, version_pairs
 from outages.fleet.shares import in_same_area as in_same_area
-from outages.fleet.shares import share_fault
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import (
-    DAY,
-    market_date,
     next_whole_hour,
     period_text,
     time_text,
-    wall_clock,
 )
 from outages.platform.units import mw_text
 from outages.requests.capacity import Position
 from outages.requests.kinds import COVERED_KINDS
 from outages.requests.models import IN_EFFECT, Outage
+from outages.tariff.calendar import first_day_ahead_at
 from outages.tariff.parameters import Values
 from outages.tariff.steps import ZERO, Steps
 from substitution.eligibility import Need, local_unit_checks
@@ -71,9 +69,7 @@ def earliest_start(market: str, *, received_at: datetime, values: Values) -> dat
     if market == Market.REAL_TIME:
         lead = timedelta(minutes=values.whole("real_time_lead_minutes"))
         return next_whole_hour(received_at + lead)
-    today = market_date(received_at)
-    in_time = received_at < wall_clock(today, values.whole("day_ahead_cutoff_hour"))
-    return wall_clock(today + (1 if in_time else 2) * DAY)
+    return first_day_ahead_at(received_at, values)
 
 
 def start_at_filing(cover: Cover, *, now: datetime, values: Values) -> tuple[datetime, Check]:
@@ -120,6 +116,9 @@ def check_outage(outage: Outage) -> Check:
 
 def check_shares(cover: Cover, outage: Outage) -> Check:
     fault = share_fault(cover.shares, outage.resource, noun="substitute", own_only=False)
+    for share in () if fault or cover.end_at <= cover.start_at else cover.shares:
+        pairs = version_pairs(outage.resource, share.resource, cover.start_at, cover.end_at)
+        fault = fault or handover_fault(pairs)
     if not cover.shares:
         fault = "Name at least one substitute, with its MW."
     return Check(
@@ -183,7 +182,7 @@ def check_offer(share: Taken, left: Steps) -> Check:
 
 
 def check_confirmed(substitute: Substitute) -> Check:
-    passed, unit = not substitute.awaits_confirmation, substitute.resource
+    passed, unit = not substitute.awaits_confirmation, substitute.unit
     return Check(
         code="confirmed",
         section="40.9.3.6(a)(2)",

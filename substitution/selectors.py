@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
-from django.db.models import Prefetch, Q, QuerySet, prefetch_related_objects
+from django.db.models import Prefetch, QuerySet, prefetch_related_objects
 
-from outages.fleet import ledger
+from outages.fleet import ledger, tenures
 from outages.fleet.exemptions import exemption_throughout
-from outages.fleet.models import GENERIC, Commitment, Source
+from outages.fleet.models import GENERIC, ApprovedMove, Commitment, Resource, Source
 from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.checks import Check
 from outages.platform.clock import market_date
@@ -34,27 +34,37 @@ def _with_substitutes(shown: QuerySet[Substitute]) -> QuerySet[Substitution]:
 
 def substitutions_for(actor: Actor) -> QuerySet[Substitution]:
     """Those that the actor may see whole: for an SC, those that it asked for."""
-    return actor.restrict(_with_substitutes(Substitute.objects.all()), "outage__resource__sc")
+    rows = _with_substitutes(Substitute.objects.all())
+    return tenures.own(actor, rows, "outage__resource", tenures.by_instants())
 
 
 def visible_substitutions(actor: Actor) -> QuerySet[Substitution]:
     """With those that ask for an SC's units too. Of these, `substitutes` holds only its own."""
     if not (actor.user and actor.is_sc):
         return substitutions_for(actor)
-    sc = actor.user.organisation_id
-    shown = Substitute.objects.filter(Q(resource__sc=sc) | Q(substitution__outage__resource__sc=sc))
+    during = tenures.by_instants("substitution__start_at", "substitution__end_at")
+    gives, asks = (
+        tenures.held_by(actor.sc_id, path, during)
+        for path in ("resource", "substitution__outage__resource")
+    )
+    shown = Substitute.objects.filter(gives | asks)
     return _with_substitutes(shown).filter(pk__in=shown.values("substitution"))
 
 
 def is_asker(actor: Actor, substitution: Substitution) -> bool:
-    return bool(actor.user and actor.user.organisation_id == substitution.outage.resource.sc_id)
+    return actor.sc_id in _sc_ids(substitution.outage.resource, substitution)
+
+
+def _sc_ids(resource: Resource, substitution: Substitution) -> list[int]:
+    return tenures.sc_ids_during(resource, substitution.start_at, substitution.end_at)
 
 
 def shares_given(actor: Actor, substitution: Substitution) -> list[Substitute]:
     """The actor's own units, in a request of another SC."""
-    sc_id = actor.user and actor.user.organisation_id
+    if is_asker(actor, substitution):
+        return []
     shares = substitution.substitutes.all()
-    return [each for each in shares if each.is_of_another_sc and each.resource.sc_id == sc_id]
+    return [each for each in shares if actor.sc_id in _sc_ids(each.resource, substitution)]
 
 
 def shares_of_party(actor: Actor, substitution: Substitution) -> list[Substitute]:
@@ -66,6 +76,13 @@ def shares_of_party(actor: Actor, substitution: Substitution) -> list[Substitute
 def moves_of(substitution: Substitution) -> list[Commitment]:
     moves = ledger.moves_for(substitution.outage_id)
     return list(moves.filter(source=Source.SUBSTITUTION, source_id=substitution.pk))
+
+
+def granted(substitution: Substitution) -> list[ApprovedMove | Commitment]:
+    """As approved, less any release. Loaded cover stands as given, so is its rows in the ledger."""
+    if substitution.load_id:
+        return list(moves_of(substitution))
+    return list(ApprovedMove.objects.filter(source=Source.SUBSTITUTION, source_id=substitution.pk))
 
 
 def waiting_substitutions(actor: Actor) -> QuerySet[Substitution]:
@@ -117,7 +134,13 @@ def exposures(
         if gaps:
             excused = treatment.excuses(outage, values)
             start_at = max(gaps[0][0], reach)
-            exempt = exemption_throughout(outage.resource, start_at, outage.end_at, values)
+            owed = ledger.commitments_during(start_at, outage.end_at).filter(
+                resource=outage.resource
+            )
+            exempt = (
+                exemption_throughout(outage.resource, start_at, outage.end_at, values)
+                and not owed.filter(treatment.ALWAYS_ASSESSED).exists()
+            )
             found.append(
                 Exposure(
                     outage,

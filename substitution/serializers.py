@@ -14,6 +14,7 @@ from outages.platform.api.fields import (
 )
 from outages.platform.errors import RuleBroken
 from outages.requests.api import RequestSerializer
+from outages.requests.api.replacements import MoveSerializer
 from outages.requests.api.serializers import Curve, QuoteSerializer, ShareSerializer
 from substitution import selectors
 from substitution.models import CoveredProduct, Market, Substitution
@@ -32,7 +33,7 @@ class ConsentSerializer(serializers.Serializer[Any]):
     )
 
     resource = serializers.CharField()
-    sc = Code(source="resource.sc")
+    sc = Code(source="unit.sc")
     offer = serializers.IntegerField(source="offer_id")
     price_usd = Dollars(source="offer.price_usd", allow_null=True)
     awaits_confirmation = serializers.BooleanField()
@@ -49,14 +50,15 @@ class SubstitutionSerializer(RequestSerializer):
     substitutes = ShareSerializer(many=True)
     consents = ConsentSerializer(many=True, source="substitutes")
     resource = Code(source="outage.resource")
-    sc = Code(source="outage.resource.sc")
+    sc = Code()
+    in_force = MoveSerializer(many=True, help_text="The part of what was approved that is needed.")
 
     class Meta:
         model = Substitution
         fields = (
             *RequestSerializer.FIELDS,
             *("outage", "market", "product", "requested_start", "substitutes"),
-            *("resource", "sc", "consents"),
+            *("resource", "sc", "consents", "in_force"),
         )
 
     def to_representation(self, instance: Substitution) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from outages.fleet.exemptions import standing_exemption
 from outages.fleet.models import Resource
+from outages.fleet.tenures import fleet_of
 from outages.platform.clock import market_date
 from outages.requests import capacity
 from outages.requests.capacity import Position
@@ -14,7 +15,7 @@ from outages.requests.models import Outage
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import ZERO, Steps
 from substitution.assessment import uncovered
-from substitution.eligibility import Need, unit_checks
+from substitution.eligibility import Need, period_checks
 from substitution.offers import selectors as offers
 from substitution.offers.models import CoveredProduct, Offer
 from substitution.prequalification.selectors import qualified_years
@@ -29,12 +30,14 @@ OBSTACLES = {
 
 
 def siblings(outage: Outage) -> list[Resource]:
-    return list(Resource.objects.filter(sc=outage.resource.sc_id).exclude(pk=outage.resource_id))
+    """The other units of the outage's SC, in its time."""
+    fleet = fleet_of(outage.unit.sc_id, outage.start_at, outage.end_at)
+    return [each for each in fleet if each.pk != outage.resource_id]
 
 
 def rival_offers(outage: Outage, product: str) -> list[Offer]:
     posted = offers.posted_during(outage.start_at, outage.end_at).filter(product=product)
-    return list(posted.exclude(sc=outage.resource.sc_id).order_by("price_usd", "pk"))
+    return list(posted.exclude(sc=outage.unit.sc_id).order_by("price_usd", "pk"))
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,7 @@ class Lot:
     def obstacle(self, need: Need, market: str) -> str:
         failed = [
             c.code
-            for c in unit_checks(need, self.held, market=market, is_alone=True)
+            for c in period_checks(need, self.held, market=market, is_alone=True)
             if not c.passed
         ]
         return next((text for code, text in OBSTACLES.items() if code in failed), "")
@@ -82,11 +85,14 @@ class Supply:
         self.uncovered = uncovered(outage, self.held)
 
         left = offers.remaining(posted)
-        external = {point_of(u): u for u in units if u.is_external and not self.is_flexible}
+        versions = (each.resource for each in held.values())
+        external = {point_of(u): u for u in versions if u.is_external and not self.is_flexible}
         allocations = {point: free_allocation(unit, *period) for point, unit in external.items()}
 
         def lot(unit: Resource, offer: Offer | None = None) -> Lot:
-            free = held[unit.pk].free
+            sc_id = offer.sc_id if offer else self.held.resource.sc_id
+            is_theirs = unit.curve(lambda each: Decimal(each.sc_id == sc_id), *period)
+            free, unit = held[unit.pk].free.where(is_theirs), held[unit.pk].resource
             allocation = allocations.get(point_of(unit)) if unit.is_external else None
             limited = free.at_most(left[offer.pk].over(*period)) if offer else free
             return Lot(held[unit.pk], limited, offer, allocation)
@@ -94,7 +100,7 @@ class Supply:
         values = values_on(market_date(start_at))
 
         def rank(each: Lot) -> tuple[object, ...]:
-            """An exempt unit comes last at its price: RAAIM would not hold it to the obligation."""
+            """An exempt unit comes last at its price: what it takes on is assessed all the same."""
             is_exempt = "exempt_grounds" in values.in_force and standing_exemption(
                 each.resource, values
             )

@@ -1,6 +1,7 @@
 import django_tables2 as tables
 
 from outages.platform.web.tables import NumberColumn, StatusColumn, Table, TimeColumn
+from substitution.models import Substitution, with_moves
 
 
 class SubstitutionTable(Table):
@@ -8,7 +9,7 @@ class SubstitutionTable(Table):
     resource = tables.Column(
         "Covers", accessor="outage__resource", linkify=lambda record: record.get_absolute_url()
     )
-    sc = tables.Column("SC", accessor="outage__resource__sc")
+    sc = tables.Column("SC", order_by="outage__resource__sc")
     status = StatusColumn()
     substitute_codes = tables.Column(
         "Substitutes", orderable=False, attrs={"td": {"class": "wrap"}}
@@ -18,3 +19,10 @@ class SubstitutionTable(Table):
     start_at = TimeColumn("Start")
     end_at = TimeColumn("End")
     total_mw = NumberColumn("MW", places=2, orderable=False)
+    in_force_mw = NumberColumn("In force (MW)", places=2, orderable=False)
+
+    def before_render(self, request: object) -> None:
+        with_moves(row.record for row in self.paginated_rows)
+
+    def render_in_force_mw(self, record: Substitution) -> str:
+        return record.in_force_text

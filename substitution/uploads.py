@@ -67,10 +67,10 @@ def store(batch: Batch) -> Outcome:
 
 
 def _outage(actor: Actor, name: str) -> Outage | None:
-    """One filed here has no MRID, and goes by its number."""
+    """One filed here goes by the MRID that it states, or by its number."""
     own = outages_for(actor)
     numbered = Q(pk=int(name), mrid=None) if name.isdecimal() else Q(pk=None)
-    return own.filter(mrid=name).first() or own.filter(numbered).first()
+    return own.filter(Q(mrid=name) | Q(stated_mrid=name)).first() or own.filter(numbered).first()
 
 
 def _cover(row: Row, unit: Resource) -> Cover:

@@ -24,7 +24,7 @@ class Bench:
 
     @property
     def real(self) -> Fleet:
-        return Fleet.found_in(self.data / "caiso-2024")
+        return Fleet.real(self.data)
 
     def path(self, name: str) -> Path:
         return self.empty.home.with_name(name)

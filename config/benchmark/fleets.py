@@ -20,20 +20,27 @@ BIDDERS, BID_MONTH = 1500, "2024-07"
 
 @dataclass(frozen=True)
 class Fleet:
-    """A folder laid out as the real one is."""
+    """A folder of resources and plans, and one of outage reports if that is another."""
 
     folder: Path
+    reports_folder: Path | None = None
 
     @classmethod
-    def found_in(cls, folder: Path) -> "Fleet":
-        if not (cls(folder).reports and (folder / "resources.csv").exists()):
-            message = f"{folder} needs resources.csv, supply_plans.csv and outages-*.csv.gz."
-            raise RuleBroken.because("data", message)
-        return cls(folder)
+    def found_in(cls, folder: Path, reports_folder: Path | None = None) -> "Fleet":
+        fleet = cls(folder, reports_folder)
+        if not (folder / "resources.csv").exists():
+            raise RuleBroken.because("data", f"{folder} needs resources.csv and supply_plans.csv.")
+        if not fleet.reports:
+            raise RuleBroken.because("data", f"{reports_folder or folder} needs outages-*.csv.gz.")
+        return fleet
+
+    @classmethod
+    def real(cls, data: Path) -> "Fleet":
+        return cls.found_in(data / "fleet-2024", data / "caiso-2024")
 
     @property
     def reports(self) -> list[Path]:
-        return sorted(self.folder.glob("outages-*.csv.gz"))
+        return sorted((self.reports_folder or self.folder).glob("outages-*.csv.gz"))
 
     def register(self, site: Site) -> Site:
         for kind in ("resources", "supply_plans"):

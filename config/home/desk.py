@@ -11,11 +11,12 @@ from config.queue.items import SUBSTITUTION, queue_items
 from config.queue.items import Item as QueueItem
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import DAY, date_text, period_text, time_text
-from outages.platform.units import count_text, mw_text
+from outages.platform.units import count_text, mw_text, usd_text
 from outages.requests import selectors as outages
 from outages.requests.announcements import summary
 from outages.requests.kinds import COVERED_KINDS, REPORT_KINDS
 from outages.requests.models import IN_EFFECT, WAITING, Kind, Link, Outage, Replacement, Status
+from outages.requests.treatment import later_sales
 from outages.requirements.selectors import required_by_month
 from outages.reviews.selectors import open_reviews, owed_explanations
 from outages.tariff.months import Month
@@ -28,6 +29,7 @@ COVER_HORIZON = 14 * DAY
 def for_sc(actor: Actor, now: datetime) -> Iterator[Item]:
     for source in (_uncovered, _unanswered, _unexplained, _unreported, _unfinished, _refused):
         yield from source(actor, now)
+    yield from _unreplaced(actor, now)
 
 
 def _uncovered(actor: Actor, now: datetime) -> Iterator[Item]:
@@ -50,15 +52,37 @@ def _unanswered(actor: Actor, now: datetime) -> Iterator[Item]:
     """What another SC has asked of this one."""
     sc_id, live = actor.user and actor.user.organisation_id, (Cover.SUBMITTED, Cover.APPROVED)
     for cover in visible_substitutions(actor).filter(status__in=live, end_at__gt=now):
-        url, asker = cover.get_absolute_url(), cover.outage.resource.sc.name
+        url, asker = cover.get_absolute_url(), cover.sc.name
         for each in cover.substitutes.all():
-            if each in cover.unconfirmed and each.resource.sc_id == sc_id:
+            if each in cover.unconfirmed and each.unit.sc_id == sc_id:
                 title = f"Confirm {mw_text(each.mw)} of {each.resource} as cover"
                 detail = f"For {asker}, {period_text(cover.start_at, cover.end_at)}."
                 yield Item(title, detail, url, "Answer", cover.start_at, "Cover starts")
             elif each.release_asked_sc and each.release_asked_sc_id != sc_id:
                 title = f"{each.release_asked_sc.name} asks to release {each.resource}"
                 yield Item(title, f"In {cover}.", url, "Answer", each.release_from_at, "Asked from")
+    for named in outages.replacements_asked_of(actor):
+        if named.awaits_confirmation and not named.declined_at and named.days.end_at > now:
+            title = f"Confirm {mw_text(named.mw)} of {named.resource} as a replacement"
+            detail = f"For {named.request.sc.name}, {period_text(*named.days)}."
+            yield Item(
+                title, detail, reverse("replacement-list"), "Answer", named.days.start_at, "Starts"
+            )
+
+
+def _unreplaced(actor: Actor, now: datetime) -> Iterator[Item]:
+    """RA that was sold after an outage's approval, which does not excuse it."""
+    resting = outages.outages_for(actor).filter(status__in=IN_EFFECT, end_at__gt=now)
+    for outage in resting.exclude(generic_when_approved=None).filter(replacements=None):
+        if sold := later_sales(outage):
+            yield Item(
+                f"Replace {mw_text(sold.highest_mw)} of RA on {outage.resource}",
+                f"It was sold after outage {outage.pk} was approved, so it is not excused.",
+                reverse("outage-edit", args=[outage.pk]),
+                "Name it",
+                sold.times[0],
+                "Counts from",
+            )
 
 
 def _unexplained(actor: Actor, now: datetime) -> Iterator[Item]:
@@ -128,9 +152,11 @@ def _to_decide(waiting: QueueItem) -> Item:
     record, resource, opens_date = waiting.record, waiting.resource, waiting.opens_date
     taken_up = "" if record.status == Status.SUBMITTED else f" It is {record.status_text}."
     early = f" Approval opens on {date_text(opens_date)}." if opens_date else ""
+    stake = "" if waiting.stake_usd is None else f" {usd_text(waiting.stake_usd)} is at stake."
+    what["correction"] = "off the past of"
     return Item(
         f"{mw_text(waiting.mw)} {what[waiting.type]} {resource}" if waiting.mw else str(record),
-        f"{waiting.kind_label}, from {resource.sc.name}.{taken_up}{early}",
+        f"{waiting.kind_label}, from {resource.sc.name}.{taken_up}{early}{stake}",
         record.get_absolute_url(),
         "Review",
         waiting.decide_by_at,
@@ -142,6 +168,10 @@ def for_coordinator(actor: Actor, now: datetime) -> Iterator[Item]:
     for each in queue_items(actor, now=now, sort="deadline")[: 2 * MOST_OF_A_KIND]:
         if not each.awaits_confirmation:
             yield _to_decide(each)
+    if count := outages.unsettled_matches(actor).count():
+        title = f"Settle {count_text(count, 'difference')} from CAISO's report"
+        url = f"{reverse('match-list')}?status=differs"
+        yield Item(title, "Until then, the filed figures stand.", url, "Settle")
     if count := open_reviews(actor).count():
         title = f"Review {count_text(count, 'flagged forced outage')}"
         url = f"{reverse('review-list')}?status=open"

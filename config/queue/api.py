@@ -13,11 +13,17 @@ from outages.platform.accounts.actors import STAFF
 from outages.platform.accounts.models import Role
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint
-from outages.platform.api.fields import Instant, Megawatts, ProblemSerializer, ReasonSerializer
+from outages.platform.api.fields import (
+    Dollars,
+    Instant,
+    Megawatts,
+    ProblemSerializer,
+    ReasonSerializer,
+)
 
 
 class ItemSerializer(serializers.Serializer[Any]):
-    sometimes_null = ("version", "decide_by_at", "opens_date", "mw")
+    sometimes_null = ("version", "decide_by_at", "opens_date", "mw", "stake_usd")
 
     type = serializers.CharField()
     id = serializers.IntegerField(source="record.pk")
@@ -31,6 +37,7 @@ class ItemSerializer(serializers.Serializer[Any]):
     opens_date = serializers.DateField()
     end = Instant(source="record.end_at")
     mw = Megawatts()
+    stake_usd = Dollars(help_text="Of a correction: what it would take off the charges.")
     awaits_confirmation = serializers.BooleanField()
 
 

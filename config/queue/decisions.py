@@ -27,6 +27,7 @@ ACTIONS = ("approve", "deny", "study", "hold")
 RECORDS: dict[str, Callable[[Actor], QuerySet[Any]]] = {
     "outage": selectors.outages_for,
     "change": selectors.changes_for,
+    "correction": selectors.corrections_for,
     "substitution": substitutions_for,
     "prequalification": own_prequalifications,
 }
@@ -39,6 +40,8 @@ SERVICES: dict[tuple[str, str], Callable[..., Waiting]] = {
     ("change", "deny"): services.deny_change,
     ("change", "study"): services.study_change,
     ("change", "hold"): services.hold_change,
+    ("correction", "approve"): services.approve_correction,
+    ("correction", "deny"): services.deny_correction,
     ("substitution", "approve"): substitutions.approve_substitution,
     ("substitution", "deny"): substitutions.deny_substitution,
     ("prequalification", "approve"): prequalifications.approve_prequalification,

@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 
 from config.queue.decisions import ACTIONS, RECORDS, Choice
-from config.queue.items import PREQUALIFICATION, SUBSTITUTION
+from config.queue.items import CORRECTION, PREQUALIFICATION, SUBSTITUTION
 from outages.platform.api.fields import MAX_TEXT
 from outages.platform.fields import validate_year
 from outages.platform.web.forms import date_input
@@ -23,6 +23,7 @@ class QueueFilters(forms.Form):
             ANY,
             *((kind, Kind(kind).label) for kind, terms in TERMS.items() if not terms.is_report),
             ("change", "Change request"),
+            (CORRECTION, "Correction"),
             (SUBSTITUTION, "Substitution"),
             (PREQUALIFICATION, "Pre-qualification"),
         ]

@@ -9,17 +9,27 @@ from outages.fleet.areas import area_key
 from outages.fleet.models import Resource
 from outages.platform.accounts.actors import STAFF, Actor
 from outages.platform.clock import DAY, market_date, wall_clock
-from outages.requests.models import Change, Kind, Outage
+from outages.requests.kinds import TERMS
+from outages.requests.models import Change, Correction, Kind, Outage
 from outages.requests.rules import earliest_approval_date
-from outages.requests.selectors import decide_by_at, waiting_changes, waiting_outages
+from outages.requests.selectors import (
+    decide_by_at,
+    unconfirmed,
+    waiting_changes,
+    waiting_corrections,
+    waiting_outages,
+)
+from outages.tariff.months import Month
 from outages.tariff.parameters import Values, values_on
+from settlement.statements.schedule import next_due
 from substitution.models import Substitution
 from substitution.prequalification.models import Prequalification
 from substitution.prequalification.selectors import waiting_prequalifications
 from substitution.selectors import waiting_substitutions
 
 SUBSTITUTION, PREQUALIFICATION = "substitution", "prequalification"
-Waiting = Outage | Change | Substitution | Prequalification
+CORRECTION = "correction"
+Waiting = Outage | Change | Substitution | Prequalification | Correction
 
 
 @dataclass(frozen=True)
@@ -39,7 +49,13 @@ class Item:
 
     @property
     def awaits_confirmation(self) -> bool:
+        if isinstance(self.record, Outage | Change):
+            return TERMS[self.record.kind].takes_replacement and bool(unconfirmed(self.record))
         return isinstance(self.record, Substitution) and bool(self.record.unconfirmed)
+
+    @property
+    def stake_usd(self) -> Decimal | None:
+        return getattr(self.record, "stake_usd", None)
 
     @property
     def version(self) -> int | None:
@@ -48,7 +64,7 @@ class Item:
 
 def waiting_count(actor: Actor) -> int:
     sources = (waiting_outages, waiting_changes, waiting_substitutions, waiting_prequalifications)
-    return sum(source(actor).count() for source in sources)
+    return sum(source(actor).count() for source in (*sources, waiting_corrections))
 
 
 def queue_items(actor: Actor, *, now: datetime, **filters: Any) -> list[Item]:
@@ -60,7 +76,7 @@ def queue_items(actor: Actor, *, now: datetime, **filters: Any) -> list[Item]:
     items += [
         Item(
             each,
-            each.outage.resource,
+            each.outage.resource.at(each.start_at),
             SUBSTITUTION,
             f"{each.get_market_display()} substitution",
             each.total_mw,
@@ -71,7 +87,7 @@ def queue_items(actor: Actor, *, now: datetime, **filters: Any) -> list[Item]:
     items += [
         Item(
             each,
-            each.resource,
+            each.resource.at(each.start_at),
             PREQUALIFICATION,
             f"Pre-qualification for {each.year}",
             None,
@@ -79,6 +95,7 @@ def queue_items(actor: Actor, *, now: datetime, **filters: Any) -> list[Item]:
         )
         for each in waiting_prequalifications(actor)
     ]
+    items += [_correction_item(each, now) for each in waiting_corrections(actor)]
     items.sort(key=lambda item: item.record.received_at)
     if filters.get("sort") == "deadline":
         items.sort(key=lambda item: item.decide_by_at)
@@ -90,12 +107,28 @@ def _request_item(request: Outage | Change, values: Values, now: datetime) -> It
     is_early = request.kind == Kind.WITHOUT_REPLACEMENT and values.day < from_date
     return Item(
         request,
-        request.resource,
+        request.resource.at(request.start_at),
         request.kind,
         request.get_kind_display(),
         request.curtailment_mw,
         decide_by_at(request, now=now),
         from_date if is_early else None,
+    )
+
+
+def _correction_item(correction: Correction, now: datetime) -> Item:
+    """It never lapses. It is wanted in time for its month's next statement, or else in a week."""
+    due_date = next_due(Month.of(correction.start_at), today=market_date(now))
+    soon_at = correction.received_at + 7 * DAY
+    return Item(
+        correction,
+        correction.resource.at(correction.start_at),
+        CORRECTION,
+        "Correction of elapsed time",
+        correction.curtailment_mw or None,
+        wall_clock(due_date)
+        if due_date and wall_clock(due_date) > correction.received_at
+        else soon_at,
     )
 
 

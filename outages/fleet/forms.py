@@ -2,6 +2,7 @@ from django import forms
 
 from outages.fleet.models import MAX_STARTUP_MINUTES, Ground, Technology
 from outages.platform.accounts.selectors import all_scs
+from outages.platform.fields import validate_year
 from outages.platform.web.forms import MegawattField, date_input
 
 
@@ -9,8 +10,13 @@ class EditResourceForm(forms.Form):
     name = forms.CharField()
     sc = forms.ModelChoiceField(all_scs(), label="SC")
     technology = forms.ChoiceField(choices=Technology.choices)
-    pmax_mw = MegawattField("PMax (MW)")
-    pmin_mw = MegawattField("PMin (MW)", initial=0)
+    pmax_mw = MegawattField("PMax (MW)", help_text="For an import with none, give 0.")
+    pmin_mw = MegawattField(
+        "PMin (MW)",
+        is_signed=True,
+        initial=0,
+        help_text="Below 0 for storage: the most it charges.",
+    )
     startup_minutes = forms.IntegerField(
         label="Start-up time (minutes)", min_value=0, max_value=MAX_STARTUP_MINUTES, initial=0
     )
@@ -23,7 +29,7 @@ class EditResourceForm(forms.Form):
     )
     scheduling_point = forms.CharField(required=False, help_text="Only if it is outside CAISO.")
     ramp_mw_per_minute = MegawattField("Ramp rate (MW a minute)", required=False)
-    storage_mwh = MegawattField("Storage of a hydro unit (MWh)", required=False)
+    storage_mwh = MegawattField("Storage (MWh)", required=False)
     flexible_category = forms.TypedChoiceField(
         label="Highest flexible category that it can meet",
         choices=[("", "Not known"), (1, "1"), (2, "2"), (3, "3")],
@@ -38,6 +44,36 @@ class EditResourceForm(forms.Form):
         required=False,
         help_text="Days and hours ending, as in Mon-Sat 7-22.",
     )
+
+
+class ChangeResourceForm(EditResourceForm):
+    extent = forms.ChoiceField(
+        label="From a date, or a correction?",
+        choices=[
+            ("dated", "The resource changes from a date. The time before stays as it is."),
+            ("correction", "The record was wrong. Correct it for all the time of this version."),
+        ],
+        widget=forms.RadioSelect,
+    )
+    effective_date = forms.DateField(
+        label="Changes from",
+        widget=date_input(),
+        validators=[validate_year],
+        required=False,
+        help_text="A new SC takes over on the first of a month.",
+    )
+    field_order = ["extent", "effective_date"]
+
+    def clean(self) -> None:
+        data = self.cleaned_data
+        if data.get("extent") == "dated" and not (
+            data.get("effective_date") or self.has_error("effective_date")
+        ):
+            self.add_error("effective_date", "Give the day from which the change holds.")
+        if data.get("extent") == "correction" and data.get("effective_date"):
+            self.add_error(
+                "effective_date", "A correction has no date. Clear it, or choose the other."
+            )
 
 
 class NewResourceForm(EditResourceForm):

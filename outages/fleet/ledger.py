@@ -88,6 +88,49 @@ def release(source: Source, source_ids: Collection[int]) -> None:
     Commitment.objects.filter(source=source, source_id__in=source_ids).delete()
 
 
+_MOVE = (
+    *("resource_id", "relieves_id", "product", "flexible_category"),
+    *("source", "source_id", "outage_id", "moved_at"),
+)
+
+
+def approve(moves: Sequence[Commitment], *, now: datetime) -> None:
+    """Keep moves as they are approved. All of each is in force at first."""
+    for move in moves:
+        move.moved_at = now.replace(microsecond=0)
+    ApprovedMove.objects.bulk_create(
+        ApprovedMove(**{name: getattr(move, name) for name in (*_MOVE, "mw", "start_at", "end_at")})
+        for move in moves
+    )
+    commit(moves)
+
+
+def is_approved(outage_id: int) -> bool:
+    """Whether any cover is approved for an outage, in force or not."""
+    return ApprovedMove.objects.filter(outage_id=outage_id).exists()
+
+
+def end_approval(
+    source: str, source_id: int, from_at: datetime, resource_id: int | None = None
+) -> None:
+    """Of one request, or of one resource in it. Nothing from then on is in force, or can resume."""
+    wanted = Q(source=source, source_id=source_id, end_at__gt=from_at)
+    wanted &= Q(resource=resource_id) if resource_id else Q()
+    for rows in (ApprovedMove.objects.filter(wanted), Commitment.objects.filter(wanted)):
+        rows.filter(start_at__gte=from_at).delete()
+        rows.update(end_at=from_at)
+
+
+def rows_of(approved: ApprovedMove, in_force: Steps) -> list[Commitment]:
+    """Unsaved ledger rows."""
+    same = {name: getattr(approved, name) for name in _MOVE[1:]} | {"resource": approved.resource}
+    return [
+        Commitment(start_at=first, end_at=last, mw=mw, **same)
+        for first, last, mw in in_force.spans()
+        if mw > 0
+    ]
+
+
 def moves_for(outage_id: int) -> QuerySet[Commitment]:
     """The replacement and substitution that cover an outage, in order of filing."""
     moves = Commitment.objects.filter(outage_id=outage_id).select_related("resource")

@@ -181,6 +181,11 @@ class Resource(Traits):
         found.append(self)
         return found
 
+    @property
+    def sc_ids(self) -> set[int]:
+        """Of every SC that has it, had it or will have it."""
+        return {each.sc_id for each in self.versions}
+
     def on(self, day: date) -> "Resource":
         first, *later = self.versions
         begun = (each for each in reversed(later) if cast(date, each.effective_date) <= day)

@@ -1,8 +1,10 @@
 from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
+from operator import attrgetter
+from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Case, CharField, F, QuerySet, Value, When
 
 from outages.fleet import tenures
 from outages.fleet.models import Commitment, Exemption, Resource, SupplyPlan, with_versions
@@ -12,6 +14,7 @@ from outages.platform.accounts.models import User
 from outages.platform.audit.models import Entry
 from outages.platform.audit.selectors import history_of
 from outages.platform.errors import NotFound, RuleBroken
+from outages.platform.fields import MegawattField
 
 
 def resources_for(actor: Actor) -> QuerySet[Resource]:
@@ -22,6 +25,25 @@ def resources_for(actor: Actor) -> QuerySet[Resource]:
 def shown(actor: Actor, resources: Iterable[Resource], now: datetime) -> list[Resource]:
     """Each as it is today, or as the actor last had it."""
     return [tenures.version_shown(actor, each, now) for each in with_versions(resources)]
+
+
+def as_shown(actor: Actor, rows: QuerySet[Resource], now: datetime) -> QuerySet[Resource]:
+    """Adds the same in columns that a list can sort by: `shown_sc`, `shown_pmax_mw` and so on."""
+    others = [
+        each for each in shown(actor, rows.filter(has_earlier=True), now) if not each.is_latest
+    ]
+
+    def column(path: str, field: Any) -> Case:
+        read = attrgetter(path.replace("__", "."))
+        cases = (When(pk=each.pk, then=Value(read(each), field)) for each in others)
+        return Case(*cases, default=F(path), output_field=field)
+
+    return rows.annotate(
+        shown_sc=column("sc__code", CharField()),
+        shown_technology=column("technology", CharField()),
+        shown_local_area=column("local_area", CharField()),
+        shown_pmax_mw=column("pmax_mw", MegawattField()),
+    )
 
 
 def plans_of(actor: Actor, resource: Resource) -> QuerySet[SupplyPlan]:

@@ -2,10 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date, datetime
 from decimal import Decimal
+from itertools import pairwise
+from typing import cast
 
 from outages.fleet.areas import area_key
 from outages.fleet.models import Resource
+from outages.platform.clock import date_text
 from outages.platform.units import mw_text
 
 
@@ -39,3 +43,24 @@ def share_fault(
 def in_same_area(resource: Resource, substitute: Resource) -> bool:
     area = area_key(resource.local_area)
     return bool(area) and area_key(substitute.local_area) == area
+
+
+def version_pairs(
+    resource: Resource, unit: Resource, start_at: datetime, end_at: datetime
+) -> list[tuple[Resource, Resource]]:
+    """Each version of a resource in a period, with each of `unit` that holds beside it."""
+    return [
+        (own, other)
+        for first, last, own in resource.during(start_at, end_at)
+        for _, _, other in unit.during(first, last)
+    ]
+
+
+def handover_fault(pairs: Sequence[tuple[Resource, Resource]]) -> str:
+    """One SC's consent does not bind the next, so cover stays on one side of a change of SC."""
+    for before, after in pairwise(pairs):
+        moved = [new for old, new in zip(before, after, strict=True) if old.sc_id != new.sc_id]
+        if moved and (after[0].sc_id != after[1].sc_id or before[0].sc_id != before[1].sc_id):
+            day = date_text(cast(date, moved[0].effective_date))
+            return f"{moved[0]} changes SC on {day}. Ask for the time on each side of that apart."
+    return ""

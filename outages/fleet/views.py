@@ -1,44 +1,56 @@
+from datetime import date
+from functools import partial
 from typing import Any
 
+from django import forms
 from django.contrib import messages
 from django.forms import model_to_dict
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
 from django.views.decorators.http import require_POST
 
-from outages.fleet import services
+from outages.fleet import selectors, services, tenures
 from outages.fleet.exemptions import standing_exemption
 from outages.fleet.filters import ResourceFilters
-from outages.fleet.forms import EditResourceForm, ExemptionForm, NewResourceForm
+from outages.fleet.forms import ChangeResourceForm, ExemptionForm, NewResourceForm
 from outages.fleet.models import Exemption, Resource
 from outages.fleet.selectors import resources_for
 from outages.fleet.tables import ResourceTable
 from outages.platform.accounts.models import Role
-from outages.platform.clock import market_date
+from outages.platform.clock import date_text, market_date
 from outages.platform.web.forms import form_page, posted
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import render_panels
+from outages.platform.web.tags import HISTORY_SHOWN
 from outages.tariff.parameters import values_on
 
 PLANS_SHOWN = 24
 
 
 def resource_list(request: PageRequest) -> HttpResponse:
-    rows = resources_for(request.actor)
+    rows = selectors.as_shown(request.actor, resources_for(request.actor), request.now)
     return list_page(
         request, "fleet/list.html", rows, ResourceFilters, ResourceTable, name="resources"
     )
 
 
 def resource_detail(request: PageRequest, pk: int) -> HttpResponse:
-    resource = get_object_or_404(resources_for(request.actor), pk=pk)
+    actor = request.actor
+    latest = get_object_or_404(resources_for(actor), pk=pk)
+    resource = tenures.version_shown(actor, latest, request.now)
+    entries = list(selectors.entries_of(actor, latest)[: HISTORY_SHOWN + 1])
     context = {
         "resource": resource,
+        "versions": tenures.versions_seen(actor, latest)[::-1] if latest.has_earlier else [],
+        "today": latest.at(request.now),
         "exempt_because": standing_exemption(resource, values_on(market_date(request.now))),
-        "plans": resource.supply_plans.select_related("lse").order_by("-start_date")[:PLANS_SHOWN],
+        "exemptions": selectors.exemptions_for(actor).filter(resource=resource),
+        "plans": selectors.plans_of(actor, resource).order_by("-start_date")[:PLANS_SHOWN],
         "panels": render_panels("resource", request, resource),
+        "entries": entries[:HISTORY_SHOWN],
+        "more": len(entries) > HISTORY_SHOWN,
     }
     return render(request, "fleet/detail.html", context)
 
@@ -55,19 +67,72 @@ def resource_new(request: PageRequest) -> HttpResponse:
     )
 
 
+def _version_named(request: PageRequest, resource: Resource) -> tuple[Resource, date]:
+    """By its place among the versions, from 0, with a day on which it holds. Usually today's."""
+    number, today = request.GET.get("version"), market_date(request.now)
+    if number is None:
+        return resource.on(today), today
+    for position, each in enumerate(resource.versions):
+        if number == str(position):
+            return each, each.effective_date or date.min
+    raise Http404
+
+
 def resource_edit(request: PageRequest, pk: int) -> HttpResponse:
     request.actor.require(Role.ADMIN)
     resource = get_object_or_404(Resource, pk=pk)
+    version, day = _version_named(request, resource)
+    initial = model_to_dict(version, services.EDITABLE)
+    form = ChangeResourceForm(posted(request), initial=initial)
+
+    def save(data: dict[str, Any]) -> Resource:
+        """Only what was typed anew, since another version may hold on the date."""
+        changes = {name: data[name] for name in form.changed_data if name in services.EDITABLE}
+        when = {
+            "effective_date" if data["effective_date"] else "corrects_date": data["effective_date"]
+            or day
+        }
+        return services.update_resource(
+            actor=request.actor, now=request.now, resource=resource, changes=changes, **when
+        )
+
+    since = version.effective_date and f" from {date_text(version.effective_date)}"
     return form_page(
         request,
-        EditResourceForm(posted(request), initial=model_to_dict(resource)),
-        lambda data: services.update_resource(
-            actor=request.actor, now=request.now, resource=resource, changes=data
+        form,
+        save,
+        effects=lambda data: render_panels(
+            "resource-change", request, (resource, lambda: save(data))
         ),
         title=f"Edit {resource}",
-        lead="Later runs use these values for every month. A new SC takes over its outages too.",
+        lead=f"This is its version{since or ' from the start'}. If any month's dollars would move, "
+        "you see them before it is saved.",
         back=resource.get_absolute_url(),
         done="The resource is saved.",
+    )
+
+
+def version_remove(request: PageRequest, pk: int) -> HttpResponse:
+    request.actor.require(Role.ADMIN)
+    resource = get_object_or_404(Resource, pk=pk)
+    _, day = _version_named(request, resource)
+    remove = partial(
+        services.remove_version,
+        actor=request.actor,
+        now=request.now,
+        resource=resource,
+        effective_date=day,
+    )
+    return form_page(
+        request,
+        forms.Form(posted(request)),
+        lambda data: remove(),
+        effects=lambda data: render_panels("resource-change", request, (resource, remove)),
+        title=f"Remove a version of {resource}",
+        lead=f"For one that was dated {date_text(day)} in error. The one before it then holds on.",
+        submit="Remove",
+        back=resource.get_absolute_url(),
+        done="The version is removed.",
     )
 
 
@@ -104,6 +169,7 @@ urlpatterns = [
     path("resources/new/", resource_new, name="resource-new"),
     path("resources/<int:pk>/", resource_detail, name="resource-detail"),
     path("resources/<int:pk>/edit/", resource_edit, name="resource-edit"),
+    path("resources/<int:pk>/remove-version/", version_remove, name="version-remove"),
     path("resources/<int:pk>/exempt/", exemption_new, name="exemption-new"),
     path("exemptions/<int:pk>/remove/", exemption_remove, name="exemption-remove"),
 ]

@@ -81,7 +81,9 @@ def insert_rows(model: type[models.Model], columns: list[str], rows: list[tuple[
     defaults = {
         str(field.column): field.get_db_prep_save(field.get_default(), connection)
         for field in model._meta.concrete_fields
-        if field.column not in columns and not field.primary_key
+        if field.column not in columns
+        and not field.primary_key
+        and (field.has_default() or not field.null)
     }
     constants = tuple(defaults.values())
     names = [connection.ops.quote_name(name) for name in (*columns, *defaults)]

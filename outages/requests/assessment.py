@@ -2,18 +2,21 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime
+from decimal import Decimal
 
 from outages.fleet import ledger
-from outages.fleet.models import Product, Resource
+from outages.fleet.models import Product, Resource, most_mw
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import date_text, last_date, market_date, wall_clock
 from outages.requests import rules, selectors
 from outages.requests.impact import Impact, impact_of
 from outages.requests.kinds import PROPOSAL, TERMS, outranking
 from outages.requests.models import IN_EFFECT, WAITING, Change, Kind, Link, Outage, Status
-from outages.requests.proposals import Proposal, new_proposal, proposal_of
+from outages.requests.proposals import Proposal, new_proposal, proposal_of, rests_on_ra
 from outages.requests.rules import approval, deadlines, links, reporting, windows
-from outages.requests.rules.filing import Facts, Filing, refusal, shape_checks
+from outages.requests.rules.filing import Facts, Filing, charging_checks, refusal, shape_checks
+from outages.requests.rules.replacement import check_confirmed
+from outages.requests.treatment import ra_owed
 from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import Steps
@@ -21,10 +24,26 @@ from outages.tariff.steps import Steps
 AHEAD_SHOWN = 5
 
 
+def pmax_in(resource: Resource, filing: Filing) -> Decimal:
+    """The highest of its versions in the period."""
+    return max(most_mw(each) for _, _, each in resource.during(filing.start_at, filing.end_at))
+
+
 def facts_of(resource: Resource, filing: Filing) -> Facts:
     commitments = ledger.commitments_during(filing.start_at, filing.end_at)
     has_ra = commitments.filter(resource=resource).exclude(product=Product.RMR).exists()
-    return Facts(pmax_mw=resource.pmax_mw, has_ra=has_ra)
+    return Facts(pmax_mw=pmax_in(resource, filing), has_ra=has_ra)
+
+
+def check_shape(resource: Resource, filing: Filing, *, now: datetime) -> list[Check]:
+    values = values_on(market_date(now))
+    checks = shape_checks(filing, pmax_mw=pmax_in(resource, filing), values=values)
+    return checks + _charging_checks(resource, filing)
+
+
+def _charging_checks(resource: Resource, filing: Filing) -> list[Check]:
+    versions = resource.during(filing.start_at, filing.end_at)
+    return charging_checks(filing, pmin_mw=min(each.pmin_mw for _, _, each in versions))
 
 
 def is_sound(resource: Resource, filing: Filing, *, now: datetime) -> bool:
@@ -33,21 +52,20 @@ def is_sound(resource: Resource, filing: Filing, *, now: datetime) -> bool:
 
 
 def check_draft(resource: Resource, filing: Filing, *, now: datetime) -> list[Check]:
-    checks = shape_checks(filing, pmax_mw=resource.pmax_mw, values=values_on(market_date(now)))
-    return checks + links.pairing_checks(filing, resource)
+    return check_shape(resource, filing, now=now) + links.pairing_checks(filing, resource)
 
 
 def check_filing(resource: Resource, filing: Filing, *, now: datetime) -> list[Check]:
     values = values_on(market_date(now))
     checks = rules.filing_checks(
         filing,
-        pmax_mw=resource.pmax_mw,
+        pmax_mw=pmax_in(resource, filing),
         received_at=now,
         values=values,
         has_ra=facts_of(resource, filing).has_ra,
     )
     if not is_sound(resource, filing, now=now):
-        return checks + links.pairing_checks(filing, resource)
+        return checks + _charging_checks(resource, filing) + links.pairing_checks(filing, resource)
     checks += links.link_checks(filing, now=now, values=values)
     earlier = filing.follows
     if earlier and filing.link == Link.OVERRUN and (other := selectors.successor_of(earlier)):
@@ -71,10 +89,27 @@ def replacement_checks(proposal: Proposal, *, now: datetime) -> list[Check]:
     ]
 
 
+def confirmation_checks(request: Outage | Change) -> list[Check]:
+    named = request.replacements.select_related("resource")
+    return [check_confirmed(each) for each in named if each.is_of_another_sc]
+
+
+def ra_when_approved(proposal: Proposal) -> dict[str, Steps | None]:
+    """The fields that keep the RA on which an approval rests, if it does."""
+    rests = rests_on_ra(proposal.timed, received_at=proposal.received_at)
+    period = proposal.filing.start_at, proposal.filing.end_at
+    return {
+        f"{name}_when_approved": ra_owed(proposal.resource, *period, flexible=each)
+        if rests
+        else None
+        for name, each in (("generic", False), ("flexible", True))
+    }
+
+
 def past_checks(outage: Outage, schedule: Steps, *, now: datetime) -> list[Check]:
     """Once an approved outage is out, what has happened is told by its actual times alone."""
     since = reporting.first_difference(outage.scheduled, schedule)
-    if outage.status == Status.OUT and since and since < now:
+    if outage.status == Status.OUT and since and since < now.replace(microsecond=0):
         message = "It is out, so only what is still to come can change. If it is back, report that."
         return [refusal("under_way", message)]
     return []
@@ -112,7 +147,7 @@ def assess_approval(request: Outage | Change, *, now: datetime, reason: str = ""
         kind=filing.kind,
         days=impact.headroom(*proposal.added.period) if needs_headroom else None,
     )
-    checks += impact.checks
+    checks += [*impact.checks, *confirmation_checks(request)]
     if proposal.excused_by_notice:
         checks.append(approval.check_immediate_repair(filing, values))
     if filing.kind == Kind.PLANNED_MAINTENANCE:  # The unit may have taken on RA since it filed.

@@ -2,75 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from copy import copy
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
-from typing import Any, Protocol
+from typing import Any
 
 from outages.fleet import ledger
-from outages.fleet.models import GENERIC, Commitment, Product, Resource
+from outages.fleet.models import GENERIC, Commitment, Product, Resource, with_versions
+from outages.platform.clock import market_date, whole_days
 from outages.platform.units import MAX_MW
 from outages.ratings.selectors import qualified
 from outages.requests.comparable import ucap_limits
+from outages.requests.courses import Course
 from outages.requests.models import Outage
+from outages.requests.scenarios import Loss as Loss
+from outages.requests.scenarios import Scenario as Scenario
+from outages.requests.scenarios import Stated as Stated
 from outages.requests.selectors import segments_in_effect
+from outages.tariff.parameters import values_on
 from outages.tariff.steps import ZERO, Span, Steps
 
-
-@dataclass(frozen=True)
-class Loss:
-    """MW lost, with what decides whether RAAIM excuses them."""
-
-    resource_id: int
-    span: Span
-    kind: str
-    nature_of_work: str
-    by_notice: bool
-    link: str
-
-
-class Stated(Protocol):
-    """An outage, or a filing."""
-
-    @property
-    def kind(self) -> str: ...
-    @property
-    def nature_of_work(self) -> str: ...
-    @property
-    def link(self) -> str: ...
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """Outages and moves to suppose on top of those stored. Negative MW undo stored ones."""
-
-    lost: tuple[Loss, ...] = ()
-    moves: tuple[Commitment, ...] = ()
-
-    @classmethod
-    def of(
-        cls,
-        resource: Resource,
-        lost: Steps | None,
-        moves: Iterable[Commitment] = (),
-        *,
-        like: Stated,
-        by_notice: bool = False,
-    ) -> "Scenario":
-        terms = like.kind, like.nature_of_work, by_notice, like.link
-        spans = lost.spans() if lost else ()
-        return cls(tuple(Loss(resource.pk, span, *terms) for span in spans), tuple(moves))
-
-    def __add__(self, other: "Scenario") -> "Scenario":
-        return Scenario(self.lost + other.lost, self.moves + other.moves)
-
-    def reversed(self) -> "Scenario":
-        moves = tuple(map(copy, self.moves))
-        for move in moves:
-            move.mw = -move.mw
-        lost = (replace(each, span=(*each.span[:2], -each.span[2])) for each in self.lost)
-        return Scenario(tuple(lost), moves)
+_FIRST_VALUES = date(2010, 1, 1)
+"""Those of an earlier day are taken to be these."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +35,7 @@ class Position:
     """The part of `committed` that is local RA."""
     moved_out: Steps
     capability: Steps
-    """PMax less its outages."""
+    """PMax less its outages. For flexible capacity, the range from its lowest output up to that."""
     moves: tuple[Commitment, ...] = ()
     """The ledger rows behind `moved_out`."""
     qualified: Steps | Decimal = MAX_MW
@@ -93,6 +46,10 @@ class Position:
     """The highest among its flexible commitments in the period that was read."""
     ucap_limit: Steps | None = None
     """Under the 2020 edition, what its free UCAP can relieve of the resource to be covered."""
+    pmin: Steps | None = None
+    lowest: Steps | None = None
+    """These two are set for flexible capacity."""
+    pmax: Steps | None = None
 
     def during(self, start_at: datetime, end_at: datetime) -> "Position":
         curves = {name: each for name, each in vars(self).items() if isinstance(each, Steps)}
@@ -108,7 +65,22 @@ class Position:
 
     @property
     def most(self) -> Steps:
-        return self.capability.at_most(self.qualified)
+        """An EFC already leaves PMin out, so that does not come off twice."""
+        able = self.capability
+        if self.lowest:
+            able = able.mapped(lambda mw, low: mw and mw + max(low, ZERO), self.lowest)
+        return able.at_most(self.qualified)
+
+    def width_of(self, course: Course) -> Steps:
+        """The most that one outage can take of it: for flexible storage, charging MW too."""
+        course = course.over(*self.capability.period)
+        if not (self.pmin and self.pmax):
+            return course.lost
+
+        def width(lost: Decimal, charging: Decimal, pmin: Decimal, pmax: Decimal) -> Decimal:
+            return lost + (_charging_floor(pmin, pmax, charging) - pmin if pmin < 0 else ZERO)
+
+        return course.lost.mapped(width, course.charging_lost, self.pmin, self.pmax)
 
     @property
     def free(self) -> Steps:
@@ -126,6 +98,40 @@ class Position:
         return (self.ra_lost - self.moved_out).at_least(ZERO)
 
 
+def _charging_floor(pmin: Decimal, pmax: Decimal, charging_lost: Decimal) -> Decimal:
+    return ZERO if charging_lost >= pmax else min(pmin + charging_lost, ZERO)
+
+
+def pmax_curve(resource: Resource, start_at: datetime, end_at: datetime) -> Steps:
+    """By its versions. An import with none has, on each day, the MW that it is committed for."""
+    pmax = resource.curve(lambda each: each.pmax_mw, start_at, end_at)
+    follows = resource.curve(lambda each: Decimal(each.follows_commitments), start_at, end_at)
+    if not follows.highest_mw:
+        return pmax
+    days = whole_days(start_at, end_at)
+    rows = list(ledger.commitments_during(*days).filter(resource=resource))
+    generic, flexible = (
+        Steps.total((row.span for row in rows if (row.product == Product.FLEXIBLE) == each), *days)
+        for each in (False, True)
+    )
+    return pmax + generic.at_least(flexible).daily_peaks().over(start_at, end_at).where(follows)
+
+
+def _as_flexible(held: Position, charging_lost: Steps, fast_minutes: int) -> Position:
+    resource, period = held.resource, held.capability.period
+    pmin = resource.curve(lambda each: each.pmin_mw, *period)
+    is_slow = resource.curve(lambda each: Decimal(each.startup_minutes > fast_minutes), *period)
+
+    def bottom(pmin: Decimal, pmax: Decimal, charging: Decimal, is_slow: Decimal) -> Decimal:
+        return _charging_floor(pmin, pmax, charging) if pmin < 0 else pmin * is_slow
+
+    assert held.pmax
+    lowest = pmin.mapped(bottom, held.pmax, charging_lost, is_slow)
+    return replace(
+        held, capability=(held.capability - lowest).at_least(ZERO), pmin=pmin, lowest=lowest
+    )
+
+
 def positions(
     resources: Iterable[Resource],
     start_at: datetime,
@@ -135,12 +141,15 @@ def positions(
     flexible: bool = False,
     covering: Resource | None = None,
 ) -> dict[int, Position]:
-    """Of generic or of flexible capacity. The queries are as many for a fleet as for one."""
-    by_id = {resource.pk: resource for resource in resources}
+    """Of generic or of flexible capacity. The queries are as many for a fleet as for one.
+
+    Each position's `resource` is the version at the start of the period.
+    """
+    by_id = {resource.pk: resource.at(start_at) for resource in with_versions(resources)}
     spans: dict[tuple[int | None, str], list[Span]] = defaultdict(list)
     moves: dict[int | None, list[Commitment]] = defaultdict(list)
     categories: dict[int, list[int]] = defaultdict(list)
-    products = (Product.FLEXIBLE,) if flexible else (*GENERIC, Product.RMR)
+    products = (*((Product.FLEXIBLE,) if flexible else GENERIC), Product.RMR)
     stored = ledger.commitments_in(products, by_id.keys(), start_at, end_at)
     rows = [*stored, *(move for move in scenario.moves if move.product in products)]
     for row in rows:
@@ -156,12 +165,14 @@ def positions(
         if row.product == Product.LOCAL:
             spans[row.resource_id, "local"].append(span)
     segments = segments_in_effect(start_at, end_at).filter(outage__resource__in=by_id.keys())
-    lost = segments.values_list("outage__resource", "start_at", "end_at", "curtailment_mw")
-    for pk, first, last, mw in lost:
+    columns = ("outage__resource", "start_at", "end_at", "curtailment_mw", "charging_mw")
+    supposed = ((each.resource_id, *each.span, each.charging_mw) for each in scenario.lost)
+    for pk, first, last, mw, charging_mw in (*segments.values_list(*columns), *supposed):
         spans[pk, "lost"].append((first, last, mw))
-    for loss in scenario.lost:
-        spans[loss.resource_id, "lost"].append(loss.span)
-    ratings = qualified(by_id, start_at, end_at, flexible=flexible)
+        spans[pk, "charging"].append((first, last, mw if charging_mw is None else charging_mw))
+    values = values_on(max(market_date(start_at), _FIRST_VALUES))
+    unrated = values.codes("unrated_technologies")
+    ratings = qualified(by_id, start_at, end_at, flexible=flexible, unrated=unrated)
 
     def total(pk: int, name: str) -> Steps:
         return Steps.total(spans[pk, name], start_at, end_at)
@@ -172,9 +183,8 @@ def positions(
             committed=total(pk, "committed"),
             local=total(pk, "local"),
             moved_out=total(pk, "moved_out"),
-            capability=(
-                Steps.constant(resource.pmax_mw, start_at, end_at) - total(pk, "lost")
-            ).at_least(ZERO),
+            pmax=(pmax := pmax_curve(resource, start_at, end_at)),
+            capability=(pmax - total(pk, "lost")).at_least(ZERO),
             moves=tuple(moves[pk]),
             qualified=ratings[pk],
             reserved=total(pk, "reserved") if spans[pk, "reserved"] else ZERO,
@@ -182,7 +192,10 @@ def positions(
         )
         for pk, resource in by_id.items()
     }
-    if covering and not flexible:
+    if flexible:
+        minutes = values.whole("fast_start_minutes")
+        return {pk: _as_flexible(each, total(pk, "charging"), minutes) for pk, each in held.items()}
+    if covering:
         limits = ucap_limits(held, rows, covering, (start_at, end_at))
         held |= {pk: replace(held[pk], ucap_limit=limit) for pk, limit in limits.items()}
     return held

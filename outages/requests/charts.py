@@ -2,17 +2,20 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from itertools import pairwise
 
 from django.urls import reverse
 from django.utils.safestring import SafeString
 
 from outages.fleet.exemptions import standing_exemption
+from outages.fleet.models import Resource
+from outages.platform.accounts.actors import Actor
 from outages.platform.clock import DAY, HOUR, OPEN_END, market_date
 from outages.platform.units import mw_text
 from outages.platform.web.charts import Axis, Bar, Series, step_chart, timeline
 from outages.requests import treatment
 from outages.requests.announcements import summary
-from outages.requests.capacity import Position
+from outages.requests.capacity import Position, position
 from outages.requests.kinds import TERMS
 from outages.requests.models import WAITING, Change, Outage
 from outages.tariff.parameters import Values, values_on
@@ -32,6 +35,28 @@ def axis_around(start_at: datetime, end_at: datetime, *, now: datetime) -> Axis:
         end_at = max(start_at, now.replace(microsecond=0)) + OPEN_END_SHOWN
     margin = max((end_at - start_at) / 6 // HOUR, 1) * HOUR
     return Axis(start_at - margin, end_at + margin, now)
+
+
+def own_axis(actor: Actor, resource: Resource, axis: Axis) -> Axis | None:
+    """As much of it as the actor may see of the resource, if any."""
+    parts = resource.during(axis.start_at, axis.end_at)
+    own = [(first, last) for first, last, each in parts if actor.sc_id in (None, each.sc_id)]
+    is_unbroken = all(earlier[1] == later[0] for earlier, later in pairwise(own))
+    return Axis(own[0][0], own[-1 if is_unbroken else 0][1], axis.now) if own else None
+
+
+def own_capacity_chart(
+    actor: Actor,
+    resource: Resource,
+    axis: Axis,
+    asked: Steps | None = None,
+    *,
+    flexible: bool = False,
+) -> SafeString | str:
+    if not (own := own_axis(actor, resource, axis)):
+        return ""
+    held = position(resource, own.start_at, own.end_at, flexible=flexible)
+    return capacity_chart(held, own, asked and asked.over(own.start_at, own.end_at))
 
 
 def capacity_chart(held: Position, axis: Axis, asked: Steps | None = None) -> SafeString:
@@ -54,7 +79,7 @@ def capacity_chart(held: Position, axis: Axis, asked: Steps | None = None) -> Sa
         f"{resource} has {mw_text(available.lowest_mw)} to {mw_text(available.highest_mw)} "
         f"available, against up to {mw_text(held.committed.highest_mw)} of RA."
     )
-    top_mw = max(resource.pmax_mw, held.committed.highest_mw)
+    top_mw = max(each.highest_mw for each in (held.pmax, held.capability, held.committed) if each)
     return step_chart(axis, series, top_mw=top_mw, title=title)
 
 
@@ -95,7 +120,7 @@ def outage_rows(
 def _style(outage: Outage, values: Values) -> str:
     if outage.status in WAITING:
         return "waiting"
-    is_exempt = "exempt_grounds" in values.in_force and standing_exemption(outage.resource, values)
+    is_exempt = "exempt_grounds" in values.in_force and standing_exemption(outage.unit, values)
     if is_exempt or treatment.excuses(outage, values):
         return "excused"
     return "covered" if TERMS[outage.kind].takes_replacement else "counts"

@@ -6,6 +6,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from outages.requests.models import Change
+from outages.tariff.steps import Steps
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,16 @@ class Stretch:
 
 
 def difference(change: Change) -> list[Stretch]:
-    times = sorted({*change.previous_schedule.times, *change.schedule.times})
-    approved, asked = (
-        curve.over(times[0], times[-1]) for curve in (change.previous_schedule, change.schedule)
-    )
+    return _side_by_side(change.previous_schedule, change.schedule)
+
+
+def between(before: Steps, after: Steps) -> list[Stretch]:
+    """Only where they differ."""
+    return [each for each in _side_by_side(before, after) if each.added_mw]
+
+
+def _side_by_side(before: Steps, after: Steps) -> list[Stretch]:
+    times = sorted({*before.times, *after.times})
+    approved, asked = (curve.over(times[0], times[-1]) for curve in (before, after))
     stretches = (Stretch(a, b, approved.at(a), asked.at(a)) for a, b in pairwise(times))
     return [each for each in stretches if each.approved_mw or each.asked_mw]

@@ -2,21 +2,35 @@ from typing import Any
 
 import django_filters as filters
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from outages.fleet.areas import area_key
-from outages.fleet.models import Resource
+from outages.fleet.filters import holder_filter
+from outages.fleet.models import Resource, with_versions
 from outages.fleet.selectors import resources_for
+from outages.fleet.tenures import ALL_TIME, by_instants
 from outages.platform.accounts.actors import Actor
-from outages.platform.web.filters import DayFilter, Filters, choice_filter, sc_filter, search_filter
-from outages.requests.models import Kind, Status
+from outages.platform.web.filters import DayFilter, Filters, choice_filter, search_filter
+from outages.requests.models import Kind, MatchStatus, Status
 
 
 def area_filter(resource_path: str, **options: object) -> filters.CharFilter:
+    """For rows with a period, by the area of their own time."""
+
     def in_area(rows: QuerySet[Any], name: str, area: str) -> QuerySet[Any]:
         stored = Resource.objects.order_by().values_list("local_area", flat=True).distinct()
         spellings = [each for each in stored if area_key(each) == area_key(area)]
-        return rows.filter(**{f"{resource_path}__local_area__in": spellings})
+        found = Q(
+            **{
+                f"{resource_path}__local_area__in": spellings,
+                f"{resource_path}__has_earlier": False,
+            }
+        )
+        for each in with_versions(Resource.objects.filter(has_earlier=True)):
+            for first, last, version in each.during(*ALL_TIME):
+                if area_key(version.local_area) == area_key(area):
+                    found |= Q(**{resource_path: each.pk}, start_at__lt=last, end_at__gt=first)
+        return rows.filter(found)
 
     return filters.CharFilter(method=in_area, label="Local area", **options)
 
@@ -32,14 +46,30 @@ class ChangeFilters(Filters):
     status = choice_filter("Status", Status.choices)
 
 
+class CorrectionFilters(ChangeFilters):
+    q = search_filter("Resource")
+    outage = filters.NumberFilter("outage", min_value=0, max_value=10**18, widget=forms.HiddenInput)
+    sc = holder_filter("outage__resource", by_instants())
+
+    search_fields = ("outage__resource__code", "outage__resource__name")
+
+
+class MatchFilters(Filters):
+    q = search_filter("Resource or MRID")
+    status = choice_filter("Status", MatchStatus.choices)
+    sc = holder_filter("filed__resource", by_instants("filed__start_at", "filed__end_at"))
+
+    search_fields = ("filed__resource__code", "filed__resource__name", "loaded__mrid")
+
+
 class OutageFilters(Filters):
     q = search_filter("Resource, MRID or description")
     status = choice_filter("Status", Status.choices)
     kind = choice_filter("Kind", Kind.choices)
-    sc = sc_filter("resource__sc")
+    sc = holder_filter(overlap=by_instants())
     resource = filters.CharFilter("resource__code", widget=forms.HiddenInput)
     area = area_filter("resource", widget=forms.HiddenInput)
     first_day = DayFilter("end_at", lookup_expr="gt", label="From")
     last_day = DayFilter("start_at", lookup_expr="lt", ends=True, label="To")
 
-    search_fields = ("resource__code", "resource__name", "mrid", "description")
+    search_fields = ("resource__code", "resource__name", "mrid", "stated_mrid", "description")

@@ -3,6 +3,7 @@ from typing import Any
 
 from django import forms
 
+from outages.platform.accounts.models import validate_code
 from outages.platform.clock import OPEN_END
 from outages.platform.web.forms import FilingForm, InstantField, MegawattField, text_field
 from outages.platform.web.rows import RowsField
@@ -29,6 +30,18 @@ class OutageForm(FilingForm):
         label="Later steps of the MW curve",
         add_label="Add another step",
     )
+    charging_mw = MegawattField(
+        "Charging MW lost",
+        required=False,
+        help_text="For storage. If blank, the same as the MW lost.",
+    )
+    mrid = forms.CharField(
+        label="MRID at CAISO",
+        max_length=64,
+        required=False,
+        validators=[validate_code],
+        help_text="Its report is then matched to this outage, whatever its start.",
+    )
     nature_of_work = forms.ChoiceField(label="Nature of work")
     description = text_field("What happened, or what is the work?")
     discovered_at = InstantField(
@@ -50,6 +63,8 @@ class OutageForm(FilingForm):
         label="Replacement capacity",
         add_label="Add another unit",
     )
+    replaces = False
+    """Whether it takes replacement whatever its kind, for RA that was sold after approval."""
 
     def __init__(
         self, *args: Any, values: Values, kinds: list[str] | None = None, **kwargs: Any
@@ -58,7 +73,12 @@ class OutageForm(FilingForm):
         kinds = kinds or kinds_in_force(values)
         self.fields["kind"].choices = [(kind, Kind(kind).label) for kind in kinds]  # type: ignore[attr-defined]
         natures, exempt = values.codes("natures_of_work"), values.codes("exempt_natures")
-        groups = {"Counts when forced": natures - exempt, "Exempt": natures & exempt}
+        for_a_month = values.codes("first_month_natures") - exempt
+        groups = {
+            "Counts when forced": natures - exempt - for_a_month,
+            "Exempt": natures & exempt,
+            "Exempt in its first month": natures & for_a_month,
+        }
         self.fields["nature_of_work"].choices = [  # type: ignore[attr-defined]
             ("", "Choose one"),
             *(
@@ -103,19 +123,28 @@ class OutageForm(FilingForm):
             description=data.get("description", ""),
             discovered_at=data.get("discovered_at") if kind == Kind.FORCED else None,
             immediate_repair=data.get("immediate_repair", False),
+            charging_mw=data.get("charging_mw") if takes_mw else None,
+            mrid=data.get("mrid") or None,
             emergency_return_minutes=None if hours is None else round(hours * 60),
         )
 
     def named_replacements(self) -> list[tuple[str, Decimal]]:
         """Rows typed under one kind stay in the page, hidden, when another is chosen."""
         takes_any = TERMS[self.cleaned_data.get("kind", Kind.FORCED)].takes_replacement
-        return self.cleaned_data.get("replacements", []) if takes_any else []
+        return self.cleaned_data.get("replacements", []) if takes_any or self.replaces else []
 
 
 class EditForm(OutageForm):
     resource = None  # type: ignore[assignment]
     version = forms.IntegerField(widget=forms.HiddenInput)
     reason = text_field("Why is it changing?", required=False)
+    from_now = forms.BooleanField(widget=forms.HiddenInput, required=False)
+
+    def start_now(self) -> None:
+        """For a running outage: the form then states only what is still to come."""
+        self.initial["from_now"] = True
+        self.fields["curtailment_mw"].label = "MW lost from now"
+        del self.fields["start"]
 
 
 class ActionForm(forms.Form):

@@ -5,14 +5,15 @@ from datetime import date, datetime
 from itertools import chain
 
 import numpy as np
+from django.db.models import Q
 from numpy.typing import NDArray
 
 from outages.fleet import ledger
-from outages.fleet.models import GENERIC, Resource
+from outages.fleet.models import GENERIC, Resource, with_versions
 from outages.platform.clock import dates_of, wall_clock, whole_days
 from outages.platform.database import raw_rows
 from outages.platform.units import from_watts, to_watts
-from outages.requests.capacity import Scenario
+from outages.requests.capacity import Scenario, pmax_curve
 from outages.requests.losses import lost_rows
 from outages.requests.rules.approval import HeadroomDay
 from outages.requirements.selectors import required_by_month
@@ -38,8 +39,8 @@ def daily_headroom(
     moves = raw_rows(commitments.exclude(relieves=None).values_list("relieves", *times, "mw"))
     owed = raw_rows(commitments.values_list("resource", *times, "mw"))
     owed += [(*row[:3], -row[3]) for row in moves]
-    lost = lost_rows(*period)
-    pmax = _array(raw_rows(Resource.objects.order_by("pk").values_list("pk", "pmax_mw")), 2)
+    pmax, below = _pmax_rows(*period)
+    lost = np.concatenate([lost_rows(*period), below])
 
     before = after = _lowest_by_day(_array(owed), lost, pmax, edges)
     if scenario.lost or scenario.moves:
@@ -58,6 +59,17 @@ def daily_headroom(
         )
         for day, now, then in zip(dates, before, after, strict=True)
     ]
+
+
+def _pmax_rows(start_at: datetime, end_at: datetime) -> tuple[Integers, Integers]:
+    """Each resource's highest PMax in the period, and the times below that as if they were lost."""
+    highest = dict(raw_rows(Resource.objects.order_by("pk").values_list("pk", "pmax_mw")))
+    below: list[Row] = []
+    for each in with_versions(Resource.objects.filter(Q(has_earlier=True) | Q(pmax_mw=0))):
+        curve = pmax_curve(each, start_at, end_at)
+        highest[each.pk] = to_watts(top := curve.highest_mw)
+        below += (stored_row(each.pk, (a, b, top - mw)) for a, b, mw in curve.spans() if mw < top)
+    return _array(list(highest.items()), 2), _array(below)
 
 
 def stored_row(resource_id: int | None, span: Span) -> Row:

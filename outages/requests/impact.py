@@ -1,10 +1,10 @@
 """What a proposal would take from its resource, its replacements and the system."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 
 from outages.fleet.models import Commitment, Product, Source
-from outages.platform.checks import Check
+from outages.platform.checks import Check, Severity
 from outages.platform.clock import dates_of, market_date, whole_days
 from outages.requests import capacity
 from outages.requests.capacity import Position, Scenario
@@ -73,26 +73,41 @@ def impact_of(proposal: Proposal, *, now: datetime) -> Impact:
     own = held[resource.pk]
     taken = capacity.ra_taken(own, filing.curve.over(first, last), in_effect=False)
     since = max(first, now.replace(microsecond=0))  # Cover is never backdated.
-    if not terms.takes_replacement or since >= last:
+    if not filing.takes_replacement or since >= last:
         return Impact(proposal, taken)
 
-    need = replacement_need(own, taken).during(since, last)
+    unexcused = taken
+    if then := filing.ra_when_approved:
+        if not shares:
+            return Impact(proposal, taken)
+        unexcused = taken.at_most((own.committed - then.over(first, last)).at_least(ZERO))
+    need = replacement_need(own, unexcused).during(since, last)
     is_local = own.local.highest_mw > 0
-    if faults := replacement.naming_checks(shares, resource, is_local=is_local):
+    if faults := replacement.naming_checks(
+        shares, resource, is_local=is_local, period=(since, last)
+    ):
         return Impact(proposal, taken, need, checks=tuple(faults), is_local=is_local)
     given, missing = replacement.allot(need, shares)
-    checks = [
-        replacement.check_free(share, each, held[share.resource.pk].free.during(since, last))
-        for share, each in zip(shares, given, strict=True)
+    of_units = [
+        (s.resource, replacement.check_free(s, each, held[s.resource.pk].free.during(since, last)))
+        for s, each in zip(shares, given, strict=True)
     ]
     units = zip(involved[1:], given, strict=True)
-    allocations = import_checks(units, field=replacement.FIELD, scenario=proposal.clearing)
-    checks += [check for _, check in allocations]
+    of_units += import_checks(units, field=replacement.FIELD, scenario=proposal.clearing)
+    checks = [
+        check
+        if unit.at(since).sc_id == resource.at(since).sc_id
+        else replacement.veiled(unit, check)
+        for unit, check in of_units
+    ]
     due_until, section = last, f"{terms.section}(b)"
     if filing.kind == Kind.PLANNED:
         unshown = deadlines.first_unshown_month(now, values_on(market_date(now)))
         due_until, section = unshown.start_at, terms.section
-    checks.append(replacement.check_replaced(need, missing, due_until=due_until, section=section))
+    replaced = replacement.check_replaced(need, missing, due_until=due_until, section=section)
+    checks.append(
+        replaced if terms.takes_replacement else replace(replaced, severity=Severity.NOTE)
+    )
     moves = tuple(
         Commitment(
             resource=share.resource,

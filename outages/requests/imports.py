@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from decimal import Decimal
 
 from outages.fleet.models import Resource
+from outages.fleet.tenures import fleet_of
 from outages.platform.checks import Check
 from outages.platform.clock import time_text
 from outages.platform.units import mw_text
@@ -22,10 +24,17 @@ def free_allocation(
     resource: Resource, start_at: datetime, end_at: datetime, scenario: Scenario = Scenario()
 ) -> Steps:
     free = import_allocation(resource, start_at, end_at)
-    if resource.scheduling_point:
-        mates = resource.sc.resources.filter(scheduling_point__iexact=resource.scheduling_point)
-        for held in capacity.positions(mates, start_at, end_at, scenario).values():
-            free -= held.committed
+    for first, last, version in resource.during(start_at, end_at):
+        point = point_of(version)
+
+        def draws(each: Resource, point: tuple[int, str] = point) -> Decimal:
+            return Decimal(point_of(each) == point)
+
+        fleet = fleet_of(version.sc_id, first, last) if version.scheduling_point else []
+        mates = [each for each in fleet if each.curve(draws, first, last).highest_mw]
+        for held in capacity.positions(mates, first, last, scenario).values() if mates else ():
+            drawn = held.committed.where(held.resource.curve(draws, first, last))
+            free -= drawn.over(start_at, end_at)
     return free.at_least(ZERO)
 
 
@@ -35,7 +44,8 @@ def import_checks(
     """One for each scheduling point, with the first of the resources that use it."""
     asked: dict[tuple[int, str], tuple[Resource, Steps]] = {}
     for resource, steps in given:
-        if resource.is_external:
+        versions = (each for _, _, each in resource.during(*steps.period) if each.is_external)
+        if (resource := next(versions, resource.at(steps.times[0]))).is_external:
             first, total = asked.get(point_of(resource), (resource, steps.at_most(ZERO)))
             asked[point_of(resource)] = first, total + steps
     return [

@@ -54,7 +54,7 @@ TERMS: dict[str, Terms] = {
         needs_headroom=True,
     ),
     Kind.WITH_REPLACEMENT: Terms(
-        summary="Your other units take on its RA for those days.",
+        summary="Other units, yours or another SC's, take on its RA for those days.",
         section="9.3.1.3.3.1",
         takes_replacement=True,
     ),

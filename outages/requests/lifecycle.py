@@ -28,6 +28,12 @@ outage_changed = Signal()
 It carries outage, actor, now and `given_up`: the MW that the outage no longer takes away, or None.
 """
 
+outage_merged = Signal()
+"""Sent with outage, `into`, actor and now, before a duplicate is withdrawn, so its cover moves."""
+
+cover_changed = Signal()
+"""Sent with `fit`, actor and now, once the ledger holds other MW in force of approved cover."""
+
 need_fell = Signal()
 """Sent with resource, actor, now and `changed`: where the resource may need less cover now."""
 
@@ -198,6 +204,11 @@ TABLE = {
 
 WITHDRAW = Transition(WAITING, Status.CANCELLED, SC, action="withdrawn", verb="withdrawn")
 """A change request waits and is decided as an outage is, but only its SC takes it back."""
+
+
+MATCH = Transition(IN_EFFECT, Status.MATCHED)
+UNMATCH = Transition((Status.MATCHED,), Status.APPROVED, also=BY_CLOCK, action="unmatched")
+"""A loaded outage leaves the count while a filed one stands for it, and comes back."""
 
 
 def forced_status(start_at: datetime, end_at: datetime, now: datetime) -> Status:

@@ -1,7 +1,7 @@
 """The whole fleet's lost MW in a period, as an array.
 
-Nearly all the rows are loaded history, which only another load can change. So each process keeps
-those by month, for as long as the latest load is the same.
+Nearly all the rows are loaded history, which only another load or a match can change. So each
+process keeps those by month, for as long as the latest load and the matched outages are the same.
 """
 
 from datetime import datetime
@@ -15,7 +15,7 @@ from outages.platform.audit.selectors import history_of
 from outages.platform.clock import last_date, market_date
 from outages.platform.database import integer_columns
 from outages.platform.files.models import Load
-from outages.requests.models import Segment
+from outages.requests.models import Outage, Segment, Status
 from outages.requests.selectors import segments_in_effect
 from outages.tariff.months import Month
 
@@ -36,7 +36,7 @@ def _cut(rows: Integers, start_at: datetime, end_at: datetime) -> Integers:
 
 
 @lru_cache(maxsize=MONTHS_KEPT)
-def _loaded(month: Month, load_digest: str) -> Integers:
+def _loaded(month: Month, load_digest: str, matched: tuple[int, ...]) -> Integers:
     """The digest of the load's audit entry stands for it and for all that came before it."""
     period = month.start_at, month.end_at
     return _cut(_array(segments_in_effect(*period).exclude(outage__load=None)), *period)
@@ -50,5 +50,7 @@ def lost_rows(start_at: datetime, end_at: datetime) -> Integers:
     digest = load and history_of(load).values_list("digest", flat=True).first()
     if not digest or len(months) > MONTHS_KEPT:  # A load that is under way has no entry yet.
         return _array(segments)
-    kept = (_cut(_loaded(month, digest), start_at, end_at) for month in months)
+    aside = Outage.objects.filter(status=Status.MATCHED).order_by("pk")
+    matched = tuple(aside.values_list("pk", flat=True))
+    kept = (_cut(_loaded(month, digest, matched), start_at, end_at) for month in months)
     return np.concatenate([_array(segments.filter(outage__load=None)), *kept])

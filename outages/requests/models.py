@@ -1,15 +1,23 @@
-from typing import cast
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import replace
+from datetime import datetime
+from decimal import Decimal
+from typing import Any, NamedTuple, cast
 
 from django.core.validators import MaxValueValidator
 from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
 
-from outages.fleet.models import Resource
-from outages.fleet.tenures import sc_ids_during
+from outages.fleet.models import Commitment, Resource, Source
+from outages.fleet.tenures import sc_ids_during, transferred
 from outages.platform.accounts.models import Organisation, User
-from outages.platform.fields import InstantField, MegawattField
+from outages.platform.clock import from_epoch, period_text, whole_days
+from outages.platform.fields import DollarField, InstantField, MegawattField
 from outages.platform.files.models import Load
+from outages.platform.units import mw_text
+from outages.requests.courses import Course, mask
 from outages.tariff.fields import CurveField
 from outages.tariff.steps import Steps, span_text
 
@@ -39,6 +47,7 @@ class Status(models.TextChoices):
     REPORTED = "reported"  # A report that has not begun: it needs no approval.
     OUT = "out"
     RETURNED = "returned"
+    MATCHED = "matched"  # A loaded outage for which a filed one stands.
 
 
 class Link(models.TextChoices):
@@ -120,6 +129,23 @@ class Outage(Request):
         "self", models.PROTECT, null=True, blank=True, related_name="followers"
     )
     link = models.CharField(max_length=16, choices=Link, blank=True)
+    charging = CurveField(null=True, blank=True, help_text="The charging MW lost, if it says.")
+    earlier_natures = models.JSONField(
+        null=True, blank=True, help_text="Each [until, nature] that held before a recoding."
+    )
+    revised_at = models.DateTimeField(
+        null=True, blank=True, help_text="When its present MW were received, if they have changed."
+    )
+    generic_when_approved = CurveField(null=True, blank=True)
+    flexible_when_approved = CurveField(
+        null=True, blank=True, help_text="The RA that it owed, if its approval rested on that."
+    )
+    stated_mrid = models.CharField(  # noqa: DJ001  # Null, as a load then need not write it.
+        max_length=64, null=True, blank=True, help_text="The MRID that its SC gave when filing."
+    )
+    is_separate = models.BooleanField(
+        null=True, blank=True, help_text="Its SC said that it repeats no other outage."
+    )
 
     class Meta:
         indexes = [
@@ -152,7 +178,8 @@ class Outage(Request):
 
     @property
     def sc(self) -> Organisation:
-        return self.unit.sc
+        is_sold = self.resource.has_earlier and self.resource_id in transferred()
+        return self.unit.sc if is_sold else self.resource.sc
 
     @property
     def sc_ids(self) -> list[int]:
@@ -176,6 +203,50 @@ class Outage(Request):
         return self.scheduled.during(self.start_at, self.end_at)
 
     @property
+    def course(self) -> Course:
+        charging = self.charging and self.charging.during(self.start_at, self.end_at)
+        natures = tuple((from_epoch(until), name) for until, name in self.earlier_natures or ())
+        return Course(self.curve, self.nature_of_work, charging, natures)
+
+    def course_after(self, changes: Mapping[str, Any]) -> Course:
+        """If its fields were changed so."""
+        trial = copy(self)
+        for name, value in changes.items():
+            setattr(trial, name, value)
+        first, last = trial.schedule.period
+        trial.start_at, trial.end_at = trial.actual_start_at or first, trial.actual_end_at or last
+        return trial.course
+
+    @property
+    def courses(self) -> list[tuple[datetime, Course]]:
+        """Each that it has had in effect, with when that was received. The present is last."""
+        earlier = self.earlier_curves.all() if self.revised_at else ()
+        return [
+            *((e.received_at, Course(e.lost, self.nature_of_work, e.charging)) for e in earlier),
+            (self.revised_at or self.received_at, self.course),
+        ]
+
+    @property
+    def charging_mw(self) -> Decimal | None:
+        """As last stated."""
+        return self.charging and self.charging.levels_mw[-1]
+
+    @property
+    def any_mrid(self) -> str | None:
+        return self.mrid or self.stated_mrid
+
+    @property
+    def waits(self) -> list["Correction"]:
+        return [] if self.load_id else [e for e in self.corrections.all() if e.status in WAITING]
+
+    @property
+    def standing(self) -> "Outage":
+        """The record that counts for its event: itself, unless a filed one stands for it."""
+        if self.status != Status.MATCHED:
+            return self
+        return self.matches_as_loaded.select_related("filed").get(status__in=LIVE_MATCHES).filed
+
+    @property
     def segment_texts(self) -> list[str]:
         """As the audit trail words them."""
         return list(
@@ -195,11 +266,15 @@ class Segment(models.Model):
     end_at = InstantField()
     curtailment_mw = MegawattField()
     reported_end_at = InstantField(
-        null=True, help_text="A loaded row's own end, before the next segment cut it short."
+        null=True, help_text="A loaded row's own end. Null if its rows are `OverlappingRow`s."
     )
     report_end_at = InstantField(
         null=True, help_text="The end of the trade date of the report that gave the row."
     )
+    nature_of_work = models.CharField(  # noqa: DJ001
+        max_length=64, null=True, help_text="Only where it is not the outage's own."
+    )
+    charging_mw = MegawattField(null=True, help_text="Only if the outage states its own.")
 
     class Meta:
         constraints = [
@@ -214,6 +289,149 @@ class Segment(models.Model):
         return f"Segment {self.pk} of outage {self.outage_id}"
 
 
+class OverlappingRow(models.Model):
+    """A row of CAISO's report that overlaps another of its outage. The latest has the highest ID.
+
+    These are kept as reported, since a row that is hidden now shows again if another is restated.
+    """
+
+    outage = models.ForeignKey(Outage, models.PROTECT, related_name="+")
+    start_at = InstantField()
+    end_at = InstantField()
+    curtailment_mw = MegawattField()
+    report_end_at = InstantField(null=True)
+
+    def __str__(self) -> str:
+        return f"Row {self.pk} of outage {self.outage_id}"
+
+
+class EarlierCurve(models.Model):
+    """The MW that an outage in effect had until they were revised."""
+
+    outage = models.ForeignKey(Outage, models.PROTECT, related_name="earlier_curves")
+    received_at = models.DateTimeField()
+    lost = CurveField()
+    charging = CurveField(null=True)
+
+    class Meta:
+        ordering = ["received_at", "id"]
+
+    def __str__(self) -> str:
+        return f"Earlier MW of outage {self.outage_id}"
+
+
+class Correction(Request):
+    """A request to lower what counts of an outage's elapsed time. Until then, that stands.
+
+    Its period and MW summarise what it would take off.
+    """
+
+    outage = models.ForeignKey(Outage, models.PROTECT, related_name="corrections")
+    status = models.CharField(max_length=16, choices=Status)
+    start_at = InstantField()
+    end_at = InstantField()
+    curtailment_mw = MegawattField()
+    previous = CurveField(help_text="The MW lost on record when it was asked for.")
+    asked = CurveField()
+    previous_charging = CurveField(null=True, blank=True)
+    asked_charging = CurveField(null=True, blank=True)
+    nature_of_work = models.CharField(max_length=64, blank=True, help_text="If it recodes.")
+    justification = models.TextField(blank=True)
+    is_late = models.BooleanField(default=False, help_text="It recodes, after the time for that.")
+    stake_usd = DollarField(
+        null=True, blank=True, help_text="What it would have taken off the charges when asked for."
+    )
+
+    class Meta:
+        indexes = [models.Index(fields=["status", "received_at"], name="correction_by_status")]
+
+    def __str__(self) -> str:
+        return f"Correction {self.pk} to outage {self.outage_id} on {self.resource}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("correction-detail", args=[self.pk])
+
+    @property
+    def resource(self) -> Resource:
+        return self.outage.resource
+
+    @property
+    def sc(self) -> Organisation:
+        return self.resource.at(self.start_at).sc
+
+    @property
+    def lowered(self) -> Steps | None:
+        """Above 0 where it asks for fewer MW."""
+        before = Course(self.previous, "", self.previous_charging)
+        return before.beyond(Course(self.asked, "", self.asked_charging))
+
+    @property
+    def summary(self) -> str:
+        what = [f"the nature of work “{nature_label(self.nature_of_work)}”"] * bool(
+            self.nature_of_work
+        )
+        what += [f"up to {mw_text(self.curtailment_mw)} less"] * bool(self.curtailment_mw)
+        return f"{' and '.join(what)}, {period_text(self.start_at, self.end_at)}"
+
+    def applied_to(self, course: Course) -> Course | None:
+        """None if nothing is left of the outage."""
+
+        def lower(now: Steps, before: Steps, asked: Steps) -> Steps:
+            return now.mapped(lambda mw, b, a: min(mw, a) if a < b else mw, before, asked)
+
+        charging = None
+        if self.asked_charging or course.charging:
+            sides = self.previous_charging or self.previous, self.asked_charging or self.asked
+            charging = lower(course.charging_lost, *sides)
+        lost = lower(course.lost, self.previous, self.asked)
+        course = replace(course, lost=lost, charging=charging)
+        if self.nature_of_work:
+            course = course.recoded(self.nature_of_work, mask(self.start_at, self.end_at))
+        return course.trimmed()
+
+
+class MatchStatus(models.TextChoices):
+    AGREES = "agrees"
+    DIFFERS = "differs"
+    KEPT = "kept"  # They differ, and a coordinator has let the filed figures stand.
+    SEPARATED = "separated"
+    ENDED = "ended"  # The filed outage is no longer in effect.
+
+
+LIVE_MATCHES = (MatchStatus.AGREES, MatchStatus.DIFFERS, MatchStatus.KEPT)
+
+
+class Match(models.Model):
+    """A loaded outage and a filed one that are taken for one event."""
+
+    loaded = models.ForeignKey(Outage, models.PROTECT, related_name="matches_as_loaded")
+    filed = models.ForeignKey(Outage, models.PROTECT, related_name="matches")
+    status = models.CharField(max_length=16, choices=MatchStatus, db_index=True)
+    found_at = models.DateTimeField()
+    decided_at = models.DateTimeField(null=True, blank=True)
+    decided_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    reason = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["loaded", "filed"], name="one_match_per_pair"),
+            models.UniqueConstraint(
+                fields=["loaded"], condition=Q(status__in=LIVE_MATCHES), name="one_live_match"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Match {self.pk} of outage {self.filed_id} with MRID {self.loaded.mrid}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("match-detail", args=[self.pk])
+
+    @property
+    def counts_once(self) -> bool:
+        """Not yet, if joining them would have lowered elapsed MW with no coordinator's word."""
+        return self.status in LIVE_MATCHES and self.loaded.status == Status.MATCHED
+
+
 class Change(Request):
     """A request to reschedule, extend or deepen an approved outage.
 
@@ -224,6 +442,7 @@ class Change(Request):
     kind = models.CharField(max_length=32, choices=Kind)
     status = models.CharField(max_length=16, choices=Status)
     schedule = CurveField(help_text="The whole outage, as asked for.")
+    charging = CurveField(null=True, blank=True)
     previous_schedule = CurveField()
     previous_kind = models.CharField(max_length=32, choices=Kind)
     start_at = InstantField()
@@ -257,6 +476,11 @@ class Change(Request):
         return self.outage.sc
 
 
+class Days(NamedTuple):
+    start_at: datetime
+    end_at: datetime
+
+
 class Replacement(models.Model):
     """A resource named to replace RA. The ledger holds what it gives, once that is approved."""
 
@@ -264,6 +488,9 @@ class Replacement(models.Model):
     change = models.ForeignKey(Change, models.PROTECT, null=True, related_name="replacements")
     resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
     mw = MegawattField(help_text="The most that it may be asked for.")
+    confirmed_sc = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
+    confirmed_at = models.DateTimeField(null=True)
+    declined_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["id"]
@@ -275,6 +502,34 @@ class Replacement(models.Model):
 
     def __str__(self) -> str:
         return f"Replacement {self.pk} by {self.resource}"
+
+    @property
+    def request(self) -> "Outage | Change":
+        return cast("Outage | Change", self.outage or self.change)
+
+    @property
+    def sc(self) -> Organisation:
+        return self.resource.at(self.request.start_at).sc
+
+    @property
+    def days(self) -> Days:
+        return Days(*whole_days(*self.request.schedule.period))
+
+    @property
+    def in_force(self) -> list[Commitment]:
+        rows = Commitment.objects.filter(source=Source.REPLACEMENT, source_id=self.outage_id or 0)
+        return list(rows.filter(resource=self.resource_id).order_by("start_at"))
+
+    @property
+    def is_of_another_sc(self) -> bool:
+        request = self.request
+        return (
+            self.resource.at(request.start_at).sc_id != request.resource.at(request.start_at).sc_id
+        )
+
+    @property
+    def awaits_confirmation(self) -> bool:
+        return self.is_of_another_sc and self.confirmed_sc_id != self.sc.pk
 
 
 def nature_label(code: str) -> str:

@@ -7,9 +7,10 @@ from decimal import Decimal
 
 from outages.fleet.models import Resource
 from outages.fleet.shares import Share, in_same_area
-from outages.platform.checks import Check
+from outages.fleet.tenures import fleet_of
+from outages.platform.checks import Check, Severity
 from outages.platform.clock import market_date
-from outages.requests import assessment, capacity, editing, proposals, treatment
+from outages.requests import assessment, capacity, editing, events, proposals, treatment
 from outages.requests.editing import Route
 from outages.requests.impact import Impact, impact_of
 from outages.requests.kinds import TERMS, kinds_in_force
@@ -18,6 +19,8 @@ from outages.requests.proposals import Proposal
 from outages.requests.quotes import Quote, pricer_for
 from outages.requests.rules import Filing, reporting, windows
 from outages.requests.rules.filing import Facts
+from outages.requests.rules.replacement import veiled
+from outages.requests.scenarios import Scenario
 from outages.tariff.parameters import Values, values_on
 from outages.tariff.steps import ZERO
 
@@ -55,6 +58,8 @@ class Preview:
     effect: str = ""
     needs_change_request: bool = False
     price: Quote | None = None
+    repeats: Outage | None = None
+    """A filed outage that is probably the same event."""
 
 
 def offered_kinds(values: Values, *, link: str = "", outage: Outage | None = None) -> list[str]:
@@ -97,26 +102,34 @@ def kind_options(
     return [replace(each, is_suggested=each is best) for each in options]
 
 
-def preview_filing(resource: Resource, filing: Filing, *, now: datetime) -> Preview:
+def preview_filing(
+    resource: Resource, filing: Filing, *, now: datetime, outage: Outage | None = None
+) -> Preview:
+    """`outage` is the draft or request that it would take the place of."""
     checks = assessment.check_filing(resource, filing, now=now)
     kinds = kind_options(resource, filing, now=now) if filing.end_at > filing.start_at else []
     if not assessment.is_sound(resource, filing, now=now):
         values = values_on(market_date(filing.start_at))
         return Preview(checks, treatment.explain(resource, filing, values), ZERO, kinds)
     proposal = proposals.new_proposal(resource, filing, received_at=now)
-    return replace(_preview(proposal, checks, now=now), kinds=kinds)
+    checks += events.overlap_checks(resource, filing, now=now, but=outage)
+    repeats = events.repeated(resource, filing, now=now) if outage is None else None
+    return replace(_preview(proposal, checks, now=now), kinds=kinds, repeats=repeats)
 
 
 def preview_edit(outage: Outage, filing: Filing, *, now: datetime) -> Preview:
-    resource, filing = outage.resource, replace(filing, follows=outage.follows, link=outage.link)
+    resource, filing = outage.resource, proposals.restating(outage, filing)
     edit = editing.plan_edit(outage, filing, now=now)
     if edit.route in (Route.DRAFT, Route.RESUBMIT):
-        return replace(preview_filing(resource, filing, now=now), effect=edit.effect)
+        return replace(preview_filing(resource, filing, now=now, outage=outage), effect=edit.effect)
     if not assessment.is_sound(resource, filing, now=now):
         return Preview(edit.checks, "", ZERO)
+    is_in_effect = outage.status in IN_EFFECT and not any(check.blocks for check in edit.checks)
+    notes, scenario = editing.consequences(outage, filing, now=now) if is_in_effect else ([], None)
     if edit.proposal:
+        cuts = [each for each in notes if each.code == editing.COVER_CUT]
         return replace(
-            _preview(edit.proposal, edit.checks, now=now),
+            _preview(edit.proposal, [*cuts, *edit.checks], now=now),
             kinds=kind_options(resource, filing, now=now, outage=outage),
             effect=edit.effect,
             needs_change_request=True,
@@ -125,14 +138,22 @@ def preview_edit(outage: Outage, filing: Filing, *, now: datetime) -> Preview:
         proposal = proposals.new_proposal(resource, filing, received_at=outage.received_at)
     else:
         proposal = proposals.standing_proposal(outage, filing, now=now)
-    preview = _preview(proposal, edit.checks, now=now)
-    return replace(preview, effect=edit.effect, explanation_due_at=None)
+    renames = editing.renames_replacement(outage, filing)
+    preview = _preview(proposal, [*notes, *edit.checks], None if renames else scenario, now=now)
+    waits = any(each.code == "correction" for each in notes)
+    effect = "What is still to come takes effect at once. The rest waits." if waits else edit.effect
+    return replace(preview, effect=effect, explanation_due_at=None)
 
 
-def _preview(proposal: Proposal, checks: list[Check], *, now: datetime) -> Preview:
+def _preview(
+    proposal: Proposal, checks: list[Check], scenario: Scenario | None = None, *, now: datetime
+) -> Preview:
     resource, filing, impact = proposal.resource, proposal.filing, impact_of(proposal, now=now)
     values, then = values_on(market_date(now)), values_on(market_date(filing.start_at))
-    shares = [each for each in filing.replacements if each.resource.sc_id == resource.sc_id]
+    sc_id = resource.at(filing.start_at).sc_id
+    shares = [e for e in filing.replacements if e.resource.at(filing.start_at).sc_id == sc_id]
+    for each in (each for each in filing.replacements if each not in shares):
+        checks = _unseen(checks, each.resource)
     must_explain = filing.kind == Kind.FORCED and reporting.needs_explanation(
         resource, filing.curve, values
     )
@@ -143,15 +164,30 @@ def _preview(proposal: Proposal, checks: list[Check], *, now: datetime) -> Previ
         explanation_due_at=reporting.explanation_due_at(now, values) if must_explain else None,
         replacement_mw=impact.need.highest_mw if impact.need else None,
         spare=_spare(impact),
-        price=pricer_for([resource, *(each.resource for each in shares)]).quote(impact.scenario),
+        price=pricer_for([resource, *(each.resource for each in shares)]).quote(
+            scenario or impact.scenario
+        ),
     )
+
+
+def _unseen(checks: list[Check], unit: Resource) -> list[Check]:
+    """A preview leaves no trace, so it says nothing of what another SC's unit has free."""
+    note = Check(
+        code="unseen",
+        section="40.9.3.6(b)",
+        passed=False,
+        severity=Severity.NOTE,
+        message=f"{unit} is another SC's, which must confirm. Its MW are checked when you file.",
+    )
+    return [*(each for each in checks if each != veiled(unit, each)), note]
 
 
 def _spare(impact: Impact) -> list[Share]:
     resource, need = impact.proposal.resource, impact.need and impact.need.trimmed()
     if need is None:
         return []
-    fleet = Resource.objects.filter(sc=resource.sc_id).exclude(pk=resource.pk)
+    resource = resource.at(need.times[0])
+    fleet = (each for each in fleet_of(resource.sc_id, *need.period) if each.pk != resource.pk)
     usable = [each for each in fleet if not impact.is_local or in_same_area(resource, each)]
     held = capacity.positions(
         usable, *need.period, impact.proposal.clearing, covering=resource

@@ -3,19 +3,23 @@
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
+from typing import Any
 
 from outages.fleet import ledger
 from outages.fleet.models import GENERIC, Resource
 from outages.fleet.shares import Share
 from outages.platform.clock import from_epoch, market_date
 from outages.platform.units import MAX_MW
-from outages.requests import capacity
+from outages.requests import capacity, elapsed
 from outages.requests.capacity import Scenario
-from outages.requests.kinds import TERMS
-from outages.requests.models import Change, Link, Outage, Status
+from outages.requests.kinds import COVERED_KINDS, TERMS
+from outages.requests.models import IN_EFFECT, Change, Kind, Link, Outage, Status
+from outages.requests.rules.deadlines import showing_date
 from outages.requests.rules.filing import Filing
 from outages.requests.rules.links import can_convert
 from outages.requests.rules.windows import is_excused_by_notice
+from outages.requests.treatment import later_sales
+from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import Steps
 
@@ -66,8 +70,90 @@ def filing_of(outage: Outage) -> Filing:
         replacements=_shares(outage),
         follows=outage.follows,
         link=outage.link,
+        charging_mw=outage.charging_mw,
+        earlier_charging=_earlier_charging(outage.charging),
+        mrid=outage.stated_mrid,
+        is_separate=bool(outage.is_separate),
+        ra_when_approved=outage.generic_when_approved,
     )
     return filing.with_curve(outage.curve if is_report else outage.scheduled)
+
+
+def _earlier_charging(charging: Steps | None) -> Steps | None:
+    if charging is None or len({mw for mw in charging.levels_mw if mw}) <= 1:
+        return None
+    return charging.during(charging.times[0], charging.times[-2])
+
+
+def restating(outage: Outage, filing: Filing) -> Filing:
+    """With what an edit cannot change, or does not state, taken from the outage."""
+    stored = filing_of(outage)
+    return replace(
+        filing,
+        follows=stored.follows,
+        link=stored.link,
+        mrid=filing.mrid or stored.mrid,
+        is_separate=stored.is_separate,
+        ra_when_approved=stored.ra_when_approved,
+        earlier_charging=filing.earlier_charging or stored.earlier_charging,
+    )
+
+
+def is_running(outage: Outage, now: datetime) -> bool:
+    return (
+        outage.status in IN_EFFECT and outage.start_at < now.replace(microsecond=0) < outage.end_at
+    )
+
+
+def from_now(outage: Outage, filing: Filing, *, now: datetime) -> Filing:
+    """For a running outage: its course so far, then `filing` as if that started now."""
+    stored, now = filing_of(outage), now.replace(microsecond=0)
+    so_far = stored.curve.during(stored.start_at, now)
+    steps = [*stored.with_curve(so_far).steps, (now, filing.curtailment_mw), *filing.steps]
+    if filing.end_at <= now:
+        steps = [step for step in steps if step[0] < filing.end_at]
+    changes: dict[str, Any] = {"start_at": stored.start_at, "curtailment_mw": so_far.levels_mw[0]}
+    if filing.charging_mw not in (None, stored.charging_mw):
+        changes["earlier_charging"] = stored.course.charging_lost.during(stored.start_at, now)
+    return replace(filing, steps=tuple(steps), **changes)
+
+
+def patched(outage: Outage, changes: dict[str, Any], *, now: datetime, mw_from: str = "") -> Filing:
+    """The outage with some of a filing's fields changed. New MW on a running one apply from now."""
+    stored = filing_of(outage)
+    start_at, end_at = (changes.get(name, getattr(stored, name)) for name in ("start_at", "end_at"))
+    if "steps" in changes or start_at >= end_at:
+        return replace(stored, **changes)
+    if (start_at, end_at) != (
+        stored.start_at,
+        stored.end_at,
+    ):  # Steps outside the period fall away.
+        curve = stored.curve.during(start_at, end_at)
+        stored = stored.with_curve(curve.trimmed() or curve)
+        changes = {
+            name: each for name, each in changes.items() if name not in ("start_at", "end_at")
+        }
+    has_new_mw = "curtailment_mw" in changes or "charging_mw" in changes
+    stays = stored.start_at == filing_of(outage).start_at and now < stored.end_at
+    if not (has_new_mw and stays and is_running(outage, now)) or mw_from == "start":
+        return replace(stored, **changes)
+    return from_now(outage, replace(still_to_come(stored, now), **changes), now=now)
+
+
+def still_to_come(filing: Filing, now: datetime) -> Filing:
+    """The part of a running outage from now on."""
+    return filing.with_curve(filing.curve.during(now.replace(microsecond=0), filing.end_at))
+
+
+def rests_on_ra(filing: Filing, *, received_at: datetime) -> bool:
+    """Whether it is excused, and its approval turns on the RA that its resource has sold."""
+    values = values_on(market_date(received_at))
+    if filing.kind == Kind.PLANNED_MAINTENANCE:
+        return market_date(received_at) > showing_date(Month.of(filing.start_at), values)
+    terms = TERMS[filing.kind]
+    return terms.needs_headroom and (
+        terms.is_excused or is_excused_by_notice(filing, received_at, values)
+    )
 
 
 def filing_of_change(change: Change) -> Filing:
@@ -78,6 +164,8 @@ def filing_of_change(change: Change) -> Filing:
         immediate_repair=change.immediate_repair,
         emergency_return_minutes=change.emergency_return_minutes,
         replacements=_shares(change),
+        charging_mw=change.charging and change.charging.levels_mw[-1],
+        earlier_charging=_earlier_charging(change.charging),
     )
 
 
@@ -126,7 +214,9 @@ def standing_proposal(outage: Outage, filing: Filing, *, now: datetime) -> Propo
 
 def _cover_kept(outage: Outage, curve: Steps | None, now: datetime) -> Steps | None:
     """Replacement is named anew from now. Substitution stays, up to the RA still taken away."""
-    if TERMS[outage.kind].takes_replacement:
+    if TERMS[outage.kind].takes_replacement or (
+        outage.generic_when_approved and outage.kind not in COVERED_KINDS
+    ):
         return until(now)
     if curve is None:
         return None
@@ -144,7 +234,11 @@ def change_proposal(
     that part as it treats the rest, they stay one outage. Otherwise it splits off, linked.
     """
     approved = outage.scheduled
-    filing = replace(filing, follows=None, link="")
+    filing = replace(filing, follows=None, link="", ra_when_approved=None)
+    if not TERMS[filing.kind].takes_replacement:
+        filing = replace(filing, replacements=())
+    if (held := elapsed.split(outage, filing.course, now=now)).correction and held.course:
+        filing = filing.with_curve(held.course.lost)
     added, kept = filing.curve.beyond(approved), filing.curve.within(approved)
     if added is None:
         return None
@@ -152,7 +246,12 @@ def change_proposal(
     increase = filing.with_curve(added)
     timed = filing if same_kind and terms.is_indivisible else increase
     excused = is_excused_by_notice(timed, received_at, values_on(market_date(received_at)))
-    if kept is None or (same_kind and excused == outage.excused_by_notice):
+    is_alike = same_kind and excused == outage.excused_by_notice and not later_sales(outage)
+    if filing.kind == Kind.PLANNED_MAINTENANCE:
+        is_alike &= rests_on_ra(timed, received_at=received_at) == bool(
+            outage.generic_when_approved
+        )
+    if kept is None or is_alike:
         limit = _cover_kept(outage, filing.curve, now)
         clearing, kept = _giving_up(outage, None, moves_limit=limit), None
     else:

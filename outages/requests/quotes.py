@@ -1,7 +1,7 @@
 """Asks what a scenario would cost. `settlement` answers, so the imports still run one way."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Protocol
 
@@ -16,6 +16,7 @@ class Outlook:
 
     availability_pct: Decimal | None
     charge_usd: Decimal
+    unmet_mwh: Decimal = field(default=Decimal(0), compare=False)
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,12 @@ class Quote:
     @property
     def after_usd(self) -> Decimal:
         return sum((line.after.charge_usd for line in self.lines), Decimal(0))
+
+    @property
+    def unmet_mwh(self) -> tuple[Decimal, Decimal]:
+        """Before and after."""
+        before = sum((line.before.unmet_mwh for line in self.lines), Decimal(0))
+        return before, sum((line.after.unmet_mwh for line in self.lines), Decimal(0))
 
     @property
     def added_usd(self) -> Decimal:

@@ -6,14 +6,27 @@ from typing import Any, TypeVar, cast
 from django.db.models import Q, QuerySet
 
 from outages.fleet import tenures
-from outages.fleet.selectors import share_named
+from outages.fleet.models import Resource
+from outages.fleet.selectors import any_resource_named
 from outages.fleet.shares import Share
 from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.checks import Check
 from outages.platform.clock import MINUTE, market_date, whole_days
 from outages.platform.errors import NotFound
 from outages.requests.kinds import outranking
-from outages.requests.models import IN_EFFECT, WAITING, Change, Link, Outage, Segment, Status
+from outages.requests.models import (
+    IN_EFFECT,
+    WAITING,
+    Change,
+    Correction,
+    Link,
+    Match,
+    MatchStatus,
+    Outage,
+    Replacement,
+    Segment,
+    Status,
+)
 from outages.requests.rules.reporting import first_difference
 from outages.tariff.parameters import values_on
 
@@ -40,9 +53,8 @@ def outage_numbered(actor: Actor, pk: int, *, field: str = "outage") -> Outage:
 
 
 def named_replacements(actor: Actor, rows: Iterable[tuple[str, Decimal]]) -> tuple[Share, ...]:
-    return tuple(
-        share_named(actor, code, mw, noun="replacement", field="replacements") for code, mw in rows
-    )
+    """Any SC's units: another's must then confirm."""
+    return tuple(Share(any_resource_named(code, field="replacements"), mw) for code, mw in rows)
 
 
 def waiting_outages(actor: Actor) -> QuerySet[Outage]:
@@ -55,6 +67,10 @@ def outages_during(actor: Actor, start_at: datetime, end_at: datetime) -> QueryS
     return outages_for(actor).filter(
         status__in=(*WAITING, *IN_EFFECT), start_at__lt=end_at, end_at__gt=start_at
     )
+
+
+def outages_in_effect(resource: Resource, start_at: datetime, end_at: datetime) -> QuerySet[Outage]:
+    return resource.outages.filter(status__in=IN_EFFECT, start_at__lt=end_at, end_at__gt=start_at)
 
 
 def segments_in_effect(start_at: datetime, end_at: datetime) -> QuerySet[Segment]:
@@ -75,6 +91,24 @@ def changes_for(actor: Actor) -> QuerySet[Change]:
 
 def waiting_changes(actor: Actor) -> QuerySet[Change]:
     return changes_for(actor).filter(status__in=WAITING).order_by("received_at", "pk")
+
+
+def corrections_for(actor: Actor) -> QuerySet[Correction]:
+    return of_own_outages(actor, Correction.objects.select_related("outage__resource__sc"))
+
+
+def waiting_corrections(actor: Actor) -> QuerySet[Correction]:
+    return corrections_for(actor).filter(status__in=WAITING).order_by("received_at", "pk")
+
+
+def matches_for(actor: Actor) -> QuerySet[Match]:
+    matches = Match.objects.select_related("filed__resource__sc", "loaded", "decided_by")
+    overlap = tenures.by_instants("filed__start_at", "filed__end_at")
+    return tenures.own(actor, matches, "filed__resource", overlap)
+
+
+def unsettled_matches(actor: Actor) -> QuerySet[Match]:
+    return matches_for(actor).filter(status=MatchStatus.DIFFERS).order_by("found_at", "pk")
 
 
 def decide_by_at(request: Outage | Change, *, now: datetime) -> datetime:
@@ -151,3 +185,22 @@ def approval_checks(outage: Outage, *, now: datetime, reason: str = "") -> list[
     from outages.requests.assessment import assess_approval  # It is built on these selectors.
 
     return assess_approval(outage, now=now, reason=reason).checks
+
+
+def unconfirmed(request: Outage | Change) -> list[Replacement]:
+    """The units of other SCs that it names, and that they have not confirmed."""
+    return [e for e in request.replacements.select_related("resource") if e.awaits_confirmation]
+
+
+def replacements_asked_of(actor: Actor) -> list[Replacement]:
+    """Of an SC by other SCs or, for staff, between any two. The latest is first."""
+    live = Q(outage__status__in=(*WAITING, *IN_EFFECT)) | Q(change__status__in=WAITING)
+    rows = tenures.own(actor, Replacement.objects.filter(live)).order_by("-pk")
+    named = rows.select_related("resource__sc", "outage__resource__sc", "change__outage__resource")
+    return [e for e in named if e.is_of_another_sc and actor.sc_id in (None, e.sc.pk)]
+
+
+def replacement_numbered(actor: Actor, pk: int) -> Replacement:
+    if found := next((each for each in replacements_asked_of(actor) if each.pk == pk), None):
+        return found
+    raise NotFound.because("not_found", f"Replacement {pk} is not asked of you, or no longer is.")

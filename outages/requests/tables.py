@@ -1,12 +1,12 @@
 import django_tables2 as tables
 
-from outages.platform.web.tables import NumberColumn, StatusColumn, Table, TimeColumn
+from outages.platform.web.tables import DollarColumn, NumberColumn, StatusColumn, Table, TimeColumn
 
 
 class OutageTable(Table):
     id = tables.Column("No.", linkify=True)
     resource = tables.Column(linkify=lambda record: record.get_absolute_url())
-    sc = tables.Column("SC", accessor="resource__sc")
+    sc = tables.Column("SC", order_by="resource__sc")
     status = StatusColumn()
     kind = tables.Column(attrs={"td": {"class": "wrap"}})
     nature_label = tables.Column(
@@ -15,3 +15,28 @@ class OutageTable(Table):
     start_at = TimeColumn("Start")
     end_at = TimeColumn("End")
     curtailment_mw = NumberColumn("MW lost", places=2)
+
+
+class CorrectionTable(Table):
+    id = tables.Column("No.", linkify=True)
+    resource = tables.Column(
+        linkify=lambda record: record.get_absolute_url(), order_by="outage__resource"
+    )
+    sc = tables.Column("SC", orderable=False)
+    status = StatusColumn()
+    summary = tables.Column("Asks for", orderable=False, attrs={"td": {"class": "wrap"}})
+    received_at = TimeColumn("Received")
+    stake_usd = DollarColumn("At stake")
+
+
+class MatchTable(Table):
+    id = tables.Column("No.", linkify=True)
+    resource = tables.Column(
+        accessor="filed__resource", linkify=lambda record: record.get_absolute_url()
+    )
+    sc = tables.Column("SC", accessor="filed__sc", orderable=False)
+    status = StatusColumn()
+    mrid = tables.Column("MRID", accessor="loaded__mrid")
+    start_at = TimeColumn("Filed start", accessor="filed__start_at")
+    filed_mw = NumberColumn("Filed (MW)", places=2, accessor="filed__curtailment_mw")
+    loaded_mw = NumberColumn("Reported (MW)", places=2, accessor="loaded__curtailment_mw")

@@ -10,11 +10,13 @@ from django.core.paginator import Page, Paginator
 from django.db.models import Max, QuerySet
 from django.utils.safestring import SafeString
 
-from outages.fleet.models import Resource
+from outages.fleet.filters import holder_filter
+from outages.fleet.models import Resource, with_versions
+from outages.fleet.tenures import by_instants
 from outages.platform.clock import DAY, date_text, wall_clock
 from outages.platform.fields import validate_year
 from outages.platform.web.charts import Axis
-from outages.platform.web.filters import Filters, choice_filter, sc_filter
+from outages.platform.web.filters import Filters, choice_filter
 from outages.platform.web.forms import date_input
 from outages.requests import charts
 from outages.requests.filters import area_filter
@@ -43,7 +45,7 @@ class TimelineFilters(Filters):
         method="view",
     )
     area = area_filter("resource")
-    sc = sc_filter("resource__sc")
+    sc = holder_filter(overlap=by_instants())
     kind = choice_filter("Kind", Kind.choices)
 
     def view(self, rows: QuerySet[Outage], name: str, value: object) -> QuerySet[Outage]:
@@ -78,8 +80,12 @@ def grouped(
 ) -> tuple[Page[Any], list[tuple[str, SafeString | None]]]:
     """Within a group, the resource with the deepest outage comes first."""
     path = GROUPINGS[group]
-    rows = outages.values_list(path, "resource").annotate(deepest=Max("curtailment_mw"))
-    ordered = sorted(rows.order_by(), key=lambda row: (not row[0], row[0], -row[2], row[1]))
+    rows = outages.values_list(path, "resource").annotate(deepest=Max("curtailment_mw")).order_by()
+    if group != "kind":  # By the version with which the period opens.
+        dated = with_versions(Resource.objects.select_related("sc").filter(has_earlier=True))
+        names = {each.pk: _name_of(each.at(axis.start_at), group) for each in dated}
+        rows = [(names.get(pk, name), pk, mw) for name, pk, mw in rows]  # type: ignore[assignment]
+    ordered = sorted(rows, key=lambda row: (not row[0], row[0], -row[2], row[1]))
     page = Paginator(ordered, RESOURCES_SHOWN).get_page(page_number)
     resources = Resource.objects.select_related("sc").in_bulk({row[1] for row in page})
     shown = list(outages.select_related(None).filter(resource__in=resources).defer(*UNSHOWN))
@@ -87,13 +93,12 @@ def grouped(
         outage.resource = resources[outage.resource_id]
     groups = []
     for name, members in groupby(page, key=lambda row: row[0]):
-        own = [each for each in shown if _group_of(each, group) == name]
+        own = [each for each in shown if group != "kind" or each.kind == name]
         in_order = [each for row in members for each in own if each.resource_id == row[1]]
         title = Kind(name).label if group == "kind" else name or "Outside any local area"
         groups.append((title, charts.outage_rows(in_order, axis, legend=False)))
     return page, groups
 
 
-def _group_of(outage: Outage, group: str) -> str:
-    resource = outage.resource
-    return {"area": resource.local_area, "sc": resource.sc.code, "kind": outage.kind}[group]
+def _name_of(resource: Resource, group: str) -> str:
+    return resource.local_area if group == "area" else resource.sc.code

@@ -42,6 +42,13 @@ def next_on_peak(instant: datetime, values: Values) -> datetime:
     return max(instant, wall_clock(day, first_hour))
 
 
+def first_day_ahead_at(instant: datetime, values: Values) -> datetime:
+    """The start of the first trade day whose day-ahead cut-off is still to come."""
+    today = market_date(instant)
+    in_time = instant < wall_clock(today, values.whole("day_ahead_cutoff_hour"))
+    return wall_clock(today + (1 if in_time else 2) * DAY)
+
+
 def market_days_between(earlier: datetime, later: datetime) -> int:
     return (market_date(later) - market_date(earlier)).days
 

@@ -6,10 +6,13 @@ from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 
+from outages.platform.clock import FIRST_YEAR, LAST_YEAR
+
 MONTH_NAMES = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 RULE_SETS = ("scp", "raaim-2016", "raaim-2018")
 EDITIONS = ("2015", "2020")
+_THANKSGIVING = "not the day after thanksgiving"
 
 
 @lru_cache(maxsize=256)
@@ -71,16 +74,26 @@ def clock_hours(text: str) -> tuple[int, int]:
     return int(match[1]), int(match[2])
 
 
+def _days_after_thanksgiving() -> dict[date, bool]:
+    """The Friday from 23 to 29 November."""
+    days = (date(year, 11, n) for year in range(FIRST_YEAR, LAST_YEAR + 1) for n in range(23, 30))
+    return {day: False for day in days if day.weekday() == WEEKDAYS.index("fri")}
+
+
 @lru_cache(maxsize=64)
 def business_days(text: str) -> dict[date, bool]:
     """The days that differ from workdays, and whether each is a business day."""
-    fault = ValueError("Write it as: workdays, not 2024-11-29, also 2024-10-14.")
+    fault = ValueError(
+        "Write it as: workdays, not the day after Thanksgiving, not 2024-12-24, also 2024-10-14."
+    )
     base, *items = (item.strip() for item in text.lower().split(","))
+    closed = _days_after_thanksgiving() if _THANKSGIVING in items else {}
+    items = [item for item in items if item != _THANKSGIVING]
     matches = [re.fullmatch(r"(not|also) +(\d{4}-\d\d-\d\d)", item, re.ASCII) for item in items]
     if base != "workdays" or not all(matches):
         raise fault
     try:
-        return {date.fromisoformat(each[2]): each[1] == "also" for each in matches if each}
+        return closed | {date.fromisoformat(m[2]): m[1] == "also" for m in matches if m}
     except ValueError:
         raise fault from None
 

@@ -39,5 +39,6 @@ def add_value(
         name=name, effective_date=effective_date, value=value, standing=standing, source=source
     )
     before = trail.snapshot(replaced) if replaced else {}
+    trail.create(added, action="added", before=before, actor=actor, now=now)
     forget()
-    return trail.create(added, action="added", before=before, actor=actor, now=now)
+    return added

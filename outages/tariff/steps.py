@@ -138,3 +138,20 @@ class Steps:
 
     def at_least(self, other: "Steps | Decimal") -> Self:
         return self._combine(other, max)
+
+    def mapped(self, how: Callable[..., Decimal], *others: "Steps") -> Self:
+        """`how` takes this level, then that of each of `others`, all through this period."""
+        first, last = self.period
+        curves = [self, *(each.over(first, last) for each in others)]
+        times = sorted({time for each in curves for time in each.times[:-1]})
+        return self._merged({t: how(*(each.at(t) for each in curves)) for t in times}, last)
+
+    def where(self, mask: "Steps") -> Self:
+        """These levels while `mask` is above 0, and otherwise 0."""
+        return self.mapped(lambda mw, is_open: mw if is_open > 0 else ZERO, mask)
+
+
+def period_of(spans: Iterable[tuple[datetime, datetime] | Span]) -> tuple[datetime, datetime]:
+    """From the first start to the last end."""
+    starts, ends = zip(*(span[:2] for span in spans), strict=True)
+    return min(starts), max(ends)

@@ -1,3 +1,5 @@
+from functools import partial
+
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.urls import path
@@ -7,6 +9,7 @@ from outages.platform.clock import market_date
 from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.forms import form_page, posted
 from outages.platform.web.middleware import PageRequest
+from outages.platform.web.panels import render_panels
 from outages.tariff import services
 from outages.tariff.forms import ValueForm
 from outages.tariff.parameters import catalogue, describe, timelines, values_on
@@ -27,10 +30,12 @@ def parameter_detail(request: PageRequest, name: str) -> HttpResponse:
     if request.method == "POST":
         request.actor.require(Role.ADMIN)
     timeline = timelines()[name]
+    add = partial(services.add_value, actor=request.actor, now=request.now, name=name)
     return form_page(
         request,
         ValueForm(posted(request), initial={"value": timeline[-1].value}),
-        lambda data: services.add_value(actor=request.actor, now=request.now, name=name, **data),
+        lambda data: add(**data),
+        effects=lambda data: render_panels("value-change", request, partial(add, **data)),
         done="The value is added. Finished runs keep the values that they used.",
         template="tariff/detail.html",
         parameter=catalogue()[name],

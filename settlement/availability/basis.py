@@ -17,6 +17,12 @@ from settlement.availability.pieces import Exact, Flags, Integers
 
 HOUR_SECONDS, REPEATED_HOUR = 3600, 25
 
+FIRST_METHOD, METHOD = 1, 2
+"""A correction that would change an issued cent takes a new number, and the old way stays.
+
+docs/statements.md lists what each method does otherwise.
+"""
+
 
 class Values(Protocol):
     def text(self, name: str) -> str: ...
@@ -82,7 +88,12 @@ class Basis:
     workdays: tuple[int, ...]
     standards: Mapping[str, Fraction] = field(default_factory=dict)
     """For `scp`: each pool's availability standard."""
+    method: int = METHOD
     _flexible: dict[int, Schedule] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def is_first_method(self) -> bool:
+        return self.method == FIRST_METHOD
 
     @property
     def hours(self) -> Hours:

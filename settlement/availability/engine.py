@@ -10,7 +10,7 @@ import numpy as np
 
 from settlement.availability.pieces import Exact, Flags, Pieces, scaled, table
 from settlement.availability.pieces import Integers as Integers
-from settlement.availability.series import MARKETS, NONE, REAL_TIME
+from settlement.availability.series import DAY_AHEAD, MARKETS, NONE, REAL_TIME
 
 Levels = dict[str, Exact]
 """Each quantity of the formulas by name, on each piece. A market's have its code at the end."""
@@ -30,7 +30,7 @@ class Facts:
     excused: Integers
     counted: Integers
     exempt: Integers
-    """Periods in which a resource owes no generic capacity. Any watts above 0 mark one."""
+    """Periods in which a resource's own generic RA is exempt. Any watts above 0 mark one."""
     waived: Integers = field(default_factory=_no_rows)
     """Committed MW that are exempt, where the rest are not."""
     flexible_committed: Integers = field(default_factory=_no_rows)
@@ -38,6 +38,21 @@ class Facts:
     flexible_moved_out: Integers = field(default_factory=_no_rows)
     flexible_exempt: Integers = field(default_factory=_no_rows)
     flexible_waived: Integers = field(default_factory=_no_rows)
+    backstop: Integers = field(default_factory=_no_rows)
+    flexible_backstop: Integers = field(default_factory=_no_rows)
+    """The part of `committed` that no exemption reaches."""
+    late: Integers = field(default_factory=_no_rows)
+    flexible_late: Integers = field(default_factory=_no_rows)
+    """The part of `moved_in` that came after the day-ahead cut-off."""
+    pmax_change: Integers = field(default_factory=_no_rows)
+    pmin_change: Integers = field(default_factory=_no_rows)
+    fast_change: Integers = field(default_factory=_no_rows)
+    """These three add to the resource's usual value while another version holds."""
+    flexible_excused_change: Integers = field(default_factory=_no_rows)
+    """Adds to `excused`, to give the MW that are excused for flexible capacity."""
+    charging_change: Integers = field(default_factory=_no_rows)
+    charging_excused_change: Integers = field(default_factory=_no_rows)
+    """These two add to all the MW lost, and to those so excused, to give the charging MW."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +69,9 @@ class Conduct:
     is_fast: Flags
     efc_w: Integers
     """These three have one value for each resource."""
+    offered_min_w: dict[str, Integers] = field(default_factory=dict)
+    """The bottom of each offer, or NONE."""
+    is_first_method: bool = False
 
     @classmethod
     def without_bids(cls, pmax_w: Integers, windows: int) -> Self:
@@ -107,45 +125,94 @@ def levels(
     tables = {each.name: getattr(facts, each.name) for each in fields(facts)}
     pieces = Pieces(len(pmax_w), windows, tables.values())
     at: Levels = {name: pieces.level(rows) for name, rows in tables.items()}
-    at["pmax"], at["pmin"] = pmax_w[pieces.resource], conduct.pmin_w[pieces.resource]
-    at["ceiling"] = np.maximum(at["pmax"] - at["excused"], 0)
-    at["capability"] = np.maximum(at["ceiling"] - at["counted"], 0)
-
-    def owed(prefix: str, is_assessed: Flags) -> Exact:
-        own = np.maximum(at[f"{prefix}committed"] - at[f"{prefix}waived"], 0)
-        held = np.minimum(own + at[f"{prefix}moved_in"], at["ceiling"])
-        is_owed = pieces.pick(is_assessed) & (at[f"{prefix}exempt"] == 0)
-        return np.where(is_owed, np.maximum(held - at[f"{prefix}moved_out"], 0), 0)
-
-    at["owed_generic"] = owed("", conduct.is_generic_hour)
-    at["owed_flexible"] = owed("flexible_", conduct.is_flexible_hour)
-    at["forecast"] = forecast = pieces.pick(conduct.forecast_w)
-    if has_forecast := (forecast != NONE).any():
-        at["shown_flexible"], at["efc"] = at["owed_flexible"], conduct.efc_w[pieces.resource]
-        shown, whole = at["shown_flexible"], np.maximum(at["efc"], at["shown_flexible"])
-        followed = scaled(shown, np.minimum(forecast, whole), whole)
-        at["owed_flexible"] = np.where(forecast == NONE, shown, followed)
-    at["net"] = np.maximum(at["owed_generic"] - at["owed_flexible"], 0)
-
-    is_fast = conduct.is_fast[pieces.resource]
+    at["pmax"] = pmax_w[pieces.resource] + at["pmax_change"]
+    at["pmin"] = conduct.pmin_w[pieces.resource] + at["pmin_change"]
+    at["is_fast"] = conduct.is_fast[pieces.resource] + at["fast_change"]
+    _add_limits(at, conduct)
+    _add_obligations(at, pieces, conduct)
     for market in MARKETS:
-        scheduled = pieces.pick(conduct.self_schedule_w[market])
-        offered = pieces.pick(conduct.offered_w[market])
-        top = np.minimum(np.maximum(scheduled, offered), at["capability"])
-        floor = np.where(is_fast & (scheduled == 0), 0, np.maximum(scheduled, at["pmin"]))
-        economic = np.maximum(top - floor, 0)
-        met_flexible = np.minimum(at["owed_flexible"], economic)
-        if has_forecast:
-            followed = scaled(at["owed_flexible"], np.minimum(economic, forecast), forecast)
-            met_flexible = np.where(forecast == NONE, met_flexible, followed)
-        found = {
-            "self_schedule": scheduled,
-            "offered": offered,
-            "top": top,
-            "floor": floor,
-            "economic": economic,
-            "met_flexible": met_flexible,
-            "met_generic": np.minimum(at["net"], top - met_flexible),
-        }
+        found = _met(at, pieces, conduct, market)
         at |= {f"{name}_{market}": level for name, level in found.items()}
     return pieces, at
+
+
+def _lowest(at: Levels, lost: Exact) -> Exact:
+    """The bottom of the range. For storage it is below 0, and rises with the charging MW lost."""
+    charging = np.where(lost >= at["pmax"], 0, np.minimum(at["pmin"] + lost, 0))
+    return np.where(at["pmin"] < 0, charging, np.where(at["is_fast"], 0, at["pmin"]))
+
+
+def _add_limits(at: Levels, conduct: Conduct) -> None:
+    at["ceiling"] = np.maximum(at["pmax"] - at["excused"], 0)
+    at["capability"] = np.maximum(at["ceiling"] - at["counted"], 0)
+    at["flexible_excused"] = at["excused"] + at["flexible_excused_change"]
+    at["flexible_ceiling"] = np.maximum(at["pmax"] - at["flexible_excused"], 0)
+    at["lowest"] = _lowest(at, at["excused"] + at["counted"] + at["charging_change"])
+    at["lowest_excused"] = _lowest(at, at["flexible_excused"] + at["charging_excused_change"])
+    at["range"] = np.maximum(at["flexible_ceiling"] - at["lowest_excused"], 0)
+    if conduct.is_first_method:
+        at["range"] = at["ceiling"]
+
+
+def _add_obligations(at: Levels, pieces: Pieces, conduct: Conduct) -> None:
+    def owed(prefix: str, is_assessed: Flags, limit: Exact) -> Exact:
+        is_own, is_owed = at[f"{prefix}exempt"] == 0, pieces.pick(is_assessed)
+        sold = at[f"{prefix}committed"] - at[f"{prefix}backstop"] - at[f"{prefix}waived"]
+        taken_on = at[f"{prefix}backstop"] + at[f"{prefix}moved_in"]
+        at[f"{prefix}held"] = held = np.maximum(sold, 0) * is_own + taken_on
+        is_owed = is_owed & is_own if conduct.is_first_method else is_owed
+        left = np.minimum(held, limit) - at[f"{prefix}moved_out"]
+        return np.where(is_owed, np.maximum(left, 0), 0)
+
+    at["owed_generic"] = owed("", conduct.is_generic_hour, at["ceiling"])
+    at["owed_flexible"] = owed("flexible_", conduct.is_flexible_hour, at["range"])
+    at["forecast"] = forecast = pieces.pick(conduct.forecast_w)
+    if (forecast != NONE).any():
+        at["limited_flexible"] = limited = shown = at["owed_flexible"]
+        if not conduct.is_first_method:  # An excuse caps the forecast, so it cuts only once.
+            at["forecast"] = np.minimum(forecast, at["flexible_ceiling"])
+            shown = np.maximum(at["flexible_held"] - at["flexible_moved_out"], 0)
+        at["shown_flexible"], at["efc"] = shown, conduct.efc_w[pieces.resource]
+        whole = np.maximum(at["efc"], shown)
+        followed = np.minimum(scaled(shown, np.minimum(at["forecast"], whole), whole), limited)
+        at["owed_flexible"] = np.where(forecast == NONE, limited, followed)
+    at["net"] = np.maximum(at["owed_generic"] - at["owed_flexible"], 0)
+
+
+def _met(at: Levels, pieces: Pieces, conduct: Conduct, market: str) -> Levels:
+    scheduled = pieces.pick(conduct.self_schedule_w[market])
+    offered = pieces.pick(conduct.offered_w[market])
+    top = np.minimum(np.maximum(scheduled, offered), at["capability"])
+    least = np.where(at["pmin"] < 0, at["lowest"], at["pmin"])
+    floor = np.where(scheduled == 0, at["lowest"], np.maximum(scheduled, least))
+    bottom = np.full_like(floor, NONE)
+    if market in conduct.offered_min_w:
+        bottom = pieces.pick(conduct.offered_min_w[market])
+        floor = np.where(bottom == NONE, floor, np.maximum(floor, bottom))
+    economic = np.maximum(top - floor, 0)
+    met_flexible = _met_flexible(at, economic)
+    met_generic = np.minimum(top, top - np.minimum(floor, 0) - met_flexible)
+    if market == DAY_AHEAD and (at["late"].any() or at["flexible_late"].any()):
+        # MW that came after the cut-off are taken as offered, as far as the resource could.
+        reach = np.maximum(at["capability"] - at["lowest"], 0)
+        met_flexible = _met_flexible(at, np.minimum(economic + at["flexible_late"], reach))
+        could = at["capability"] - np.minimum(at["lowest"], 0) - met_flexible
+        met_generic = np.minimum(met_generic + at["late"], np.minimum(at["capability"], could))
+    return {
+        "self_schedule": scheduled,
+        "offered": offered,
+        "offered_min": bottom,
+        "top": top,
+        "floor": floor,
+        "economic": economic,
+        "met_flexible": met_flexible,
+        "met_generic": np.maximum(np.minimum(at["net"], met_generic), 0),
+    }
+
+
+def _met_flexible(at: Levels, economic: Exact) -> Exact:
+    met: Exact = np.minimum(at["owed_flexible"], economic)
+    if "shown_flexible" not in at:
+        return met
+    followed = scaled(at["owed_flexible"], np.minimum(economic, at["forecast"]), at["forecast"])
+    return np.where(at["forecast"] == NONE, met, followed)

@@ -1,7 +1,7 @@
 """Applies RAAIM's exemptions, excuses and bidding rules to units, giving the engine's arrays."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from itertools import chain
 
@@ -9,19 +9,20 @@ import numpy as np
 
 from outages.platform.units import to_watts
 from settlement.availability import series
-from settlement.availability.basis import Basis
+from settlement.availability.basis import HOUR_SECONDS, Basis
 from settlement.availability.engine import Conduct, Facts, Levels, levels
+from settlement.availability.excuses import is_excused as is_excused
+from settlement.availability.excuses import lost_rows
 from settlement.availability.pieces import Flags, Integers, Pieces
 from settlement.availability.series import DAY_AHEAD, MARKETS, NONE, REAL_TIME
 from settlement.availability.units import (
-    EXCUSED,
+    BACKSTOP,
     FLEXIBLE,
     GENERIC,
-    OVERRUN,
-    Event,
     Grant,
     Span,
     Unit,
+    Version,
 )
 
 PREFIXES = {GENERIC: "", FLEXIBLE: "flexible_"}
@@ -29,10 +30,32 @@ LOWEST_CATEGORY, NO_CATEGORY = 3, 0
 
 
 def is_exempt(unit: Unit, product: str, basis: Basis) -> bool:
-    """By what the resource is, for the whole month."""
+    """Its own RA, by what the resource is, for the whole month."""
+    return all(_is_exempt(each, product, basis) for each in unit.versions_in(basis.period))
+
+
+def _is_exempt(version: Version, product: str, basis: Basis) -> bool:
     technologies = basis.values.codes(f"{PREFIXES[product]}exempt_technologies")
-    is_small = unit.pmax_w < to_watts(basis.values.number("exempt_below_pmax"))
-    return is_small or unit.technology in technologies
+    is_small = version.pmax_w < to_watts(basis.values.number("exempt_below_pmax"))
+    return is_small or version.technology in technologies
+
+
+def is_assessed(unit: Unit, basis: Basis) -> bool:
+    """Whether it can owe anything at all."""
+    products = (GENERIC, FLEXIBLE) if unit.has_flexible else (GENERIC,)
+    return not all(is_exempt(unit, each, basis) for each in products) or takes_on(unit)
+
+
+def takes_on(unit: Unit) -> bool:
+    """MW as a substitute, a replacement or backstop are always assessed (40.9.3.5(a)(2))."""
+    return any(each.other is not None or each.source == BACKSTOP for each in unit.promises)
+
+
+def by_hour(unit: Unit, basis: Basis, value_of: Callable[[Version], int]) -> Integers:
+    """Versions change at midnight, so each hour has one."""
+    versions = unit.versions_in(basis.period)
+    hours = [(each.end - each.start) // HOUR_SECONDS for each in versions]
+    return np.repeat(np.array(list(map(value_of, versions)), np.int64), hours)
 
 
 def grants(unit: Unit, product: str, basis: Basis) -> list[Grant]:
@@ -42,17 +65,19 @@ def grants(unit: Unit, product: str, basis: Basis) -> list[Grant]:
     return [each for each in (*unit.grants, *must_run) if each.ground in grounds]
 
 
-def is_excused(event: Event, basis: Basis) -> bool:
-    by_nature = event.nature in basis.values.codes("exempt_natures")
-    return event.treatment == EXCUSED or (by_nature and event.treatment != OVERRUN)
-
-
 def follows_forecast(unit: Unit, basis: Basis) -> bool:
     return series.FORECAST in unit.packed and is_variable(unit, basis)
 
 
 def is_variable(unit: Unit, basis: Basis) -> bool:
-    return unit.technology in basis.values.codes("variable_technologies")
+    """In any part of the month."""
+    variable = basis.values.codes("variable_technologies")
+    return any(each.technology in variable for each in unit.versions_in(basis.period))
+
+
+def variable_hours(unit: Unit, basis: Basis) -> Flags:
+    variable = basis.values.codes("variable_technologies")
+    return by_hour(unit, basis, lambda each: each.technology in variable) > 0
 
 
 def categories(unit: Unit, basis: Basis) -> Integers:
@@ -74,27 +99,44 @@ def flexible_hours(unit: Unit, basis: Basis) -> Flags:
     return mask
 
 
+def _is_fast(startup_minutes: int, basis: Basis) -> bool:
+    return startup_minutes <= basis.values.whole("fast_start_minutes")
+
+
+def _rows_of(unit: Unit, basis: Basis) -> Iterator[tuple[str, Iterable[Span]]]:
+    yield from lost_rows(unit, basis).items()
+    for start, end, _, pmax_w, pmin_w, minutes in unit.versions:
+        yield "pmax_change", [(start, end, pmax_w - unit.pmax_w)]
+        yield "pmin_change", [(start, end, pmin_w - unit.pmin_w)]
+        if unit.has_flexible:
+            change = _is_fast(minutes, basis) - _is_fast(unit.startup_minutes, basis)
+            yield "fast_change", [(start, end, change)]
+    for product in (GENERIC, FLEXIBLE) if unit.has_flexible else (GENERIC,):
+        yield from ((PREFIXES[product] + n, spans) for n, spans in _owing(unit, product, basis))
+
+
+def _owing(unit: Unit, product: str, basis: Basis) -> Iterator[tuple[str, list[Span]]]:
+    sold, given = list(unit.sold(product)), list(unit.given(product))
+    yield "committed", [each.span for each in sold]
+    yield "moved_in", [each.span for each in given]
+    yield "moved_out", [each.span for each in unit.received(product)]
+    if not basis.is_first_method:
+        yield "backstop", [each.span for each in sold if each.source == BACKSTOP]
+        yield "late", [(e.start, min(e.end, e.late_until), e.watts) for e in given if e.late_until]
+    versions = unit.versions_in(basis.period)
+    yield "exempt", [(v.start, v.end, 1) for v in versions if _is_exempt(v, product, basis)]
+    for start, end, watts, _ in grants(unit, product, basis):
+        yield ("exempt", [(start, end, 1)]) if watts is None else ("waived", [(start, end, watts)])
+
+
 def facts_of(units: Sequence[Unit], basis: Basis) -> Facts:
     rows: dict[str, list[Span]] = defaultdict(list)
     owners: dict[str, list[int]] = defaultdict(list)
     for index, unit in enumerate(units):
-
-        def add(name: str, spans: Iterable[Span], index: int = index) -> None:
-            rows[name] += spans
-            owners[name] += [index] * (len(rows[name]) - len(owners[name]))
-
-        for event in unit.events:
-            add("excused" if is_excused(event, basis) else "counted", event.spans)
-        for product in (GENERIC, FLEXIBLE) if unit.has_flexible else (GENERIC,):
-            prefix = PREFIXES[product]
-            add(f"{prefix}committed", (each.span for each in unit.sold(product)))
-            add(f"{prefix}moved_in", (each.span for each in unit.given(product)))
-            add(f"{prefix}moved_out", (each.span for each in unit.received(product)))
-            if is_exempt(unit, product, basis):
-                add(f"{prefix}exempt", [(*basis.period, 1)])
-            for start, end, watts, _ in grants(unit, product, basis):
-                name = "exempt" if watts is None else "waived"
-                add(prefix + name, [(start, end, 1 if watts is None else watts)])
+        for name, spans in _rows_of(unit, basis):
+            if spans:
+                rows[name] += spans
+                owners[name] += [index] * (len(rows[name]) - len(owners[name]))
 
     def array(name: str) -> Integers:
         spans = np.fromiter(chain.from_iterable(rows[name]), np.int64).reshape(-1, 3)
@@ -103,15 +145,39 @@ def facts_of(units: Sequence[Unit], basis: Basis) -> Facts:
     return Facts(**{each.name: array(each.name) for each in fields(Facts)})
 
 
+def days_with_bids(unit: Unit, market: str, basis: Basis) -> Flags:
+    """By the day of the month, from 1: whether its bids are taken as they are on file."""
+    offered, day = unit.series(series.OFFERED[market]), basis.hours.day
+    found = np.bincount(day, None if offered is None else offered != NONE) > 0
+    found &= offered is not None
+    found[list(unit.complete_days)] = True
+    return found
+
+
+def _offers_of(unit: Unit, market: str, basis: Basis) -> Integers:
+    """Its self-schedule, and the top and the bottom of its offer, in each hour.
+
+    A day with no bid on file offers PMax. An hour with no row, on any other day, offers nothing.
+    """
+    none = np.full(len(basis.hours.day), NONE)
+    scheduled, offered, bottom = (
+        none if (found := unit.series(names[market])) is None else found
+        for names in (series.SELF_SCHEDULE, series.OFFERED, series.OFFERED_MIN)
+    )
+    is_bid = days_with_bids(unit, market, basis)[basis.hours.day]
+    pmax = by_hour(unit, basis, lambda each: each.pmax_w)
+    return np.stack(
+        [
+            np.where(scheduled == NONE, 0, scheduled),
+            np.where(is_bid, np.where(offered == NONE, 0, offered), pmax),
+            np.where(is_bid & (offered == NONE), 0, bottom),
+        ]
+    )
+
+
 def bids_of(unit: Unit, market: str, basis: Basis) -> Integers:
     """Its self-schedule and offer in each hour. A day with no bid on file offers PMax."""
-    offered, scheduled = (unit.series(n[market]) for n in (series.OFFERED, series.SELF_SCHEDULE))
-    day = basis.hours.day
-    if offered is None or scheduled is None:
-        return np.stack([np.zeros_like(day), np.full(len(day), unit.pmax_w)])
-    has_bids = (np.bincount(day, offered != NONE) > 0)[day]
-    offered = np.where(has_bids, np.maximum(offered, 0), unit.pmax_w)
-    return np.stack([np.maximum(scheduled, 0), offered])
+    return _offers_of(unit, market, basis)[:2]
 
 
 def flagged(unit: Unit, name: str, basis: Basis) -> Flags:
@@ -122,19 +188,20 @@ def flagged(unit: Unit, name: str, basis: Basis) -> Flags:
 def conduct_of(units: Sequence[Unit], basis: Basis, among: Flags) -> Conduct:
     shape = len(units), int(among.sum())
     is_flexible, forecast = np.zeros(shape, bool), np.full(shape, NONE)
-    bids = {market: np.zeros((2, *shape), np.int64) for market in MARKETS}
+    bids = {market: np.zeros((3, *shape), np.int64) for market in MARKETS}
+    for each in bids.values():
+        each[1], each[2] = np.array([unit.pmax_w for unit in units], np.int64)[:, None], NONE
     is_fast = np.ones(len(units), bool)
     for index, unit in enumerate(units):
-        for market in MARKETS:
-            bids[market][1, index] = unit.pmax_w
         if unit.has_flexible:
             is_flexible[index] = flexible_hours(unit, basis)[among]
-            is_fast[index] = unit.startup_minutes <= basis.values.whole("fast_start_minutes")
-        if not unit.packed:
+            is_fast[index] = _is_fast(unit.startup_minutes, basis)
+        if not (unit.packed or unit.versions or unit.complete_days):
             continue
-        ahead, real = (bids_of(unit, market, basis) for market in MARKETS)
+        ahead, real = (_offers_of(unit, market, basis) for market in MARKETS)
         real = np.where(flagged(unit, series.RELEASED, basis), ahead, real)  # 40.6.2
         if follows_forecast(unit, basis) and (given := unit.series(series.FORECAST)) is not None:
+            given = np.where(variable_hours(unit, basis), given, NONE)
             forecast[index] = given[among]
             ahead = np.where(given != NONE, real, ahead)  # It has no day-ahead obligation.
         bids[DAY_AHEAD][:, index], bids[REAL_TIME][:, index] = ahead[:, among], real[:, among]
@@ -143,10 +210,12 @@ def conduct_of(units: Sequence[Unit], basis: Basis, among: Flags) -> Conduct:
         is_flexible_hour=is_flexible,
         self_schedule_w={market: each[0] for market, each in bids.items()},
         offered_w={market: each[1] for market, each in bids.items()},
+        offered_min_w={market: each[2] for market, each in bids.items()},
         forecast_w=forecast,
         pmin_w=np.array([unit.pmin_w for unit in units], np.int64),
         is_fast=is_fast,
         efc_w=np.array([unit.efc_w or 0 for unit in units], np.int64),
+        is_first_method=basis.is_first_method,
     )
 
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outages.fleet.exemptions import standing_exemption
 from outages.fleet.models import Resource
 from outages.tariff.months import Month
 from outages.tariff.parameters import Values
 from settlement.availability.basis import Basis
 from settlement.availability.engine import Facts, Integers
-from settlement.availability.framing import facts_of
+from settlement.availability.framing import facts_of, is_exempt, takes_on
 from settlement.availability.reading import read_units
+from settlement.availability.units import GENERIC
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,13 @@ class Inputs:
 
 def read_inputs(month: Month, values: Values, *, only: Sequence[Resource] | None = None) -> Inputs:
     fleet = Resource.objects.all() if only is None else only
-    assessed = {each.pk: each for each in fleet if not standing_exemption(each, values)}
-    units = sorted(read_units(month, only=list(assessed)), key=lambda unit: unit.id)
+    by_id = {each.pk: each for each in fleet}
+    basis = Basis(rules="", month=month, values=values, workdays=())
+    found = sorted(read_units(month, only=list(by_id)), key=lambda unit: unit.id)
+    units = [unit for unit in found if not is_exempt(unit, GENERIC, basis) or takes_on(unit)]
     return Inputs(
-        [assessed[unit.id] for unit in units],
+        [by_id[unit.id] for unit in units],
         np.array([unit.pmax_w for unit in units], np.int64),
-        facts_of(units, Basis(rules="", month=month, values=values, workdays=())),
+        facts_of(units, basis),
         {unit.id for unit in units if unit.has_flexible},
     )

@@ -44,11 +44,13 @@ def _missed(frame: Frame) -> Iterator[Missed]:
         np.maximum(held * is_firm[pieces.resource], at["owed_flexible"]), at["capability"]
     )
     for market in series.MARKETS:
-        unoffered = pieces.total(np.maximum(duty - at[f"top_{market}"], 0))
-        lost = np.maximum(at["owed_flexible"] - at["capability"], 0)
+        late = np.maximum(at["late"], at["flexible_late"]) * (market == series.DAY_AHEAD)
+        unoffered = pieces.total(np.maximum(duty - at[f"top_{market}"] - late, 0))
+        charging = np.minimum(at["lowest"], 0)
+        lost = np.maximum(at["owed_flexible"] - at["capability"] + charging, 0)
         short = at["owed_flexible"] - at[f"met_flexible_{market}"] - lost
         could_offer_more = (at[f"top_{market}"] < at["capability"]) | (
-            at[f"self_schedule_{market}"] > 0
+            (at[f"self_schedule_{market}"] != 0) | (at[f"floor_{market}"] > at["lowest"])
         )
         uneconomic = pieces.total(np.maximum(short, 0) * could_offer_more)
         for index, unit in enumerate(frame.units):

@@ -4,28 +4,27 @@ import base64
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
-import numpy as np
 from django.db.models import Q, QuerySet
 
 from outages.fleet import ledger
-from outages.fleet.models import Exemption, Resource
-from outages.platform.clock import wall_clock
-from outages.platform.database import integer_columns, raw_rows
+from outages.fleet.models import Exemption, Resource, with_versions
+from outages.platform.clock import from_epoch, market_date, wall_clock
+from outages.platform.database import raw_rows
+from outages.platform.memo import remembering
 from outages.platform.units import to_watts
 from outages.ratings.selectors import ratings_in
-from outages.requests.capacity import Scenario
+from outages.requests.capacity import Scenario, pmax_curve
 from outages.requests.headroom import stored_row
-from outages.requests.kinds import COVERED_KINDS
-from outages.requests.models import IN_EFFECT, Link, Outage
-from outages.requests.selectors import segments_in_effect
-from outages.requests.treatment import EXCUSED_KINDS
+from outages.tariff.calendar import first_day_ahead_at
 from outages.tariff.months import Month
-from settlement.availability import series, units
-from settlement.availability.units import Event, Grant, Promise, Span, Unit
-from settlement.hourly.models import Series
+from outages.tariff.parameters import values_on
+from settlement.availability import series
+from settlement.availability.events import events_of, read_events
+from settlement.availability.events import treatment_of as treatment_of
+from settlement.availability.units import Grant, Promise, Unit, Version
+from settlement.hourly.models import CompleteBids, Series
 
 Ids = Sequence[int] | None
 
@@ -33,14 +32,16 @@ Ids = Sequence[int] | None
 def read_units(month: Month, *, only: Ids = None) -> list[Unit]:
     """Those that owe, or are relieved of, anything in the month, in order of resource ID."""
     promises, reliefs = _ledger(month, only)
-    events, grants, packed = _events(month, only), _grants(month, only), _packed(month, only)
+    events, grants, packed = read_events(month, only), _grants(month, only), _packed(month, only)
     fleet = _among(Resource.objects.all(), "pk", only)
-    resources = [r for r in fleet if only is not None or r.pk in promises or r.pk in reliefs]
+    owing = (r for r in fleet if only is not None or r.pk in promises or r.pk in reliefs)
+    resources = [each.on(month.first_date) for each in with_versions(owing)]
     rated = (r for r in resources if r.rated_by_output or series.FORECAST in packed[r.pk])
     ratings = {
         each.resource.pk: {"nqc_w": to_watts(each.nqc_mw), "efc_w": to_watts(each.efc.mw)}
         for each in ratings_in(month, rated)
     }
+    complete_days = _complete_days(month)
     return [
         Unit(
             id=each.pk,
@@ -61,9 +62,46 @@ def read_units(month: Month, *, only: Ids = None) -> list[Unit]:
             events=tuple(events[each.pk]),
             grants=tuple(grants[each.pk]),
             packed=packed[each.pk],
+            versions=_versions(each, month),
+            complete_days=complete_days,
         )
         for each in sorted(resources, key=lambda resource: resource.code)
     ]
+
+
+def _versions(resource: Resource, month: Month) -> tuple[Version, ...]:
+    """None, if the version of its first day holds throughout."""
+    if not (resource.has_earlier or resource.follows_commitments):
+        return ()
+    found: list[Version] = []
+    for start_at, end_at, each in resource.during(month.start_at, month.end_at):
+        for first, last, mw in pmax_curve(each, start_at, end_at).spans():
+            traits = each.technology, to_watts(mw), to_watts(each.pmin_mw), each.startup_minutes
+            start = (
+                found.pop().start if found and found[-1][2:] == traits else int(first.timestamp())
+            )
+            found.append(Version(start, int(last.timestamp()), *traits))
+    return tuple(found) if len(found) > 1 or resource.follows_commitments else ()
+
+
+def _complete_days(month: Month) -> tuple[int, ...]:
+    rows = CompleteBids.objects.filter(
+        start_date__lte=month.last_date, end_date__gte=month.first_date
+    )
+    periods = list(rows.values_list("start_date", "end_date"))
+    return tuple(day.day for day in month.dates if any(a <= day <= b for a, b in periods))
+
+
+def _late_until(start: int, moved: int | None, month: Month) -> int | None:
+    """A loaded move gives no time of approval. One that starts within a day came at its start."""
+    if moved is None:
+        day = market_date(from_epoch(start))
+        if wall_clock(day) == from_epoch(start):
+            return None
+        moved = start
+    moved_at = from_epoch(moved)
+    until = int(first_day_ahead_at(moved_at, values_on(market_date(moved_at))).timestamp())
+    return until if until > max(start, _period(month)[0]) else None
 
 
 def _among(rows: QuerySet[Any], path: str, only: Ids) -> QuerySet[Any]:
@@ -82,49 +120,15 @@ def _ledger(month: Month, only: Ids) -> tuple[dict[int, list[Promise]], dict[int
     columns += ("flexible_category", "source", "source_id", "relieves__code", "outage_id")  # type: ignore[assignment]
     first, last = _period(month)
     promises, reliefs = defaultdict(list), defaultdict(list)
-    for pk, code, relieves, start, end, *rest in raw_rows(rows.values_list(*columns, "price_usd")):
-        promise = Promise(max(start, first), min(end, last), *rest)
-        promises[pk].append(promise)
-        if relieves:
-            reliefs[relieves].append(promise._replace(other=code))
+    stored = raw_rows(rows.values_list(*columns, "price_usd", "moved_at"))
+    with remembering():  # The market values.
+        for pk, code, relieves, start, end, *rest, moved in stored:
+            promise = Promise(max(start, first), min(end, last), *rest)
+            if relieves:
+                reliefs[relieves].append(promise._replace(other=code))
+                promise = promise._replace(late_until=_late_until(start, moved, month))
+            promises[pk].append(promise)
     return promises, reliefs
-
-
-def treatment_of(kind: str, *, by_notice: bool, link: str) -> str:
-    if kind in EXCUSED_KINDS or by_notice:
-        return units.EXCUSED
-    if link == Link.OVERRUN:
-        return units.OVERRUN
-    return units.FORCED if kind in COVERED_KINDS else units.MAINTENANCE
-
-
-def _spans(month: Month, only: Ids) -> dict[int, tuple[Span, ...]]:
-    """Each outage's, in order and cut to the month."""
-    segments = _among(segments_in_effect(month.start_at, month.end_at), "outage__resource", only)
-    rows = np.stack(integer_columns(segments, "outage", "start_at", "end_at", "curtailment_mw"))
-    rows = rows[:, (rows[3] > 0) & (rows[1] < rows[2])]
-    rows = rows[:, np.lexsort((rows[1], rows[0]))]
-    rows[1:3] = np.clip(rows[1:3], *_period(month))
-    spans = tuple(zip(*rows[1:].tolist(), strict=True))
-    ids, firsts = (each.tolist() for each in np.unique(rows[0], return_index=True))
-    bounds = pairwise([*firsts, len(spans)])
-    return {pk: spans[first:last] for pk, (first, last) in zip(ids, bounds, strict=True)}
-
-
-def _events(month: Month, only: Ids) -> dict[int, list[Event]]:
-    spans = _spans(month, only)
-    outages = Outage.objects.filter(
-        status__in=IN_EFFECT, start_at__lt=month.end_at, end_at__gt=month.start_at
-    )
-    columns = ("pk", "resource", "mrid", "kind", "nature_of_work", "excused_by_notice", "link")
-    events = defaultdict(list)
-    for pk, resource, mrid, kind, nature, by_notice, link in sorted(
-        raw_rows(_among(outages, "resource", only).values_list(*columns))
-    ):
-        if pk in spans:
-            treatment = treatment_of(kind, by_notice=by_notice, link=link)
-            events[resource].append(Event(pk, mrid, treatment, nature, spans[pk]))
-    return events
 
 
 def _grants(month: Month, only: Ids) -> dict[int, list[Grant]]:
@@ -147,20 +151,24 @@ def _packed(month: Month, only: Ids) -> dict[int, dict[str, str]]:
     return packed
 
 
-def supposing(found: Iterable[Unit], scenario: Scenario) -> list[Unit]:
-    """Rows add up, so a scenario is only more of them."""
+def supposing(found: Iterable[Unit], scenario: Scenario, month: Month | None = None) -> list[Unit]:
+    """Rows add up, so a scenario is mostly more of them. An outage that it undoes goes whole."""
     by_id = {unit.id: unit for unit in found}
-    for loss in scenario.lost:
-        pk, start, end, watts = stored_row(loss.resource_id, loss.span)
-        if unit := by_id.get(pk):
-            treatment = treatment_of(loss.kind, by_notice=loss.by_notice, link=loss.link)
-            event = Event(0, None, treatment, loss.nature_of_work, ((start, end, watts),))
-            by_id[pk] = replace(unit, events=(*unit.events, event))
+    undone = {loss.outage.pk for loss in scenario.lost if loss.undoes and loss.outage}
+    for pk in {loss.resource_id for loss in scenario.lost}.intersection(by_id):
+        kept = (each for each in by_id[pk].events if each.id not in undone)
+        own = (e for e in scenario.lost if e.resource_id == pk and not (e.undoes and e.outage))
+        by_id[pk] = replace(by_id[pk], events=(*kept, *events_of(own, month)))
     for move in scenario.moves:
         pk, start, end, watts = stored_row(move.resource_id, move.span)
         row = Promise(start, end, watts, move.product, move.flexible_category, move.source, 0, "")
         if unit := by_id.get(pk):
-            by_id[pk] = replace(unit, promises=(*unit.promises, row))
+            late = (
+                _late_until(start, int(move.moved_at.timestamp()), month)
+                if month and move.moved_at
+                else None
+            )
+            by_id[pk] = replace(unit, promises=(*unit.promises, row._replace(late_until=late)))
         if unit := by_id.get(move.relieves_id or 0):
             by_id[unit.id] = replace(unit, reliefs=(*unit.reliefs, row))
     return list(by_id.values())

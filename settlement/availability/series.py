@@ -8,17 +8,21 @@ from isal import isal_zlib
 from settlement.availability.pieces import Integers
 
 NONE = -1
+"""A bid to charge one watt would read as this, so the loader rounds that to 0."""
 MARKETS = DAY_AHEAD, REAL_TIME = "DA", "RT"
 SELF_SCHEDULE = {DAY_AHEAD: "da_self_schedule", REAL_TIME: "rt_self_schedule"}
 OFFERED = {DAY_AHEAD: "da_offered", REAL_TIME: "rt_offered"}
+OFFERED_MIN = {DAY_AHEAD: "da_offered_min", REAL_TIME: "rt_offered_min"}
 FORECAST, OUTPUT = "forecast", "output"
 FLAGS = RELEASED, PATH_OUT, NOT_ACCEPTED = "released", "path_out", "not_accepted"
 
 LABELS = {
     SELF_SCHEDULE[DAY_AHEAD]: "Day-ahead self-schedule",
     OFFERED[DAY_AHEAD]: "Day-ahead offer",
+    OFFERED_MIN[DAY_AHEAD]: "Bottom of the day-ahead offer",
     SELF_SCHEDULE[REAL_TIME]: "Real-time self-schedule",
     OFFERED[REAL_TIME]: "Real-time offer",
+    OFFERED_MIN[REAL_TIME]: "Bottom of the real-time offer",
     RELEASED: "Released from real time",
     FORECAST: "Forecast",
     OUTPUT: "Metered output",

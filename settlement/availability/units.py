@@ -6,7 +6,8 @@ Times are epoch seconds, cut to the month, and MW are whole watts.
 
 import base64
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import groupby
 from typing import Any, NamedTuple, Self
 
 import orjson
@@ -18,6 +19,7 @@ from settlement.availability.pieces import Integers
 GENERIC, FLEXIBLE, COMBINED = "generic", "flexible", "combined"
 EXCUSED, MAINTENANCE, FORCED, OVERRUN = "excused", "maintenance", "forced", "overrun"
 
+BACKSTOP = "backstop"
 Span = tuple[int, int, int]
 
 
@@ -36,6 +38,8 @@ class Promise(NamedTuple):
     outage_id: int | None = None
     price_cents: int | None = None
     """For backstop MW, their own price for a MW-month."""
+    late_until: int | None = None
+    """For a move, the end of the days whose day-ahead cut-off had passed when it came."""
 
     @property
     def span(self) -> Span:
@@ -47,7 +51,7 @@ class Promise(NamedTuple):
 
 
 class Event(NamedTuple):
-    """An outage in effect."""
+    """An outage in effect or, if it was recoded or added to, one portion of it."""
 
     id: int
     mrid: str | None
@@ -55,6 +59,29 @@ class Event(NamedTuple):
     """What its kind alone makes it: EXCUSED, MAINTENANCE that counts, FORCED or OVERRUN."""
     nature: str
     spans: tuple[Span, ...]
+    is_carried_over: bool = False
+    """It started in an earlier month."""
+    received: int | None = None
+    """In microseconds. It is kept only for a resource that has a filed outage."""
+    charging: tuple[Span, ...] | None = None
+    """The charging MW lost, if it states its own."""
+    when_approved: tuple[tuple[Span, ...], tuple[Span, ...]] | None = None
+    """The generic and the flexible RA that its approval took into account, if it rested on them."""
+
+    @property
+    def is_filed(self) -> bool:
+        return self.mrid is None
+
+
+class Version(NamedTuple):
+    """What a resource is for a part of the month."""
+
+    start: int
+    end: int
+    technology: str
+    pmax_w: int
+    pmin_w: int
+    startup_minutes: int
 
 
 class Grant(NamedTuple):
@@ -88,13 +115,31 @@ class Unit:
     grants: tuple[Grant, ...] = ()
     packed: dict[str, str] = field(default_factory=dict)
     """Each hourly series that it has on file, by name."""
+    versions: tuple[Version, ...] = ()
+    """All of the month, if it changes in it. The fields above are then those of its first day."""
+    complete_days: tuple[int, ...] = ()
+    """The days of the month on which a missing bid is no bid."""
+
+    def versions_in(self, period: tuple[int, int]) -> tuple[Version, ...]:
+        usual = self.technology, self.pmax_w, self.pmin_w, self.startup_minutes
+        return self.versions or (Version(*period, *usual),)
+
+    def as_first_read(self) -> Self:
+        """Without the facts that only later methods read, to set beside a sheet of the first."""
+        by_outage = groupby(self.events, key=lambda event: (event.id, event.nature))
+        return replace(
+            self,
+            promises=tuple(each._replace(late_until=None) for each in self.promises),
+            reliefs=tuple(each._replace(late_until=None) for each in self.reliefs),
+            events=tuple(_whole(list(portions)) for _, portions in by_outage),
+        )
 
     def series(self, name: str) -> Integers | None:
         return series.unpack(base64.b64decode(self.packed[name])) if name in self.packed else None
 
     @property
     def has_bids(self) -> bool:
-        return any(name in self.packed for name in series.OFFERED.values())
+        return bool(self.complete_days) or any(n in self.packed for n in series.OFFERED.values())
 
     @property
     def has_flexible(self) -> bool:
@@ -120,6 +165,16 @@ class Unit:
     def from_json(cls, data: dict[str, Any]) -> Self:
         for name, row in (("promises", Promise), ("reliefs", Promise), ("grants", Grant)):
             data[name] = tuple(row(*each) for each in data[name])
-        events = (Event(*each) for each in data["events"])
-        data["events"] = tuple(e._replace(spans=tuple(map(tuple, e.spans))) for e in events)  # type: ignore[arg-type]
+        data["events"] = tuple(Event(*_tuples(each)) for each in data["events"])
+        data["versions"] = tuple(Version(*each) for each in data.get("versions", ()))
+        data["complete_days"] = tuple(data.get("complete_days", ()))
         return cls(**data)
+
+
+def _whole(portions: list[Event]) -> Event:
+    spans = tuple(sorted(span for each in portions for span in each.spans))
+    return Event(*portions[0][:4], spans)
+
+
+def _tuples(value: Any) -> Any:
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value

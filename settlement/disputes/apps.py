@@ -5,7 +5,10 @@ class DisputesConfig(AppConfig):
     name = "settlement.disputes"
 
     def ready(self) -> None:
+        from settlement.disputes.selectors import count_undecided
         from settlement.disputes.services import settle_accepted
+        from settlement.statements.cautions import count_disputes_with
         from settlement.statements.issuing import statement_issued
 
         statement_issued.connect(settle_accepted)
+        count_disputes_with(count_undecided)

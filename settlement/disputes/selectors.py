@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.clock import date_text
@@ -46,3 +46,9 @@ def line_on(run: Run, dispute: Dispute) -> Line | BackstopLine | None:
     if isinstance(line := dispute.subject, Line):
         return run.lines.filter(resource=line.resource_id, product=line.product).first()
     return run.backstoplines.filter(designation=line.designation_id, lse=line.lse).first()
+
+
+def count_undecided(run: Run) -> int:
+    """Of its month: those that wait, and those accepted but not yet settled by a recalculation."""
+    either = Q(status=Status.SUBMITTED) | Q(pk__in=unsettled_disputes())
+    return Dispute.objects.filter(either, run__month_date=run.month_date).count()

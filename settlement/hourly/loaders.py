@@ -10,7 +10,7 @@ import polars as pl
 
 from outages.fleet import ledger
 from outages.fleet.loaders.matching import with_resources
-from outages.fleet.models import Resource
+from outages.fleet.models import Resource, with_versions
 from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.audit.models import Entry
@@ -25,6 +25,7 @@ from settlement.availability import series
 from settlement.availability.basis import REPEATED_HOUR, hours_of
 from settlement.availability.pieces import Integers
 from settlement.availability.series import NONE
+from settlement.hourly import completeness
 from settlement.hourly.models import Series
 
 HOUR = (
@@ -49,7 +50,12 @@ def _market(text: str, context: cells.Context) -> object:
 def _bid_series(market: str) -> dict[str, str]:
     released = {"released": series.RELEASED} if market == series.REAL_TIME else {}
     bid = {"offered_mw": series.OFFERED[market], "self_schedule_mw": series.SELF_SCHEDULE[market]}
-    return bid | released
+    return bid | {"offered_min_mw": series.OFFERED_MIN[market]} | released
+
+
+def _bid_watts(text: str, context: cells.Context) -> int:
+    watts = cells.signed_watts(text, context)
+    return 0 if watts == NONE else watts
 
 
 @dataclass(frozen=True)
@@ -65,9 +71,11 @@ KINDS = {
         "Bids",
         (
             Column("market", _market),
-            Column("self_schedule_mw", cells.watts, pl.Int64, blank=0),
-            Column("offered_mw", cells.watts, pl.Int64),
+            Column("self_schedule_mw", _bid_watts, pl.Int64, blank=0),
+            Column("offered_mw", _bid_watts, pl.Int64),
+            Column("offered_min_mw", _bid_watts, pl.Int64, optional=True, blank=NONE),
             _flag("released"),
+            Column("complete", completeness.period, optional=True, blank=None),
         ),
         _bid_series,
     ),
@@ -106,6 +114,29 @@ def _placed(rows: pl.DataFrame) -> pl.DataFrame:
     return dated.join(pl.concat(calendars), on=keys, how="left", maintain_order="left")
 
 
+def _check_ranges(rows: pl.DataFrame, resources: Mapping[int, Resource], batch: Batch) -> None:
+    bottom = pl.col("offered_min_mw")
+    batch.findings.reject(
+        rows.filter(bottom != NONE, bottom > pl.col("offered_mw")),
+        "offered_min_mw",
+        lambda row: "The bottom of the offer is above its top, offered_mw.",
+    )
+    with_versions(resources.values())
+    for column in ("self_schedule_mw", "offered_mw", "offered_min_mw"):
+        charging = rows.filter(pl.col(column) < NONE).drop_nulls("resource")
+        days = charging.select("resource", "trade_date").unique()
+        cannot = [resources[pk].on(day).pmin_mw >= 0 for pk, day in days.iter_rows()]
+        batch.findings.reject(
+            charging.join(
+                days.filter(pl.Series(cannot, dtype=pl.Boolean)),
+                on=days.columns,
+                maintain_order="left",
+            ),
+            column,
+            lambda row: f"{row['resource_id']} cannot charge: its PMin is not below 0.",
+        )
+
+
 def _latest(batch: Batch, kind: Kind, resources: Mapping[int, Resource]) -> pl.DataFrame:
     rows = _placed(with_resources(batch, resources.values(), column="resource_id"))
     if "market" not in rows.columns:
@@ -119,6 +150,7 @@ def _latest(batch: Batch, kind: Kind, resources: Mapping[int, Resource]) -> pl.D
         ),
     )
     if "released" in rows.columns:
+        _check_ranges(rows, resources, batch)
         batch.findings.reject(
             rows.filter(pl.col("released") > 0, market=series.DAY_AHEAD),
             "released",
@@ -185,6 +217,8 @@ def store(kind: Kind, batch: Batch) -> Outcome:
         was_there, differs = np.zeros((2, rows.height), bool)
         old, new = {}, {}
         for column, name in kind.series_of(market).items():
+            if rows[column].null_count() == rows.height:
+                continue
             given = rows[column].is_not_null().to_numpy()  # A file may leave the column out.
             before, after = merge.put(
                 pk, month, name, hours[given], rows[column].drop_nulls().to_numpy()
@@ -203,7 +237,8 @@ def store(kind: Kind, batch: Batch) -> Outcome:
             entries.append(batch.entry(resources[pk], "hours_loaded", before=old, after=new))
     merge.save()
     trail.append(entries)
-    return Outcome(kind.noun, added, changed, latest.height - added - changed)
+    periods = completeness.mark_complete(batch) if "complete" in batch.rows.columns else 0
+    return Outcome(kind.noun, added, changed, latest.height - added - changed, besides=periods)
 
 
 for name, each in KINDS.items():

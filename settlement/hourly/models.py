@@ -1,6 +1,8 @@
 from django.db import models
 
 from outages.fleet.models import Resource
+from outages.platform.fields import validate_year
+from outages.registers.models import Row, require
 from settlement.availability.series import LABELS
 
 
@@ -19,3 +21,26 @@ class Series(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_name_display()} of {self.resource} for {self.month_date:%B %Y}"
+
+
+class CompleteBids(Row):
+    """Days of which no resource's bid is missing, so that no bid on file means none was made."""
+
+    start_date = models.DateField("first day", validators=[validate_year])
+    end_date = models.DateField("last day", validators=[validate_year])
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["start_date"], name="one_complete_period_per_start"),
+            models.CheckConstraint(
+                condition=models.Q(end_date__gte=models.F("start_date")),
+                name="complete_dates_in_order",
+                violation_error_message="The last day cannot be before the first.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Complete bids from {self.start_date}"
+
+    def clean(self) -> None:
+        require(self.end_date >= self.start_date, "end_date", "It is before the first day.")

@@ -7,8 +7,10 @@ class QuotesConfig(AppConfig):
     def ready(self) -> None:
         from outages.platform.web.panels import panel_on
         from outages.requests import quotes
-        from settlement.quotes.panel import price_panel
+        from settlement.quotes import panel
         from settlement.quotes.pricer import EnginePricer
 
         quotes.register(EnginePricer)
-        panel_on("price")(price_panel)
+        panel_on("price")(panel.price_panel)
+        panel_on("resource-change")(panel.resource_change_panel)
+        panel_on("value-change")(panel.value_change_panel)

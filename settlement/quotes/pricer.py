@@ -5,7 +5,7 @@ from decimal import Decimal
 from outages.fleet.models import Resource
 from outages.platform.clock import last_date
 from outages.platform.errors import RuleBroken
-from outages.platform.units import from_cents, round_half_up
+from outages.platform.units import from_cents, mwh, round_half_up
 from outages.requests.capacity import Scenario
 from outages.requests.quotes import Outlook, Quote, QuoteLine
 from outages.tariff.months import Month
@@ -31,9 +31,13 @@ class Standing:
     def outlooks(self, scenario: Scenario) -> Outlooks:
         return {
             (each.unit.id, each.product): Outlook(
-                round_half_up(100 * each.availability, 4), from_cents(each.charge_cents)
+                round_half_up(100 * each.availability, 4),
+                from_cents(each.charge_cents),
+                mwh(sum(day.owed_ws - day.met_ws for day in each.days)),
             )
-            for each in rulesets.assess(supposing(self.units, scenario), self.basis)
+            for each in rulesets.assess(
+                supposing(self.units, scenario, self.basis.month), self.basis
+            )
         }
 
 
@@ -51,10 +55,10 @@ class EnginePricer:
         notes, lines = [], []
         first = Month.of(min(span[0] for span in spans))
         last = Month.of(last_date(max(span[1] for span in spans)))
-        if last > first + (MOST_MONTHS - 1):
+        if last > first + (MOST_MONTHS - 1) and not scenario.months:
             last = first + (MOST_MONTHS - 1)
             notes.append(f"Months after {last.label} are not priced.")
-        for month in first.through(last):
+        for month in scenario.months or first.through(last):
             try:
                 lines += self._lines(month, scenario)
             except RuleBroken as refusal:

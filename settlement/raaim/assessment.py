@@ -4,14 +4,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
 from settlement.availability import framing
 from settlement.availability.basis import Basis
 from settlement.availability.outcomes import Outcome
-from settlement.availability.units import COMBINED, GENERIC, Promise, Unit
+from settlement.availability.units import GENERIC, Unit
 from settlement.raaim import money, rules_2016, rules_2018
 from settlement.raaim.days import Measured, days_of
+from settlement.raaim.premium import premium
 
 MEASURES = {each.NAME: each.measure for each in (rules_2016, rules_2018)}
 NO_FORECAST = (
@@ -39,7 +38,7 @@ def assess(units: Iterable[Unit], basis: Basis) -> Iterator[Outcome]:
 
 def _priced(unit: Unit, measured: Measured, terms: money.Terms, basis: Basis) -> Outcome:
     performance, working, product = measured.performance, measured.working, measured.product
-    if premium_usd := _premium_usd(unit, measured, terms.price_usd, basis):
+    if premium_usd := premium(unit, measured, terms.price_usd, basis):
         terms = replace(terms, price_usd=terms.price_usd + premium_usd)
         working = {**working, "price_usd": str(terms.price_usd)}
     lacks_forecast = (
@@ -61,22 +60,3 @@ def _priced(unit: Unit, measured: Measured, terms: money.Terms, basis: Basis) ->
         working=working,
         notes=(NO_FORECAST,) if lacks_forecast else (),
     )
-
-
-def _premium_usd(unit: Unit, measured: Measured, price_usd: Fraction, basis: Basis) -> Fraction:
-    """Backstop MW pay their own price if it is higher, by their share of the MWh committed."""
-    if not any(each.price_cents for each in unit.promises):
-        return Fraction(0)
-    starts, ends = basis.hours.windows[measured.hours].T
-
-    def energy(each: Promise) -> int:
-        seconds = np.minimum(ends, each.end) - np.maximum(starts, each.start)
-        return each.watts * int(np.maximum(seconds, 0).sum())
-
-    own = [
-        p for p in unit.promises if p.product != "rmr" and measured.product in (p.kind, COMBINED)
-    ]
-    above = (
-        energy(p) * max(Fraction(p.price_cents or 0, 100) - price_usd, Fraction(0)) for p in own
-    )
-    return Fraction(sum(above), sum(map(energy, own)) or 1)

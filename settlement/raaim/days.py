@@ -10,7 +10,7 @@ from settlement.availability.basis import Basis
 from settlement.availability.outcomes import Amount, Tally
 from settlement.availability.pieces import Flags
 from settlement.availability.series import DAY_AHEAD, REAL_TIME
-from settlement.availability.units import FLEXIBLE, GENERIC, Unit
+from settlement.availability.units import Unit
 from settlement.raaim.money import Performance
 
 
@@ -52,12 +52,7 @@ class Measured:
 
 
 def days_of(units: Iterable[Unit], basis: Basis) -> Iterator[Days]:
-    assessed = (
-        unit
-        for unit in units
-        if not framing.is_exempt(unit, FLEXIBLE if unit.has_flexible else GENERIC, basis)
-        or not framing.is_exempt(unit, GENERIC, basis)
-    )
+    assessed = (unit for unit in units if framing.is_assessed(unit, basis))
     for frame in framing.frames(assessed, basis):
         totals = engine.assess(*frame.arrays).totals
         by_day = {

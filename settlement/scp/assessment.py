@@ -6,6 +6,7 @@ from fractions import Fraction
 from outages.platform.units import WATTS_PER_MW
 from outages.tariff import formats
 from settlement.availability.basis import HOUR_SECONDS, Basis
+from settlement.availability.framing import by_hour
 from settlement.availability.outcomes import Amount, Outcome, Tally
 from settlement.availability.units import GENERIC, Unit
 from settlement.raaim import money
@@ -59,10 +60,9 @@ def _priced(unit: Unit, days: list[Tally], basis: Basis) -> Outcome:
     pool, hours = _pool_of(unit, basis), int(assessed_hours(unit, basis).sum())
     terms, per_mw = terms_of(basis, pool), hours * HOUR_SECONDS * WATTS_PER_MW
     ra = Fraction(sum(each.owed_ws for each in days), per_mw)
-    x, pmin = (
-        Fraction(sum(each.met_ws for each in days), per_mw),
-        Fraction(unit.pmin_w, WATTS_PER_MW),
-    )
+    x = Fraction(sum(each.met_ws for each in days), per_mw)
+    pmins = by_hour(unit, basis, lambda each: max(each.pmin_w, 0))[assessed_hours(unit, basis)]
+    pmin = Fraction(int(pmins.sum()), hours * WATTS_PER_MW)
     performance, lower = money.Performance(ra, x / ra), terms.lower_bound
     if unit.is_import:
         formula = "import"

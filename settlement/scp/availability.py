@@ -19,7 +19,12 @@ Fleet = Mapping[str, Unit]
 
 
 def is_exempt(unit: Unit, basis: Basis) -> bool:
-    return unit.pmax_w < to_watts(basis.values.number("exempt_below_pmax"))
+    return bool(_small_hours(unit, basis).all())
+
+
+def _small_hours(unit: Unit, basis: Basis) -> Flags:
+    least_w = to_watts(basis.values.number("exempt_below_pmax"))
+    return framing.by_hour(unit, basis, lambda each: each.pmax_w) < least_w
 
 
 def counts(event: Event, basis: Basis) -> bool:
@@ -29,7 +34,7 @@ def counts(event: Event, basis: Basis) -> bool:
 
 def counted_spans(unit: Unit, basis: Basis) -> list[Span]:
     """A use-limited resource's temperature de-rates stop counting once it reaches its limit."""
-    limits = (e.spans[0][0] for e in unit.events if e.nature.endswith("USE_LIMIT_REACHED"))
+    limits = (s[0] for e in unit.events if e.nature.endswith("USE_LIMIT_REACHED") for s in e.spans)
     month_end = basis.period[1]
     limit = min(limits, default=month_end) if unit.is_use_limited else month_end
     return [
@@ -51,6 +56,12 @@ def assessed_hours(unit: Unit, basis: Basis) -> Flags:
 def plans(unit: Unit) -> list[Promise]:
     """Backstop MW have their own availability factor."""
     return [each for each in unit.sold(GENERIC) if each.source != "backstop"]
+
+
+def _replacing(unit: Unit, basis: Basis) -> list[Promise]:
+    """A replacement unit is assessed as if the MW were its own RA."""
+    given = () if basis.is_first_method else unit.given(GENERIC)
+    return [each for each in given if each.source == "replacement"]
 
 
 def substitutions(moves: Iterable[Promise]) -> list[Promise]:
@@ -96,8 +107,11 @@ class Instants:
     def _has(self, *grounds: str) -> Exact:
         return self._level((g.start, g.end, 1) for g in self.unit.grants if g.ground in grounds) > 0
 
+    def _pmax(self, unit: Unit) -> Exact:
+        return self._hourly(framing.by_hour(unit, self.basis, lambda each: each.pmax_w))
+
     def _capability(self, unit: Unit) -> Exact:
-        left: Exact = np.maximum(unit.pmax_w - self._level(counted_spans(unit, self.basis)), 0)
+        left: Exact = np.maximum(self._pmax(unit) - self._level(counted_spans(unit, self.basis)), 0)
         return left
 
     def _delivered(self, unit: Unit, chain: tuple[str, ...] = ()) -> Exact:
@@ -106,7 +120,8 @@ class Instants:
         for move in substitutions(unit.received(GENERIC)):
             if (giver := self.fleet[str(move.other)]).code not in chain:
                 able = self._capability(giver) + self._delivered(giver, (*chain, unit.code))
-                spare = np.maximum(able - self._mw(giver.sold(GENERIC)), 0)
+                own = self._mw([*giver.sold(GENERIC), *_replacing(giver, self.basis)])
+                spare = np.maximum(able - own, 0)
                 given = self._mw(substitutions(giver.given(GENERIC)))
                 total = total + scaled(self._mw([move]), np.minimum(spare, given), given)
         return total
@@ -114,17 +129,19 @@ class Instants:
     def levels(self) -> Levels:
         unit, basis = self.unit, self.basis
         at: Levels = {"counted": self._level(counted_spans(unit, basis))}
-        at["pmax"] = np.full_like(at["counted"], unit.pmax_w)
+        at["pmax"] = self._pmax(unit)
         at["capability"], at["delivered"] = self._capability(unit), self._delivered(unit)
-        is_out = self._has(*basis.values.codes("scp_exempt_grounds")) | is_exempt(unit, basis)
-        is_in = self._hourly(assessed_hours(unit, basis)) & ~is_out
-        at["ra"] = ra = self._mw(plans(unit)) * is_in
+        is_out = self._has(*basis.values.codes("scp_exempt_grounds"))
+        is_hour = self._hourly(assessed_hours(unit, basis))
+        is_in = is_hour & ~is_out & ~self._hourly(_small_hours(unit, basis))
+        own, taken_on = self._mw(plans(unit)) * is_in, self._mw(_replacing(unit, basis)) * is_hour
+        at["ra"] = ra = own + taken_on
         at["available"] = np.minimum(ra, self._own(at) + at["delivered"])
 
         contracts = (g for g in unit.grants if g.ground == CONTRACT)
-        waived = self._level((g.start, g.end, g.watts or unit.pmax_w) for g in contracts)
+        waived = self._level((g.start, g.end, g.watts or at["pmax"].max()) for g in contracts)
         system = self._mw(each for each in plans(unit) if each.product == "system")
-        at["waived"] = np.minimum(waived + system * self._has(*SYSTEM_ONLY), ra)
+        at["waived"] = np.minimum(waived + system * self._has(*SYSTEM_ONLY), own)
         at["owed"] = ra - at["waived"]
         at["met"] = (
             scaled(at["available"], at["owed"], ra) if at["waived"].any() else at["available"]
@@ -142,7 +159,7 @@ class Instants:
         if unit.is_rated_by_output:
             output = unit.series(series.OUTPUT)
             at["output"] = at["ra"] * 0 if output is None else np.maximum(self._hourly(output), 0)
-            at["nqc"] = np.full_like(at["pmax"], unit.pmax_w if unit.nqc_w is None else unit.nqc_w)
+            at["nqc"] = at["pmax"] if unit.nqc_w is None else np.full_like(at["pmax"], unit.nqc_w)
             hour_ws = self.pieces.pick(self.pieces.total(at["capability"]))
             at["derated"] = scaled(at["nqc"], hour_ws, at["pmax"] * HOUR_SECONDS)
             return np.maximum(at["output"], at["derated"])

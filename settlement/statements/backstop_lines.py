@@ -130,6 +130,4 @@ def _causes(
             yield Record(f"Its share changed. It goes by {now_is.working['shared_by']}.")
     elif was.working["factor"] != now_is.working["factor"]:
         (kept,) = sources.kept_units(old, resource=was.resource_id)
-        yield from causes.of_unit(
-            kept, next(u for u in found.units if u.id == kept.id), found.basis
-        )
+        yield from causes.of_unit(kept, causes.as_read_by(old, found.units)[kept.id], found.basis)

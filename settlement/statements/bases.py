@@ -35,7 +35,7 @@ def basis_of(
 def kept(basis: Basis) -> dict[str, Any]:
     """What a run stores of its basis, besides the values."""
     standards = {pool: str(each) for pool, each in basis.standards.items()}
-    return {"workdays": list(basis.workdays), "standards": standards}
+    return {"workdays": list(basis.workdays), "standards": standards, "method": basis.method}
 
 
 def kept_standards(run: Run) -> dict[str, Fraction]:
@@ -67,6 +67,7 @@ def kept_basis(run: Run, values: Values) -> Basis:
         values=values,
         workdays=tuple(run.basis["workdays"]),
         standards=kept_standards(run),
+        method=run.method,
     )
 
 

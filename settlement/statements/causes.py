@@ -1,7 +1,7 @@
 """What changed between two readings of a month, in words. Each names only its own resource."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -9,11 +9,12 @@ import numpy as np
 from django.urls import reverse
 
 from outages.platform.units import count_text, number_text, round_half_up
+from outages.tariff.parameters import Values
 from settlement.availability import series
-from settlement.availability.basis import Basis
-from settlement.availability.units import Unit
-from settlement.statements import bases, records
-from settlement.statements.models import Run
+from settlement.availability.basis import FIRST_METHOD, Basis
+from settlement.availability.units import Event, Unit
+from settlement.statements import bases, records, rows, rulesets
+from settlement.statements.models import Line, Run
 from settlement.statements.records import Record
 from settlement.statements.sources import Sources
 
@@ -58,28 +59,42 @@ def _facts(old: Unit, new: Unit) -> Iterator[Record]:
         if before != after and None not in (before, after):
             words = f"{label} went from {text(before)} to {text(after)}."
             yield Record(words, records.resource_url(new))
+    if old.versions != new.versions:
+        was, now_is = (records.versions_text(each) for each in (old, new))
+        yield Record(
+            f"Within the month it is now {now_is}. It was {was}.", records.resource_url(new)
+        )
+    if old.complete_days != new.complete_days:
+        days = ", ".join(map(str, new.complete_days)) or "none"
+        yield Record(f"The days whose bids are complete are now: {days}.")
+
+
+def _portions(unit: Unit) -> dict[int, list[Event]]:
+    """By outage. A time of receipt is no change: it is only kept beside a filed outage."""
+    found = defaultdict(list)
+    for event in unit.events:
+        found[event.id].append(event._replace(received=None))
+    return found
 
 
 def _events(old: Unit, new: Unit) -> Iterator[Record]:
-    before, after = ({event.id: event for event in unit.events} for unit in (old, new))
+    before, after = _portions(old), _portions(new)
     for pk in sorted(before | after):
         if before.get(pk) != after.get(pk):
-            record = records.of_event(after.get(pk) or before[pk])
+            record = records.of_outage(after.get(pk) or before[pk])
             if pk in before and pk in after:
-                was = records.of_event(before[pk]).text.removeprefix(records.event_name(before[pk]))
-                yield replace(
-                    record, text=f"Changed: {record.text}. It was{was.removeprefix(',')}."
-                )
+                name = records.event_name(before[pk][0])
+                was = records.of_outage(before[pk]).text.removeprefix(name).removeprefix(",")
+                yield replace(record, text=f"Changed: {record.text}. It was{was}.")
             else:
-                yield replace(
-                    record, text=f"{'Added' if pk in after else 'Removed'}: {record.text}."
-                )
+                word = "Added" if pk in after else "Removed"
+                yield replace(record, text=f"{word}: {record.text}.")
 
 
 def _standing(old: Unit, new: Unit) -> Iterator[Record]:
     before, after = (Counter(records.standing_records(unit)) for unit in (old, new))
-    for word, rows in (("Removed", before - after), ("Added", after - before)):
-        yield from (replace(each, text=f"{word}: {each.text}.") for each in rows.elements())
+    for word, some in (("Removed", before - after), ("Added", after - before)):
+        yield from (replace(each, text=f"{word}: {each.text}.") for each in some.elements())
 
 
 def _hourly(old: Unit, new: Unit, basis: Basis) -> Iterator[Record]:
@@ -108,3 +123,23 @@ def of_basis(old: Run, found: Sources) -> Iterator[Record]:
             yield Record(f"The availability standard went from {was}% to {now_is}%.")
     if tuple(old.basis.get("workdays", basis.workdays)) != basis.workdays:
         yield Record("The calendar of workdays changed.")
+
+
+METHOD_CORRECTED = Record("Since then, the method was corrected.")
+
+
+def as_read_by(run: Run, units: Iterable[Unit]) -> dict[int, Unit]:
+    """By ID, with only the facts that a run of that method kept."""
+    is_first = run.method == FIRST_METHOD
+    return {unit.id: unit.as_first_read() if is_first else unit for unit in units}
+
+
+def by_old_method(old: Run, found: Sources) -> list[Line] | None:
+    """Today's records under a run's method, if that is another. Shipped values go with a method."""
+    if old.method == found.basis.method:
+        return None
+    kept, now = bases.kept_values(old).in_force, found.values.in_force
+    values = Values(old.month_date, kept | {name: each for name, each in now.items() if each.pk})
+    basis = replace(found.basis, values=values, method=old.method)
+    outcomes = rulesets.assess(as_read_by(old, found.units).values(), basis)
+    return [Line(**rows.own_figures(each)) for each in outcomes]

@@ -52,17 +52,20 @@ def changed(before: Iterable[Line], after: Iterable[Line]) -> list[Pair]:
 def between(old: Run, lines: list[Line], found: Sources) -> list[Difference]:
     """A recalculation's differences from the statement that it revises."""
     differing = changed(old.lines.prefetch_related("pool"), lines)
-    before, after = ({u.id: u for u in units} for units in (sources.kept_units(old), found.units))
-    common = list(causes.of_basis(old, found))
+    before, after = (causes.as_read_by(old, u) for u in (sources.kept_units(old), found.units))
+    common, by_method = list(causes.of_basis(old, found)), moved_by_method(old, lines, found)
     rows = []
     for pair in differing:
         pk, reasons = pair.line.resource_id, list(common)
+        if pair.before and pair.after and pair.differs_in("sc_id"):
+            rows += _handed_over(pair.before, pair.after)
+            continue
         if pair.differs_in(*OWN_FIGURES):
+            reasons += [causes.METHOD_CORRECTED] * ((pk, pair.line.product) in by_method)
             reasons += causes.of_unit(before.get(pk), after.get(pk), found.basis)
             if found.basis.rules == scp.NAME and pk in after:
                 reasons += _of_substitutes(after[pk], before, found)
         reasons += _of_pool(pair)
-        unknown = Record("The inputs are the same, so the calculation itself has been corrected.")
         rows.append(
             Difference(
                 resource_id=pk,
@@ -72,10 +75,35 @@ def between(old: Run, lines: list[Line], found: Sources) -> list[Difference]:
                 after=pair.after,
                 change_usd=pair.change(),
                 is_indirect=not pair.differs_in(*OWN_FIGURES),
-                causes=[asdict(each) for each in reasons or [unknown]],
+                causes=[asdict(each) for each in reasons or [causes.METHOD_CORRECTED]],
             )
         )
     return rows
+
+
+def moved_by_method(old: Run, lines: list[Line], found: Sources) -> set[tuple[int, str]]:
+    """The resources and products to which a run's method gives other figures on these records."""
+    then = causes.by_old_method(old, found)
+    moved = (each for each in pairs(then or (), lines) if each.differs_in(*OWN_FIGURES))
+    return set() if then is None else {(e.line.resource_id, e.line.product) for e in moved}
+
+
+def _handed_over(before: Line, after: Line) -> Iterator[Difference]:
+    """One SC is let off the old amount, and the other takes the new one."""
+    for pair, text in (
+        (Pair(before, None), "The resource was another SC's in this month."),
+        (Pair(None, after), "The resource was already this SC's in this month."),
+    ):
+        yield Difference(
+            resource_id=pair.line.resource_id,
+            sc_id=pair.line.sc_id,
+            product=pair.line.product,
+            before=pair.before,
+            after=pair.after,
+            change_usd=pair.change(),
+            is_indirect=False,
+            causes=[asdict(Record(text))],
+        )
 
 
 def _of_substitutes(unit: Unit, before: dict[int, Unit], found: Sources) -> Iterator[Record]:

@@ -1,6 +1,6 @@
 """A line by the hour and by the instant: the engine, run again on the inputs that its run kept."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -15,7 +15,7 @@ from settlement import scp
 from settlement.availability import framing, series
 from settlement.availability.must_offer import missed_offers
 from settlement.availability.pieces import Exact
-from settlement.availability.units import COMBINED, FLEXIBLE, GENERIC, Unit
+from settlement.availability.units import COMBINED, FLEXIBLE, GENERIC, Event, Unit
 from settlement.hourly.selectors import readings_at
 from settlement.scp import availability as standard_product
 from settlement.statements import bases, records, sources
@@ -23,6 +23,8 @@ from settlement.statements.explanation import Step, days_of
 from settlement.statements.formulas import Instant
 from settlement.statements.models import Line, MissedOffer
 from settlement.statements.records import Record
+
+_OFFERS = (*series.OFFERED.values(), *series.OFFERED_MIN.values())
 
 
 @dataclass(frozen=True)
@@ -125,7 +127,9 @@ class Drill:
             watts = {
                 n.removesuffix(suffix): each[[piece]].tolist()[0] for n, each in self.at.items()
             }
-            instant, has_flexible = Instant(watts), self.unit.has_flexible
+            if suffix != f"_{series.DAY_AHEAD}":
+                watts |= {"late": 0, "flexible_late": 0}
+            instant, has_flexible = Instant(watts, self.basis.method), self.unit.has_flexible
             raaim = instant.raaim_steps(self.line.product, has_flexible=has_flexible)
             steps = list(instant.scp_steps() if self.is_scp else raaim)
             start_at = from_epoch(int(starts[piece]))
@@ -143,21 +147,42 @@ class Drill:
             return bool(span[0] < last and span[1] > first)
 
         found = []
-        for event in (each for each in unit.events if any(map(during, each.spans))):
+        for event in (
+            each for each in unit.events if any(map(during, (*each.spans, *(each.charging or ()))))
+        ):
             if self.is_scp:
                 counts, section = standard_product.counts(event, self.basis), "40.9.4.2"
+                verdict = "It counts" if counts else "It is excused"
             else:
-                counts, section = not framing.is_excused(event, self.basis), "40.9.3.4, 40.9.3.5"
+                verdict, section = self._verdict(event, during), "40.9.3.4, 40.9.3.5"
             record = records.of_event(event)
-            verdict = "It counts" if counts else "It is excused"
             found.append(Record(f"{record.text}. {verdict}", record.url, section))
         return [
             *found,
+            *(records.of_version(each, unit) for each in unit.versions if during(each)),
             *(records.of_promise(each, unit) for each in unit.promises if during(each)),
             *(records.of_promise(p, unit, is_relief=True) for p in unit.reliefs if during(p)),
             *(records.of_grant(each, unit) for each in unit.grants if during(each)),
             *self._hourly_records(hour),
         ]
+
+    def _verdict(self, event: Event, during: Callable[[tuple[object, ...]], bool]) -> str:
+        basis, product = self.basis, FLEXIBLE if self.line.product == FLEXIBLE else GENERIC
+        if not framing.is_excused(event, basis, product):
+            for_a_month = event.nature in basis.values.codes("first_month_natures")
+            is_spent = for_a_month and event.is_carried_over
+            return "It counts: its excuse ended with its first month" if is_spent else "It counts"
+        limits = ["but for RA sold after its approval"] * (event.when_approved is not None)
+        earlier = (
+            each
+            for each in self.unit.events
+            if (each.received or 0, each.id) < (event.received or 0, event.id)
+            and any(map(during, each.spans))
+            and not framing.is_excused(each, basis, product)
+        )
+        if event.is_filed and not basis.is_first_method and (first := next(earlier, None)):
+            limits.append(f"but for the MW that outage {first.id} had already taken")
+        return ", ".join(["It is excused", *limits])
 
     def _hourly_records(self, hour: Hour) -> Iterator[Record]:
         unit, url = self.unit, records.hours_url(self.unit, hour.date)
@@ -167,7 +192,7 @@ class Drill:
                 yield Record(
                     series.LABELS[name], url, "40.6.2" if name == series.RELEASED else "40.9.7.2"
                 )
-            elif value or (value == 0 and name in series.OFFERED.values()):
+            elif value or (value == 0 and name in _OFFERS):
                 yield Record(f"{series.LABELS[name]}: {mw_text(value)}", url)
         if unit.is_import or not self.is_scp:
             market = series.DAY_AHEAD if self.is_scp else self.market_on(hour.date.day)
@@ -175,13 +200,11 @@ class Drill:
                 found.get(series.OFFERED[market]),
                 series.LABELS[series.OFFERED[market]],
             )
-            if (
-                offered is None
-                or (offered[self.basis.hours.day == hour.date.day] == series.NONE).all()
-            ):
+            if not framing.days_with_bids(unit, market, self.basis)[hour.date.day]:
                 yield Record(f"{label}: none is on file for the day, so PMax is taken", url)
-            elif offered[hour.index] == series.NONE:
-                yield Record(f"{label}: none for this hour, on a day with bids, so 0 MW", url)
+            elif offered is None or offered[hour.index] == series.NONE:
+                which = "complete bids" if hour.date.day in unit.complete_days else "bids"
+                yield Record(f"{label}: none for this hour, on a day with {which}, so 0 MW", url)
 
 
 @dataclass(frozen=True)

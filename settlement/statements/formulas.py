@@ -1,9 +1,11 @@
 """The formulas of one instant, written out with its numbers."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
 
 from outages.platform.units import WATTS_PER_MW, number_text, round_half_up
+from settlement.availability.basis import FIRST_METHOD, METHOD
 from settlement.availability.outcomes import Amount
 from settlement.availability.series import NONE
 from settlement.availability.units import FLEXIBLE, GENERIC
@@ -42,6 +44,30 @@ FORMULAS = {
         "40.9.3.1(b)",
     ),
 }
+_RANGE = (
+    "Flexible range",
+    "max(PMax {pmax} - {flexible_excused} excused - lowest {lowest_excused}, 0), by PMin {pmin}",
+    "40.9.3.2(d)",
+)
+_CHARGING_FORMULAS = {
+    "economic": (
+        "Economic",
+        "max({top} - floor {floor}, 0), by the {lowest} that it can charge and by its bid",
+        "40.9.3.2(d)",
+    ),
+    "met_generic": (
+        "Generic met",
+        "max(min({net} owed, {top} offered, {top} - min(floor {floor}, 0) - {met_flexible} "
+        "flexible), 0)",
+        "40.9.3.1(b)",
+    ),
+}
+_CAPPED_FORECAST = (
+    "Flexible owed, by its forecast",
+    "min({limited_flexible}, {shown_flexible} shown * forecast {forecast} / EFC {efc}), with the "
+    "forecast capped at {flexible_ceiling}",
+    "40.9.3.2(f)",
+)
 FORECAST_FORMULAS = {
     "owed_flexible": (
         "Flexible owed, by its forecast",
@@ -67,8 +93,8 @@ SCP_FORMULAS = {
 
 
 class Instant:
-    def __init__(self, watts: Mapping[str, Amount]) -> None:
-        self.watts = watts
+    def __init__(self, watts: Mapping[str, Amount], method: int = METHOD) -> None:
+        self.watts, self.is_first_method = watts, method == FIRST_METHOD
         self.mw = {
             name: number_text(round_half_up(Fraction(each, WATTS_PER_MW), 6))
             for name, each in watts.items()
@@ -80,36 +106,62 @@ class Instant:
         return Step(name, formula.format(**self.mw), f"{self.mw[key]} MW", section)
 
     def _owed(self, key: str, product: str, prefix: str) -> Step:
-        waived = f" - {{{prefix}waived}} exempt" if self.watts[f"{prefix}waived"] else ""
-        formula = (
-            f"max(min({{{prefix}committed}} committed{waived} + {{{prefix}moved_in}} moved in, "
-            f"ceiling {{ceiling}}) - {{{prefix}moved_out}} moved out, 0)"
-        )
-        name = f"{product.capitalize()} owed"
-        if self.watts[f"{prefix}exempt"]:
+        name, is_exempt = f"{product.capitalize()} owed", self.watts[f"{prefix}exempt"]
+        if is_exempt and (self.is_first_method or not self.watts[f"{prefix}held"]):
             return self.step(key, name, "It is exempt", "40.9.2")
         if not self.watts[f"is_{product}_hour"]:
             return self.step(key, name, "This is not one of its assessment hours", "40.9.3")
+        own = f"{{{prefix}committed}} committed"
+        if is_exempt:
+            own = f"its own RA, which is exempt, as 0 + {{{prefix}backstop}} backstop"
+        elif self.watts[f"{prefix}waived"]:
+            own += f" - {{{prefix}waived}} exempt"
+        limit = "range {range}" if prefix and not self.is_first_method else "ceiling {ceiling}"
+        formula = (
+            f"max(min({own} + {{{prefix}moved_in}} moved in, {limit}) - "
+            f"{{{prefix}moved_out}} moved out, 0)"
+        )
         return self.step(key, name, formula, "40.9.4(a)")
 
+    def _formulas(self) -> dict[str, tuple[str, str, str]]:
+        found = (
+            FORMULAS | {"range": _RANGE} | (_CHARGING_FORMULAS if self.watts["pmin"] < 0 else {})
+        )
+        if self.watts["forecast"] != NONE:
+            found |= FORECAST_FORMULAS
+            found |= {} if self.is_first_method else {"owed_flexible": _CAPPED_FORECAST}
+        return found
+
+    def _with_late(self, step: Step, name: str) -> Step:
+        if not self.watts.get(name):
+            return step
+        working = (
+            f"{step.working}, with {self.mw[name]} moved in after the cut-off taken as offered"
+        )
+        return replace(step, working=working, section="40.9.3.1(b)(2)")
+
     def raaim_steps(self, product: str, *, has_flexible: bool) -> Iterator[Step]:
-        follows = self.watts["forecast"] != NONE
-        formulas = FORMULAS | FORECAST_FORMULAS if follows else FORMULAS
+        follows, formulas = self.watts["forecast"] != NONE, self._formulas()
 
-        def steps(*keys: str) -> Iterator[Step]:
-            return (self.step(key, *formulas[key]) for key in keys)
+        def step(key: str) -> Step:
+            return self.step(key, *formulas[key])
 
-        yield from steps("ceiling", "capability")
+        yield from map(step, ("ceiling", "capability"))
         if product != FLEXIBLE:
             yield self._owed("owed_generic", GENERIC, "")
         if not has_flexible:
-            yield from steps("top")
-            yield self.step("met_generic", "Met", "min({net} owed, {top} offered)", "40.9.3.1(b)")
+            yield step("top")
+            met = self.step("met_generic", "Met", "min({net} owed, {top} offered)", "40.9.3.1(b)")
+            yield self._with_late(met, "late")
             return
-        yield self._owed("shown_flexible" if follows else "owed_flexible", FLEXIBLE, "flexible_")
-        yield from steps(*["owed_flexible"] * follows, "top", "economic", "met_flexible")
+        if not self.is_first_method:
+            yield step("range")
+        yield self._owed("limited_flexible" if follows else "owed_flexible", FLEXIBLE, "flexible_")
+        yield from map(step, (*["owed_flexible"] * follows, "top", "economic"))
+        yield self._with_late(step("met_flexible"), "flexible_late")
         if product != FLEXIBLE:
-            yield from steps("net", "met_generic")
+            yield step("net")
+            yield self._with_late(step("met_generic"), "late")
 
     def scp_steps(self) -> Iterator[Step]:
         own, section = "capability {capability}", "40.9.4.2"

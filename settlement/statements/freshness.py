@@ -62,13 +62,15 @@ def reasons(run: Run, found: Sources, result: Result) -> list[str]:
     """Why a run differs from what is now on file. SCs read these, so they name no resource."""
     if not mismatches(run, result):
         return []
-    return list(_reasons(run, found)) or ["The calculation now gives other amounts."]
+    by_method = differences.moved_by_method(run, result.lines, found)
+    why = [*[causes.METHOD_CORRECTED.text] * bool(by_method), *_reasons(run, found)]
+    return why or ["The calculation now gives other amounts."]
 
 
 def _reasons(run: Run, found: Sources) -> Iterator[str]:
     yield from (each.text for each in causes.of_basis(run, found))
     if run.keeps_inputs:
-        old, new = ({u.id: u for u in units} for units in (sources.kept_units(run), found.units))
+        old, new = (causes.as_read_by(run, u) for u in (sources.kept_units(run), found.units))
         if count := sum(old.get(pk) != new.get(pk) for pk in old | new):
             yield f"The records of {count_text(count, 'resource')} have changed."
         if run.basis["shares"] != [list(each) for each in found.shares]:

@@ -21,6 +21,7 @@ from outages.tariff.calendar import add_business_days
 from outages.tariff.parameters import values_on
 from settlement.statements import freshness, selectors, sources
 from settlement.statements.calculation import compute
+from settlement.statements.cautions import cautions
 from settlement.statements.models import STATEMENTS_LOCK, Run, Statement
 from settlement.statements.storing import require_balance
 
@@ -76,7 +77,7 @@ def issue_checks(run: Run) -> list[Check]:
         checks.append(
             _check("year_end", unshared and fault, "All that is left goes to LSEs.", "40.9.6.2(d)")
         )
-    return checks
+    return checks + cautions(run)
 
 
 def _check_current(run: Run) -> Check:

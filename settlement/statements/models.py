@@ -13,6 +13,7 @@ from outages.platform.fields import DollarField, MegawattField
 from outages.platform.jobs.models import Job, JobStatus
 from outages.tariff.months import Month
 from settlement import scp
+from settlement.availability.basis import FIRST_METHOD, METHOD
 from settlement.backstop.models import Designation
 from substitution.models import Market
 
@@ -86,6 +87,15 @@ class Run(models.Model):
     @property
     def keeps_inputs(self) -> bool:
         return bool(self.basis)
+
+    @property
+    def method(self) -> int:
+        """Of the calculation that made it, by which it is recomputed and explained."""
+        return int(self.basis.get("method", FIRST_METHOD if self.finished_at else METHOD))
+
+    @property
+    def has_earlier_method(self) -> bool:
+        return self.method < METHOD
 
     @property
     def pays_lses(self) -> bool:

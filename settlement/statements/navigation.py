@@ -12,6 +12,7 @@ from settlement.statements.models import Run
 def section_tabs(request: PageRequest) -> list[Tab]:
     names = {"run-list": "Months", "forecast": "Forecast", "dispute-list": "Disputes"}
     names |= {"claim-list": "Acquired Resources", "yearly-report": "Yearly report"}
+    names |= {"completebids-list": "Complete bids"}
     return tabs_of(
         request, names | ({} if request.actor.is_sc else {"loadshare-list": "Load shares"})
     )

@@ -1,5 +1,6 @@
 """Says in words what a unit's stored records are, and links to each."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from django.urls import reverse
@@ -8,7 +9,7 @@ from outages.fleet.models import Ground
 from outages.platform.clock import from_epoch, period_text
 from outages.platform.units import from_watts, mw_text
 from outages.requests.models import nature_label
-from settlement.availability.units import Event, Grant, Promise, Unit
+from settlement.availability.units import Event, Grant, Promise, Span, Unit, Version
 
 
 @dataclass(frozen=True)
@@ -39,13 +40,36 @@ def event_name(event: Event) -> str:
 
 
 def of_event(event: Event) -> Record:
-    levels = {watts for _, _, watts in event.spans}
+    return of_outage([event])
+
+
+def of_outage(portions: Sequence[Event]) -> Record:
+    text = f"{event_name(portions[0])}, {'; and '.join(map(_portion_text, portions))}"
+    return Record(text, reverse("outage-detail", args=[portions[0].id]))
+
+
+def _portion_text(event: Event) -> str:
+    spans = sorted((*event.spans, *(event.charging or ())))
+    charging = "" if event.charging is None else f" ({_levels_text(event.charging)} of charging)"
+    period = _period(spans[0][0], max(span[1] for span in spans))
+    return f"{nature_label(event.nature).lower()}: {_levels_text(event.spans)}{charging}, {period}"
+
+
+def _levels_text(spans: Sequence[Span]) -> str:
+    levels = {watts for _, _, watts in spans}
+    return f"{'up to ' if len(levels) > 1 else ''}{watts_text(max(levels, default=0))}"
+
+
+def of_version(version: Version, unit: Unit) -> Record:
     text = (
-        f"{event_name(event)}, {nature_label(event.nature).lower()}: "
-        f"{'up to ' if len(levels) > 1 else ''}{watts_text(max(levels))}, "
-        f"{_period(event.spans[0][0], event.spans[-1][1])}"
+        f"{version.technology}, {watts_text(version.pmin_w)} to {watts_text(version.pmax_w)}, "
+        f"starting in {version.startup_minutes} minutes, {_period(version.start, version.end)}"
     )
-    return Record(text, reverse("outage-detail", args=[event.id]))
+    return Record(text, resource_url(unit))
+
+
+def versions_text(unit: Unit) -> str:
+    return "; then ".join(of_version(each, unit).text for each in unit.versions) or "unchanged"
 
 
 def of_promise(promise: Promise, unit: Unit, *, is_relief: bool = False) -> Record:

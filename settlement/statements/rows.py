@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from outages.platform.units import count_text, from_cents, mwh, round_half_up
 from settlement import scp
 from settlement.availability import series
 from settlement.availability.basis import Basis
+from settlement.availability.framing import days_with_bids
 from settlement.availability.must_offer import Missed
 from settlement.availability.outcomes import Outcome
 from settlement.availability.units import FLEXIBLE
@@ -52,13 +54,21 @@ def pool_row(run: Run, name: str, settled: Settled, found: Sources) -> Pool:
 def _unbid_days(outcome: Outcome, basis: Basis) -> int:
     """Those on which it owed anything, and a market that it is assessed in has no bid on file."""
     markets = (series.DAY_AHEAD,) if basis.rules == scp.NAME else series.MARKETS
-    with_bids = np.ones(basis.hours.day[-1] + 1, bool)
-    for market in markets:
-        offered = outcome.unit.series(series.OFFERED[market])
-        with_bids &= (
-            offered is not None and np.bincount(basis.hours.day, offered != series.NONE) > 0
-        )
+    with_bids = np.all([days_with_bids(outcome.unit, each, basis) for each in markets], axis=0)
     return sum(1 for each in outcome.days if each.owed_ws and not with_bids[each.day])
+
+
+def own_figures(outcome: Outcome) -> dict[str, Any]:
+    """The fields of a line that no other resource's result can change."""
+    return {
+        "resource_id": outcome.unit.id,
+        "sc_id": outcome.unit.sc_id,
+        "product": outcome.product,
+        "obligation_mw": round_half_up(outcome.obligation_mw, 4),
+        "availability_pct": _percent(outcome.availability, 4),
+        "eligible_mw": round_half_up(outcome.eligible_mw, 4),
+        "charge_usd": from_cents(outcome.charge_cents),
+    }
 
 
 def line_row(outcome: Outcome, pool: Pool, settled: Settled, basis: Basis) -> Line:
@@ -73,15 +83,9 @@ def line_row(outcome: Outcome, pool: Pool, settled: Settled, basis: Basis) -> Li
                 "it is taken to have offered PMax."
             )
     return Line(
+        **own_figures(outcome),
         pool=pool,
-        resource_id=unit.id,
-        sc_id=unit.sc_id,
-        product=outcome.product,
-        obligation_mw=round_half_up(outcome.obligation_mw, 4),
-        availability_pct=_percent(outcome.availability, 4),
-        eligible_mw=round_half_up(outcome.eligible_mw, 4),
         margin_mwh=mwh(outcome.margin_ws),
-        charge_usd=from_cents(outcome.charge_cents),
         payment_usd=from_cents(-settled.distribution.amounts[unit.code].payment_cents),
         days=[[round(each.owed_ws), round(each.met_ws)] for each in outcome.days],
         working=working,

@@ -41,7 +41,7 @@ class RunSerializer(RecordSerializer):
         fields = (
             *("id", "status", "month", "rules", "edition", "progress_pct", "error"),
             *("requested_by", "requested_at", "finished_at", "notes", "values"),
-            *("statement", "revises", "stale"),
+            *("statement", "revises", "stale", "method"),
         )
 
     def get_stale(self, run: Run) -> list[str]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from outages.fleet.models import SupplyPlan
+from outages.fleet.tenures import transferred
 from outages.platform.database import consistent_read
 from outages.platform.errors import Conflict
 from outages.tariff import formats
@@ -64,13 +65,17 @@ def handed_on(pools: list[Pool], run: Run, values: Values) -> dict[str, Pool]:
 
 
 def on_file(run: Run) -> Sources:
-    """One consistent read. A recalculation keeps its statement's SCs and standard."""
+    """One consistent read. A recalculation keeps its statement's standard.
+
+    It keeps its SCs too, but for a resource whose changes of SC are on file by date.
+    """
     month = run.month
     with consistent_read():
         values, units = values_on(month.first_date), read_units(month)
         revises = selectors.issued_run(month)
         if revises:
-            sc_ids = dict(revises.sheets.values_list("resource", "sc"))
+            undated = revises.sheets.exclude(resource__in=transferred())
+            sc_ids = dict(undated.values_list("resource", "sc"))
             units = [replace(unit, sc_id=sc_ids.get(unit.id, unit.sc_id)) for unit in units]
         standards = {}
         if run.rules == scp.NAME:

@@ -40,7 +40,7 @@ def _approve(
     substitution: Substitution, assessment: Assessment, *, reason: str, actor: Actor, now: datetime
 ) -> Substitution:
     moves = assessment.moves(substitution.outage, substitution.pk)
-    ledger.commit(moves)
+    ledger.approve(moves, now=now)
     lifecycle.APPROVE.apply(
         substitution,
         changes={"start_at": assessment.cover.start_at},
@@ -95,12 +95,10 @@ def deny_substitution(
 def cancel_with_outage(*, outage: Outage, actor: Actor, now: datetime, **_: object) -> None:
     """A cancelled outage never happened, so its obligation moves back whole."""
     reason = f"{outage} was {outage.status}."
-    rows = [
-        row
-        for each in outage.substitutions.filter(status__in=lifecycle.CANCEL.sources)
-        for row in fitting.cancel(each, reason, actor=actor, now=now)
-    ]
-    release_onward(rows, [], actor=actor, now=now)
+    covers = list(outage.substitutions.filter(status__in=lifecycle.CANCEL.sources))
+    rows = [row for each in covers for row in fitting.cancel(each, reason, actor=actor, now=now)]
+    served = [row for each in covers for row in selectors.moves_of(each)]
+    release_onward(rows, served, actor=actor, now=now)
 
 
 def lapse_overdue(*, now: datetime) -> None:

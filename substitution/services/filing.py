@@ -15,7 +15,9 @@ from outages.platform.database import validate
 from outages.platform.errors import Conflict, Forbidden
 from outages.requests.kinds import COVERED_KINDS
 from outages.requests.models import IN_EFFECT, Outage
+from outages.requests.rules.holding import filing_time_checks
 from outages.requests.services import lock_outage
+from outages.tariff.steps import Steps
 from substitution import lifecycle, selectors
 from substitution.announcements import announce, announce_status
 from substitution.models import Status, Substitute, Substitution
@@ -29,12 +31,15 @@ def file_substitution(*, actor: Actor, now: datetime, outage: Outage, cover: Cov
     actor.require(Role.SC)
     ids = [share.resource.pk for share in cover.shares]
     outage = lock_outage(actor, outage, *ids)
+    outage = outage.standing
     if outage.kind in COVERED_KINDS and outage.status not in IN_EFFECT:
         raise Conflict.because("wrong_state", f"{outage} is {outage.status_text}.", field="outage")
     fresh = Resource.objects.in_bulk(ids)
     cover = replace(cover, shares=[replace(s, resource=fresh[s.resource.pk]) for s in cover.shares])
     assessment = selectors.assess_filing(outage, cover, now=now)
     enforce(assessment.checks)
+    period = Steps.constant(cover.total_mw, assessment.cover.start_at, cover.end_at)
+    enforce(filing_time_checks(actor.sc_id, outage.resource, period, now=now))
     substitution = Substitution(
         outage=outage,
         market=cover.market,
@@ -106,7 +111,7 @@ def confirm_substitution(
     if not own:
         raise Conflict.because("wrong_state", "You have already confirmed it.")
     for each in own:
-        each.confirmed_sc, each.confirmed_at = each.resource.sc, now
+        each.confirmed_sc, each.confirmed_at = each.unit.sc, now
         each.save(update_fields=["confirmed_sc", "confirmed_at"])
         after = {"substitution": substitution, "mw": each.mw}
         trail.record(each.resource, "cover_confirmed", after=after, actor=actor, now=now)

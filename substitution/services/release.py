@@ -2,17 +2,19 @@
 
 from collections.abc import Collection
 from datetime import datetime
+from typing import Any
 
 from django.db import transaction
 
 from outages.fleet import ledger
+from outages.fleet.models import Source
 from outages.platform.accounts.actors import Actor
 from outages.platform.audit import trail
 from outages.platform.clock import next_whole_hour, time_text
 from outages.platform.errors import Conflict, RuleBroken
-from outages.requests.proposals import until
+from outages.requests.cover_in_force import Fit
 from outages.requests.services.refitting import release_onward
-from substitution import fitting, lifecycle, selectors
+from substitution import lifecycle, selectors
 from substitution.announcements import announce
 from substitution.models import Substitute, Substitution
 from substitution.services.locks import lock_substitution
@@ -53,7 +55,7 @@ def ask_release(
     """An SC's own unit is released at once, since the SC is both sides. Nothing is backdated."""
     substitution, shares = _admit(actor, substitution, resources)
     from_at = max(from_at or now, next_whole_hour(now))
-    serving = {row.resource_id for row in selectors.moves_of(substitution) if row.end_at > from_at}
+    serving = {row.resource_id for row in selectors.granted(substitution) if row.end_at > from_at}
     shares = [each for each in shares if each.resource_id in serving]
     if not shares:
         message = f"Nothing of it is left to release from {time_text(from_at)}."
@@ -125,28 +127,26 @@ def _release(
     actor: Actor,
     now: datetime,
 ) -> None:
-    rows, limits = (
-        selectors.moves_of(substitution),
-        {s.resource_id: until(at) for s, at in times.items()},
-    )
-    kept = [
-        part
-        for row in rows
-        for part in ledger.fit([row], limits.get(row.resource_id, until(row.end_at)))
-    ]
+    rows, before = selectors.moves_of(substitution), trail.snapshot(substitution)
     for share, from_at in times.items():
+        ledger.end_approval(Source.SUBSTITUTION, substitution.pk, from_at, share.resource_id)
         share.release_asked_sc, share.release_from_at = None, None
         share.released_from_at = min(from_at, share.released_from_at or from_at)
-        after = {"substitution": substitution, "release_from_at": from_at}
-        trail.record(share.resource, "cover_released", after=after, actor=actor, now=now)
+        said = {"substitution": substitution, "release_from_at": from_at}
+        trail.record(share.resource, "cover_released", after=said, actor=actor, now=now)
     Substitute.objects.bulk_update(list(times), FIELDS)
     event = f"is released from {time_text(min(times.values()))}"
     announce(substitution, event, reason, about=times, actor=actor, now=now)
-    if kept:
-        fitting.rewrite(
-            substitution, rows, kept, action="released", reason=reason, actor=actor, now=now
-        )
+    kept, who = selectors.moves_of(substitution), dict[str, Any](actor=actor, now=now)
+    if left := selectors.granted(substitution):
+        substitution.end_at = max(each.end_at for each in left)
+        substitution.save(update_fields=["end_at"])
+        before |= {"ledger": ledger.describe(rows)}
+        after = trail.snapshot(substitution) | {"ledger": ledger.describe(kept)}
+        trail.record(substitution, "released", before=before, after=after, reason=reason, **who)
     else:
-        ledger.rewrite(rows, kept)
-        lifecycle.RELEASE.apply(substitution, reason=reason, actor=actor, now=now)
-    release_onward(rows, kept, actor=actor, now=now)
+        lifecycle.RELEASE.apply(substitution, reason=reason, **who)
+    release_onward(rows, kept, **who)
+    if freed := Fit([], rows, kept).cut:  # Other cover that had lapsed may now be needed.
+        periods = [each.period for each in freed.values()]
+        ledger.tell_of_change({substitution.outage.resource_id: periods}, **who)

@@ -14,7 +14,7 @@ from outages.platform.accounts.models import Role
 from outages.platform.errors import RuleBroken
 from outages.platform.web.forms import posted, refusals_into
 from outages.platform.web.middleware import PageRequest
-from outages.requests import capacity, charts
+from outages.requests import charts
 from outages.requests.actions import take_action
 from outages.requests.forms import ActionForm
 from substitution import lifecycle, prices, selectors, services, shortfalls
@@ -57,7 +57,10 @@ def _part(request: PageRequest, share: Substitute, rows: list[Commitment]) -> Pa
         moves,
         prices.cost_usd(share.offer.price_usd, spans) if share.offer else None,
         shortfalls.shortfall_text(moves, short) if short else "",
-        any(move.end_at > request.now for move in moves),
+        any(
+            each.resource_id == share.resource_id and each.end_at > request.now
+            for each in selectors.granted(substitution)
+        ),
     )
 
 
@@ -70,7 +73,6 @@ def _draw(request: PageRequest, substitution: Substitution, form: ActionForm) ->
     shown = substitution if is_giver else outage
     axis = charts.axis_around(shown.start_at, shown.end_at, now=now)
     flexible = substitution.product == CoveredProduct.FLEXIBLE
-    held = capacity.position(resource, axis.start_at, axis.end_at, flexible=flexible)
     context: dict[str, Any] = {
         "substitution": substitution,
         "form": form,
@@ -78,7 +80,9 @@ def _draw(request: PageRequest, substitution: Substitution, form: ActionForm) ->
         "parts": parts,
         "moves": [move for part in parts for move in part.moves],
         "charted": resource,
-        "chart": charts.capacity_chart(held, axis),
+        "chart": charts.own_capacity_chart(actor, resource, axis, flexible=flexible),
+        "lapsed": substitution.is_short
+        and any(getattr(each, "is_short", False) for each in selectors.granted(substitution)),
         "checks": is_waiting and selectors.checks_for(actor, substitution, now=now),
         "can_decide": lifecycle.APPROVE.is_open(actor, substitution),
         "can_withdraw": lifecycle.WITHDRAW.is_open(actor, substitution) and not is_giver,

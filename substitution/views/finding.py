@@ -5,6 +5,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
+from outages.fleet import selectors as fleet
 from outages.fleet.selectors import resource_named, resources_for
 from outages.platform.accounts.models import Role
 from outages.platform.clock import DAY, market_date
@@ -80,7 +81,10 @@ def best_window(request: PageRequest) -> HttpResponse:
         "last_day": today + 60 * DAY,
     }
     form = WindowForm(request.GET if "hours" in request.GET else None, initial=initial)
-    context: dict[str, Any] = {"form": form, "resources": resources_for(actor)}
+    context: dict[str, Any] = {
+        "form": form,
+        "resources": fleet.shown(actor, resources_for(actor), request.now),
+    }
     if form.is_valid():
         with refusals_into(form):
             job = form.job(resource_named(actor, form.cleaned_data["resource"]))

@@ -5,10 +5,12 @@ from django.utils.safestring import SafeString
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import panel_on
+from outages.requests.events import reported_as
 from outages.requests.kinds import COVERED_KINDS
 from outages.requests.models import WAITING, Outage, Status
 from substitution import selectors
 from substitution.filters import SubstitutionFilters
+from substitution.models import with_moves
 from substitution.navigation import tabs
 from substitution.tables import SubstitutionTable
 
@@ -34,7 +36,11 @@ def cover_panel(request: PageRequest, outage: Outage) -> SafeString | None:
     )
     context = {
         "outage": outage,
-        "substitutions": selectors.substitutions_for(request.actor).filter(outage=outage),
+        "substitutions": with_moves(
+            selectors.substitutions_for(request.actor).filter(
+                outage__in=[outage, *reported_as(outage)]
+            )
+        ),
         "exposure": generic[0] if generic else None,
         "flexible": flexible[0] if flexible else None,
         "can_file": request.actor.is_sc,

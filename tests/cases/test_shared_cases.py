@@ -20,11 +20,12 @@ KINDS = ("resources", "supply_plans", "outages", "bids", "substitutions")
     [
         ("raaim-2018-rules", ["2025-03"]),
         ("raaim-2016-rules", ["2017-06"]),
+        ("storage-and-versions", ["2025-10"]),
         ("scp", ["2010-08", "--standard", "96"]),
     ],
 )
 def test_every_line_matches_to_the_cent_and_is_explained(db, clock, tmp_path, folder, arguments):
-    clock.move_to("2025-06-01")
+    clock.move_to("2025-12-01")
     case = Path(__file__).with_name(folder)
     for kind in KINDS:
         if (path := case / f"{kind}.csv").exists():

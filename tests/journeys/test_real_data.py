@@ -5,17 +5,14 @@ from decimal import Decimal
 
 import pytest
 
-from tests.support.marks import extended
 from tests.support.processes import SHARED
 
-MERGED, DAILY = SHARED / "data" / "caiso-2024", SHARED / "data" / "caiso-daily-2024-07"
+MERGED, DAILY = SHARED / "data" / "caiso-2024", SHARED / "data" / "daily-reports-2024-07"
+FLEET = SHARED / "data" / "fleet-2024"
 
 CPUC = SHARED / "data" / "cpuc"
-COUNTED_TWICE = {
-    "SANLOB_1_LNDFIL,AMBIENT_NOT_DUE_TO_TEMP": Decimal("345.05"),
-    "POLRIS_2_ASEBT1,PLANT_TROUBLE": Decimal("1631.75"),
-}
-"""The right values for two rows in which the staff's tool counts restated segments twice."""
+COUNTED_TWICE = {"POLRIS_2_ASEBT1,PLANT_TROUBLE": Decimal("2081.75")}
+"""The right value for the one row in which the staff's tool counts 135 MWh twice."""
 
 pytestmark = pytest.mark.skipif(not MERGED.exists(), reason="needs ../shared/data/caiso-2024")
 
@@ -27,11 +24,11 @@ def mwh_by_row(text):
 
 def load_fleet(installation):
     for kind in ("resources", "supply_plans"):
-        installation.run("load", kind, MERGED / f"{kind}.csv")
-    return (MERGED / "expected-settlement.csv").read_text().splitlines()
+        installation.run("load", kind, FLEET / f"{kind}.csv")
+    return (FLEET / "expected-settlement.csv").read_text().splitlines()
 
 
-@pytest.mark.parametrize("installation", ["embedded", *extended("on_services")], indirect=True)
+@pytest.mark.parametrize("installation", ["embedded", "on_services"], indirect=True)
 def test_ten_months_match_to_the_cent_and_outage_rates_match_the_cpuc_staffs(installation):
     expected = load_fleet(installation)
     reports = sorted(MERGED.glob("outages-*.csv.gz"))
@@ -40,7 +37,7 @@ def test_ten_months_match_to_the_cent_and_outage_rates_match_the_cpuc_staffs(ins
 
     lines = installation.run("settle", "2024-01:2024-10", "--out", "-").stdout.splitlines()
 
-    assert len(lines) == 1 + 4949
+    assert len(lines) == 1 + 4908
     assert [pair for pair in zip(lines, expected, strict=True) if pair[0] != pair[1]] == []
 
     hours = ("--hours", CPUC / "availability_assessment_hours_2022-2024.csv")
@@ -66,7 +63,7 @@ def test_daily_workbooks_in_any_order_give_the_same_charges(embedded, tmp_path):
 
 
 def test_the_readmes_estimate_from_the_public_reports_alone(embedded):
-    expected = (MERGED / "expected-settlement.csv").read_text().splitlines()
+    expected = (FLEET / "expected-settlement.csv").read_text().splitlines()
     charged = sum(Decimal(line.split(",")[6]) for line in expected if line.startswith("2024-07"))
 
     result = embedded.run("estimate", "2024-07", DAILY, "--out", "-")

@@ -25,12 +25,14 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("data", metavar="FOLDER", type=Path, help="with caiso-2024/ and cpuc/")
+        parser.add_argument(
+            "data", metavar="FOLDER", type=Path, help="with caiso-2024/, fleet-2024/ and cpuc/"
+        )
         parser.add_argument("--only", nargs="+", choices=SUITES, default=list(SUITES))
         parser.add_argument("--repeat", type=int, default=5, help="runs behind each median")
 
     def handle(self, *, data: Path, only: list[str], repeat: int, **_: Any) -> None:
-        Fleet.found_in(data / "caiso-2024")
+        Fleet.real(data)
         if repeat < 1:
             raise RuleBroken.because("repeat", "--repeat must be 1 or more.")
         machine = (

@@ -60,6 +60,8 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
     examples: list[str] = field(default_factory=list)
     """Some of what was added with no audit entry of its own."""
+    besides: int = 0
+    """Records of other kinds that it wrote, for which the load is kept even if no row is new."""
 
     def __str__(self) -> str:
         return (
@@ -195,7 +197,7 @@ def store_history(
     load = Load.objects.create(kind=kind, files=parsed.files, loaded_at=now)
     outcome = loader.store(Batch(parsed.rows, load, actor, now, findings, report))
     findings.refuse_if_any()
-    if outcome.added or outcome.changed:
+    if outcome.added or outcome.changed or outcome.besides:
         counts = {"rows": parsed.rows.height, "added": outcome.added, "changed": outcome.changed}
         trail.record(load, "loaded", after={"files": parsed.files, **counts}, actor=actor, now=now)
     else:

@@ -22,6 +22,9 @@ class SendingSerializer(serializers.Serializer[Any]):
     files = serializers.ListField(child=serializers.FileField())
     sc = serializers.CharField(max_length=32, required=False)
     year = serializers.IntegerField(min_value=FIRST_YEAR, max_value=LAST_YEAR, required=False)
+    complete = serializers.CharField(
+        max_length=32, required=False, help_text="For bids, as 2024-07-01:2024-07-31."
+    )
 
 
 class SentFileSerializer(RecordSerializer):

@@ -34,12 +34,19 @@ class UploadForm(FilingForm):
         help_text="For an NQC workbook whose sheet's name does not give one.",
     )
 
+    complete = forms.CharField(
+        label="Complete days",
+        required=False,
+        max_length=32,
+        help_text="For bids, as 2024-07-01:2024-07-31. On these days a missing bid meets nothing.",
+    )
+
     def __init__(self, *args: Any, kinds: Iterable[str], **options: Any) -> None:
         super().__init__(*args, **options)
         self.fields["kind"] = forms.ChoiceField(
             label="Kind", choices=[("", "Choose"), *((kind, kind) for kind in kinds)]
         )
-        for name, kind in (("sc", "resources"), ("year", "nqc")):
+        for name, kind in (("sc", "resources"), ("year", "nqc"), ("complete", "bids")):
             if kind not in kinds:
                 del self.fields[name]
 

@@ -32,6 +32,7 @@ def start_upload(
     files: Sequence["File[Any]"],
     sc: str = "",
     year: int | None = None,
+    complete: str = "",
 ) -> Upload:
     """Queues the preview."""
     selectors.loader_named(actor, kind)
@@ -44,6 +45,7 @@ def start_upload(
         message = f"You have {MOST_OPEN} uploads open. Confirm or discard one first."
         raise Conflict.because("too_many", message)
     given = {"sc": kind == "resources" and sc, "year": kind == "nqc" and year}
+    given["complete"] = kind == "bids" and complete
     assert actor.user
     upload = Upload.objects.create(
         kind=kind,

@@ -1,7 +1,7 @@
 """Form fields and the glue between a form and a service."""
 
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from decimal import Decimal
@@ -116,6 +116,18 @@ def posted(request: PageRequest) -> Any:
     return request.POST if request.method == "POST" else None
 
 
+def fingerprint(request: PageRequest) -> str:
+    """Of what was typed. A form sends it back as `seen`, once it has shown what that would do."""
+    typed = (
+        each for each in request.POST.lists() if each[0] not in ("csrfmiddlewaretoken", "seen")
+    )
+    return str(uuid.uuid5(uuid.NAMESPACE_OID, str(sorted(typed))))
+
+
+def is_seen(request: PageRequest) -> bool:
+    return request.POST.get("seen") == fingerprint(request)
+
+
 def form_page(
     request: PageRequest,
     form: forms.BaseForm,
@@ -123,13 +135,20 @@ def form_page(
     *,
     done: str,
     template: str = "web/form_page.html",
+    effects: Callable[[dict[str, Any]], Sequence[str]] | None = None,
     **context: object,
 ) -> HttpResponse:
-    """A page of one form. `save` calls a service and returns where to go next."""
+    """A page of one form. `save` calls a service and returns where to go next.
+
+    `effects` gives panels on what saving would move. If there are any, they are shown first.
+    """
     if form.is_valid():
         with refusals_into(form):
-            target = save(form.cleaned_data)
-            if done:
-                messages.success(request, done)
-            return redirect(target)
+            if effects and not is_seen(request) and (shown := effects(form.cleaned_data)):
+                context |= {"effects": shown, "seen": fingerprint(request)}
+            else:
+                target = save(form.cleaned_data)
+                if done:
+                    messages.success(request, done)
+                return redirect(target)
     return render(request, template, {"form": form, **context})

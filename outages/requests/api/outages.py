@@ -1,6 +1,6 @@
-from dataclasses import replace
 from typing import Any
 
+from django.db.models import Prefetch
 from django.http import HttpResponse
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -10,12 +10,16 @@ from outages.fleet.models import Resource
 from outages.fleet.selectors import resource_named
 from outages.platform.accounts.models import Role
 from outages.platform.api.descriptions import describe
-from outages.requests import calendar_feed, previews, proposals, selectors, services
+from outages.platform.checks import enforce
+from outages.requests import calendar_feed, events, previews, proposals, selectors, services
 from outages.requests.api import serializers
 from outages.requests.api.deciding import DecidedEndpoint
+from outages.requests.difference import between
 from outages.requests.filters import OutageFilters
-from outages.requests.models import Outage
+from outages.requests.models import Correction, Outage
 from outages.requests.rules import Filing
+from outages.requests.rules.holding import filing_time_checks
+from outages.tariff.steps import ZERO, Steps
 
 
 class OutageEndpoint(DecidedEndpoint):
@@ -24,6 +28,22 @@ class OutageEndpoint(DecidedEndpoint):
     action_serializer = serializers.ActionSerializer
     filterset_class = OutageFilters
     changed_with = {"": "pk", "change": "changes"}
+
+    def get_queryset(self) -> Any:
+        asked = Correction.objects.select_related("filed_by", "decided_by")
+        return super().get_queryset().prefetch_related(Prefetch("corrections", asked))
+
+    def _acted(self, outage: Outage, before: Steps | None, status: int = 200) -> Response:
+        """With what took effect, and what waits. `before` are the MW that it had."""
+        outage = Outage.objects.get(pk=outage.pk)
+        none = outage.curve.at_most(ZERO)
+        others = events.overlapping(outage.resource, proposals.filing_of(outage))
+        visible = others.filter(pk__in=self.get_queryset().values("pk")).exclude(pk=outage.pk)
+        vars(outage).update(
+            took_effect=between(before or none, none if outage.is_void else outage.curve),
+            overlaps=list(visible.values_list("pk", flat=True)),
+        )
+        return Response(serializers.ActedOutageSerializer(outage).data, status)
 
     def _stated(self, serializer: Any) -> dict[str, Any]:
         self.actor.require(Role.SC)
@@ -45,20 +65,24 @@ class OutageEndpoint(DecidedEndpoint):
         outage: Outage = self.get_object()
         body = self._stated(serializers.EditSerializer)
         details = {name: body.pop(name) for name in ("version", "reason")}
-        filing = replace(proposals.filing_of(outage), **body)
+        filing = proposals.patched(outage, body, mw_from=body.pop("mw_from", ""), now=self.now)
         return {"actor": self.actor, "now": self.now, "outage": outage, "filing": filing, **details}
 
-    @describe("File an outage, or save a draft", body=serializers.FilingSerializer)
+    @describe(
+        "File an outage, or save a draft",
+        body=serializers.FilingSerializer,
+        answer=serializers.ActedOutageSerializer,
+    )
     def create(self, request: Request) -> Response:
         resource, filing, is_draft = self._filing()
         service = services.save_draft if is_draft else services.file_outage
         outage = service(actor=self.actor, now=self.now, resource=resource, filing=filing)
-        return self.answer(outage, 201)
+        return self._acted(outage, None, 201)
 
-    @describe("Edit it", body=serializers.EditSerializer)
+    @describe("Edit it", body=serializers.EditSerializer, answer=serializers.ActedOutageSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
-        outage = services.edit_outage(**self._edit())
-        return self.answer(outage)
+        edit = self._edit()
+        return self._acted(services.edit_outage(**edit), edit["outage"].curve)
 
     @describe(
         "Ask for a change",
@@ -77,6 +101,8 @@ class OutageEndpoint(DecidedEndpoint):
     @action(detail=False, methods=["post"])
     def preview(self, request: Request) -> Response:
         resource, filing, _ = self._filing()
+        if filing.has_curve:
+            enforce(filing_time_checks(self.actor.sc_id, resource, filing.curve, now=self.now))
         preview = previews.preview_filing(resource, filing, now=self.now)
         return Response(serializers.PreviewSerializer(preview).data)
 
@@ -126,12 +152,32 @@ class OutageEndpoint(DecidedEndpoint):
     def cancel(self, request: Request, pk: str) -> Response:
         return self.act(services.cancel_outage, outage=self.get_object())
 
-    @describe("Report its start", body=serializers.StartSerializer)
+    @describe(
+        "Take back one that was filed in error",
+        body=serializers.ActionSerializer,
+        answer=serializers.ActedOutageSerializer,
+    )
+    @action(detail=True, methods=["post"])
+    def withdraw(self, request: Request, pk: str) -> Response:
+        outage = self.get_object()
+        body = self.body(serializers.ActionSerializer)
+        taken = services.withdraw_outage(actor=self.actor, now=self.now, outage=outage, **body)
+        return self._acted(taken, outage.curve)
+
+    @describe(
+        "Report its start",
+        body=serializers.StartSerializer,
+        answer=serializers.ActedOutageSerializer,
+    )
     @action(detail=True, methods=["post"])
     def start(self, request: Request, pk: str) -> Response:
         return self._report(services.report_start, serializers.StartSerializer)
 
-    @describe("Report its return", body=serializers.ReturnSerializer)
+    @describe(
+        "Report its return",
+        body=serializers.ReturnSerializer,
+        answer=serializers.ActedOutageSerializer,
+    )
     @action(detail=True, methods=["post"], url_path="return", url_name="return")
     def report_return(self, request: Request, pk: str) -> Response:
         return self._report(services.report_return, serializers.ReturnSerializer)
@@ -140,4 +186,5 @@ class OutageEndpoint(DecidedEndpoint):
         outage = self.get_object()
         self.actor.require(Role.SC, Role.COORDINATOR)
         body = self.body(serializer)
-        return self.answer(service(actor=self.actor, now=self.now, outage=outage, **body))
+        reported = service(actor=self.actor, now=self.now, outage=outage, **body)
+        return self._acted(reported, outage.curve)

@@ -5,7 +5,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from outages.platform.accounts.models import User
+from outages.platform.accounts.models import User, validate_code
 from outages.platform.api.fields import (
     MAX_TEXT,
     CheckSerializer,
@@ -19,8 +19,16 @@ from outages.platform.api.fields import (
 )
 from outages.platform.clock import OPEN_END
 from outages.platform.web.rows import MOST_ROWS
-from outages.requests.difference import difference
-from outages.requests.models import MAX_RETURN_MINUTES, Change, Kind, Link, Outage, Segment
+from outages.requests.difference import between, difference
+from outages.requests.models import (
+    MAX_RETURN_MINUTES,
+    Change,
+    Correction,
+    Kind,
+    Link,
+    Outage,
+    Segment,
+)
 from outages.tariff.steps import Steps
 
 
@@ -59,9 +67,38 @@ class ShareSerializer(serializers.Serializer[Any]):
     mw = Megawatts()
 
 
+class RecordedStretchSerializer(serializers.Serializer[Any]):
+    start = Instant(source="start_at")
+    end = Instant(source="end_at")
+    before_mw = Megawatts(source="approved_mw")
+    after_mw = Megawatts(source="asked_mw")
+
+
+class CorrectionSerializer(RequestSerializer):
+    resource = Code()
+    summary = serializers.CharField()
+    difference = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Correction
+        fields = (
+            *RequestSerializer.FIELDS,
+            *("outage", "resource", "summary", "curtailment_mw", "difference"),
+            *("nature_of_work", "justification", "is_late", "stake_usd"),
+        )
+
+    @extend_schema_field(RecordedStretchSerializer(many=True))
+    def get_difference(self, correction: Correction) -> Any:
+        stretches = between(correction.previous, correction.asked)
+        return RecordedStretchSerializer(stretches, many=True).data
+
+
 class OutageSerializer(RequestSerializer):
     resource = Code()
-    sc = Code(source="resource.sc")
+    sc = Code()
+    mrid = serializers.CharField(source="any_mrid", allow_null=True)
+    charging_mw = Megawatts(allow_null=True)
+    waits = CorrectionSerializer(many=True, help_text="Corrections that await a coordinator.")
     schedule = Curve()
     actual_start = Instant(source="actual_start_at")
     actual_end = Instant(source="actual_end_at")
@@ -75,7 +112,20 @@ class OutageSerializer(RequestSerializer):
             *("discovered_at", "reported_late", "immediate_repair", "mrid"),
             *("version", "schedule", "actual_start", "actual_end", "emergency_return_minutes"),
             *("replacements", "excused_by_notice", "condition_due_at", "follows", "link"),
+            *("charging_mw", "waits"),
         )
+
+
+class ActedOutageSerializer(OutageSerializer):
+    """The answer to a filing or an edit."""
+
+    took_effect = RecordedStretchSerializer(many=True, help_text="The MW that are now otherwise.")
+    overlaps = serializers.ListField(
+        child=serializers.IntegerField(), help_text="The resource's other outages of the same time."
+    )
+
+    class Meta(OutageSerializer.Meta):
+        fields = (*OutageSerializer.Meta.fields, "took_effect", "overlaps")  # type: ignore[assignment]
 
 
 class StretchSerializer(serializers.Serializer[Any]):
@@ -119,6 +169,10 @@ class StatementSerializer(serializers.Serializer[Any]):
     end = Instant(source="end_at", allow_null=True, default=None)
     curtailment_mw = Megawatts()
     description = serializers.CharField(max_length=MAX_TEXT, allow_blank=True)
+    charging_mw = Megawatts(required=False, allow_null=True, help_text="If not the MW lost.")
+    mrid = serializers.CharField(
+        max_length=64, required=False, allow_null=True, validators=[validate_code]
+    )
     discovered_at = Instant(required=False, allow_null=True)
     immediate_repair = serializers.BooleanField(required=False)
     steps = serializers.ListField(child=StepSerializer(), max_length=MOST_ROWS, required=False)
@@ -144,12 +198,20 @@ class FilingSerializer(StatementSerializer):
     follows = serializers.IntegerField(required=False, allow_null=True)
     link = Word(["", *Link.values], required=False, allow_blank=True)
     draft = serializers.BooleanField(required=False)
+    separate = serializers.BooleanField(
+        source="is_separate", required=False, help_text="It repeats no outage that is on file."
+    )
 
 
 class EditSerializer(StatementSerializer, ReasonSerializer):
     """A field that is left out keeps its value. DRF's `partial` would loosen the rows too."""
 
     version = serializers.IntegerField()
+    mw_from = serializers.ChoiceField(
+        ["now", "start"],
+        required=False,
+        help_text="For a running outage. With no steps, it is now.",
+    )
 
     def get_fields(self) -> dict[str, Any]:
         fields = super().get_fields()
@@ -214,3 +276,4 @@ class PreviewSerializer(serializers.Serializer[Any]):
     effect = serializers.CharField()
     needs_change_request = serializers.BooleanField()
     price = QuoteSerializer(allow_null=True)
+    repeats = serializers.IntegerField(source="repeats.pk", allow_null=True)

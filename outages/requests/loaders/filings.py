@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
+from typing import Any
 
 import polars as pl
 
@@ -12,16 +13,18 @@ from outages.fleet.models import Resource
 from outages.fleet.selectors import resources_for
 from outages.platform.api.fields import MAX_TEXT
 from outages.platform.clock import OPEN_END, from_epoch, period_text
-from outages.platform.errors import Conflict, RuleBroken
+from outages.platform.errors import RuleBroken
 from outages.platform.files import cells
 from outages.platform.files.findings import FILE, ROW, Row
 from outages.platform.files.loading import Batch, Outcome
 from outages.platform.files.reader import Column
 from outages.platform.units import from_watts, mw_text
-from outages.requests import previews, services
+from outages.requests import editing, events, previews, services
 from outages.requests.loaders import report
-from outages.requests.models import VOID, Kind, Outage, Status
+from outages.requests.models import IN_EFFECT, WAITING, Kind, Outage
+from outages.requests.proposals import filing_of
 from outages.requests.rules import Filing
+from outages.requests.selectors import outages_for
 from outages.tariff.steps import Steps
 
 MOST_OUTAGES, MOST_STEPS = 500, 200
@@ -34,6 +37,7 @@ COLUMNS = (
     Column("TRADE DATE", None, optional=True),
     Column("KIND", cells.one_of(Kind.values), optional=True, blank=None),
     Column("DESCRIPTION", cells.words(MAX_TEXT), optional=True, blank=""),
+    Column("CHARGING MW", cells.watts, pl.Int64, optional=True, blank=None),
     Column("DISCOVERED AT", cells.epoch_seconds, pl.Int64, optional=True, blank=None),
 )
 TITLES = {
@@ -42,6 +46,7 @@ TITLES = {
     "start": "CURTAILMENT START DATE TIME",
     "end": report.END,
     "curtailment_mw": "CURTAILMENT MW",
+    "charging_mw": "CHARGING MW",
     "discovered_at": "DISCOVERED AT",
 }
 SHARED = ("resource", "type", "nature")
@@ -56,21 +61,26 @@ def store(batch: Batch) -> Outcome:
     if len(outages) > MOST_OUTAGES:
         raise RuleBroken.because("too_large", f"File at most {MOST_OUTAGES} outages at a time.")
     ledger.lock_linked(rows["resource"].unique())
-    filed, unchanged = [], 0
+    filed: list[Outage] = []
+    updated: list[str] = []
+    seen: set[int] = set()
+    who: dict[str, Any] = {"actor": batch.actor, "now": batch.now}
     for done, group in enumerate(outages.values()):
         batch.report(done / len(outages), "Checking each outage")
         resource = own[group[0]["resource"]]
         with batch.findings.refusals_at(group[0], TITLES):
             filing = _filing(group, resource, batch)
-            if _is_on_file(resource, filing):
-                unchanged += 1
-            else:
-                filed.append(
-                    services.file_outage(
-                        actor=batch.actor, now=batch.now, resource=resource, filing=filing
-                    )
-                )
-    return Outcome("Outages", len(filed), 0, unchanged, examples=list(map(_line, filed)))
+            if (twin := _on_file(resource, filing, seen, batch)) is None:
+                for each in events.overlap_checks(resource, filing, now=batch.now):
+                    batch.findings.warn(f"Row {group[0][ROW]}: {each.message}")
+                filed.append(twin := services.file_outage(resource=resource, filing=filing, **who))
+            elif line := _update(twin, filing, group[0], batch):
+                updated.append(line)
+            seen.add(twin.pk)
+    unchanged = len(outages) - len(filed) - len(updated)
+    return Outcome(
+        "Outages", len(filed), len(updated), unchanged, examples=[*updated, *map(_line, filed)]
+    )
 
 
 def _curve(group: list[Row]) -> Steps:
@@ -104,6 +114,8 @@ def _filing(group: list[Row], resource: Resource, batch: Batch) -> Filing:
         end_at=curve.times[-1],
         curtailment_mw=curve.levels_mw[0],
         description=first["description"] or _origin(first, batch),
+        mrid=first["mrid"],
+        charging_mw=None if first["charging_mw"] is None else from_watts(first["charging_mw"]),
         discovered_at=first["discovered_at"] and from_epoch(first["discovered_at"]),
     ).with_curve(curve)
     if is_forced or first["kind"]:
@@ -123,20 +135,65 @@ def _suggested_kind(resource: Resource, filing: Filing, now: datetime) -> str:
     return next((each for each in planned if each.is_open), planned[0]).kind
 
 
-def _is_on_file(resource: Resource, filing: Filing) -> bool:
-    """A file sent again files nothing twice. A restated row would double the MW, and is refused."""
-    twins = resource.outages.filter(nature_of_work=filing.nature_of_work).exclude(
-        status__in=(*VOID, Status.DRAFT)
+def _on_file(resource: Resource, filing: Filing, seen: set[int], batch: Batch) -> Outage | None:
+    """The outage that a row restates: by its MRID, or else by its nature of work and its start.
+
+    `seen` are those of earlier rows. Two rows alike in all but their MRID are two outages.
+    """
+    live = outages_for(batch.actor).filter(
+        resource=resource, load=None, status__in=(*WAITING, *IN_EFFECT)
     )
-    during = twins.filter(start_at__lt=filing.end_at, end_at__gte=filing.start_at)
-    found = [each for each in during if filing.start_at in (each.start_at, each.scheduled.times[0])]
-    if found and not any(each.scheduled == filing.curve for each in found):
-        message = (
-            "An outage of this resource and nature of work already starts then, with another end "
-            "or other MW. Change it on its own page, or take it out of the file."
-        )
-        raise Conflict.because("wrong_state", message, field="start")
-    return bool(found)
+    if filing.mrid and (named := live.filter(stated_mrid=filing.mrid).first()):
+        return named
+    alike = live.filter(
+        nature_of_work=filing.nature_of_work,
+        start_at__lt=filing.end_at,
+        end_at__gte=filing.start_at,
+    )
+    within = events.same_event_within(batch.now)
+
+    def gap(each: Outage) -> timedelta:
+        return min(abs(filing.start_at - at) for at in (each.start_at, each.scheduled.times[0]))
+
+    found = [
+        each
+        for each in alike
+        if gap(each) <= within
+        and not (filing.mrid and each.stated_mrid)
+        and (each.pk not in seen or each.scheduled == filing.curve)
+    ]
+    return min(found, key=lambda each: (each.scheduled != filing.curve, gap(each)), default=None)
+
+
+def _update(outage: Outage, stated: Filing, row: Row, batch: Batch) -> str:
+    """As its own form would. Returns what became of it, or nothing if it was already so."""
+    stored, who = filing_of(outage), dict[str, Any](actor=batch.actor, now=batch.now)
+    said = ("nature_of_work", "charging_mw")
+    is_as_said = all(getattr(stated, name) in (None, getattr(stored, name)) for name in said)
+    if is_as_said and stated.curve in (outage.scheduled, outage.curve):
+        return ""
+    filing = replace(
+        stored.with_curve(stated.curve),
+        nature_of_work=stated.nature_of_work,
+        charging_mw=stored.charging_mw if stated.charging_mw is None else stated.charging_mw,
+        mrid=stated.mrid or stored.mrid,
+        description=row["description"] or stored.description,
+        kind=stated.kind
+        if row["kind"] or Kind.FORCED in (stated.kind, stored.kind)
+        else stored.kind,
+    )
+    cuts = previews.preview_edit(outage, filing, now=batch.now).checks
+    for each in (each for each in cuts if each.code in (editing.COVER_CUT, "correction")):
+        batch.findings.warn(f"Row {row[ROW]}: {each.message}")
+    details = {"filing": filing, "version": outage.version, "reason": _origin(row, batch), **who}
+    was = f"{mw_text(outage.curtailment_mw)}, {period_text(outage.start_at, outage.end_at)}"
+    if editing.plan_edit(outage, filing, now=batch.now).route == editing.Route.CHANGE:
+        services.request_change(outage=outage, **details)
+        return f"{outage} is already on file, and approved: {was}. This asks to change it."
+    saved = services.edit_outage(outage=outage, **details)
+    return (
+        f"{outage} is already on file: {was}. This updates it, and files no other. {_line(saved)}"
+    )
 
 
 def _line(outage: Outage) -> str:

@@ -6,6 +6,7 @@ Times are epoch seconds and MW are watts. `report_end` is the end of a report's 
 from datetime import date
 from functools import cache
 
+import numpy as np
 import polars as pl
 
 from outages.platform.clock import DAY, FIRST_YEAR, HOUR, LAST_YEAR, wall_clock
@@ -15,6 +16,8 @@ from outages.platform.files.reader import Column
 
 END = "CURTAILMENT END DATE TIME"
 HOUR_SECONDS = 3600
+_STRETCH_SECONDS = 2**33
+"""Longer than from 1970 to any time that a file can give."""
 
 
 def _nature(text: str, context: cells.Context) -> object:
@@ -77,17 +80,29 @@ def with_ends(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     return rows
 
 
+def _latest_last(rows: pl.DataFrame, *key: str) -> pl.DataFrame:
+    if rows["report_end"].is_null().all():
+        return rows
+    # An undated row outranks whatever was read before it.
+    rank = pl.col("report_end").fill_null(pl.col("report_end").fill_null(0).cum_max().over(key))
+    return rows.sort(rank, maintain_order=True)
+
+
 def latest(rows: pl.DataFrame, *key: str) -> pl.DataFrame:
     """For each key, the row of the latest trade date or, with none, the one read last."""
-    if rows["report_end"].is_not_null().any():
-        # An undated row outranks whatever was read before it.
-        rank = pl.col("report_end").fill_null(pl.col("report_end").fill_null(0).cum_max().over(key))
-        rows = rows.sort(rank, maintain_order=True)
-    return rows.unique(key, keep="last")
+    return _latest_last(rows, *key).unique(key, keep="last")
 
 
 def segments(rows: pl.DataFrame) -> pl.DataFrame:
     """Rows in the order read, as segments that do not overlap, sorted by MRID and start."""
+    return resolve(rows)[0]
+
+
+def resolve(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The segments, and the rows that overlap another of their outage, with the latest last.
+
+    A row that overlaps none is its own segment. Any other segment has no `reported_end`.
+    """
     start, end = pl.col("start"), pl.col("reported_end")
     at_repeat = start.is_in(_repeated_hours())
     if rows.select(at_repeat.any()).item():
@@ -100,9 +115,33 @@ def segments(rows: pl.DataFrame) -> pl.DataFrame:
             .then(end + HOUR_SECONDS)
             .otherwise(end),
         )
-    next_start = pl.when(pl.col("mrid").shift(-1) == pl.col("mrid")).then(start.shift(-1))
-    return (
-        latest(rows, "mrid", "start")
-        .sort("mrid", "start")
-        .with_columns(end=pl.min_horizontal(end, next_start))
+    ranked = _latest_last(rows, "mrid").with_row_index("rank")
+    ordered = ranked.unique(["mrid", "start"], keep="last").sort("mrid", "start")
+    # Each outage gets its own stretch of one line, so that a single running maximum serves all.
+    offset = pl.col("mrid").rle_id().cast(pl.Int64) * _STRETCH_SECONDS
+    lined = ordered.with_columns(first=start + offset, last=end + offset)
+    joins = (pl.col("first") < pl.col("last").cum_max().shift()).fill_null(False)
+    is_shared = lined.select(joins | joins.shift(-1, fill_value=False)).to_series()
+    shared = lined.filter(is_shared)
+    alone = lined.filter(~is_shared).with_columns(end=end)
+    found = pl.concat([alone, _uppermost(shared)]).sort("first")
+    return found.drop("rank", "first", "last"), shared.sort("rank").drop("rank", "first", "last")
+
+
+def _uppermost(rows: pl.DataFrame) -> pl.DataFrame:
+    """At each instant the latest row holds, and an earlier one resumes when that ends."""
+    rows = rows.sort("rank")
+    firsts, lasts = rows["first"].to_numpy(), rows["last"].to_numpy()
+    points = np.unique(np.concatenate([firsts, lasts]))
+    holder = np.full(len(points), -1)
+    for row, (first, last) in enumerate(np.searchsorted(points, [firsts, lasts]).T.tolist()):
+        holder[first:last] = row
+    changes = np.flatnonzero(np.diff(holder, prepend=-1))
+    begins, ends = (each[holder[changes[:-1]] >= 0] for each in (changes[:-1], changes[1:]))
+    shift = pl.col("first") - pl.col("start")
+    return rows[holder[begins]].with_columns(
+        start=pl.Series(points[begins]) - shift,
+        first=pl.Series(points[begins]),
+        reported_end=pl.lit(None, pl.Int64),
+        end=pl.Series(points[ends]) - shift,
     )

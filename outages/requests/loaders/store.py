@@ -1,5 +1,6 @@
 """`load outages`: merges a report's rows with what is stored, and writes only the differences."""
 
+from collections import defaultdict
 from datetime import datetime
 from typing import Any
 
@@ -15,9 +16,12 @@ from outages.platform.clock import from_epoch, market_date
 from outages.platform.database import in_chunks, insert_rows, raw_rows
 from outages.platform.files.loading import MOST_EXAMPLES, Batch, Outcome
 from outages.platform.units import from_watts
+from outages.requests.courses import Course
 from outages.requests.loaders import report
-from outages.requests.models import Kind, Outage, Segment, Status
+from outages.requests.loaders.same_event import match_loaded
+from outages.requests.models import Kind, Outage, OverlappingRow, Segment, Status
 from outages.requests.services.records import propagate
+from outages.requests.services.refitting import in_cover
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import Steps, span_text
 
@@ -27,6 +31,12 @@ SEGMENT = {
     "end_at": "end",
     "curtailment_mw": "watts",
     "reported_end_at": "reported_end",
+    "report_end_at": "report_end",
+}
+_OVERLAPPING = {
+    "start_at": "start",
+    "end_at": "reported_end",
+    "curtailment_mw": "watts",
     "report_end_at": "report_end",
 }
 SUMMARY = {
@@ -55,9 +65,13 @@ def store(batch: Batch) -> Outcome:
     _warn_of_new_natures(rows, batch)
 
     batch.report(0.1, "Merging restated rows")
-    old_segments = _stored_segments(old_outages)
-    reported = ["mrid", "start", "reported_end", "watts", "report_end"]
-    segments = report.segments(pl.concat([old_segments.select(reported), rows.select(reported)]))
+    old_segments = _stored(Segment, SEGMENT, old_outages)
+    old_shared = _stored(OverlappingRow, _OVERLAPPING, old_outages)
+    old_alone = old_segments.drop_nulls("reported_end").sort("report_end", maintain_order=True)
+    reported = [
+        each.select("mrid", *_OVERLAPPING.values()) for each in (old_shared, old_alone, rows)
+    ]
+    segments, shared = report.resolve(pl.concat(reported))
     outages = _summarise(rows, segments, old_outages, old_segments, batch.now)
 
     content = ["mrid", *SEGMENT.values()]
@@ -68,18 +82,26 @@ def store(batch: Batch) -> Outcome:
     added = outages.join(old_outages, on="mrid", how="anti", maintain_order="left")
     known = outages.join(old_outages.select("mrid", "id"), on="mrid", maintain_order="left")
     restated = known.join(old_outages, on=["mrid", *SUMMARY.values()], how="anti")
-    touched = pl.concat([frame.select("mrid") for frame in (stale, fresh, restated)])
+    reordered = _differing(old_shared, shared)
+    touched = pl.concat([frame.select("mrid") for frame in (stale, fresh, restated, reordered)])
     changed = known.join(touched, on="mrid", how="semi", maintain_order="left")
 
     batch.report(0.25, "Writing outages")
     _insert_outages(added, batch)
     covered = _covered_curves(changed)
     entries = _update_outages(changed, stale, fresh, batch)
-    _replace_segments(stale, fresh, batch)
+    ids = _stored_outages().select("mrid", "id")
+    _replace_segments(stale, fresh.join(ids, on="mrid"), batch)
+    gone, kept = (
+        each.join(reordered, on="mrid", how="semi", maintain_order="left")
+        for each in (old_shared, shared)
+    )
+    _replace(OverlappingRow, _OVERLAPPING, gone, kept.join(ids, on="mrid", maintain_order="left"))
     trail.append(entries)
+    matched = match_loaded(outages, changed["id"].to_list(), batch)
     _follow_up(covered, added, batch)
     counts = added.height, changed.height, known.height - changed.height
-    return Outcome("Outages", *counts, examples=_examples(added, rows))
+    return Outcome("Outages", *counts, examples=_examples(added, rows), besides=matched)
 
 
 def _examples(added: pl.DataFrame, rows: pl.DataFrame) -> list[str]:
@@ -100,13 +122,21 @@ def _stored_outages() -> pl.DataFrame:
     return pl.DataFrame(raw_rows(stored), schema=schema, orient="row")
 
 
-def _stored_segments(outages: pl.DataFrame) -> pl.DataFrame:
-    schema = dict.fromkeys(["segment_id", "id", *SEGMENT.values()], pl.Int64)
+def _stored(model: Any, fields: dict[str, str], outages: pl.DataFrame) -> pl.DataFrame:
+    """The segments, or the overlapping rows, of some outages, in the order stored."""
+    schema = dict.fromkeys(["segment_id", "id", *fields.values()], pl.Int64)
     frames = [pl.DataFrame(schema=schema)]
     for ids in in_chunks(outages["id"].to_list()):
-        stored = Segment.objects.filter(outage__in=ids).values_list("id", "outage", *SEGMENT)
+        stored = model.objects.filter(outage__in=ids).values_list("id", "outage", *fields)
         frames.append(pl.DataFrame(raw_rows(stored), schema=schema, orient="row"))
-    return pl.concat(frames).join(outages.select("id", "mrid"), on="id")
+    return pl.concat(frames).join(outages.select("id", "mrid"), on="id").sort("segment_id")
+
+
+def _differing(old: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
+    """The MRIDs whose rows are not the same ones in the same order."""
+    place = pl.int_range(pl.len()).over("mrid").alias("place")
+    both = pl.concat([each.select("mrid", *_OVERLAPPING.values(), place) for each in (old, new)])
+    return both.filter(~both.is_duplicated()).select("mrid").unique()
 
 
 def _covered_curves(changed: pl.DataFrame) -> dict[int, Steps]:
@@ -117,19 +147,22 @@ def _covered_curves(changed: pl.DataFrame) -> dict[int, Steps]:
 
 def _in_cover() -> set[int]:
     moves = Commitment.objects.exclude(relieves=None).values_list("relieves", "resource")
-    return {pk for pair in moves.distinct() for pk in pair}
+    return {pk for pair in moves.distinct() for pk in pair} | in_cover()
 
 
 def _follow_up(covered: dict[int, Steps], added: pl.DataFrame, batch: Batch) -> None:
-    """Cut back cover that a restatement leaves surplus, and tell of substitutes that go out."""
+    """Bring the cover in force into step, and tell of substitutes that go out."""
     who: dict[str, Any] = {"actor": batch.actor, "now": batch.now}
     for pk, outage in Outage.objects.in_bulk(list(covered)).items():
-        propagate(outage, covered[pk].beyond(outage.curve), **who)
-    live = added.filter(
-        pl.col("resource").is_in(_in_cover()), pl.col("end") > batch.now.timestamp()
-    )
+        changed = Course(covered[pk], "").differences(Course(outage.curve, ""))
+        propagate(outage, covered[pk].beyond(outage.curve), changed=changed, **who)
+    new, periods = added.filter(pl.col("resource").is_in(_in_cover())), defaultdict(list)
+    for pk, start, end in new.select("resource", "start", "end").iter_rows():
+        periods[pk].append((from_epoch(start), from_epoch(end)))
+    ledger.tell_of_change(periods, **who)
+    live = new.filter(pl.col("end") > batch.now.timestamp())
     for outage in Outage.objects.in_bulk(live["mrid"].to_list(), field_name="mrid").values():
-        propagate(outage, None, **who)
+        propagate(outage, None, changed=None, **who)
 
 
 def _check_owners(rows: pl.DataFrame, old_outages: pl.DataFrame, batch: Batch) -> None:
@@ -197,7 +230,7 @@ def _update_outages(
         outage.kind, outage.nature_of_work, outage.status = (
             row["kind"],
             row["nature"],
-            row["status"],
+            outage.status if outage.status == Status.MATCHED else row["status"],
         )
         outage.start_at, outage.end_at = from_epoch(row["start"]), from_epoch(row["end"])
         outage.curtailment_mw = from_watts(row["watts"])
@@ -216,13 +249,15 @@ def _curve_texts(segments: pl.DataFrame) -> dict[str, list[str]]:
 
 
 def _replace_segments(stale: pl.DataFrame, fresh: pl.DataFrame, batch: Batch) -> None:
-    for ids in in_chunks(stale["segment_id"].to_list()):
-        Segment.objects.filter(pk__in=ids).delete()
-    rows = (
-        fresh.join(_stored_outages().select("mrid", "id"), on="mrid")
-        .select("id", *SEGMENT.values())
-        .sort("id", "start")
-    )
+    rows = fresh.sort("id", "start")
+    _replace(Segment, SEGMENT, stale, rows.clear())
     for offset in range(0, rows.height, INSERT_ROWS):
         batch.report(0.4 + 0.6 * offset / rows.height, "Writing segments")
-        insert_rows(Segment, ["outage_id", *SEGMENT], rows.slice(offset, INSERT_ROWS).rows())
+        _replace(Segment, SEGMENT, stale.clear(), rows.slice(offset, INSERT_ROWS))
+
+
+def _replace(model: Any, fields: dict[str, str], stale: pl.DataFrame, fresh: pl.DataFrame) -> None:
+    for ids in in_chunks(stale["segment_id"].to_list()):
+        model.objects.filter(pk__in=ids).delete()
+    if fresh.height:
+        insert_rows(model, ["outage_id", *fields], fresh.select("id", *fields.values()).rows())

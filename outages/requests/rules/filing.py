@@ -11,6 +11,7 @@ from outages.fleet.shares import Share
 from outages.platform.checks import Check
 from outages.platform.clock import OPEN_END
 from outages.platform.units import mw_text
+from outages.requests.courses import Course, mask
 from outages.requests.kinds import TERMS
 from outages.requests.models import Kind, Outage, nature_label
 from outages.tariff.parameters import Values
@@ -38,6 +39,37 @@ class Filing:
     """The most that each may be asked for. They are drawn on in this order."""
     follows: Outage | None = None
     link: str = ""
+    charging_mw: Decimal | None = None
+    """For storage: the charging MW lost, if they are not the MW lost."""
+    earlier_charging: Steps | None = None
+    """Holds in place of `charging_mw` for its period."""
+    mrid: str | None = None
+    """The outage's number at CAISO, by which its report is matched to it."""
+    is_separate: bool = False
+    """Another outage starts at about the same time, and this is not the same event."""
+    ra_when_approved: Steps | None = None
+    """Not the SC's to state: the generic RA on which the outage's approval rested, if it did."""
+
+    @property
+    def takes_replacement(self) -> bool:
+        """By its kind, or for RA that was sold after its approval."""
+        return TERMS[self.kind].takes_replacement or self.ra_when_approved is not None
+
+    @property
+    def charging(self) -> Steps | None:
+        """None is lost in a gap between its steps."""
+        if self.charging_mw is None:
+            return None
+        curve, stated = self.curve, Steps.constant(self.charging_mw, self.start_at, self.end_at)
+        if earlier := self.earlier_charging:
+            stated = stated.mapped(
+                lambda mw, was, then: was if then else mw, earlier, mask(*earlier.period)
+            )
+        return stated.where(curve) if curve.highest_mw else stated
+
+    @property
+    def course(self) -> Course:
+        return Course(self.curve, self.nature_of_work, self.charging)
 
     @property
     def levels_mw(self) -> list[Decimal]:
@@ -83,7 +115,7 @@ def shape_checks(filing: Filing, *, pmax_mw: Decimal, values: Values) -> list[Ch
     if filing.kind not in TERMS:
         message = f"{filing.kind!r} is not a kind. The kinds are: {', '.join(TERMS)}."
         return [*checks, refusal("kind", message, field="kind")]
-    if filing.replacements and not TERMS[filing.kind].takes_replacement:
+    if filing.replacements and not filing.takes_replacement:
         message = "This kind of outage takes no replacement capacity."
         checks.append(refusal("replacements", message, field="replacements"))
     return checks + end_checks(filing)
@@ -131,6 +163,8 @@ def _check_size(filing: Filing, pmax_mw: Decimal) -> Check:
         return Check(
             code="curtailment", section="", passed=passed, message=message, field="curtailment_mw"
         )
+    if filing.charging_mw and not any(levels):
+        return Check(code="curtailment", section="", passed=True, message="It loses only charging.")
     last = len(levels) - 1
     wrong = [
         index
@@ -147,6 +181,15 @@ def _check_size(filing: Filing, pmax_mw: Decimal) -> Check:
         else f"{mw_text(max(levels))} is within the PMax of {pmax}.",
         field="steps" if wrong and wrong[0] else "curtailment_mw",
     )
+
+
+def charging_checks(filing: Filing, *, pmin_mw: Decimal) -> list[Check]:
+    if filing.charging_mw is None or 0 <= filing.charging_mw <= -pmin_mw > 0:
+        return []
+    message = f"It can charge at {mw_text(-pmin_mw)}, so it cannot lose more of that."
+    if pmin_mw >= 0:
+        message = "Only a resource whose PMin is below 0 has charging MW to lose."
+    return [refusal("charging", message, field="charging_mw")]
 
 
 def _check_nature(filing: Filing, values: Values) -> Check:

@@ -1,13 +1,15 @@
 """Replacement capacity: how much is needed, who gives it, and whether it is free."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 
 from outages.fleet.models import Resource
-from outages.fleet.shares import Share, in_same_area, share_fault
+from outages.fleet.shares import Share, handover_fault, in_same_area, share_fault, version_pairs
 from outages.platform.checks import Check
 from outages.platform.clock import date_text, market_date, time_text
 from outages.platform.units import mw_text
+from outages.requests.models import Replacement
 from outages.tariff.steps import ZERO, Steps
 
 FIELD = "replacements"
@@ -22,14 +24,47 @@ def allot(need: Steps, shares: Sequence[Share]) -> tuple[list[Steps], Steps]:
     return given, need
 
 
-def naming_checks(shares: Sequence[Share], resource: Resource, *, is_local: bool) -> list[Check]:
-    fault = share_fault(shares, resource, noun="replacement")
-    away = [share.resource for share in shares if not in_same_area(resource, share.resource)]
-    if is_local and away and not fault:
-        area = resource.local_area or "the resource's local area, which is not on file"
-        fault = f"{resource} owes local RA, so {away[0]} must be in {area}."
+def naming_checks(
+    shares: Sequence[Share],
+    resource: Resource,
+    *,
+    is_local: bool,
+    period: tuple[datetime, datetime] | None = None,
+) -> list[Check]:
+    """Of each version in the period."""
+    fault = share_fault(shares, resource, noun="replacement", own_only=False)
+    for share in () if fault else shares:
+        pairs = (
+            version_pairs(resource, share.resource, *period)
+            if period
+            else [(resource, share.resource)]
+        )
+        away = [own for own, unit in pairs if not in_same_area(own, unit)]
+        if is_local and away:
+            area = away[0].local_area or "the resource's local area, which is not on file"
+            fault = fault or f"{resource} owes local RA, so {share.resource} must be in {area}."
+        fault = fault or handover_fault(pairs)
     check = Check(code=FIELD, section="40.9.3.6", passed=False, message=fault, field=FIELD)
     return [check] if fault else []
+
+
+def veiled(unit: Resource, check: Check) -> Check:
+    """For another SC's unit, whose MW are its own business."""
+    verdict = "has the MW free" if check.passed else "does not have the MW free throughout"
+    return replace(check, message=f"{unit} {verdict}.")
+
+
+def check_confirmed(named: Replacement) -> Check:
+    passed = not named.awaits_confirmation
+    verdict = (
+        "has confirmed" if passed else "has declined" if named.declined_at else "has yet to confirm"
+    )
+    return Check(
+        code="confirmed",
+        section="9.3.1.3.3.1(b)",
+        passed=passed,
+        message=f"{named.sc.name} {verdict} {named.resource}.",
+    )
 
 
 def check_free(share: Share, given: Steps, free: Steps) -> Check:

@@ -72,7 +72,7 @@ def restatement_checks(
     since: datetime | None, *, pmax_mw: Decimal, now: datetime, values: Values
 ) -> list[Check]:
     """For a change to the record from `since` on. Rewriting the past moves money, so it shows."""
-    if since is None or since >= now:
+    if since is None or since >= now.replace(microsecond=0):
         return []
     in_time = now.replace(microsecond=0) <= report_due_at(since, pmax_mw, values)
     verdict = "within the time to report" if in_time else "which is accepted, and flagged as late"
@@ -109,6 +109,7 @@ def extension_checks(
 
 def needs_explanation(resource: Resource, curve: Steps, values: Values) -> bool:
     """Whether the loss is both deep enough and, at that depth, unbroken for long enough."""
+    resource = resource.at(curve.times[0])
     if resource.non_resource_specific:
         return True
     share_mw = resource.pmax_mw * values.number("explanation_share") / 100

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from django.db import transaction
 
+from outages.fleet.models import most_mw
 from outages.platform.accounts.actors import Actor
 from outages.platform.checks import Check, enforce
 from outages.platform.clock import market_date, time_text
@@ -17,7 +18,7 @@ from outages.requests.models import IS_HISTORY, Kind, Link, Outage
 from outages.requests.proposals import filing_of
 from outages.requests.rules import Facts, reporting
 from outages.requests.rules.times import end_checks, start_checks
-from outages.requests.services import records
+from outages.requests.services import corrections, records
 from outages.requests.services.filing import receipt
 from outages.requests.services.locks import lock_outage, require_version
 from outages.tariff.parameters import values_on
@@ -35,7 +36,7 @@ def _timing_checks(
 ) -> list[Check]:
     values = values_on(market_date(now))
     since = reporting.first_difference(outage.curve, outage.scheduled.during(start_at, end_at))
-    pmax_mw = outage.resource.pmax_mw
+    pmax_mw = most_mw(outage.unit)
     checks = reporting.restatement_checks(since, pmax_mw=pmax_mw, now=now, values=values)
     if outage.kind == Kind.FORCED:
         checks += reporting.extension_checks(outage.end_at, end_at, now=now, values=values)
@@ -56,7 +57,7 @@ def report_start(
     enforce(start_checks(outage, start_at, now=now))
     checks = _timing_checks(outage, start_at, outage.end_at, now=now)
     changes = {"actual_start_at": start_at}
-    return records.rewrite(
+    return corrections.amend(
         outage, changes, lifecycle.START, reason=reason, checks=checks, actor=actor, now=now
     )
 
@@ -85,7 +86,7 @@ def report_return(
     own_end_at = min(end_at, approved_end_at)
     checks = _timing_checks(outage, start_at or outage.start_at, own_end_at, now=now)
     changes = {"actual_start_at": start_at or outage.actual_start_at, "actual_end_at": own_end_at}
-    records.rewrite(
+    corrections.amend(
         outage, changes, lifecycle.RETURN, reason=reason, checks=checks, actor=actor, now=now
     )
     records.drop_change(outage, f"{outage} has returned.", actor=actor, now=now)
@@ -101,12 +102,12 @@ def report_return(
 def _undo_overrun(outage: Outage, overrun: Outage, *, actor: Actor, now: datetime) -> None:
     checks = reporting.restatement_checks(
         overrun.start_at,
-        pmax_mw=outage.resource.pmax_mw,
+        pmax_mw=most_mw(outage.unit),
         now=now,
         values=values_on(market_date(now)),
     )
     reason = f"{outage} returned in time, on {time_text(outage.end_at)}."
-    records.void(overrun, lifecycle.CANCEL, reason=reason, checks=checks, actor=actor, now=now)
+    corrections.take_back(overrun, reason=reason, checks=checks, actor=actor, now=now)
 
 
 def continue_as_forced(
@@ -122,11 +123,13 @@ def continue_as_forced(
         curtailment_mw=outage.scheduled.levels_mw[-1],
         steps=(),
         replacements=(),
+        mrid=None,
+        earlier_charging=None,
         immediate_repair=False,
         follows=outage,
         link=Link.OVERRUN,
     )
-    checks = reporting.forced_window(filing, now, values, Facts(pmax_mw=outage.resource.pmax_mw))
+    checks = reporting.forced_window(filing, now, values, Facts(pmax_mw=most_mw(outage.unit)))
     checks += reporting.extension_checks(start_at, end_at, now=now, values=values)
     overrun = records.create(
         filing,

@@ -85,14 +85,15 @@ def _test_condition(outage: Outage, *, now: datetime) -> None:
     """At a showing, a conditional approval has its substitute or is denied."""
     filing = proposals.filing_of(outage)
     impact = impact_of(proposals.standing_proposal(outage, filing, now=now), now=now)
-    fault = " ".join(check.message for check in impact.checks if check.blocks)
+    checks = [*impact.checks, *assessment.confirmation_checks(outage)]
+    fault = " ".join(check.message for check in checks if check.blocks)
     if fault and outage.start_at > now:
         records.void(
             outage,
             lifecycle.REFUSE,
             reason=f"Its approval was conditional on a substitute at the showing. {fault}",
             changes={"condition_due_at": None, "decided_at": now, "decided_by": None},
-            checks=impact.checks,
+            checks=checks,
             actor=SCHEDULER,
             now=now,
         )
@@ -101,7 +102,7 @@ def _test_condition(outage: Outage, *, now: datetime) -> None:
         outage,
         {"condition_due_at": assessment.condition_due_at(filing, now=now)},
         action="condition_missed" if fault else "condition_met",
-        checks=impact.checks,
+        checks=checks,
         actor=SCHEDULER,
         now=now,
     )

@@ -51,7 +51,8 @@ def _deny(request: Waiting, *notes: str, actor: Actor, now: datetime, reason: st
 def _clear(request: Outage | Change, *, now: datetime, reason: str) -> Assessment:
     """MW that were free at filing and are not now were lost in a race, so that is a conflict."""
     found = assessment.assess_approval(request, now=now, reason=reason)
-    lost_race = any(check.blocks and check.code in CAPACITY_CODES for check in found.checks)
+    conflicts = (*CAPACITY_CODES, "confirmed")
+    lost_race = any(check.blocks and check.code in conflicts for check in found.checks)
     enforce(found.checks, Conflict if lost_race else RuleBroken)
     return found
 
@@ -98,7 +99,8 @@ def approve_outage(
         outage,
         *_condition(found),
         changes={
-            "condition_due_at": assessment.condition_due_at(found.impact.proposal.filing, now=now)
+            "condition_due_at": assessment.condition_due_at(found.impact.proposal.filing, now=now),
+            **assessment.ra_when_approved(found.impact.proposal),
         },
         reason=reason,
         checks=found.checks,
@@ -150,10 +152,14 @@ def approve_change(*, actor: Actor, now: datetime, change: Change, reason: str =
     terms = {
         "excused_by_notice": proposal.excused_by_notice,
         "condition_due_at": assessment.condition_due_at(filing, now=now),
+        **assessment.ra_when_approved(proposal),
     }
     if proposal.kept is None:
-        records.rewrite(outage, records.stated(filing) | terms, "changed", **why)
-        records.name_replacements(outage, filing.replacements, actor=actor, now=now)
+        changes = records.stated(filing) | terms
+        records.rewrite(outage, changes, "changed", received_at=change.received_at, **why)
+        records.name_replacements(
+            outage, filing.replacements, confirmed_for=change, actor=actor, now=now
+        )
         note = ""
     else:
         if proposal.kept != outage.schedule:
@@ -169,12 +175,13 @@ def _split_off(
     change: Change, found: Assessment, terms: dict[str, Any], *, actor: Actor, now: datetime
 ) -> Outage:
     outage = records.create(
-        replace(found.impact.proposal.filing, follows=change.outage, link=Link.CHANGE),
+        replace(found.impact.proposal.filing, follows=change.outage, link=Link.CHANGE, mrid=None),
         action="split_off",
         resource=change.resource,
         status=Status.SUBMITTED,
         received_at=change.received_at,
         filed_by=change.filed_by,
+        confirmed_for=change,
         actor=actor,
         now=now,
         **terms,

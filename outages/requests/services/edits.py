@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from django.db import transaction
 
+from outages.fleet.tenures import sc_ids_during
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
@@ -18,9 +20,10 @@ from outages.requests.editing import Edit, Route
 from outages.requests.impact import impact_of
 from outages.requests.models import Change, Outage, Status
 from outages.requests.rules import Filing
+from outages.requests.rules.holding import filing_time_checks, own_time_checks
 from outages.requests.rules.windows import is_excused_by_notice
+from outages.requests.services import corrections, records
 from outages.requests.services import filing as filings
-from outages.requests.services import records
 from outages.requests.services.locks import lock_with_replacements, require_version
 from outages.tariff.parameters import values_on
 
@@ -31,8 +34,15 @@ def _plan(
     outage = lock_with_replacements(actor, outage, filing.replacements)
     actor.require(Role.SC)
     require_version(outage, version)
-    filing = filings.reloaded(actor, replace(filing, follows=outage.follows, link=outage.link))
-    return outage, filing, editing.plan_edit(outage, filing, now=now)
+    filing = proposals.restating(outage, filings.reloaded(actor, replace(filing, follows=None)))
+    edit = editing.plan_edit(outage, filing, now=now)
+    if filing.has_curve and edit.route not in (Route.REVISE, Route.REDUCE):
+        asked = edit.proposal.filing.course if edit.proposal else filing.course
+        changed = outage.course.differences(asked)
+        enforce(own_time_checks(actor.sc_id, outage.resource, changed, now=now))
+    if filing.has_curve and actor.sc_id not in sc_ids_during(outage.resource, *filing.curve.period):
+        enforce(filing_time_checks(actor.sc_id, outage.resource, filing.curve, now=now))
+    return outage, filing, edit
 
 
 @transaction.atomic
@@ -47,56 +57,55 @@ def edit_outage(
     enforce(edit.checks)
     if _is_same(outage, filing):
         return outage
-    changes = records.stated(filing) | {"nature_of_work": filing.nature_of_work}
+    changes = records.stated(filing)
+    changes |= {"nature_of_work": filing.nature_of_work, "stated_mrid": filing.mrid}
     details: dict[str, Any] = {"reason": reason, "checks": edit.checks, "actor": actor, "now": now}
     if edit.route == Route.REVISE:
-        return _revise(outage, filing, changes, details)
+        changes |= editing.changes_of(outage, filing, now=now)
+        return corrections.amend(outage, changes, lifecycle.REVISE, **details)
     if edit.route == Route.REDUCE:
         return _reduce(outage, filing, changes, details)
-    records.name_replacements(outage, filing.replacements, actor=actor, now=now)
+    name = partial(records.name_replacements, outage, filing.replacements, actor=actor, now=now)
     if edit.route == Route.DRAFT:
+        name()
         changes["discovered_at"] = filing.discovered_at
         return records.rewrite(outage, changes, "edited", **details)
     if edit.route == Route.RESUBMIT:
         changes |= filings.receipt(filing, edit.checks, now=now) | {"filed_by": actor.user}
         records.rewrite(outage, changes, lifecycle.RESUBMIT, **details)
+        name()  # A confirmation was of the old days and MW.
         return filings.follow_receipt(outage, edit.checks, actor=actor, now=now)
     then = values_on(market_date(outage.received_at))
     changes["excused_by_notice"] = is_excused_by_notice(filing, outage.received_at, then)
     records.rewrite(outage, changes, "edited", **details)
+    name(confirmed_for=outage)
     return filings.refuse_if_unreplaced(outage, edit.checks, via=actor.via, now=now)
 
 
 def _is_same(outage: Outage, filing: Filing) -> bool:
     stored = proposals.filing_of(outage)
     filing = replace(filing.with_curve(filing.curve), replacements=tuple(filing.replacements))
+    if filing.charging == stored.charging:
+        filing = replace(filing, earlier_charging=stored.earlier_charging)
     is_draft = outage.status == Status.DRAFT  # Once filed, the time of discovery is fixed.
     return stored == (filing if is_draft else replace(filing, discovered_at=stored.discovered_at))
-
-
-def _revise(
-    outage: Outage, filing: Filing, changes: dict[str, Any], details: dict[str, Any]
-) -> Outage:
-    """An actual time stays only while the revised report agrees with it."""
-    changes |= {
-        "status": lifecycle.forced_status(filing.start_at, filing.end_at, details["now"]),
-        "actual_start_at": outage.actual_start_at if filing.start_at == outage.start_at else None,
-        "actual_end_at": outage.actual_end_at if filing.end_at == outage.end_at else None,
-    }
-    return records.rewrite(outage, changes, lifecycle.REVISE, **details)
 
 
 def _reduce(
     outage: Outage, filing: Filing, changes: dict[str, Any], details: dict[str, Any]
 ) -> Outage:
     actor, now = details["actor"], details["now"]
-    is_shorter = filing.curve != outage.schedule
-    renamed = editing.renames_replacement(outage, filing)
+    before, renamed = outage.schedule, editing.renames_replacement(outage, filing)
     changes["immediate_repair"] = outage.immediate_repair  # The approval rested on it.
-    records.rewrite(outage, changes, "shortened" if is_shorter else "edited", **details)
+    corrections.amend(
+        outage, changes, "shortened" if filing.curve != before else "edited", **details
+    )
+    is_shorter = outage.schedule != before
     if renamed:
-        records.name_replacements(outage, filing.replacements, actor=actor, now=now)
-        standing = proposals.standing_proposal(outage, filing, now=now)
+        records.name_replacements(
+            outage, filing.replacements, confirmed_for=outage, actor=actor, now=now
+        )
+        standing = proposals.standing_proposal(outage, proposals.filing_of(outage), now=now)
         records.commit_replacement(outage, impact_of(standing, now=now), actor=actor, now=now)
     if is_shorter or renamed:
         event = "now takes less" if is_shorter else "has another replacement"

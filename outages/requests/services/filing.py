@@ -15,14 +15,15 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.checks import Check, enforce
 from outages.platform.clock import market_date
-from outages.requests import assessment, lifecycle, rules, selectors
+from outages.requests import assessment, events, lifecycle, rules, selectors
 from outages.requests.announcements import announce
 from outages.requests.kinds import TERMS
-from outages.requests.models import Kind, Outage, Status
+from outages.requests.models import IN_EFFECT, Kind, Outage, Status
 from outages.requests.proposals import filing_of
 from outages.requests.rules import Filing
+from outages.requests.rules.holding import filing_time_checks
 from outages.requests.rules.windows import is_excused_by_notice
-from outages.requests.services import records
+from outages.requests.services import corrections, records
 from outages.requests.services.locks import lock_outage, require_version
 from outages.tariff.parameters import values_on
 
@@ -40,17 +41,23 @@ def reloaded(actor: Actor, filing: Filing) -> Filing:
     )
 
 
-def _admit(actor: Actor, resource: Resource, filing: Filing) -> tuple[Resource, Filing]:
+def _admit(
+    actor: Actor, now: datetime, resource: Resource, filing: Filing
+) -> tuple[Resource, Filing]:
     actor.require(Role.SC)
-    ledger.lock_resources([resource.pk])
-    return resource_named(actor, resource.code), reloaded(actor, filing)
+    ledger.lock_linked([resource.pk])
+    resource = resource_named(actor, resource.code)
+    if filing.has_curve:
+        enforce(filing_time_checks(actor.sc_id, resource, filing.curve, now=now))
+    return resource, replace(reloaded(actor, filing), ra_when_approved=None)
 
 
 @transaction.atomic
 def file_outage(*, actor: Actor, now: datetime, resource: Resource, filing: Filing) -> Outage:
-    resource, filing = _admit(actor, resource, filing)
+    resource, filing = _admit(actor, now, resource, filing)
     checks = assessment.check_filing(resource, filing, now=now)
     enforce(checks)
+    checks += events.overlap_checks(resource, filing, now=now)
     outage = records.create(
         filing,
         action="filed",
@@ -66,7 +73,7 @@ def file_outage(*, actor: Actor, now: datetime, resource: Resource, filing: Fili
 @transaction.atomic
 def save_draft(*, actor: Actor, now: datetime, resource: Resource, filing: Filing) -> Outage:
     """A draft holds no place in the queue and no capacity, and no window applies to it."""
-    resource, filing = _admit(actor, resource, filing)
+    resource, filing = _admit(actor, now, resource, filing)
     enforce(assessment.check_draft(resource, filing, now=now))
     return records.create(
         filing,
@@ -88,7 +95,8 @@ def submit_outage(
     require_version(transition.admit(actor, outage), version)
     filing = filing_of(outage)
     checks = assessment.check_filing(outage.resource, filing, now=now)
-    enforce(checks)
+    enforce([*checks, *filing_time_checks(actor.sc_id, outage.resource, filing.curve, now=now)])
+    checks += events.overlap_checks(outage.resource, filing, now=now)
     changes = receipt(filing, checks, now=now) | {"filed_by": actor.user}
     records.rewrite(outage, changes, transition, reason=reason, checks=checks, actor=actor, now=now)
     return follow_receipt(outage, checks, actor=actor, now=now)
@@ -110,6 +118,9 @@ def receipt(filing: Filing, checks: Sequence[Check], *, now: datetime) -> dict[s
 def follow_receipt(
     outage: Outage, checks: Sequence[Check], *, actor: Actor, now: datetime
 ) -> Outage:
+    records.ask_for_confirmation(outage, actor=actor, now=now)
+    if outage.status in IN_EFFECT:
+        corrections.hold_excuse(outage, actor=actor, now=now)
     if outage.kind in PRESSING_KINDS:
         announce(outage, "needs a decision soon", to_coordinators=True, actor=actor, now=now)
     return refuse_if_unreplaced(outage, checks, via=actor.via, now=now)

@@ -1,17 +1,20 @@
-"""Releases cover that a resource no longer needs, and then whatever rested on that cover."""
+"""Keeps the ledger's cover in force in step with the need, down each chain of cover."""
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from outages.fleet import ledger
-from outages.fleet.models import Commitment, Resource, Source
+from outages.fleet.models import ApprovedMove, Commitment, Resource, Source
 from outages.platform.accounts.actors import Actor
 from outages.platform.audit import trail
-from outages.platform.clock import whole_days
 from outages.platform.units import MAX_MW
-from outages.requests import capacity, lifecycle
-from outages.requests.models import IN_EFFECT, Outage
-from outages.tariff.steps import Steps
+from outages.requests import lifecycle
+from outages.requests.announcements import announce_replacement
+from outages.requests.cover_in_force import Fit, in_force
+from outages.requests.elapsed import fits_after, served_until
+from outages.requests.models import Outage
+from outages.tariff.steps import Steps, period_of
 
 
 def outside(changed: Steps, start_at: datetime, end_at: datetime) -> Steps:
@@ -21,15 +24,67 @@ def outside(changed: Steps, start_at: datetime, end_at: datetime) -> Steps:
 
 
 def refit(resource: Resource, changed: Steps, *, actor: Actor, now: datetime) -> None:
-    """Where `changed` is above 0, the resource loses less than it did, or owes less."""
-    _fit_replacements(resource, changed, actor=actor, now=now)
+    """Where `changed` is above 0, the resource loses or owes other MW than it did.
+
+    Hours already served change only if `changed` reaches back to them, and never by an SC's act.
+    """
+    since = served_until(changed, actor=actor, now=now)
+    pending = deque([(resource, changed)])
+    while pending:
+        unit, where = pending.popleft()
+        for each in (unit, *_waiting_for(unit, where)):
+            for fit in fits_after(each, where, since=since):
+                pending.extend(_store(fit, actor=actor, now=now))
     lifecycle.need_fell.send(Resource, resource=resource, changed=changed, actor=actor, now=now)
+
+
+def follow_needs(
+    *, periods: Mapping[int, Sequence[ledger.Period]], actor: Actor, now: datetime, **_: object
+) -> None:
+    for pk in sorted(in_cover().intersection(periods)):
+        if periods[pk]:
+            spans = [(*each, MAX_MW) for each in periods[pk]]
+            changed = Steps.total(spans, *period_of(spans))
+            refit(Resource.objects.get(pk=pk), changed, actor=actor, now=now)
+
+
+def in_cover() -> set[int]:
+    """The resources that have ever been approved to give cover, or to have it."""
+    pairs = ApprovedMove.objects.values_list("relieves", "resource").distinct()
+    return {pk for pair in pairs for pk in pair}
+
+
+def _waiting_for(unit: Resource, where: Steps) -> list[Resource]:
+    """Those whose cover from it has lapsed, and may now be free to resume."""
+    first, last = where.period
+    lapsed = ApprovedMove.objects.filter(
+        resource=unit, is_short=True, start_at__lt=last, end_at__gt=first
+    )
+    in_order = lapsed.select_related("relieves").order_by("moved_at", "pk")
+    return list(dict.fromkeys(each.relieves for each in in_order))
+
+
+def _store(fit: Fit, *, actor: Actor, now: datetime) -> list[tuple[Resource, Steps]]:
+    """Returns each resource that now gives other MW, and when."""
+    if not ledger.rewrite(fit.old, fit.new):
+        return []
+    for each in fit.approved:
+        each.is_short = in_force(each, fit.new).lowest_mw < each.mw
+    ApprovedMove.objects.bulk_update(fit.approved, ["is_short"])
+    if fit.source == Source.REPLACEMENT:
+        outage = Outage.objects.get(pk=fit.source_id)
+        action = "replacement_released" if fit.cut else "replacement_resumed"
+        before, after = ({"ledger": ledger.describe(rows)} for rows in (fit.old, fit.new))
+        trail.record(outage, action, before=before, after=after, actor=actor, now=now)
+        announce_replacement(outage, fit.cut, fit.resumed, actor=actor, now=now)
+    lifecycle.cover_changed.send(Resource, fit=fit, actor=actor, now=now)
+    return [*fit.cut.items(), *fit.resumed.items()]
 
 
 def release_onward(
     old: Sequence[Commitment], new: Sequence[Commitment], *, actor: Actor, now: datetime
 ) -> None:
-    """A unit that gives less owes less, so cover of its own outages may now be surplus."""
+    """A unit that gives less owes less: its own cover may be surplus, and its MW are free."""
     for resource, product in dict.fromkeys((row.resource, row.product) for row in old):
         period = min(row.start_at for row in old), max(row.end_at for row in old)
         before, after = (
@@ -58,25 +113,3 @@ def rewrite_replacement(
     if ledger.rewrite(old, new):
         before, after = ({"ledger": ledger.describe(rows)} for rows in (old, new))
         trail.record(outage, action, before=before, after=after, actor=actor, now=now)
-
-
-def _fit_replacements(resource: Resource, changed: Steps, *, actor: Actor, now: datetime) -> None:
-    moves = ledger.commitments_during(*whole_days(*changed.period)).filter(
-        relieves=resource, source=Source.REPLACEMENT
-    )
-    outages = Outage.objects.filter(pk__in=moves.values("outage_id")).order_by("decided_at", "pk")
-    old = {outage: replacement_rows(outage) for outage in outages}
-    rows = [row for each in old.values() for row in each]
-    if not rows:
-        return
-    period = whole_days(min(row.start_at for row in rows), max(row.end_at for row in rows))
-    held, elsewhere = capacity.position(resource, *period), outside(changed.daily_peaks(), *period)
-    room, kept = held.committed, []
-    for outage, own in old.items():
-        need = capacity.ra_taken(held, outage.curve.over(*period), in_effect=True).daily_peaks()
-        limit = need.at_most(room).at_least(elsewhere) if outage.status in IN_EFFECT else None
-        fitted = ledger.fit(own, limit)
-        rewrite_replacement(outage, own, fitted, "replacement_released", actor=actor, now=now)
-        room -= Steps.total((row.span for row in fitted), *period)
-        kept += fitted
-    release_onward(rows, kept, actor=actor, now=now)

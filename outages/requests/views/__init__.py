@@ -1,5 +1,6 @@
 from django.urls import path
 
+from outages.requests.views import corrections, matches, replacements
 from outages.requests.views.changes import change_detail
 from outages.requests.views.detail import ACTIONS, outage_detail, outage_times
 from outages.requests.views.filing import (
@@ -31,5 +32,13 @@ urlpatterns = [
     path("outages/<int:pk>/edit/preview/", edit_preview, name="outage-edit-preview"),
     path("outages/<int:pk>/times/", outage_times, name="outage-times"),
     path("outages/changes/<int:pk>/", change_detail, name="change-detail"),
+    path("outages/corrections/", corrections.correction_list, name="correction-list"),
+    path("outages/corrections/<int:pk>/", corrections.correction_detail, name="correction-detail"),
+    path("outages/matches/", matches.match_list, name="match-list"),
+    path("outages/matches/<int:pk>/", matches.match_detail, name="match-detail"),
+    path("outages/replacements/", replacements.replacement_list, name="replacement-list"),
+    path(
+        "outages/replacements/<int:pk>/", replacements.replacement_answer, name="replacement-answer"
+    ),
     path("timeline/", timeline, name="timeline"),
 ]

@@ -3,13 +3,14 @@
 from datetime import datetime
 from typing import Any
 
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from outages.fleet import ledger
 from outages.fleet.models import Source
 from outages.platform.accounts.actors import Actor
-from outages.platform.clock import market_date
+from outages.platform.clock import market_date, time_text
 from outages.platform.web.forms import form_page, posted
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import render_panels
@@ -18,16 +19,18 @@ from outages.requests import (
     capacity,
     charts,
     editing,
+    events,
     lifecycle,
     proposals,
     selectors,
     services,
     treatment,
 )
-from outages.requests.actions import take_action
+from outages.requests.actions import report_waiting, take_action
+from outages.requests.elapsed import elapsed_until
 from outages.requests.forms import OutageActionForm, TimesForm
 from outages.requests.kinds import TERMS
-from outages.requests.models import IN_EFFECT, WAITING, Outage, Status
+from outages.requests.models import IN_EFFECT, LIVE_MATCHES, WAITING, Outage, Status, nature_label
 from outages.requests.review import review_context
 from outages.requests.rules import links
 from outages.tariff.parameters import values_on
@@ -39,6 +42,7 @@ ACTIONS = {
     "approve": services.approve_outage,
     "deny": services.deny_outage,
     "cancel": services.cancel_outage,
+    "withdraw": services.withdraw_outage,
 }
 
 
@@ -51,7 +55,8 @@ def outage_detail(request: PageRequest, pk: int) -> HttpResponse:
     axis = charts.axis_around(outage.start_at, outage.end_at, now=now)
     period = axis.start_at, axis.end_at
     held, lost = capacity.position(outage.resource, *period), capacity.curtailment(outage, *period)
-    in_effect = outage.status in IN_EFFECT
+    in_effect = outage.status in (*IN_EFFECT, Status.MATCHED)
+    is_asked = outage.status in (Status.DRAFT, *WAITING)
     values = values_on(market_date(outage.start_at))
     context = {
         "outage": outage,
@@ -59,12 +64,21 @@ def outage_detail(request: PageRequest, pk: int) -> HttpResponse:
         "terms": TERMS[outage.kind],
         "ra_lost_mw": capacity.ra_taken(held, lost, in_effect=in_effect).highest_mw,
         "treatment": treatment.explain(outage.resource, outage, values),
-        "chart": charts.capacity_chart(held, axis, None if in_effect or outage.is_void else lost),
+        "chart": charts.own_capacity_chart(
+            actor, outage.resource, axis, lost if is_asked else None
+        ),
         "segments": outage.segments.order_by("start_at"),
         "replacements": outage.replacements.select_related("resource"),
         "moves": ledger.moves_for(outage.pk).filter(source=Source.REPLACEMENT),
         "followers": selectors.outages_for(actor).filter(follows=outage).order_by("pk"),
         "changes": selectors.changes_for(actor).filter(outage=outage).order_by("-pk"),
+        "corrections": outage.corrections.order_by("-pk"),
+        "matches": selectors.matches_for(actor).filter(
+            Q(filed=outage) | Q(loaded=outage), status__in=LIVE_MATCHES
+        ),
+        "natures": [(*each[:2], nature_label(each[2])) for each in outage.course.natures]
+        if outage.earlier_natures
+        else (),
         "waiting_change": selectors.waiting_change_of(outage),
         "is_late": selectors.late_starts(actor, now=now).filter(pk=pk).exists(),
         "panels": render_panels("outage", request, outage),
@@ -87,6 +101,8 @@ def _offers(actor: Actor, outage: Outage, now: datetime) -> dict[str, Any]:
     return {
         "can_cancel": cancellable and not obstacle,
         "obstacle": cancellable and obstacle,
+        "can_take_back": is_own and cancellable and obstacle,
+        "original": is_own and outage.status in IN_EFFECT and events.original_of(outage, now=now),
         "can_edit": is_own and not editing.why_not_edit(outage),
         "can_time": is_timed and lifecycle.RETURN.is_open(actor, outage),
         "can_overrun": is_own
@@ -108,10 +124,18 @@ def outage_times(request: PageRequest, pk: int) -> HttpResponse:
         start_at = data["start"]
         start_at = outage.start_at if start_at == outage.start_at.replace(second=0) else start_at
         if data["end"] is None:
-            return services.report_start(actor=actor, now=now, start_at=start_at, **details)
-        return services.report_return(
-            actor=actor, now=now, start_at=start_at, end_at=data["end"], **details
-        )
+            saved = services.report_start(actor=actor, now=now, start_at=start_at, **details)
+        else:
+            end_at = (
+                outage.end_at
+                if data["end"] == outage.end_at.replace(second=0) and outage.end_at <= now
+                else data["end"]
+            )
+            saved = services.report_return(
+                actor=actor, now=now, start_at=start_at, end_at=end_at, **details
+            )
+        report_waiting(request, saved)
+        return saved
 
     is_out = outage.status == Status.OUT or bool(selectors.overrun_of(outage))
     is_over = outage.end_at <= now
@@ -125,12 +149,16 @@ def outage_times(request: PageRequest, pk: int) -> HttpResponse:
         if TERMS[outage.kind].is_report
         else (" Any time past the approved end becomes a linked forced outage.")
     )
+    elapsed_at = time_text(elapsed_until(now))
+    waits = f" Taking off MW that count before {elapsed_at} waits for a coordinator." * actor.is_sc
+    units = sorted({move.resource.code for move in ledger.moves_for(outage.pk)})
+    cuts = f" The cover from {', '.join(units)} stops when the outage does." * bool(units)
     return form_page(
         request,
         TimesForm(posted(request), initial=initial),
         save,
         title=f"Actual times of outage {outage.pk} on {outage.resource}",
-        lead=f"They replace the scheduled times in settlement.{overruns}",
+        lead=f"They replace the scheduled times in settlement.{overruns}{waits}{cuts}",
         submit="Report",
         back=outage.get_absolute_url(),
         done="The actual times are on record.",

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from typing import Any
+from urllib.parse import urlencode
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
@@ -9,21 +10,26 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
+from outages.fleet import ledger
 from outages.fleet.models import Resource
-from outages.fleet.selectors import resource_named, resources_for
+from outages.fleet.selectors import resource_named, resources_for, shown
+from outages.fleet.tenures import version_shown
 from outages.platform.accounts.models import Role
-from outages.platform.clock import DAY, OPEN_END, market_date, wall_clock
-from outages.platform.errors import Conflict, Refusal
-from outages.platform.web.forms import posted, refusals_into
+from outages.platform.audit.trail import plain
+from outages.platform.clock import DAY, OPEN_END, iso_text, market_date, wall_clock
+from outages.platform.errors import Conflict, Refusal, RuleBroken
+from outages.platform.web.forms import fingerprint, is_seen, posted, refusals_into
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import render_panels
-from outages.requests import editing, previews, proposals, selectors, services
+from outages.requests import editing, events, previews, proposals, selectors, services
+from outages.requests.actions import report_waiting
 from outages.requests.editing import Route
 from outages.requests.forms import EditForm, OutageForm
 from outages.requests.kinds import TERMS
 from outages.requests.models import Kind, Link, Outage, Status
 from outages.requests.rules import Filing
 from outages.requests.rules.links import FILED_LINKS
+from outages.requests.treatment import later_sales
 from outages.tariff.parameters import values_on
 
 FILED = {
@@ -80,7 +86,9 @@ def _filing(request: PageRequest, form: OutageForm, earlier: Outage | None, link
 
 def _draw(request: PageRequest, form: OutageForm, **context: Any) -> HttpResponse:
     kinds = [(each, TERMS[each.data["value"]]) for each in form["kind"]]
-    context |= {"form": form, "kinds": kinds, "resources": resources_for(request.actor)}
+    resources = shown(request.actor, resources_for(request.actor), request.now)
+    context |= {"form": form, "kinds": kinds, "resources": resources}
+    context["can_charge"] = any(each.pmin_mw < 0 for each in resources)
     return render(request, "requests/new.html", context)
 
 
@@ -93,7 +101,19 @@ def _report_filed(request: PageRequest, outage: Outage) -> str:
         messages.success(request, "The outage is on record. It needs no approval.")
     else:
         messages.success(request, FILED[outage.status == Status.SUBMITTED])
+    report_waiting(request, outage)
     return outage.get_absolute_url()
+
+
+def _update_url(outage: Outage, filing: Filing) -> str:
+    """The edit form of an outage, with what was typed for a new one."""
+    end = "" if filing.end_at == OPEN_END else iso_text(filing.end_at)[:16]
+    typed = {"end": end, "curtailment_mw": plain(filing.curtailment_mw)}
+    return f"{reverse('outage-edit', args=[outage.pk])}?{urlencode(typed)}"
+
+
+class _Repeats(Exception):
+    """Stops a filing that is probably of an outage already on file, to ask the SC."""
 
 
 def outage_new(request: PageRequest) -> HttpResponse:
@@ -102,17 +122,31 @@ def outage_new(request: PageRequest) -> HttpResponse:
 
     def file() -> str:
         resource = resource_named(request.actor, form.cleaned_data["resource"])
-        filing = _filing(request, form, earlier, link)
+        filing = replace(
+            _filing(request, form, earlier, link), is_separate="separate" in request.POST
+        )
+        if (
+            filing.has_curve
+            and not (filing.is_separate or "draft" in request.POST)
+            and (same := events.repeated(resource, filing, now=request.now))
+        ):
+            raise _Repeats(same, _update_url(same, filing))
         return _report_filed(
             request, service(actor=request.actor, now=request.now, resource=resource, filing=filing)
         )
 
+    repeats = update_url = None
     if form.is_valid():
         with refusals_into(form):
-            return redirect(form.file_once(request, file))
+            try:
+                return redirect(form.file_once(request, file))
+            except _Repeats as found:
+                repeats, update_url = found.args
     return _draw(
         request,
         form,
+        repeats=repeats,
+        update_url=update_url,
         title=TITLES.get(link, "File an outage"),
         earlier=earlier,
         preview_url=f"{reverse('outage-preview')}?{request.GET.urlencode()}",
@@ -136,19 +170,31 @@ def _preview(
         resource: Resource | None = outage.resource if outage else None
         if code := data.get("resource"):
             resource = resource_named(request.actor, code)
-        context["resource"] = resource
+        if data.get("from_now"):
+            data["start"] = now.replace(microsecond=0)
+        if resource:
+            context["resource"] = version = version_shown(
+                request.actor, resource, data.get("start", now)
+            )
+            if not outage and version is not resource.at(data.get("start", now)):
+                raise RuleBroken.because(
+                    "not_your_time", f"{resource} is another SC's at that time."
+                )
         if resource and "start" in data:
             dated = replace(form.filing(), steps=(), follows=earlier, link=link)
             if not outage and dated.has_curve:
                 context["options"] = previews.kind_options(resource, dated, now=now)
         if resource and is_complete:
-            filing = _filing(request, form, earlier, link)
+            filing = (
+                _edited(request, form, outage) if outage else _filing(request, form, earlier, link)
+            )
             context["preview"] = preview = (
                 previews.preview_edit(outage, filing, now=now)
                 if outage
                 else previews.preview_filing(resource, filing, now=now)
             )
             context["options"] = preview.kinds
+            context["update_url"] = preview.repeats and _update_url(preview.repeats, filing)
             context["price"] = preview.price and render_panels("price", request, preview.price)
     except Refusal as refusal:
         context["fault"] = str(refusal)
@@ -171,16 +217,26 @@ def _edit_form(request: PageRequest, pk: int) -> tuple[Outage, EditForm]:
         raise Conflict.because("wrong_state", obstacle)
     last_change = outage.changes.order_by("pk").last() if "again" in request.GET else None
     filing = proposals.filing_of_change(last_change) if last_change else proposals.filing_of(outage)
-    values = values_on(market_date(request.now))
+    values, now = values_on(market_date(request.now)), request.now
+    from_now = proposals.is_running(outage, now) and not (last_change or "whole" in request.GET)
+    initial = EditForm.initial_for(proposals.still_to_come(filing, now) if from_now else filing)
+    initial |= {
+        name: request.GET[name] for name in ("end", "curtailment_mw") if name in request.GET
+    }
     form = EditForm(
         posted(request),
-        initial=EditForm.initial_for(filing) | {"version": outage.version},
+        initial=initial | {"version": outage.version},
         values=values,
         kinds=previews.offered_kinds(values, link=outage.link, outage=outage),
     )
     form.fields["description"].required = bool(outage.description)
     if outage.status != Status.DRAFT:
         del form.fields["discovered_at"]
+    if request.POST.get("from_now") if form.is_bound else from_now:
+        form.start_now()
+    form.replaces = bool(
+        outage.generic_when_approved and (filing.replacements or later_sales(outage))
+    )
     return outage, form
 
 
@@ -192,12 +248,29 @@ def _keeping_seconds(filing: Filing, outage: Outage) -> Filing:
     return replace(filing, start_at=start_at, end_at=end_at, steps=steps)
 
 
+def _edited(request: PageRequest, form: OutageForm, outage: Outage) -> Filing:
+    """The whole outage, as the form would have it."""
+    if "start" in form.fields:
+        return _keeping_seconds(_filing(request, form, None, ""), outage)
+    form.cleaned_data["start"] = request.now
+    typed = _keeping_seconds(_filing(request, form, None, ""), outage)
+    return proposals.from_now(outage, typed, now=request.now)
+
+
+def _cuts(request: PageRequest, outage: Outage, filing: Filing) -> list[str]:
+    """The cover that an edit would cut, unless the SC has been shown that."""
+    if is_seen(request) or not ledger.is_approved(outage.pk):
+        return []
+    checks = previews.preview_edit(outage, filing, now=request.now).checks
+    return [each.message for each in checks if each.code == editing.COVER_CUT]
+
+
 def outage_edit(request: PageRequest, pk: int) -> HttpResponse:
     outage, form = _edit_form(request, pk)
 
     def save() -> str:
         data, who = form.cleaned_data, {"actor": request.actor, "now": request.now}
-        filing = _keeping_seconds(_filing(request, form, None, ""), outage)
+        filing = _edited(request, form, outage)
         details: dict[str, Any] = {"version": data["version"], "reason": data["reason"], **who}
         services.require_version(outage, data["version"])
         if editing.plan_edit(outage, filing, now=request.now).route == Route.CHANGE:
@@ -208,14 +281,19 @@ def outage_edit(request: PageRequest, pk: int) -> HttpResponse:
         if "submit" in request.POST:
             return _report_filed(request, services.submit_outage(outage=saved, **who))  # type: ignore[arg-type]
         messages.success(request, f"{saved} is saved, and is {saved.status_text}.")
+        report_waiting(request, saved)
         return saved.get_absolute_url()
 
+    cuts = []
     if form.is_valid():
         with refusals_into(form):
-            return redirect(form.file_once(request, save))
+            if not (cuts := _cuts(request, outage, _edited(request, form, outage))):
+                return redirect(form.file_once(request, save))
     return _draw(
         request,
         form,
+        cuts=cuts,
+        seen=cuts and fingerprint(request),
         title=f"Change outage {outage.pk} on {outage.resource}",
         outage=outage,
         is_stale=form.is_bound and form.data.get("version") != str(outage.version),

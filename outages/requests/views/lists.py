@@ -12,11 +12,12 @@ from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import panel_on
-from outages.requests import capacity, charts, selectors
+from outages.requests import charts, selectors
 from outages.requests.filters import OutageFilters, offer_areas
 from outages.requests.headroom import daily_headroom
 from outages.requests.headroom_chart import headroom_chart
 from outages.requests.models import Outage
+from outages.requests.navigation import outage_tabs
 from outages.requests.tables import OutageTable
 from outages.requests.timeline import Period, TimelineFilters, grouped
 from outages.requirements.selectors import required_by_month
@@ -25,7 +26,13 @@ from outages.requirements.selectors import required_by_month
 def outage_list(request: PageRequest) -> HttpResponse:
     rows = selectors.outages_for(request.actor).order_by("-start_at", "-pk")
     return list_page(
-        request, "requests/list.html", rows, OutageFilters, OutageTable, name="outages"
+        request,
+        "requests/list.html",
+        rows,
+        OutageFilters,
+        OutageTable,
+        name="outages",
+        tabs=outage_tabs(request),
     )
 
 
@@ -64,9 +71,7 @@ def resource_panel(request: PageRequest, resource: Resource) -> SafeString:
     outages = selectors.outages_for(request.actor).filter(resource=resource)
     context = {
         "resource": resource,
-        "chart": charts.capacity_chart(
-            capacity.position(resource, axis.start_at, axis.end_at), axis
-        ),
+        "chart": charts.own_capacity_chart(request.actor, resource, axis),
         "outages": outages.order_by("-start_at")[:6],
     }
     return render_to_string("requests/resource_panel.html", context)

@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from outages.platform.accounts.actors import Actor
 from outages.platform.commands import DeskCommand, progress_bar
+from outages.platform.errors import RuleBroken
 from outages.platform.files.loading import load_files, loaders
 
 
@@ -17,8 +18,14 @@ class Command(DeskCommand):
         parser.add_argument("files", metavar="FILE", nargs="+", type=Path, help="or folder, or zip")
         parser.add_argument("--sc", metavar="SC_ID", help="for resources in a file that names none")
         parser.add_argument("--year", help="for an NQC list whose sheet does not name one")
+        parser.add_argument(
+            "--complete", metavar="FIRST_DAY:LAST_DAY", help="for bids: none of these is missing"
+        )
 
     def handle(self, *, kind: str, files: list[Path], **options: Any) -> None:
+        if options.get("complete") and kind != "bids":
+            raise RuleBroken.because("invalid", "Only `load bids` takes --complete.")
+        given = {name: options[name] for name in ("sc", "year", "complete") if options.get(name)}
         with progress_bar() as report:
             outcome = load_files(
                 actor=Actor.system("command"),
@@ -26,7 +33,7 @@ class Command(DeskCommand):
                 kind=kind,
                 paths=[Path(file) for file in files],
                 report=report,
-                stand_ins={name: options[name] for name in ("sc", "year") if options.get(name)},
+                stand_ins=given,
             )
         for warning in outcome.warnings:
             self.say(f"Warning: {warning}")

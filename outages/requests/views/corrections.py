@@ -1,0 +1,67 @@
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from outages.platform.web.forms import posted
+from outages.platform.web.lists import list_page
+from outages.platform.web.middleware import PageRequest
+from outages.platform.web.panels import render_panels
+from outages.requests import charts, elapsed, lifecycle, selectors, services
+from outages.requests.actions import take_action
+from outages.requests.difference import between
+from outages.requests.filters import CorrectionFilters
+from outages.requests.forms import ActionForm
+from outages.requests.models import LIVE_MATCHES, WAITING, nature_label
+from outages.requests.navigation import outage_tabs
+from outages.requests.rules.corrections import correction_checks
+from outages.requests.tables import CorrectionTable
+
+_ACTIONS = {
+    "approve": services.approve_correction,
+    "deny": services.deny_correction,
+    "withdraw": services.withdraw_correction,
+}
+
+
+def correction_list(request: PageRequest) -> HttpResponse:
+    rows = selectors.corrections_for(request.actor).order_by("-pk")
+    return list_page(
+        request,
+        "requests/corrections.html",
+        rows,
+        CorrectionFilters,
+        CorrectionTable,
+        name="corrections",
+        tabs=outage_tabs(request),
+    )
+
+
+def correction_detail(request: PageRequest, pk: int) -> HttpResponse:
+    actor, now = request.actor, request.now
+    correction = get_object_or_404(selectors.corrections_for(actor), pk=pk)
+    form, outage = ActionForm(posted(request)), correction.outage
+    if done := take_action(request, form, _ACTIONS, correction=correction):
+        return done
+    charging = correction.previous_charging, correction.asked_charging
+    context: dict[str, Any] = {
+        "correction": correction,
+        "form": form,
+        "nature": nature_label(correction.nature_of_work),
+        "difference": between(correction.previous, correction.asked),
+        "charging": all(charging) and between(*charging),
+        "chart": charts.change_chart(correction.previous, correction.asked, now=now),
+        "matches": outage.matches.filter(status__in=LIVE_MATCHES).select_related("loaded"),
+        "stake_usd": correction.stake_usd,
+        "can_decide": lifecycle.APPROVE.is_open(actor, correction),
+        "can_withdraw": lifecycle.WITHDRAW.is_open(actor, correction),
+    }
+    if correction.status in WAITING:
+        quote, due_at = elapsed.correction_quote(correction, now=now), elapsed.recode_due_at(outage)
+        context |= {
+            "stake_usd": None if quote.notes else quote.saving_usd,
+            "price": render_panels("price", request, quote),
+            "checks": correction_checks(correction, due_at=due_at, reason=None),
+            "cancels": correction.applied_to(outage.course) is None,
+        }
+    return render(request, "requests/correction.html", context)
