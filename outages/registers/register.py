@@ -2,9 +2,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from django.db.models import Field, QuerySet
+from django.db.models import Field, Q, QuerySet
 from django.utils.module_loading import autodiscover_modules
 
+from outages.fleet import tenures
 from outages.platform.accounts.actors import STAFF, Actor
 from outages.platform.accounts.models import Role
 from outages.platform.web.middleware import PageRequest
@@ -12,6 +13,7 @@ from outages.platform.web.tabs import Tab
 from outages.registers.models import Row
 
 PUBLIC, STAFF_ONLY = "", None
+_HOLDER = "resource__sc"
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,10 @@ class Register:
     """The fields that name a row. Setting them again replaces its other values."""
     values: tuple[str, ...]
     sc_path: str | None
-    """From a row to the SC that may read it, or PUBLIC, or STAFF_ONLY."""
+    """From a row to the SC that may read it, or PUBLIC, or STAFF_ONLY.
+
+    With "resource__sc", that is each SC that has the resource in some of the row's time.
+    """
     keepers: tuple[Role, ...] = (Role.ADMIN,)
     columns: Mapping[str, str] = field(default_factory=dict)
     """The file's titles, where they are not the fields' names."""
@@ -63,7 +68,20 @@ class Register:
         rows = self.model._default_manager.select_related(*related).order_by(*self._order())
         if self.sc_path is None:
             actor.require(*STAFF)
+        if self.sc_path == _HOLDER:
+            return tenures.own(actor, rows, overlap=self._overlap())
         return actor.restrict(rows, self.sc_path) if self.sc_path else rows
+
+    def _overlap(self) -> tenures.Overlap:
+        """A row's time runs from the first of its fields that tell one to the last."""
+        if instants := [name for name in self.fields if name.endswith("_at")]:
+            first, last = instants[0], instants[-1]
+            if first != last:
+                return tenures.by_instants(first, last)
+            return lambda t: Q(**{f"{first}__gte": t.start_at, f"{first}__lt": t.end_at})
+        if dates := [name for name in self.fields if name.endswith("_date")]:
+            return tenures.by_dates(dates[0], dates[-1])
+        return tenures.by_year() if "year" in self.fields else tenures.ever
 
     def _order(self) -> list[str]:
         """The latest first."""

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import path, reverse
 from django.views.decorators.http import require_POST
 
-from outages.fleet.selectors import resource_named, resources_for
+from outages.fleet.selectors import resource_named, resources_for, shown
 from outages.platform.clock import market_date
 from outages.platform.web.filters import Filters, search_filter
 from outages.platform.web.forms import form_page, posted
@@ -78,6 +78,7 @@ def row_new(request: PageRequest, register: Register) -> HttpResponse:
     request.actor.require(*register.keepers)
     initial = {"month_date": Month.of(request.now), "year": market_date(request.now).year}
     back = reverse(f"{register.name}-list")
+    choices = resources_for(request.actor) if "resource" in register.key else ()
     return form_page(
         request,
         _form(request, register, register.fields, initial=initial),
@@ -85,7 +86,7 @@ def row_new(request: PageRequest, register: Register) -> HttpResponse:
         template="fleet/picker_form.html",
         title=f"Add to {register.title}",
         lead=register.lead,
-        resources=resources_for(request.actor) if "resource" in register.key else (),
+        resources=shown(request.actor, choices, request.now),
         back=back,
         done=register.saved,
     )
