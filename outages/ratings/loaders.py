@@ -1,15 +1,15 @@
 """CAISO's NQC workbook, as `nqc`. It also gives each resource its local area."""
 
 import re
+from collections import defaultdict
 from dataclasses import replace
 
 import polars as pl
 
 from outages.fleet import ledger
-from outages.fleet.areas import area_key
 from outages.fleet.loaders.matching import nearest
 from outages.fleet.loaders.resources import local_area
-from outages.platform.audit import trail
+from outages.fleet.models import Resource
 from outages.platform.clock import FIRST_YEAR, LAST_YEAR
 from outages.platform.files import cells, loading
 from outages.platform.files.findings import FILE, ROW, Findings
@@ -17,6 +17,7 @@ from outages.platform.files.limits import Unreadable
 from outages.platform.files.loading import Batch, Outcome
 from outages.platform.files.reader import Column, Layout, StandIns
 from outages.platform.units import count_text
+from outages.ratings.local_areas import set_areas
 from outages.ratings.registers import NQC
 from outages.registers import loaders as registers
 
@@ -93,17 +94,13 @@ def store(batch: Batch) -> Outcome:
             f"Left out as not registered: {count_text(len(foreign), 'resource')}, "
             f"such as {', '.join(named)}."
         )
-    outcome, entries = registers.store(NQC, replace(batch, rows=rows)), []
-    for key, area in dict(rows.select(code, "local_area").drop_nulls().iter_rows()).items():
-        if area_key((resource := known[key]).local_area) != area_key(area):
-            before, resource.local_area = trail.snapshot(resource), area
-            resource.save(update_fields=["local_area"])
-            after = trail.snapshot(resource)
-            entries.append(batch.entry(resource, "updated", before=before, after=after))
-    trail.append(entries)
-    if entries:
-        batch.findings.warn(f"It sets the local area of {count_text(len(entries), 'resource')}.")
-    return replace(outcome, changed=outcome.changed + len(entries))
+    outcome = registers.store(NQC, replace(batch, rows=rows))
+    areas: dict[Resource, dict[int, str]] = defaultdict(dict)
+    for key, year, area in rows.select(code, "year", "local_area").drop_nulls().iter_rows():
+        areas[known[key]][year] = area
+    if changed := set_areas(batch, areas):
+        batch.findings.warn(f"It sets the local area of {count_text(changed, 'resource')}.")
+    return replace(outcome, changed=outcome.changed + changed)
 
 
 loading.register(NQC.kind, replace(registers.loader_of(NQC), store=store, layouts=(LAYOUT,)))
