@@ -14,7 +14,7 @@ from django.urls import reverse
 from config.navigation import SECTIONS
 from outages.fleet.filters import ResourceFilters
 from outages.fleet.loaders.matching import nearest
-from outages.fleet.selectors import resources_for
+from outages.fleet.selectors import resources_for, shown
 from outages.plans.forms import PlanFilters
 from outages.plans.selectors import plans_for
 from outages.platform.accounts.actors import Actor
@@ -64,6 +64,7 @@ class Source:
     filters: type[Filters]
     detail: Callable[[Any], str]
     order: str = "-pk"
+    as_seen: Callable[[Actor, list[Any]], list[Any]] = lambda actor, records: records
 
 
 def _period(record: Any) -> str:
@@ -78,6 +79,7 @@ def _sources(now: datetime) -> tuple[Source, ...]:
             ResourceFilters,
             lambda each: f"{each.name}, {mw_text(each.pmax_mw)}",
             "code",
+            lambda actor, resources: shown(actor, resources, now),
         ),
         Source(
             "outage",
@@ -117,7 +119,7 @@ def _group(source: Source, actor: Actor, text: str) -> Group:
     numbered = list(rows.filter(pk=number[1])) if number and source.order[0] == "-" else []
     hits = [
         Hit(str(each), source.detail(each), each.get_absolute_url(), getattr(each, "status", ""))
-        for each in dict.fromkeys([*numbered, *found[:SHOWN]])
+        for each in source.as_seen(actor, list(dict.fromkeys([*numbered, *found[:SHOWN]])))
     ]
     return Group(f"{source.noun.capitalize()}s", hits, more_url if len(found) > SHOWN else None)
 

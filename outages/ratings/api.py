@@ -28,7 +28,9 @@ class RatingEndpoint(Endpoint):
 
     @describe("List the NQC and EFC in force", pages=RatingSerializer)
     def list(self, request: Request) -> Response:
-        resources = self.paginate_queryset(self.filter_queryset(self.get_queryset())) or []
+        chosen = self.filter_queryset(self.get_queryset())
         text = request.query_params.get("month")  # The filters have checked it.
-        found = selectors.ratings_in(Month.parse(text) if text else Month.of(self.now), resources)
+        month = Month.parse(text) if text else Month.of(self.now)
+        resources = self.paginate_queryset(selectors.held_in(self.actor, month, chosen)) or []
+        found = selectors.ratings_in(month, resources)
         return self.get_paginated_response(RatingSerializer(found, many=True).data)

@@ -7,10 +7,13 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from outages.fleet import tenures
 from outages.fleet.models import Resource, with_versions
+from outages.platform.accounts.actors import Actor
 from outages.platform.clock import market_date
 from outages.ratings.flexible import Flexibility, compute_efc
 from outages.ratings.models import Efc, ImportAllocation, Nqc, Ucap
+from outages.registers.dated import holding_at
 from outages.tariff.months import Month
 from outages.tariff.steps import ZERO, Span, Steps
 
@@ -41,6 +44,11 @@ def _by_month(rows: QuerySet[Any], ids: Collection[int], *period: datetime) -> B
     for pk, month_date, mw in wanted.values_list("resource", "month_date", "mw"):
         found[pk][month_date] = mw
     return found
+
+
+def held_in(actor: Actor, month: Month, resources: QuerySet[Resource]) -> QuerySet[Resource]:
+    """Those whose ratings for the month the actor may see."""
+    return tenures.own(actor, resources, "", holding_at(month.start_at))
 
 
 def ratings_in(month: Month, resources: Iterable[Resource]) -> list[Rating]:

@@ -1,9 +1,13 @@
+from typing import Any, cast
+
 from django.db.models import QuerySet
 
 from outages.platform.accounts.actors import OVERSEERS, Actor
 from outages.platform.accounts.models import Role
 from outages.platform.errors import Conflict
+from outages.registers.dated import trait_of
 from outages.requests.models import IN_EFFECT, Kind, Outage
+from outages.requests.selectors import OUTAGE_TIME, of_own_outages
 from outages.reviews.models import Explanation, Review, ReviewStatus
 
 READERS = (Role.COORDINATOR, *OVERSEERS)
@@ -12,7 +16,7 @@ READERS = (Role.COORDINATOR, *OVERSEERS)
 
 def explanations_for(actor: Actor) -> QuerySet[Explanation]:
     rows = Explanation.objects.select_related("outage__resource__sc", "given_by")
-    return actor.restrict(rows, "outage__resource__sc")
+    return of_own_outages(actor, rows)
 
 
 def owed_explanations(actor: Actor) -> QuerySet[Explanation]:
@@ -26,6 +30,12 @@ def reviews_for(actor: Actor) -> QuerySet[Review]:
 
 def open_reviews(actor: Actor) -> QuerySet[Review]:
     return reviews_for(actor).filter(status=ReviewStatus.OPEN, outage__status__in=IN_EFFECT)
+
+
+def with_sc_code(rows: QuerySet[Any]) -> QuerySet[Any]:
+    """Reviews or explanations, each with the `sc_code` of its outage's start."""
+    code = trait_of("sc__code", "outage__resource", OUTAGE_TIME)
+    return cast(QuerySet[Any], rows.annotate(sc_code=code))
 
 
 def is_forced(outage: Outage) -> bool:

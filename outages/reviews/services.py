@@ -26,7 +26,7 @@ def follow_outage(*, outage: Outage, actor: Actor, now: datetime, **_: object) -
     if outage.load_id:
         return
     values, is_forced = values_on(market_date(now)), selectors.is_forced(outage)
-    if is_forced and reporting.needs_explanation(outage.resource, outage.curve, values):
+    if is_forced and reporting.needs_explanation(outage.unit, outage.curve, values):
         # Counted from the report, or from the revision that first made the loss large enough.
         due_at = reporting.explanation_due_at(now, values)
         Explanation.objects.get_or_create(outage=outage, defaults={"due_at": due_at})

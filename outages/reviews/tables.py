@@ -11,7 +11,7 @@ def _link(record: Review) -> str:
 class ReviewTable(Table):
     outage_id = tables.Column("Outage", linkify=_link, order_by="outage")
     resource = tables.Column("Resource", accessor="outage__resource", linkify=_link)
-    sc = tables.Column("SC", accessor="outage__resource__sc")
+    sc = tables.Column("SC", accessor="sc_code")
     status = StatusColumn()
     flag_names = tables.Column("Flags", orderable=False, attrs={"td": {"class": "wrap"}})
     start_at = TimeColumn("Start", accessor="outage__start_at")

@@ -28,11 +28,11 @@ def review_list(request: PageRequest) -> HttpResponse:
     return list_page(
         request,
         "reviews/list.html",
-        rows,
+        selectors.with_sc_code(rows),
         ReviewFilters,
         ReviewTable,
         name="reviews",
-        owed=[(each, each.status_at(request.now)) for each in owed[:20]],
+        owed=[(each, each.status_at(request.now)) for each in selectors.with_sc_code(owed)[:20]],
         owed_count=owed.count(),
     )
 
@@ -96,7 +96,7 @@ def outage_explain(request: PageRequest, pk: int) -> HttpResponse:
         )
         return outage
 
-    is_import = outage.resource.non_resource_specific
+    is_import = outage.unit.non_resource_specific
     return form_page(
         request,
         ExplanationForm(posted(request), initial=initial),

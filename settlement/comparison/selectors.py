@@ -3,6 +3,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 
+from outages.fleet.models import with_versions
 from outages.platform.accounts.actors import Actor
 from outages.platform.errors import RuleBroken
 from outages.tariff import formats
@@ -96,8 +97,10 @@ def against_operator(actor: Actor, run: Run) -> Comparison | None:
     )
     theirs: dict[Key, Side] = {}
     covered = set()
-    for row in OperatorAmount.objects.filter(month_date=run.month_date).select_related("resource"):
-        sc_id = sc_ids.get(row.resource_id, row.resource.sc_id)
+    rows = list(OperatorAmount.objects.filter(month_date=run.month_date).select_related("resource"))
+    with_versions(row.resource for row in rows)
+    for row in rows:
+        sc_id = sc_ids.get(row.resource_id, row.resource.on(run.month_date).sc_id)
         if not (actor.user and actor.is_sc) or sc_id == actor.user.organisation_id:
             theirs[row.resource_id, row.product] = Side(row.charge_usd + row.payment_usd)
             covered.add(sc_id)

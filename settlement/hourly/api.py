@@ -8,7 +8,6 @@ from rest_framework.response import Response
 
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint
-from outages.platform.clock import market_date
 from outages.platform.units import mw_string
 from settlement.hourly import selectors
 from settlement.hourly.views import DayForm
@@ -30,7 +29,8 @@ class HourRoutes(Endpoint):
     @action(detail=True)
     def hours(self, request: Request, code: str) -> Response:
         resource, asked = self.get_object(), self.query(DayForm).cleaned_data["day"]
-        day = asked or selectors.latest_day(resource) or market_date(self.now)
+        day = asked or selectors.usual_day(self.actor, resource, self.now)
+        selectors.require_own_day(self.actor, resource, day)
         results = [
             {"trade_date": day, "hour_ending": hour.hour_ending}
             | {k: mw_string(v) if isinstance(v, Decimal) else v for k, v in hour.readings.items()}

@@ -4,7 +4,7 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import path
 
 from outages.fleet.selectors import resources_for
-from outages.platform.clock import market_date
+from outages.platform.errors import NotFound
 from outages.platform.fields import validate_year
 from outages.platform.web.forms import date_input
 from outages.platform.web.middleware import PageRequest
@@ -20,9 +20,15 @@ class DayForm(forms.Form):
 
 def resource_hours(request: PageRequest, pk: int) -> HttpResponse:
     resource = get_object_or_404(resources_for(request.actor), pk=pk)
-    usual = selectors.latest_day(resource) or market_date(request.now)
+    usual = selectors.usual_day(request.actor, resource, request.now)
     form = DayForm({"day": request.GET.get("day") or usual})
-    hours = selectors.day_of(resource, form.cleaned_data["day"]) if form.is_valid() else []
+    hours = []
+    if form.is_valid():
+        try:
+            day = selectors.require_own_day(request.actor, resource, form.cleaned_data["day"])
+            hours = selectors.day_of(resource, day)
+        except NotFound as refusal:
+            form.add_error("day", refusal.problems[0].message)
     names = hours[0].readings if hours else ()
     titles = [LABELS[name] + ("" if name in FLAGS else " (MW)") for name in names]
     context = {"resource": resource, "filters": form, "hours": hours, "titles": titles}

@@ -11,6 +11,7 @@ from outages.platform.accounts.tables import OrganisationTable
 from outages.platform.web.forms import form_page, posted
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
+from outages.platform.web.panels import render_panels
 
 
 def organisation_list(request: PageRequest) -> HttpResponse:
@@ -26,7 +27,9 @@ def organisation_list(request: PageRequest) -> HttpResponse:
 
 def organisation_detail(request: PageRequest, pk: int) -> HttpResponse:
     organisation = get_object_or_404(organisations_for(request.actor), pk=pk)
-    return render(request, "accounts/organisation.html", {"organisation": organisation})
+    facts = render_panels("organisation-facts", request, organisation)
+    context = {"organisation": organisation, "facts": facts}
+    return render(request, "accounts/organisation.html", context)
 
 
 def organisation_new(request: PageRequest) -> HttpResponse:
