@@ -11,7 +11,7 @@ from outages.platform.accounts.models import Role
 from outages.platform.api.changes import ITSELF
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import ReadEndpoint
-from outages.platform.api.fields import Code, Dollars, PeriodSerializer
+from outages.platform.api.fields import Code, Dollars, Instant, PeriodSerializer
 from outages.platform.audit.selectors import history_of
 from outages.platform.audit.serializers import EntrySerializer
 from substitution.offers import selectors, services
@@ -22,16 +22,18 @@ from substitution.offers.models import MAX_PRICE_USD, CoveredProduct, Offer
 class OfferSerializer(PeriodSerializer):
     resource = serializers.CharField()
     sc = Code()
-    local_area = serializers.CharField(source="resource.local_area", read_only=True)
+    local_area = serializers.CharField(source="unit.local_area", read_only=True)
     product = serializers.ChoiceField(CoveredProduct.values, required=False)
     price_usd = Dollars(min_value=0, max_value=MAX_PRICE_USD)
+    holds_from = Instant(source="holds_from_at", read_only=True)
+    holds_until = Instant(source="holds_until_at", read_only=True)
 
     class Meta:
         model = Offer
         read_only_fields = ("status",)
         fields = (
             *("id", "status", "resource", "sc", "local_area", "product"),
-            *("start", "end", "mw", "price_usd"),
+            *("start", "end", "mw", "price_usd", "holds_from", "holds_until"),
         )
 
 
@@ -41,7 +43,7 @@ class OfferEndpoint(ReadEndpoint):
     changed_with = ITSELF
 
     def get_queryset(self) -> Any:
-        return selectors.offers_for(self.actor, self.now)
+        return selectors.offers_for(self.actor, self.now).prefetch_related("resource__earlier")
 
     def create(self, request: Request) -> Response:
         self.actor.require(Role.SC)

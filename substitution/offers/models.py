@@ -1,3 +1,4 @@
+from datetime import datetime
 from decimal import Decimal
 
 from django.core.validators import DecimalValidator, MaxValueValidator, MinValueValidator
@@ -60,3 +61,22 @@ class Offer(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("offer-detail", args=[self.pk])
+
+    @property
+    def unit(self) -> Resource:
+        """Its resource as it is at the start."""
+        return self.resource.at(self.start_at)
+
+    @property
+    def own_periods(self) -> list[tuple[datetime, datetime]]:
+        """The parts in which the resource is its SC's: all, unless it has since changed hands."""
+        parts = self.resource.during(self.start_at, self.end_at)
+        return [(first, last) for first, last, each in parts if each.sc_id == self.sc_id]
+
+    @property
+    def holds_from_at(self) -> datetime:
+        return min((first for first, _ in self.own_periods), default=self.start_at)
+
+    @property
+    def holds_until_at(self) -> datetime:
+        return max((last for _, last in self.own_periods), default=self.start_at)

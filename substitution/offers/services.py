@@ -11,6 +11,7 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.checks import Check, enforce
+from outages.platform.clock import date_text, market_date
 from outages.platform.errors import Conflict, Forbidden
 from outages.requests import capacity
 from outages.requests.imports import import_checks
@@ -38,7 +39,7 @@ def post_offer(
     resource = resource_named(actor, resource.code)
     offer = Offer(
         resource=resource,
-        sc=resource.sc,
+        sc_id=actor.sc_id or resource.at(start_at).sc_id,
         product=product,
         start_at=start_at,
         end_at=end_at,
@@ -59,6 +60,12 @@ def _faults(offer: Offer, now: datetime) -> list[Check]:
         checks.append(refusal("period", "The offer would already be over.", field="end"))
     if offer.mw <= 0:
         checks.append(refusal("size", "Offer more than 0 MW.", field="mw"))
+    for start_at, _, version in offer.resource.during(offer.start_at, offer.end_at):
+        if version.sc_id != offer.sc_id:
+            day = date_text(market_date(start_at))
+            message = f"{offer.resource} is another SC's on {day}. Offer only your own time."
+            field = "start" if start_at == offer.start_at else "end"
+            return [*checks, refusal("other_sc", message, field=field)]
     same = selectors.posted_during(offer.start_at, offer.end_at).filter(product=offer.product)
     if other := same.filter(resource=offer.resource).first():
         message = f"{other} already covers some of this period. Withdraw it first."

@@ -6,9 +6,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
 from django.views.decorators.http import require_POST
 
-from outages.fleet.selectors import resource_named, resources_for
+from outages.fleet.selectors import resource_named
+from outages.fleet.tenures import fleet_of
 from outages.platform.accounts.models import Role
-from outages.platform.clock import next_whole_hour
+from outages.platform.clock import OPEN_END, next_whole_hour
 from outages.platform.web.forms import form_page, posted
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
@@ -26,7 +27,8 @@ OUTAGES_SHOWN = 10
 
 
 def offer_list(request: PageRequest) -> HttpResponse:
-    rows = selectors.board(request.now).order_by("price_usd", "pk")
+    offers = selectors.board(request.now).prefetch_related("resource__earlier")
+    rows = selectors.with_area(offers).order_by("price_usd", "pk")
     return list_page(
         request,
         "offers/list.html",
@@ -59,7 +61,7 @@ def offer_new(request: PageRequest) -> HttpResponse:
         template="fleet/picker_form.html",
         title="Post spare MW",
         lead="Every SC will see the unit's ID and area, and this offer. You confirm each use.",
-        resources=resources_for(actor),
+        resources=fleet_of(actor.sc_id, request.now, OPEN_END),
         submit="Post offer",
         back=reverse("offer-list"),
         done="The offer is on the board.",
@@ -74,10 +76,11 @@ def offer_detail(request: PageRequest, pk: int) -> HttpResponse:
         "offer": offer,
         "left": selectors.remaining([offer])[pk],
         "is_insider": is_insider,
+        "is_over": not any(end_at > request.now for _, end_at in offer.own_periods),
         "can_withdraw": is_insider and actor.is_sc and offer.status == "open",
     }
     if not is_insider:
-        during = outages_during(actor, max(offer.start_at, request.now), offer.end_at)
+        during = outages_during(actor, max(offer.holds_from_at, request.now), offer.holds_until_at)
         coverable = during.filter(kind__in=COVERED_KINDS, status__in=IN_EFFECT)
         context["outages"] = coverable.order_by("-curtailment_mw")[:OUTAGES_SHOWN]
     return render(request, "offers/detail.html", context)
