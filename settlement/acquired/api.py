@@ -1,5 +1,5 @@
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -7,6 +7,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from outages.fleet.selectors import resource_named
+from outages.fleet.tenures import version_shown
+from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import RecordEndpoint
@@ -15,7 +17,7 @@ from outages.platform.audit.selectors import history_of
 from outages.platform.audit.serializers import EntrySerializer
 from outages.platform.clock import iso_text
 from outages.platform.fields import validate_year
-from settlement.acquired import selectors, services
+from settlement.acquired import holders, selectors, services
 from settlement.acquired.deadlines import next_deadline
 from settlement.acquired.forms import ClaimFilters
 from settlement.acquired.models import Claim
@@ -31,25 +33,40 @@ class AffidavitSerializer(serializers.Serializer[Any]):
     decided_at = Instant(allow_null=True)
 
 
+class _SeenAffidavits(serializers.ListSerializer[Any]):
+    def get_attribute(self, instance: Claim) -> Any:
+        return holders.affidavits_seen(self.context["view"].actor, instance)
+
+
 class ClaimSerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField()
     resource = Code()
-    sc = Code(source="resource.sc")
+    sc = serializers.SerializerMethodField()
     contract_end_date = serializers.DateField()
     status = serializers.SerializerMethodField()
     exempt_through = serializers.SerializerMethodField()
     next_due_at = serializers.SerializerMethodField()
     end_reason = serializers.CharField()
-    affidavits = AffidavitSerializer(many=True)
+    affidavits = _SeenAffidavits(child=AffidavitSerializer())
+
+    @property
+    def _actor(self) -> Actor:
+        return cast(Actor, self.context["view"].actor)
+
+    def get_sc(self, claim: Claim) -> str:
+        listed = getattr(claim, "sc_code", None)
+        return (
+            listed or version_shown(self._actor, claim.resource, self.context["view"].now).sc.code
+        )
 
     def get_status(self, claim: Claim) -> str:
-        return selectors.standing(claim)
+        return selectors.standing(claim, self._actor)
 
     def get_exempt_through(self, claim: Claim) -> date | None:
-        return selectors.exempt_through(claim)
+        return selectors.exempt_through(claim, self._actor)
 
     def get_next_due_at(self, claim: Claim) -> str | None:
-        return iso_text(deadline[1]) if (deadline := next_deadline(claim)) else None
+        return iso_text(deadline[1]) if (deadline := next_deadline(claim, self._actor)) else None
 
 
 class FilingSerializer(serializers.Serializer[Any]):
@@ -72,6 +89,9 @@ class ClaimEndpoint(RecordEndpoint):
     filterset_class = ClaimFilters
     changed_with = {"": "pk", "affidavit": "affidavits"}
 
+    def get_queryset(self) -> Any:
+        return selectors.with_sc_code(super().get_queryset(), self.actor, self.now)
+
     @describe("File an affidavit", body=FilingSerializer)
     def create(self, request: Request) -> Response:
         self.actor.require(Role.SC)
@@ -83,7 +103,7 @@ class ClaimEndpoint(RecordEndpoint):
     def history(self, request: Request, **_: str) -> Response:
         claim = self.get_object()
         entries = history_of(claim)
-        for affidavit in claim.affidavits.all():
+        for affidavit in holders.affidavits_seen(self.actor, claim):
             entries |= history_of(affidavit)
         return self.listing(entries, EntrySerializer)
 

@@ -4,23 +4,26 @@ from datetime import datetime
 
 from django.db import transaction
 
-from outages.platform.accounts.actors import SCHEDULER
+from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.clock import DAY, SECOND, time_text
-from settlement.acquired import selectors, services
+from settlement.acquired import holders, selectors, services
 from settlement.acquired.models import Claim
 
 REMIND_AT_DAYS = (1, 7, 30, 60)
 
 
-def next_deadline(claim: Claim) -> tuple[str, datetime] | None:
-    """What the SC must do next, and the instant at which it is too late."""
-    affidavit, renewal = selectors.waiting(claim), selectors.renewal_due(claim)
+def next_deadline(claim: Claim, actor: Actor = SCHEDULER) -> tuple[str, datetime] | None:
+    """What the SC must do next, and the instant at which it is too late.
+
+    An SC that has no part in the year concerned has none.
+    """
+    affidavit, renewal = selectors.waiting(claim, actor), selectors.renewal_due(claim)
     if affidavit and affidavit.answer_due_at:
         return (
             f"Complete the {affidavit.year} request for {claim.resource}",
             affidavit.answer_due_at,
         )
-    if renewal:
+    if renewal and holders.has_part(actor, claim, holders.year_period(renewal.year)):
         return f"Renew the exemption of {claim.resource} for {renewal.year}", renewal.due_at
     return None
 
@@ -45,4 +48,11 @@ def _watch(claim: Claim, now: datetime) -> None:
     elif days := next((each for each in REMIND_AT_DAYS if due_at <= now + each * DAY), None):
         key = f"acquired:{claim.pk}:{int(due_at.timestamp())}:{days}"
         body = "If that date passes, its Acquired Resource exemption ends for good."
-        services.announce(claim, f"{task} by {by}", body, key=key, actor=SCHEDULER, now=now)
+        title, about = f"{task} by {by}", _period_at_stake(claim)
+        services.announce(claim, title, body, about=about, key=key, actor=SCHEDULER, now=now)
+
+
+def _period_at_stake(claim: Claim) -> holders.Period | None:
+    if affidavit := selectors.waiting(claim):
+        return holders.period_of(affidavit)
+    return holders.year_period(renewal.year) if (renewal := selectors.renewal_due(claim)) else None

@@ -2,10 +2,12 @@ from typing import Any
 
 from django import forms
 
+from outages.fleet.filters import holder_filter
 from outages.platform.fields import validate_year
-from outages.platform.web.filters import Filters, sc_filter, search_filter
+from outages.platform.web.filters import Filters, search_filter
 from outages.platform.web.forms import date_input, text_field
 from outages.requests.forms import ActionForm, resource_field
+from settlement.acquired.holders import touches
 from settlement.acquired.services import CRITERIA
 
 
@@ -40,6 +42,6 @@ class ClaimActionForm(ActionForm):
 
 class ClaimFilters(Filters):
     q = search_filter("Resource ID or name")
-    sc = sc_filter("resource__sc")
+    sc = holder_filter(overlap=touches)
 
     search_fields = ("resource__code", "resource__name")

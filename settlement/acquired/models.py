@@ -41,6 +41,9 @@ class Affidavit(Request):
     is_renewal = models.BooleanField()
     status = models.CharField(max_length=16, choices=Status)
     statement = models.TextField()
+    first_date = models.DateField(
+        null=True, blank=True, help_text="The first day of the year left to the SC that swore it."
+    )
     answer_due_at = models.DateTimeField(null=True, blank=True, help_text="While it is incomplete.")
     exemption = models.ForeignKey(
         Exemption, models.SET_NULL, null=True, blank=True, related_name="+"

@@ -1,26 +1,39 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Value
 
-from outages.platform.accounts.actors import Actor
+from outages.fleet import tenures
+from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.clock import DAY, market_date, wall_clock
+from outages.registers.dated import holding_at, trait_of
 from outages.tariff.calendar import add_business_days
 from outages.tariff.parameters import values_on
+from settlement.acquired import holders
 from settlement.acquired.models import WAITING, Affidavit, Claim, Status
 
 
 def claims_for(actor: Actor) -> QuerySet[Claim]:
     claims = Claim.objects.select_related("resource__sc").prefetch_related("affidavits__exemption")
-    return actor.restrict(claims, "resource__sc")
+    claims = claims.prefetch_related("resource__earlier")
+    return tenures.own(actor, claims, overlap=holders.touches)
 
 
-def waiting(claim: Claim) -> Affidavit | None:
-    return next((each for each in claim.affidavits.all() if each.status in WAITING), None)
+def with_sc_code(claims: QuerySet[Claim], actor: Actor, now: datetime) -> QuerySet[Claim]:
+    """Each with the `sc_code` of today's SC or, for an SC, its own."""
+    if actor.user and actor.is_sc:
+        return claims.annotate(sc_code=Value(str(actor.user.organisation)))
+    return claims.annotate(sc_code=trait_of("sc__code", "resource", holding_at(now)))
 
 
-def exempt_through(claim: Claim) -> date | None:
-    days = (each.exemption.end_date for each in claim.affidavits.all() if each.exemption)
+def waiting(claim: Claim, actor: Actor = SCHEDULER) -> Affidavit | None:
+    seen = holders.affidavits_seen(actor, claim)
+    return next((each for each in seen if each.status in WAITING), None)
+
+
+def exempt_through(claim: Claim, actor: Actor = SCHEDULER) -> date | None:
+    seen = holders.affidavits_seen(actor, claim)
+    days = (each.exemption.end_date for each in seen if each.exemption)
     return max(days, default=None)
 
 
@@ -48,8 +61,8 @@ def renewal_due(claim: Claim) -> Renewal | None:
     return Renewal(first_date.year, due_at, values.is_assumed("acquired_renewal_days"))
 
 
-def standing(claim: Claim) -> str:
+def standing(claim: Claim, actor: Actor = SCHEDULER) -> str:
     if claim.ended_at:
         return "terminated"
-    latest = waiting(claim)
+    latest = waiting(claim, actor)
     return latest.status if latest else Status.APPROVED

@@ -10,12 +10,13 @@ from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.checks import Check, Severity, enforce
 from outages.platform.clock import DAY, SECOND, date_text, market_date, time_text
-from outages.platform.errors import Conflict, NotFound, RuleBroken
+from outages.platform.errors import Conflict, Forbidden, NotFound, RuleBroken
 from outages.platform.notices.selectors import sc_audience
 from outages.platform.notices.services import tell
+from outages.registers.yearly import first_own_day
 from outages.requests.lifecycle import Transition
 from outages.tariff.parameters import values_on
-from settlement.acquired import selectors
+from settlement.acquired import holders, selectors
 from settlement.acquired.models import WAITING, Affidavit, Claim, Status
 
 DECIDERS = (Role.SETTLEMENT, Role.ADMIN)
@@ -36,10 +37,19 @@ CRITERIA = {
 
 
 def announce(
-    claim: Claim, title: str, body: str = "", *, actor: Actor, now: datetime, key: str | None = None
+    claim: Claim,
+    title: str,
+    body: str = "",
+    *,
+    actor: Actor,
+    now: datetime,
+    key: str | None = None,
+    about: holders.Period | None = None,
 ) -> None:
+    """Tells the SCs of what is left of the period that it is `about`, or of the contract's term."""
+    period = holders.rest_of(about or holders.term_of(claim), now)
     staff = (Role.SETTLEMENT,) if actor.is_sc else ()
-    audiences = (sc_audience(claim.resource.sc_id), *staff)
+    audiences = (*map(sc_audience, holders.sc_ids_told(claim, period)), *staff)
     tell(
         *audiences,
         title=title,
@@ -49,6 +59,13 @@ def announce(
         actor=actor,
         now=now,
     )
+
+
+def _announce_of(
+    affidavit: Affidavit, event: str, body: str = "", *, actor: Actor, now: datetime
+) -> None:
+    about = holders.period_of(affidavit)
+    announce(affidavit.claim, f"{affidavit} {event}", body, about=about, actor=actor, now=now)
 
 
 def lock_claim(actor: Actor, claim: Claim) -> Claim:
@@ -64,10 +81,20 @@ def _require_live(claim: Claim) -> None:
         raise Conflict.because("wrong_state", message, rule="40.9.2.1(c)(3)")
 
 
-def _waiting(actor: Actor, claim: Claim, transition: Transition) -> tuple[Claim, Affidavit]:
+def _waiting(
+    actor: Actor, claim: Claim, transition: Transition, now: datetime
+) -> tuple[Claim, Affidavit]:
     claim = lock_claim(actor, claim)
     latest = max(claim.affidavits.all(), key=lambda each: each.year)
+    _require_part(actor, claim, holders.rest_of(holders.period_of(latest), now))
     return claim, transition.admit(actor, latest)
+
+
+def _require_part(actor: Actor, claim: Claim, period: holders.Period) -> None:
+    if not holders.has_part(actor, claim, period):
+        year = market_date(period[0]).year
+        message = f"{claim.resource} is another SC's for all that is left of {year}."
+        raise Forbidden.because("role", message)
 
 
 def _require_reason(reason: str, message: str) -> None:
@@ -76,11 +103,19 @@ def _require_reason(reason: str, message: str) -> None:
 
 
 def _file(
-    claim: Claim, year: int, statement: str, *, actor: Actor, now: datetime, checks: list[Check]
+    claim: Claim,
+    year: int,
+    statement: str,
+    *,
+    actor: Actor,
+    now: datetime,
+    checks: list[Check],
+    first_date: date | None = None,
 ) -> Claim:
     affidavit = Affidavit(
         claim=claim,
         year=year,
+        first_date=first_date,
         is_renewal=claim.affidavits.exists(),
         statement=statement.strip(),
         status=Status.SUBMITTED,
@@ -88,7 +123,7 @@ def _file(
         filed_by=actor.user,
     )
     trail.create(affidavit, action="filed", checks=checks, actor=actor, now=now)
-    announce(claim, f"{affidavit} awaits a decision", actor=actor, now=now)
+    _announce_of(affidavit, "awaits a decision", actor=actor, now=now)
     return lock_claim(actor, claim)
 
 
@@ -108,12 +143,16 @@ def file_affidavit(
     ledger.lock_resources([resource.pk])
     resource, today = resource_named(actor, resource.code), market_date(now)
     if earlier := Claim.objects.filter(resource=resource).first():
+        if not selectors.claims_for(actor).filter(pk=earlier.pk).exists():
+            message = f"Another SC has claimed this for {resource}, which can be done only once."
+            raise Conflict.because("wrong_state", message, rule="40.9.2.1(c)(3)")
         _require_live(earlier)
         raise Conflict.because("wrong_state", f"{resource} has an affidavit on file. Renew that.")
     if year not in (today.year, today.year + 1):
         message = f"The year must be {today.year} or {today.year + 1}."
         raise RuleBroken.because("year", message, field="year")
-    if contract_end_date < (first_date := max(date(year, 1, 1), today + DAY)):
+    own_date = first_own_day(actor, resource, year, now=now)
+    if contract_end_date < (first_date := max(own_date, today + DAY)):
         message = f"The contract ends before the exemption could start, on {date_text(first_date)}."
         raise RuleBroken.because("contract", message, field="contract_end_date")
     checks = [
@@ -132,7 +171,7 @@ def file_affidavit(
     claim = trail.create(
         Claim(resource=resource, contract_end_date=contract_end_date), actor=actor, now=now
     )
-    return _file(claim, year, statement, checks=checks, actor=actor, now=now)
+    return _file(claim, year, statement, first_date=own_date, checks=checks, actor=actor, now=now)
 
 
 @transaction.atomic
@@ -143,6 +182,7 @@ def renew(*, actor: Actor, now: datetime, claim: Claim, reason: str = "") -> Cla
     renewal = selectors.renewal_due(claim)
     if renewal is None or renewal.year > market_date(now).year + 1:
         raise Conflict.because("wrong_state", f"{claim} has no renewal open.")
+    _require_part(actor, claim, holders.year_period(renewal.year))
     in_time = Check(
         code="renewal_due",
         section="40.9.2.1(b)(2)",
@@ -156,36 +196,43 @@ def renew(*, actor: Actor, now: datetime, claim: Claim, reason: str = "") -> Cla
 
 @transaction.atomic
 def ask_for_more(*, actor: Actor, now: datetime, claim: Claim, reason: str = "") -> Claim:
-    claim, affidavit = _waiting(actor, claim, ASK)
+    claim, affidavit = _waiting(actor, claim, ASK, now)
     _require_reason(reason, "Say what is missing.")
     due_at = selectors.answer_due_at(now)
     ASK.apply(affidavit, changes={"answer_due_at": due_at}, reason=reason, actor=actor, now=now)
-    title = f"{affidavit} needs more by {time_text(due_at - SECOND)}"
-    announce(
-        claim, title, f"{reason}\nWithout it, the exemption ends for good.", actor=actor, now=now
+    event = f"needs more by {time_text(due_at - SECOND)}"
+    _announce_of(
+        affidavit,
+        event,
+        f"{reason}\nWithout it, the exemption ends for good.",
+        actor=actor,
+        now=now,
     )
     return claim
 
 
 @transaction.atomic
 def complete(*, actor: Actor, now: datetime, claim: Claim, reason: str = "") -> Claim:
-    claim, affidavit = _waiting(actor, claim, COMPLETE)
+    claim, affidavit = _waiting(actor, claim, COMPLETE, now)
     _require_reason(reason, "Give the information that was asked for.")
     if affidavit.answer_due_at and now >= affidavit.answer_due_at:
         message = f"It was due by {time_text(affidavit.answer_due_at - SECOND)}."
         raise RuleBroken.because("too_late", message, rule="40.9.2.1(c)(3)(B)")
     changes = {"answer_due_at": None, "statement": f"{affidavit.statement}\n\n{reason}"}
     COMPLETE.apply(affidavit, changes=changes, actor=actor, now=now)
-    announce(claim, f"{affidavit} awaits a decision", reason, actor=actor, now=now)
+    _announce_of(affidavit, "awaits a decision", reason, actor=actor, now=now)
     return claim
 
 
 @transaction.atomic
 def approve(*, actor: Actor, now: datetime, claim: Claim, reason: str = "") -> Claim:
-    """A first affidavit is never backdated: it runs from the day after it was filed."""
-    claim, affidavit = _waiting(actor, claim, APPROVE)
+    """A first affidavit is never backdated: it runs from the day after it was filed.
+
+    One that an SC filed ahead of its own time runs from the start of that time.
+    """
+    claim, affidavit = _waiting(actor, claim, APPROVE, now)
     first_date, last_date = (
-        date(affidavit.year, 1, 1),
+        affidavit.first_date or date(affidavit.year, 1, 1),
         min(date(affidavit.year, 12, 31), claim.contract_end_date),
     )
     if not affidavit.is_renewal:
@@ -199,9 +246,9 @@ def approve(*, actor: Actor, now: datetime, claim: Claim, reason: str = "") -> C
         after = {"exemption": exemption}
         trail.record(claim.resource, "exemption_granted", after=after, actor=actor, now=now)
     APPROVE.apply(affidavit, changes={"exemption": exemption}, reason=reason, actor=actor, now=now)
-    announce(
-        claim,
-        f"{affidavit} is approved",
+    _announce_of(
+        affidavit,
+        "is approved",
         f"It runs through {date_text(last_date)}.",
         actor=actor,
         now=now,
@@ -212,7 +259,7 @@ def approve(*, actor: Actor, now: datetime, claim: Claim, reason: str = "") -> C
 @transaction.atomic
 def deny(*, actor: Actor, now: datetime, claim: Claim, reason: str = "") -> Claim:
     """Years already approved stand."""
-    claim, affidavit = _waiting(actor, claim, DENY)
+    claim, affidavit = _waiting(actor, claim, DENY, now)
     _require_reason(reason, "A denial ends the exemption for good, so it needs a reason.")
     DENY.apply(affidavit, changes={"answer_due_at": None}, reason=reason, actor=actor, now=now)
     return end(claim, f"{affidavit} was denied. {reason}", actor=actor, now=now)
@@ -237,6 +284,9 @@ def terminate(
     """The contract has ended, or no longer qualifies. A late notice is accepted and flagged."""
     claim = lock_claim(actor, claim)
     actor.require(Role.SC, *DECIDERS)
+    if not holders.may_end(actor, claim, last_date, now=now):
+        message = "That would end the exemption in another SC's time. Ask settlement staff."
+        raise Forbidden.because("role", message, field="last_date")
     _require_reason(reason, "Say why it ends.")
     later = [
         e for each in claim.affidavits.all() if (e := each.exemption) and e.end_date > last_date

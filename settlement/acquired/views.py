@@ -3,20 +3,22 @@ from typing import Any
 
 import django_tables2 as tables
 from django.contrib import messages
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
 
-from outages.fleet.selectors import resource_named, resources_for
+from outages.fleet.selectors import resource_named
+from outages.fleet.tenures import fleet_of, version_shown
+from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
-from outages.platform.clock import SECOND, date_text, market_date, time_text
+from outages.platform.clock import OPEN_END, SECOND, date_text, market_date, time_text
 from outages.platform.errors import RuleBroken
 from outages.platform.web.forms import form_page, posted, refusals_into
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tables import Table
 from outages.platform.web.tags import badge
-from settlement.acquired import selectors, services
+from settlement.acquired import holders, selectors, services
 from settlement.acquired.deadlines import next_deadline
 from settlement.acquired.forms import AffidavitForm, ClaimActionForm, ClaimFilters
 from settlement.acquired.models import Affidavit, Claim
@@ -33,38 +35,42 @@ ACTIONS: dict[str, tuple[Callable[..., Claim], str]] = {
 COLUMNS = ("Resource", "SC", "Standing", "Exempt through", "Next due")
 
 
-def _cells(claim: Claim) -> list[object]:
-    through, deadline = selectors.exempt_through(claim), next_deadline(claim)
+def _cells(claim: Any, actor: Actor) -> list[object]:
+    through, deadline = selectors.exempt_through(claim, actor), next_deadline(claim, actor)
     due = deadline and time_text(deadline[1] - SECOND)
-    return [claim.resource, claim.resource.sc, selectors.standing(claim), through, due]
+    return [claim.resource, claim.sc_code, selectors.standing(claim, actor), through, due]
 
 
 class ClaimTable(Table):
     resource = tables.Column(linkify=lambda record: record.get_absolute_url())
-    sc = tables.Column("SC", accessor="resource__sc")
+    sc = tables.Column("SC", accessor="sc_code")
     standing = tables.Column(empty_values=(), orderable=False)
     through = tables.Column("Exempt through", empty_values=(), orderable=False)
     due = tables.Column("Next due", empty_values=(), orderable=False)
 
     def render_standing(self, record: Claim) -> str:
-        return badge(selectors.standing(record))
+        return badge(selectors.standing(record, self.request.actor))
 
     def render_through(self, record: Claim) -> str:
-        return date_text(day) if (day := selectors.exempt_through(record)) else self.default
+        day = selectors.exempt_through(record, self.request.actor)
+        return date_text(day) if day else self.default
 
     def render_due(self, record: Claim) -> object:
-        return _cells(record)[-1] or self.default
+        return _cells(record, self.request.actor)[-1] or self.default
 
 
 def claim_list(request: PageRequest) -> HttpResponse:
+    actor = request.actor
     return list_page(
         request,
         "acquired/list.html",
-        selectors.claims_for(request.actor).order_by("resource__code"),
+        selectors.with_sc_code(selectors.claims_for(actor), actor, request.now).order_by(
+            "resource__code"
+        ),
         ClaimFilters,
         ClaimTable,
         name="acquired-resources",
-        export=lambda claims: [COLUMNS, *map(_cells, claims)],
+        export=lambda claims: [COLUMNS, *(_cells(each, actor) for each in claims)],
         tabs=section_tabs(request),
     )
 
@@ -84,7 +90,7 @@ def claim_new(request: PageRequest) -> HttpResponse:
         template="fleet/picker_form.html",
         title="File an Acquired Resource's affidavit",
         lead="Once approved, it is renewed each year. A denial is permanent (tariff 40.9.2.1).",
-        resources=resources_for(actor),
+        resources=fleet_of(actor.sc_id, request.now, OPEN_END),
         submit="Swear and file",
         back=reverse("claim-list"),
         done="The affidavit is filed.",
@@ -110,23 +116,35 @@ def claim_detail(request: PageRequest, pk: int) -> HttpResponse:
             messages.success(request, _act(request, claim, form.cleaned_data))
             return redirect(claim)
     waiting, renewal, deadline = (
-        selectors.waiting(claim),
+        selectors.waiting(claim, actor),
         selectors.renewal_due(claim),
-        next_deadline(claim),
+        next_deadline(claim, actor),
     )
+    affidavits, now = holders.affidavits_seen(actor, claim), request.now
+    rest = holders.rest_of(holders.period_of(waiting), now) if waiting else (now, OPEN_END)
     context = {
         "claim": claim,
         "form": form,
-        "standing": selectors.standing(claim),
-        "through": selectors.exempt_through(claim),
+        "sc": version_shown(actor, claim.resource, now).sc,
+        "affidavits": affidavits,
+        "latest": affidavits[-1] if affidavits else None,
+        "standing": selectors.standing(claim, actor),
+        "through": selectors.exempt_through(claim, actor),
         "waiting": waiting,
         "renewal": renewal,
         "due_at": deadline and deadline[1] - SECOND,
-        "can_renew": actor.is_sc and renewal and renewal.year <= market_date(request.now).year + 1,
-        "can_complete": waiting and services.COMPLETE.is_open(actor, waiting),
+        "can_renew": actor.is_sc
+        and deadline
+        and renewal
+        and renewal.year <= market_date(now).year + 1,
+        "can_complete": waiting
+        and services.COMPLETE.is_open(actor, waiting)
+        and holders.has_part(actor, claim, rest),
         "can_approve": waiting and services.APPROVE.is_open(actor, waiting),
         "can_deny": waiting and services.DENY.is_open(actor, waiting),
-        "can_terminate": actor.has(Role.SC, *services.DECIDERS) and not claim.ended_at,
+        "can_terminate": actor.has(Role.SC, *services.DECIDERS)
+        and not claim.ended_at
+        and holders.has_part(actor, claim, (now, OPEN_END)),
         "criteria": services.CRITERIA.values(),
     }
     return render(request, "acquired/detail.html", context)
@@ -135,7 +153,10 @@ def claim_detail(request: PageRequest, pk: int) -> HttpResponse:
 def affidavit_detail(request: PageRequest, pk: int) -> HttpResponse:
     """The audit trail links here."""
     visible = Affidavit.objects.filter(claim__in=selectors.claims_for(request.actor))
-    return redirect(get_object_or_404(visible, pk=pk))
+    affidavit = get_object_or_404(visible, pk=pk)
+    if not holders.has_part(request.actor, affidavit.claim, holders.period_of(affidavit)):
+        raise Http404
+    return redirect(affidavit)
 
 
 urlpatterns = [

@@ -5,7 +5,8 @@ from django.db.models import Q
 from django.urls import reverse
 
 from outages.fleet.models import Resource
-from outages.platform.clock import wall_clock
+from outages.fleet.tenures import sc_ids_during
+from outages.platform.clock import SECOND, wall_clock
 from outages.requests.models import Request
 
 
@@ -26,6 +27,9 @@ class Prequalification(Request):
     year = models.PositiveSmallIntegerField()
     status = models.CharField(max_length=16, choices=Status)
     justification = models.TextField(blank=True)
+    first_date = models.DateField(
+        null=True, blank=True, help_text="The first day of the year left to the SC that asked."
+    )
 
     class Meta:
         constraints = [
@@ -49,3 +53,21 @@ class Prequalification(Request):
     @property
     def end_at(self) -> datetime:
         return wall_clock(date(self.year + 1, 1, 1))
+
+    @property
+    def period(self) -> tuple[datetime, datetime]:
+        """Whoever has the resource in any of this may see the request."""
+        return wall_clock(self.first_date) if self.first_date else self.start_at, self.end_at
+
+    @property
+    def unit(self) -> Resource:
+        return self.resource.at(self.period[0])
+
+    @property
+    def substitute_unit(self) -> Resource:
+        return self.substitute.at(self.period[0])
+
+    def sc_ids_from(self, now: datetime) -> list[int]:
+        """The SCs of what is left of its period, in order. Once it is over, the last one."""
+        start_at, end_at = self.period
+        return sc_ids_during(self.resource, min(max(start_at, now), end_at - SECOND), end_at)

@@ -10,12 +10,17 @@ SECTION = "40.9.3.6.1(b)(1)(B)"
 
 def standing_checks(request: Prequalification, *, now: datetime) -> list[Check]:
     resource, substitute, year = request.resource, request.substitute, market_date(now).year
+    is_in_reach = request.year in (year, year + 1)
+    period = request.period if is_in_reach else (now, now)
     faults = {
-        "year": request.year not in (year, year + 1) and f"The year must be {year} or {year + 1}.",
-        "resource": not resource.local_area
+        "year": not is_in_reach and f"The year must be {year} or {year + 1}.",
+        "resource": not any(each.local_area for _, _, each in resource.during(*period))
         and f"{resource} is in no local area, so it needs none.",
         "substitute": (substitute == resource and "A resource cannot substitute for itself.")
-        or (substitute.is_external and "An external resource cannot cover local RA."),
+        or (
+            all(each.is_external for _, _, each in substitute.during(*period))
+            and "An external resource cannot cover local RA."
+        ),
     }
     return [
         refusal(name, text, field=name, section=SECTION) for name, text in faults.items() if text
@@ -24,8 +29,11 @@ def standing_checks(request: Prequalification, *, now: datetime) -> list[Check]:
 
 def check_bus(request: Prequalification, *, reason: str) -> Check:
     """The SC reads this, so it does not name a bus that may be another SC's."""
-    bus = request.resource.bus.casefold()
-    passed = bool(bus) and bus == request.substitute.bus.casefold()
+    passed = all(
+        bool(unit.bus) and unit.bus.casefold() == other.bus.casefold()
+        for start_at, end_at, unit in request.resource.during(*request.period)
+        for _, _, other in request.substitute.during(start_at, end_at)
+    )
     if passed:
         message = "They are at the same bus."
     elif reason:

@@ -2,8 +2,11 @@ from collections import defaultdict
 
 from django.db.models import Q, QuerySet
 
+from outages.fleet import tenures
 from outages.fleet.models import Resource
 from outages.platform.accounts.actors import Actor
+from outages.platform.clock import DAY
+from outages.registers.dated import trait_of
 from substitution.prequalification.models import Prequalification, Status
 
 
@@ -11,8 +14,23 @@ def _all() -> QuerySet[Prequalification]:
     return Prequalification.objects.select_related("resource__sc", "substitute")
 
 
+def _touches(tenure: tenures.Tenure) -> Q:
+    return tenures.by_year()(tenure) & ~Q(first_date__gt=tenure.dates[1])
+
+
+def with_area(requests: QuerySet[Prequalification]) -> QuerySet[Prequalification]:
+    """Each with the `local_area` of its resource, as its period opens."""
+
+    def opens_in(part: tenures.Tenure) -> Q:
+        first, last = part.dates
+        by_year = Q(first_date=None, year__range=((first - DAY).year + 1, last.year))
+        return by_year | Q(first_date__range=(first, last))
+
+    return requests.annotate(local_area=trait_of("local_area", "resource", opens_in))
+
+
 def own_prequalifications(actor: Actor) -> QuerySet[Prequalification]:
-    return actor.restrict(_all(), "resource__sc")
+    return tenures.own(actor, _all(), overlap=_touches)
 
 
 def waiting_prequalifications(actor: Actor) -> QuerySet[Prequalification]:

@@ -11,9 +11,10 @@ from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.checks import enforce
 from outages.platform.clock import market_date
-from outages.platform.errors import Conflict, NotFound, RuleBroken
+from outages.platform.errors import Conflict, Forbidden, NotFound, RuleBroken
 from outages.platform.notices.selectors import sc_audience
 from outages.platform.notices.services import tell
+from outages.registers.yearly import first_own_day
 from outages.requests.lifecycle import COORDINATOR, SC, Transition
 from substitution.prequalification import rules, selectors
 from substitution.prequalification.models import Prequalification, Status
@@ -47,6 +48,8 @@ def request_prequalification(
         received_at=now,
         filed_by=actor.user,
     )
+    if year - market_date(now).year in (0, 1):
+        request.first_date = first_own_day(actor, request.resource, year, now=now)
     enforce(rules.standing_checks(request, now=now))
     live = resource.prequalifications.filter(status__in=(Status.SUBMITTED, Status.APPROVED))
     if other := live.filter(substitute=substitute, year=year).first():
@@ -67,7 +70,7 @@ def _move(transition: Transition, request: Prequalification, **details: Any) -> 
         raise RuleBroken.because("reason_required", "Give the SC a reason.", field="reason")
     transition.apply(request, **details)
     tell(
-        sc_audience(request.resource.sc_id),
+        *map(sc_audience, request.sc_ids_from(details["now"])),
         title=f"{request} is {request.status}",
         body=f"For {request.year}. {request.reason}".strip(),
         url=request.get_absolute_url(),
@@ -103,11 +106,18 @@ def revoke_prequalification(
     return _move(REVOKE, request, reason=reason, actor=actor, now=now)
 
 
+def can_withdraw(actor: Actor, request: Prequalification, *, now: datetime) -> bool:
+    return WITHDRAW.is_open(actor, request) and actor.sc_id in (None, request.sc_ids_from(now)[0])
+
+
 @transaction.atomic
 def withdraw_prequalification(
     *, actor: Actor, now: datetime, prequalification: Prequalification, reason: str = ""
 ) -> Prequalification:
     request = _admit(WITHDRAW, actor, prequalification)
+    if not can_withdraw(actor, request, now=now):
+        message = f"Only the SC that has {request.resource} now can withdraw this."
+        raise Forbidden.because("role", message)
     return _move(WITHDRAW, request, reason=reason, actor=actor, now=now)
 
 

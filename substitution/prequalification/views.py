@@ -6,9 +6,10 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import path, reverse
 
-from outages.fleet.selectors import any_resource_named, resource_named, resources_for
+from outages.fleet.selectors import any_resource_named, resource_named, shown
+from outages.fleet.tenures import fleet_of
 from outages.platform.accounts.models import Role
-from outages.platform.clock import market_date
+from outages.platform.clock import OPEN_END, market_date
 from outages.platform.web.forms import form_page, posted, text_field
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
@@ -32,7 +33,7 @@ class PrequalificationTable(Table):
     year = tables.Column()
     resource = tables.Column("Local resource", linkify=lambda record: record.get_absolute_url())
     substitute = tables.Column()
-    local_area = tables.Column("Local area", accessor="resource__local_area")
+    local_area = tables.Column("Local area")
     status = StatusColumn()
 
 
@@ -44,10 +45,11 @@ class PrequalificationForm(forms.Form):
 
 
 def prequalification_list(request: PageRequest) -> HttpResponse:
+    rows = selectors.listed_for(request.actor).order_by("-year", "resource__code", "pk")
     return list_page(
         request,
         "prequalification/list.html",
-        selectors.listed_for(request.actor).order_by("-year", "resource__code", "pk"),
+        selectors.with_area(rows),
         PrequalificationFilters,
         PrequalificationTable,
         name="pre-qualified",
@@ -76,7 +78,7 @@ def prequalification_new(request: PageRequest) -> HttpResponse:
         template="fleet/picker_form.html",
         title="Ask to pre-qualify a substitute",
         lead="One at the same or a compatible bus can then cover local RA in real time.",
-        resources=resources_for(actor),
+        resources=fleet_of(actor.sc_id, request.now, OPEN_END),
         submit="Request",
         back=reverse("prequalification-list"),
         done="The request is filed, and waits for a coordinator.",
@@ -93,10 +95,11 @@ def prequalification_detail(request: PageRequest, pk: int) -> HttpResponse:
     context = {
         "record": record,
         "form": form,
+        "linked": shown(actor, [record.resource, record.substitute], request.now),
         "is_insider": selectors.own_prequalifications(actor).filter(pk=pk).exists(),
         "checks": is_waiting and rules.approval_checks(record, now=request.now),
         "can_decide": services.APPROVE.is_open(actor, record),
-        "can_withdraw": services.WITHDRAW.is_open(actor, record),
+        "can_withdraw": services.can_withdraw(actor, record, now=request.now),
         "can_revoke": services.REVOKE.is_open(actor, record),
     }
     return render(request, "prequalification/detail.html", context)
