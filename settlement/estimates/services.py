@@ -24,10 +24,13 @@ from outages.platform.units import count_text, to_watts
 from outages.ratings.models import Nqc
 from outages.requests.loaders import report as public_report
 from outages.tariff.months import Month
+from settlement.estimates import pmax
+from settlement.estimates.restating import Restated, restate
 from settlement.estimates.technologies import guess
 from settlement.statements.sources import ASSUMED_LSE, plans_in
 
 UNKNOWN_SC = "UNKNOWN"
+_MOST_NAMED = 5
 COLUMNS = (
     *(each for each in public_report.COLUMNS if each.parse),
     Column("RESOURCE NAME", cells.words(200), blank=None, alias="name"),
@@ -67,10 +70,18 @@ def load_public_reports(
             _require_estimable(month, rows)
         new = _new_resources(rows, months[-1])
         store("resources", new)
+        restated = restate(
+            pmax.by_month(rows, months[-1]),
+            new=set(new["resource_id"]),
+            months=months,
+            actor=actor,
+            now=now,
+        )
         store("outages", parsed.rows, part_of(report, 0.5, 1))
         plans = [_plans(rows, month) for month in months]
         store("supply_plans", pl.concat(plans))
-    return _assumptions(new, dict(zip(months, plans, strict=True)), rows), findings.warnings
+    by_month = dict(zip(months, plans, strict=True))
+    return _assumptions(new, restated, by_month, rows), findings.warnings
 
 
 def _distance(month: Month) -> pl.Expr:
@@ -132,7 +143,7 @@ def _plans(rows: pl.DataFrame, month: Month) -> pl.DataFrame:
 
 
 def _assumptions(
-    new: pl.DataFrame, plans: dict[Month, pl.DataFrame], rows: pl.DataFrame
+    new: pl.DataFrame, restated: Restated, plans: dict[Month, pl.DataFrame], rows: pl.DataFrame
 ) -> list[str]:
     said = []
     if new.height:
@@ -145,6 +156,7 @@ def _assumptions(
             f"Technologies are guessed from IDs and names: {counts}. The {unknown:,} with no sign "
             "are taken as not exempt. Load `resources` to correct them.",
         ]
+    said += _of_pmax(restated)
     for month, frame in plans.items():
         listed, elsewhere = ((frame["distance"] < 0).sum(), (frame["distance"] > 0).sum())
         said.append(
@@ -158,6 +170,25 @@ def _assumptions(
         "A resource that is in no report and has no NQC on file is left out of the payments.",
         "No substitution, flexible RA or exemption is public. Only those on file count.",
     ]
+
+
+def _of_pmax(restated: Restated) -> list[str]:
+    groups = {
+        "PMax changes in the reports for {}. Each month takes the greatest in its rows, or with "
+        "none the month before's. To correct one, load a row for each `effective_date` on its "
+        "page.": restated.varying,
+        "PMax from an earlier estimate is restated by month for {}.": restated.changed,
+        "The reports give no PMax for {}, taken from the ID or name as a non-resource-specific "
+        "import that has the MW it is committed for.": restated.imports,
+        "The PMax on file is kept, though the reports differ, for {} that somebody registered or "
+        "corrected.": restated.kept,
+    }
+    return [text.format(_some_of(codes)) for text, codes in groups.items() if codes]
+
+
+def _some_of(codes: list[str]) -> str:
+    named = ", ".join(sorted(codes)[:_MOST_NAMED]) + " and more" * (len(codes) > _MOST_NAMED)
+    return f"{count_text(len(codes), 'resource')} ({named})"
 
 
 def _missing_days(month: Month, rows: pl.DataFrame) -> list[str]:
