@@ -5,8 +5,9 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 
+from outages.fleet import tenures
 from outages.fleet.areas import area_key
-from outages.fleet.models import SupplyPlan
+from outages.fleet.models import Resource, SupplyPlan, with_versions
 from outages.plans.models import (
     Deficiency,
     LocalArea,
@@ -60,9 +61,12 @@ def plans_for(actor: Actor) -> QuerySet[Plan]:
 
 
 def deficiencies_for(actor: Actor) -> QuerySet[Deficiency]:
-    """One that concerns a resource is its SC's business too."""
+    """One that concerns a resource is also the business of its SC in that month."""
     rows = Deficiency.objects.select_related("showing", "lse", "resource")
-    return _own(actor, rows, "lse__representation__sc", "resource__sc")
+    if not actor.is_sc:
+        return rows
+    held = tenures.held_by(actor.sc_id, overlap=tenures.by_dates("month_date", "month_date"))
+    return rows.filter(Q(lse__representation__sc=actor.sc_id) | held)
 
 
 def versions_of(party: Organisation, period: Period) -> QuerySet[Plan]:
@@ -95,6 +99,22 @@ def sales_during(first_date: date, last_date: date) -> QuerySet[SupplyPlan]:
     return SupplyPlan.objects.filter(start_date__lte=last_date, end_date__gte=first_date)
 
 
+def sales_by(sc: Organisation, first_date: date, last_date: date) -> list[SupplyPlan]:
+    """Stored rows that touch both these days and the SC's own time. They may run on past either."""
+    held = tenures.held_by(sc.pk, overlap=tenures.by_dates())
+    rows = sales_during(first_date, last_date).filter(held).select_related("resource", "lse")
+    sales = list(rows.order_by("resource__code", "start_date", "pk"))
+    with_versions(each.resource for each in sales)
+    return sales
+
+
+def own_days(sc: Organisation, resource: Resource, period: Period) -> list[tuple[date, date]]:
+    """Each run of a period's days on which the SC has the resource."""
+    runs = (each.dates for each in tenures.tenures_of(resource) if each.sc_id == sc.pk)
+    cut = ((max(first, period.first_date), min(last, period.last_date)) for first, last in runs)
+    return [(first, last) for first, last in cut if first <= last]
+
+
 def clipped(rows: Iterable[Any], first_date: date, last_date: date) -> list[Any]:
     """Unsaved copies of plans' rows, cut to some days."""
     parts = [copy(row) for row in rows]
@@ -116,11 +136,19 @@ def starting_rows(party: Organisation, period: Period) -> list[PlanRow]:
     accepted = versions_of(party, period).filter(status=Status.ACCEPTED).first()
     if accepted and party.kind == OrganisationKind.LSE:
         return list(rows_of(accepted))
-    side = "lse" if party.kind == OrganisationKind.LSE else "resource__sc"
     days = period.first_date, period.last_date
-    sales = sales_during(*days).filter(**{side: party}).select_related("resource", "lse")
+    if party.kind == OrganisationKind.LSE:
+        bought = sales_during(*days).filter(lse=party).select_related("resource", "lse")
+        sales = clipped(bought.order_by("resource__code", "start_date", "pk"), *days)
+    else:
+        sales = [
+            part
+            for sale in sales_by(party, *days)
+            for run in own_days(party, sale.resource, period)
+            for part in clipped([sale], *run)
+        ]
     return [
         PlanRow(resource=each.resource, **{name: getattr(each, name) for name in SALE})
-        for each in clipped(sales.order_by("resource__code", "start_date", "pk"), *days)
+        for each in sales
         if each.system_mw or each.local_mw or each.flexible_mw
     ]

@@ -126,7 +126,8 @@ def _announce(showing: Showing, rows: list[Deficiency], key: str, now: datetime)
     """One notice for each SC, however many rows concern it."""
     by_sc, scs = defaultdict(list), selectors.scs_by_lse()
     for row in rows:
-        for sc_id in {scs.get(row.lse_id), row.resource.sc_id if row.resource else None} - {None}:
+        seller_id = row.resource.on(row.month_date).sc_id if row.resource else None
+        for sc_id in {scs.get(row.lse_id), seller_id} - {None}:
             by_sc[sc_id].append(row)
     period, last_day = showing.period, date_text(timetable_of(showing.period).correction_date)
     for sc_id, own in by_sc.items():
