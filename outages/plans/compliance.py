@@ -3,7 +3,7 @@
 Arrays hold whole watts, with a column for each day of the month.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -32,6 +32,11 @@ class Holding:
     supplied: Daily
     on_maintenance: Daily
     """Its share of the resource's RA that is on approved maintenance, and not replaced."""
+    tac_areas: Sequence[str] = ()
+    """Each day's, for a resource that has several versions."""
+
+    def local_in(self, tac_area: str, local: Daily) -> Daily:
+        return np.where(np.array(self.tac_areas or self.tac_area) == tac_area, local, 0)
 
 
 @dataclass(frozen=True)
@@ -140,7 +145,7 @@ class Standing:
         if need.kind == Shortfall.FLEXIBLE:
             counted = self._flexible(need)
         elif need.kind == Shortfall.LOCAL:
-            counted = self._sum(self._counted(e)[LOCAL] for e in held if e.tac_area == area)
+            counted = self._sum(each.local_in(area, self._counted(each)[LOCAL]) for each in held)
             counted = counted + self._credit("local", tac_area=area)
         else:
             counted = self._sum(self._counted(each)[:FLEXIBLE].sum(axis=0) for each in held)

@@ -8,7 +8,8 @@ from django.core.files.uploadedfile import UploadedFile
 
 from outages.fleet.loaders import supply_plans
 from outages.fleet.loaders.matching import nearest
-from outages.fleet.models import Resource
+from outages.fleet.models import Resource, with_versions
+from outages.plans import selectors
 from outages.plans.models import PlanRow
 from outages.plans.periods import Period
 from outages.platform.accounts.models import Organisation, OrganisationKind
@@ -51,7 +52,7 @@ def read_upload(file: "UploadedFile[Any]") -> list[Stated]:
 def rows_from(stated: Sequence[Stated], party: Organisation, period: Period) -> list[PlanRow]:
     if len(stated) > MOST_ROWS:
         raise RuleBroken.because("too_large", f"Give at most {MOST_ROWS:,} rows.", field="rows")
-    resources = {each.code.upper(): each for each in Resource.objects.all()}
+    resources = {each.code.upper(): each for each in with_versions(Resource.objects.all())}
     lses = {each.code.upper(): each for each in all_lses()}
     own_lse = party if party.kind == OrganisationKind.LSE else None
     rows, faults = [], []
@@ -64,12 +65,20 @@ def rows_from(stated: Sequence[Stated], party: Organisation, period: Period) -> 
         elif buyer and (not lse or own_lse not in (None, lse)):
             fault = f"this is the plan of {own_lse}" if own_lse else f"no LSE has the ID {buyer!r}"
         else:
-            rows.append(row_of(each, resource, lse, period))
+            rows.append(row_of(_dated(each, party, resource, period), resource, lse, period))
             continue
         faults.append(Problem("invalid", f"Row {each.get(ROW, number)}: {fault}.", "rows"))
     if faults:
         raise RuleBroken(faults[:MOST_SHOWN])
     return rows
+
+
+def _dated(stated: Stated, party: Organisation, resource: Resource, period: Period) -> Stated:
+    """In a supply plan, blank days are those on which the SC has the resource."""
+    if not resource.has_earlier or not (runs := selectors.own_days(party, resource, period)):
+        return stated
+    own = {"start_date": runs[0][0], "end_date": runs[-1][1]}
+    return {**stated, **{name: stated.get(name) or day for name, day in own.items()}}
 
 
 def row_of(stated: Stated, resource: Resource, lse: Organisation | None, period: Period) -> PlanRow:

@@ -44,6 +44,8 @@ def _filings(batch: Batch) -> list[Filing]:
         latest[lse, period] = filing = Filing(party=lse, period=period, rows=own)
         for check in rules.row_checks(filing.kind, period, own):
             batch.findings.error(f"{lse}, {check.message}", file=file)
+        for check in rules.category_checks(own):
+            batch.findings.warn(f"{lse}, {check.message}")
     batch.findings.refuse_if_any()
     return list(latest.values())
 

@@ -6,6 +6,7 @@ from django.urls import reverse
 from outages.fleet.models import Resource
 from outages.plans.periods import Period
 from outages.platform.accounts.models import OrganisationKind, validate_code
+from outages.platform.clock import wall_clock
 from outages.platform.fields import MegawattField
 from outages.platform.files.models import Load
 from outages.registers.models import MonthlyRow, Row, organisation_field, require, year_field
@@ -151,6 +152,12 @@ class PlanRow(models.Model):
 
     def __str__(self) -> str:
         return f"{self.resource} from {self.start_date} to {self.end_date}"
+
+    @property
+    def units(self) -> list[Resource]:
+        """Each version that its resource has on its days."""
+        span = wall_clock(self.start_date), wall_clock(self.end_date, 24)
+        return [version for _, _, version in self.resource.during(*span)]
 
 
 class Showing(Periodic):

@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from outages.fleet import ledger
 from outages.fleet.areas import area_key
-from outages.fleet.models import GENERIC, Resource, Source
+from outages.fleet.models import GENERIC, Resource, Source, with_versions
 from outages.plans import selectors
 from outages.plans.compliance import CATEGORY, FLEXIBLE, Daily, Evaluation, Holding, Need, Standing
 from outages.plans.models import (
@@ -55,13 +56,16 @@ def evaluate(period: Period, month: Month, *, is_settled: bool) -> Evaluation:
         if lse_id:
             standings[lse_id].needs.append(need)
     resources, areas = Resource.objects.in_bulk(), selectors.tac_areas_in(month.year)
+    with_versions(resources.values())
     holdings: dict[tuple[int | None, int], Holding] = {}
 
     def add(side: str, row: Any) -> None:
         if (key := (row.lse_id, row.resource_id)) not in holdings:
             unit, blank = resources[row.resource_id], np.zeros((2, 4, len(zeros)), np.int64)
-            area = areas.get(area_key(unit.local_area), "")
-            holdings[key] = Holding(unit, area, blank[0], blank[1], zeros)
+            dates = month.dates if unit.has_earlier else [month.first_date]
+            own = [areas.get(area_key(unit.on(day).local_area), "") for day in dates]
+            by_day = own if unit.has_earlier else ()
+            holdings[key] = Holding(unit.on(dates[0]), own[0], blank[0], blank[1], zeros, by_day)
         sale = [to_watts(mw) for mw in (row.system_mw, row.local_mw, row.flexible_mw)]
         days = getattr(holdings[key], side)[:, _days(month, row.start_date, row.end_date)]
         days[:CATEGORY] += np.array(sale)[:, None]
@@ -164,7 +168,8 @@ def _unreplaced(month: Month, resources: dict[int, Resource]) -> dict[int, Daily
         out, sold, replaced = (
             Steps.total(spans[pk, n], *period) for n in ("out", "sold", "replaced")
         )
-        taken = (sold + out - resources[pk].pmax_mw).at_most(sold).at_most(out) - replaced
+        pmax = resources[pk].curve(attrgetter("pmax_mw"), *period)
+        taken = (sold + out - pmax).at_most(sold).at_most(out) - replaced
         found[pk] = daily = np.zeros(month.last_date.day, np.int64)
         for start_at, end_at, mw in taken.spans():
             days = daily[_days(month, market_date(start_at), last_date(end_at))]

@@ -63,12 +63,38 @@ def row_checks(kind: str, period: Period, rows: Sequence[PlanRow]) -> Iterator[C
             yield fault("dates", f"{row}: the days must be in order, and within {period.label}.")
         if row.flexible_mw and needs_category and not row.flexible_category:
             yield fault("category", f"{row}: flexible MW need a category.", "40.10.5.1(c)(3)")
-        if row.local_mw and not row.resource.local_area:
+        if row.local_mw and not all(each.local_area for each in row.units):
             yield fault("local_area", f"{row}: it is in no local area, so its MW are system RA.")
         key = row.resource_id, row.lse_id
         if sold_until.get(key, date.min) >= row.start_date:
             yield fault("overlap", f"{row}: another row has it for the same LSE on those days.")
         sold_until[key] = max(row.end_date, sold_until.get(key, date.min))
+
+
+def tenure_checks(sc_id: int, rows: Iterable[PlanRow]) -> Iterator[Check]:
+    for row in rows:
+        if any(each.sc_id != sc_id for each in row.units):
+            message = f"{row}: it has another SC on some of those days. Give only your own."
+            yield fault("other_sc", message, SECTIONS[PlanKind.SUPPLY])
+
+
+def category_checks(rows: Iterable[PlanRow]) -> Iterator[Check]:
+    """A resource with no category on file is taken at the plan's word."""
+    for row in rows:
+        shown = row.flexible_category if row.flexible_mw else None
+        if shown and any(shown < (each.flexible_category or shown) for each in row.units):
+            message = f"{row}: it cannot meet flexible category {shown}. Show it in a lower one."
+            yield fault("flexible_category", message, "40.10.3")
+
+
+def check_days_begun(period: Period, today: date) -> Check:
+    return Check(
+        code="days_begun",
+        section=SECTIONS[PlanKind.SUPPLY],
+        passed=True,
+        message=f"What was sold for {period.label} through {date_text(today)} stays as it is. "
+        "The plan holds from the day after it is accepted.",
+    )
 
 
 def total(rows: Iterable[PlanRow], period: Period, *, flexible: bool = False) -> Steps:

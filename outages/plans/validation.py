@@ -1,22 +1,17 @@
 """Gathers the facts that a plan is judged on."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from outages.fleet import ledger
-from outages.fleet.models import Product, Source
-from outages.plans import rules, selectors
+from outages.plans import limits, rules, selectors
 from outages.plans.models import Plan, PlanKind, PlanRow, Status
 from outages.plans.periods import Period, timetable_of
 from outages.platform.accounts.models import Organisation, OrganisationKind
 from outages.platform.checks import Check
 from outages.platform.clock import DAY, market_date
 from outages.ratings.models import ImportContract
-from outages.ratings.selectors import qualified
 from outages.tariff.parameters import values_on
-from outages.tariff.steps import ZERO, Span, Steps
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,9 +54,11 @@ def check_filing(filing: Filing, *, now: datetime) -> list[Check]:
         is_first=not taken,
         good_cause=filing.good_cause,
     )
-    if faults := list(rules.row_checks(filing.kind, period, filing.rows)):
+    if faults := _row_faults(filing, now):
         return [timing, *faults]
     checks = [timing, *_capacity_checks(filing, now)]
+    if filing.kind == PlanKind.SUPPLY and now >= period.span[0]:
+        checks.append(rules.check_days_begun(period, market_date(now)))
     if filing.kind == PlanKind.RA and not period.is_yearly and taken and now >= dates.due_at:
         original = taken.filter(received_at__lt=dates.due_at).last() or taken[0]
         checks.append(rules.check_not_lowered(filing.rows, original.rows.all(), period))
@@ -70,32 +67,28 @@ def check_filing(filing: Filing, *, now: datetime) -> list[Check]:
     return checks
 
 
+def _row_faults(filing: Filing, now: datetime) -> list[Check]:
+    """Another SC's days come first, so that nothing is told of what its resource is on them."""
+    if filing.kind == PlanKind.SUPPLY:
+        rows = selectors.clipped(filing.rows, filing.period.first_date, filing.period.last_date)
+        if faults := list(rules.tenure_checks(filing.party.pk, rows)):
+            return faults
+    faults = list(rules.row_checks(filing.kind, filing.period, filing.rows))
+    return faults or list(rules.category_checks(_judged_rows(filing, now)))
+
+
+def _judged_rows(filing: Filing, now: datetime) -> Sequence[PlanRow]:
+    return filing.open_rows(now) if filing.kind == PlanKind.SUPPLY else filing.rows
+
+
 def _capacity_checks(filing: Filing, now: datetime) -> list[Check]:
     is_supply, section = filing.kind == PlanKind.SUPPLY, "40.2.2.4(b)"
-    if faults := list(_excesses(filing, filing.open_rows(now) if is_supply else filing.rows)):
-        return [rules.fault("free_capacity", each, section) for each in faults]
+    rows, sc_id = _judged_rows(filing, now), selectors.sc_of(filing.party)
+    if faults := list(limits.excesses(rows, filing.period, sc_id=sc_id, is_supply=is_supply)):
+        return [rules.fault("free_capacity", each, section) for each in dict.fromkeys(faults)]
     rest = ", less its cover, backstop and RMR" if is_supply else ""
     message = f"Each resource is within its NQC and its flexible capacity{rest}."
     return [Check(code="free_capacity", section=section, passed=True, message=message)]
-
-
-def _excesses(filing: Filing, rows: Sequence[PlanRow]) -> Iterator[str]:
-    period, grouped = filing.period, rules.by_resource(rows)
-    units, sc_id = {each.pk: each for each in grouped}, selectors.sc_of(filing.party)
-    promised: dict[tuple[int, bool], list[Span]] = defaultdict(list)
-    if is_supply := filing.kind == PlanKind.SUPPLY:
-        others = ledger.commitments_during(*period.span).exclude(source=Source.PLAN)
-        for each in others.filter(resource__sc=filing.party):
-            promised[each.resource_id, each.product == Product.FLEXIBLE].append(each.span)
-    for flexible, name in ((False, "NQC"), (True, "flexible capacity")):
-        ratings = qualified(units, *period.span, flexible=flexible)
-        for unit, own in grouped.items():
-            used = Steps.total(promised[unit.pk, flexible], *period.span)
-            room = (ratings[unit.pk].at_most(unit.pmax_mw) - used).at_least(ZERO)
-            asked, what = rules.total(own, period, flexible=flexible), name + " free" * is_supply
-            yield from filter(
-                None, [rules.excess(unit, asked, room, what, is_own=unit.sc_id == sc_id)]
-            )
 
 
 def _import_checks(filing: Filing) -> list[Check]:
@@ -104,7 +97,7 @@ def _import_checks(filing: Filing) -> list[Check]:
     contracts = {each.resource_id: each for each in ImportContract.objects.filter(year=year)}
     return [
         check
-        for unit in rules.by_resource(filing.rows)
-        if unit.is_external and unit.sc_id == sc_id
+        for unit, rows in rules.by_resource(filing.rows).items()
+        if any(each.is_external and each.sc_id == sc_id for row in rows for each in row.units)
         for check in rules.import_checks(unit, contracts.get(unit.pk), year)
     ]

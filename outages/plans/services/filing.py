@@ -3,9 +3,9 @@ from typing import Any
 
 from django.db import transaction
 
-from outages.fleet import ledger
+from outages.fleet import ledger, tenures
 from outages.fleet.models import Resource
-from outages.plans import selectors
+from outages.plans import rules, selectors
 from outages.plans.models import PLANS_LOCK, Plan, PlanKind, PlanRow, Status
 from outages.plans.periods import timetable_of
 from outages.plans.services.review import review_if_begun
@@ -28,7 +28,8 @@ WITHDRAW = Transition({Status.SUBMITTED}, Status.WITHDRAWN, SC)
 
 def _lock(party: Organisation) -> None:
     lock_name(PLANS_LOCK)
-    ledger.lock_linked(party.resources.values_list("pk", flat=True))
+    held = Resource.objects.filter(tenures.held_by(party.pk, ""))
+    ledger.lock_linked(held.values_list("pk", flat=True))
 
 
 def preview_plan(*, actor: Actor, now: datetime, filing: Filing) -> list[Check]:
@@ -36,7 +37,7 @@ def preview_plan(*, actor: Actor, now: datetime, filing: Filing) -> list[Check]:
     if not selectors.parties_for(actor).filter(pk=filing.party.pk).exists():
         raise NotFound.because("not_found", f"You do not file for {filing.party}.", field="lse")
     if filing.kind == PlanKind.SUPPLY:
-        own = set(Resource.objects.filter(sc=filing.party))
+        own = set(tenures.fleet_of(filing.party.pk, *filing.period.span))
         if rival := next((row.resource for row in filing.rows if row.resource not in own), None):
             raise NotFound.because("not_found", f"You have no resource '{rival}'.", field="rows")
     return check_filing(filing, now=now)
@@ -116,7 +117,7 @@ def _admit(transition: Transition, actor: Actor, plan: Plan) -> Plan:
 def approve_plan(*, actor: Actor, now: datetime, plan: Plan, reason: str = "") -> Plan:
     plan = _admit(APPROVE, actor, plan)
     filing = filing_of(plan)
-    if plan.kind == PlanKind.SUPPLY and any(r.resource.sc_id != plan.party_id for r in filing.rows):
+    if plan.kind == PlanKind.SUPPLY and any(rules.tenure_checks(plan.party_id, filing.rows)):
         raise Conflict.because("wrong_state", "It names a resource that now has another SC.")
     enforce(checks := check_filing(filing, now=now), Conflict)
     replace_accepted(filing, actor=actor, now=now)

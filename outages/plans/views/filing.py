@@ -3,7 +3,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from outages.fleet.selectors import resources_for
+from outages.fleet.tenures import fleet_of
 from outages.plans import files, selectors
 from outages.plans.forms import PlanFilters, PlanForm
 from outages.plans.models import Status
@@ -72,7 +72,7 @@ def plan_new(request: PageRequest, period: Period) -> HttpResponse:
     if form.is_valid():
         with refusals_into(form):
             return redirect(form.file_once(request, file))
-    own = resources_for(actor).values_list("code", flat=True)
+    own = (each.code for each in fleet_of(actor.sc_id, *period.span))
     context = {
         "form": form,
         "party": party,
