@@ -119,18 +119,21 @@ def by_resource(rows: Iterable[PlanRow]) -> dict[Resource, list[PlanRow]]:
 def check_not_lowered(
     rows: Sequence[PlanRow], original: Iterable[PlanRow], period: Period
 ) -> Check:
-    new, old = total(rows, period), total(original, period)
-    at = (new - old).lowest_at
-    passed = new.at(at) >= old.at(at)
+    fall, before = "", list(original)
+    for flexible in (True, False):
+        new, old = (total(each, period, flexible=flexible) for each in (rows, before))
+        if new.at(at := (new - old).lowest_at) < old.at(at):
+            fall = (
+                f"A correction may not lower any day's {'flexible ' * flexible}MW. On "
+                f"{date_text(market_date(at))} this has {mw_text(new.at(at))}, and the original "
+                f"plan had {mw_text(old.at(at))}."
+            )
     return Check(
         code="not_lowered",
         section="40.2.2.4(d)",
-        passed=passed,
+        passed=not fall,
         field="rows",
-        message="No day has less than in the original plan."
-        if passed
-        else f"A correction may not lower any day's MW. On {date_text(market_date(at))} this has "
-        f"{mw_text(new.at(at))}, and the original plan had {mw_text(old.at(at))}.",
+        message=fall or "No day has less than in the original plan.",
     )
 
 

@@ -85,6 +85,12 @@ def test_an_lses_correction_may_not_lower_any_day_below_its_original_plan(cast):
         file(cast, row("A", 100, days=(None, "2024-09-29")), lse="LSE1", now="2024-07-21")
 
 
+def test_an_lses_correction_may_not_lower_its_flexible_mw_either(cast):
+    file(cast, row("A", 50, flexible=50, category=1), lse="LSE1")
+    with pytest.raises(RuleBroken, match="may not lower any day's flexible MW"):
+        file(cast, row("A", 100, flexible=49, category=1), lse="LSE1", now="2024-07-19")
+
+
 @pytest.mark.parametrize(
     ("rows", "code"),
     [
