@@ -5,6 +5,7 @@ Arrays hold whole watts, with a column for each day of the month.
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
@@ -125,6 +126,13 @@ class Standing:
         own = (mw for name, area, mw in self.credits if name in products and tac_area in ("", area))
         return self._sum(own)
 
+    def credited(self, kind: str, tac_area: str = "") -> Daily:
+        """The backstop MW that count in one test. Those that replace nothing are system RA."""
+        if kind == Shortfall.SYSTEM:
+            spare: Daily = np.maximum(self._credit("replacement") - self.on_maintenance, 0)
+            return self._credit("system", "local") + spare
+        return self._credit(kind, tac_area=tac_area)
+
     def _flexible(self, need: Need) -> Daily:
         base, peak, super_peak = (
             self._sum(
@@ -138,7 +146,7 @@ class Standing:
         lower = peak + super_peak
         if need.category_1_minimum_w:
             lower = np.minimum(lower, need.required_w - need.category_1_minimum_w)
-        return base + lower + self._credit("flexible")
+        return base + lower
 
     def _test(self, need: Need) -> Test:
         held, area = self.holdings.values(), need.tac_area
@@ -146,10 +154,9 @@ class Standing:
             counted = self._flexible(need)
         elif need.kind == Shortfall.LOCAL:
             counted = self._sum(each.local_in(area, self._counted(each)[LOCAL]) for each in held)
-            counted = counted + self._credit("local", tac_area=area)
         else:
             counted = self._sum(self._counted(each)[:FLEXIBLE].sum(axis=0) for each in held)
-            counted = counted + self._credit("system", "local")
+        counted = counted + self.credited(need.kind, area)
         return Test(need.kind, need.required_w, counted, need.basis, area)
 
     @cached_property
@@ -226,12 +233,17 @@ class Evaluation:
         for each in self.standings:
             if test := each.test_of(kind, tac_area):
                 net = net + (test.surplus if each.lse.pk in liable else np.maximum(test.surplus, 0))
+            else:
+                net = net + each.credited(kind, tac_area)
         return net
 
     @cached_property
     def _available_surplus(self) -> Daily:
-        tests = ((e.test_of(Shortfall.SYSTEM), e.unreplaced) for e in self.standings)
-        return sum((test.surplus - out for test, out in tests if test), self.other_surplus)
+        def surplus(each: Standing) -> Daily:
+            test = each.test_of(Shortfall.SYSTEM)
+            return test.surplus - each.unreplaced if test else each.credited(Shortfall.SYSTEM)
+
+        return sum(map(surplus, self.standings), self.other_surplus)
 
     @cached_property
     def findings(self) -> list[Finding]:
@@ -246,7 +258,14 @@ class Evaluation:
             )
         ]
 
-    def shortfall_mw(self, kind: str, tac_area: str, liable: Collection[int]) -> Decimal:
+    def worst_mw(self, daily: Daily, first_date: date = date.min) -> Decimal:
+        """The most on any of the month's days from one on, and at least 0."""
+        skipped = max((first_date - self.month.first_date).days, 0)
+        return from_watts(int(daily[skipped:].max(initial=0)))
+
+    def shortfall_mw(
+        self, kind: str, tac_area: str, liable: Collection[int], *, first_date: date = date.min
+    ) -> Decimal:
         """What some LSEs lack together on their worst day, after the others' surplus."""
         if kind == Shortfall.REPLACEMENT:
             duties = (f.daily for f in self.findings if f.kind == kind and f.lse.pk in liable)
@@ -255,4 +274,4 @@ class Evaluation:
             short = np.minimum(sum(duties, 0 * anyway), anyway - self._available_surplus)
         else:
             short = -self._net(kind, tac_area, liable)
-        return from_watts(max(int(short.max()), 0))
+        return self.worst_mw(short, first_date)

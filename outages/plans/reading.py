@@ -1,7 +1,8 @@
 """Reads one month's requirements, plans, credits and maintenance for `compliance`."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 from operator import attrgetter
@@ -80,9 +81,7 @@ def evaluate(period: Period, month: Month, *, is_settled: bool) -> Evaluation:
     for lse_id in plans.values_list("party", flat=True):
         standings[lse_id].has_plan = True
     for credit in Credit.objects.filter(**during):
-        daily = zeros.copy()
-        daily[_days(month, credit.start_date, credit.end_date)] = to_watts(credit.mw)
-        standings[credit.lse_id].credits.append((credit.product, credit.tac_area, daily))
+        standings[credit.lse_id].credits.append(_by_day(credit, month))
     if not period.is_yearly:
         _share_maintenance(list(holdings.values()), month, resources)
 
@@ -95,6 +94,24 @@ def evaluate(period: Period, month: Month, *, is_settled: bool) -> Evaluation:
             others = others + holding.supplied[:FLEXIBLE].sum(axis=0)
     other_surplus = next((others - n.required_w for lse_id, n in needs if not lse_id), zeros)
     return Evaluation(month, list(standings.values()), other_surplus)
+
+
+def _by_day(credit: Credit, month: Month) -> tuple[str, str, Daily]:
+    daily = np.zeros(month.last_date.day, np.int64)
+    daily[_days(month, credit.start_date, credit.end_date)] = to_watts(credit.mw)
+    return credit.product, credit.tac_area, daily
+
+
+def with_credits(evaluation: Evaluation, credits: Sequence[Credit]) -> Evaluation:
+    """The month as it would be with some more."""
+    more = defaultdict(list)
+    for credit in credits:
+        more[credit.lse_id].append(_by_day(credit, evaluation.month))
+    standings = [
+        replace(each, credits=each.credits + more[each.lse.pk]) if each.lse.pk in more else each
+        for each in evaluation.standings
+    ]
+    return replace(evaluation, standings=standings) if more else evaluation
 
 
 def _needs(period: Period, month: Month) -> Iterator[tuple[int | None, Need]]:

@@ -73,7 +73,8 @@ def _non_ra(month: Month) -> Iterator[list[str]]:
     owed = ledger.commitments_during(*period).exclude(product=Product.FLEXIBLE)
     promised = list(owed.filter(resource__in=rows.values("resource")))
     for row in rows.select_related("resource").order_by("trade_date", "resource__code", "method"):
-        unit, day = row.resource, (wall_clock(row.trade_date), wall_clock(row.trade_date, 24))
+        unit = row.resource.on(row.trade_date)
+        day = wall_clock(row.trade_date), wall_clock(row.trade_date, 24)
         held = Steps.total((each.span for each in promised if each.resource_id == unit.pk), *day)
         if (mw := row.mw - held.lowest_mw) > 0:
             yield [

@@ -2,8 +2,10 @@ from typing import Any
 
 from django import forms
 
+from outages.fleet.filters import holder_filter
+from outages.fleet.tenures import by_dates
 from outages.platform.fields import validate_year
-from outages.platform.web.filters import Filters, choice_filter, sc_filter, search_filter
+from outages.platform.web.filters import Filters, choice_filter, search_filter
 from outages.platform.web.forms import FilingForm, MegawattField, date_input, text_field
 from outages.requests.forms import ActionForm
 from settlement.backstop.models import CaseStatus, Kind, ReportKind, Status
@@ -59,7 +61,7 @@ class CaseFilters(Filters):
 class DesignationFilters(Filters):
     q = search_filter("Resource ID or name")
     status = choice_filter("Status", Status.choices)
-    sc = sc_filter("resource__sc")
+    sc = holder_filter(overlap=by_dates())
 
     search_fields = ("resource__code", "resource__name")
 

@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from outages.fleet.models import Resource
 from outages.plans.models import Showing
-from outages.platform.accounts.models import OrganisationKind, User
+from outages.platform.accounts.models import Organisation, OrganisationKind, User
 from outages.platform.clock import wall_clock
 from outages.platform.fields import DollarField, MegawattField, validate_year
 from outages.registers.models import Row, organisation_field, percent_field, require, year_field
@@ -113,6 +113,15 @@ class Kind(models.TextChoices):
     EVENT = "significant_event", "Significant Event"
 
 
+TURNS: tuple[tuple[str, ...], ...] = (
+    (Kind.LOCAL, Kind.EFFECTIVENESS),
+    (Kind.FLEXIBLE,),
+    (Kind.REPLACEMENT,),
+    (Kind.SYSTEM,),
+)
+"""The order in which needs are filled. An event gives no credit, so it has no place in it."""
+
+
 class CaseStatus(models.TextChoices):
     OPEN = "open"
     PROCURED = "procured"
@@ -151,6 +160,25 @@ class Case(Dated):
     def product(self) -> str:
         return "flexible" if self.kind == Kind.FLEXIBLE else "local" if self.is_local else "system"
 
+    @property
+    def turn(self) -> int:
+        return next((turn for turn, kinds in enumerate(TURNS) if self.kind in kinds), 0)
+
+    def open_before(self) -> "models.QuerySet[Case]":
+        """The open cases on its days whose needs are filled first."""
+        return open_during(self.start_date, self.end_date, before_turn=self.turn)
+
+
+def open_during(
+    first_date: date, last_date: date, *, before_turn: int = len(TURNS)
+) -> "models.QuerySet[Case]":
+    return Case.objects.filter(
+        status=CaseStatus.OPEN,
+        kind__in=[kind for kinds in TURNS[:before_turn] for kind in kinds],
+        start_date__lte=last_date,
+        end_date__gte=first_date,
+    )
+
 
 class Payer(models.Model):
     """An LSE that bears a case's cost, with its deficiency or its forecast peak."""
@@ -187,6 +215,11 @@ class Designation(Request, Dated):
 
     def get_absolute_url(self) -> str:
         return reverse("designation-detail", args=[self.pk])
+
+    @property
+    def sc(self) -> Organisation:
+        """That of its first day, which answers the offer."""
+        return self.resource.on(self.start_date).sc
 
 
 class ReportKind(models.TextChoices):

@@ -3,11 +3,13 @@ from decimal import Decimal
 
 from django.db.models import QuerySet
 
-from outages.plans.reading import evaluate
+from outages.fleet import tenures
+from outages.fleet.models import Commitment, Source
 from outages.platform.accounts.actors import STAFF, Actor
-from outages.tariff.months import Month
 from outages.tariff.steps import ZERO
-from settlement.backstop.models import Case, CaseStatus, Designation, Kind, Report, Status
+from settlement.backstop import precedence
+from settlement.backstop.models import Case, CaseStatus, Designation, Report, Status
+from settlement.backstop.uncured import Uncured
 
 
 def cases_for(actor: Actor) -> QuerySet[Case]:
@@ -18,7 +20,7 @@ def cases_for(actor: Actor) -> QuerySet[Case]:
 
 def designations_for(actor: Actor) -> QuerySet[Designation]:
     rows = Designation.objects.select_related("case", "resource__sc", "filed_by", "decided_by")
-    return actor.restrict(rows, "resource__sc")
+    return tenures.own(actor, rows, overlap=tenures.by_dates())
 
 
 def reports_for(actor: Actor) -> QuerySet[Report]:
@@ -31,24 +33,23 @@ def total_mw(case: Case, status: str) -> Decimal:
 
 
 def lacking_mw(case: Case, *, now: datetime) -> Decimal:
-    """A deficiency may have shrunk since, by a late cure or by another case's credit."""
-    mw: Decimal = case.need_mw - total_mw(case, Status.ACCEPTED)
-    if case.showing and mw > 0:
-        liable = set(case.payers.values_list("lse", flat=True))
-        area = case.tac_areas[0] if case.kind == Kind.LOCAL else ""
-        months = (
-            evaluate(case.showing.period, month, is_settled=True)
-            for month in case.months
-            if month >= Month.of(now)
-        )
-        mw = min(mw, max((e.shortfall_mw(case.kind, area, liable) for e in months), default=ZERO))
-    return max(mw, ZERO)
+    """A deficiency shrinks by a late cure, by any credit, and by what earlier cases will buy."""
+    left = Uncured(now)
+    if case.showing:
+        left = precedence.after(case.open_before(), left)
+    return precedence.remaining_mw(case, left)
 
 
 def unoffered_mw(case: Case, *, now: datetime) -> Decimal:
     if case.status != CaseStatus.OPEN:
         return ZERO
     return max(lacking_mw(case, now=now) - total_mw(case, Status.OFFERED), ZERO)
+
+
+def owed_by(designation: Designation) -> dict[str, Decimal]:
+    """The MW of each product that the ledger has for it."""
+    rows = Commitment.objects.filter(source=Source.BACKSTOP, source_id=designation.pk)
+    return dict(rows.order_by("pk").values_list("product", "mw"))
 
 
 def first_case(case: Case) -> Case:

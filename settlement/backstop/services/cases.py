@@ -167,4 +167,6 @@ def close_case(*, actor: Actor, now: datetime, case: Case, reason: str = "") -> 
     case = designations.lock_case(case)
     designations.require_open(case)
     _require(reason.strip(), "reason", "Say why no more is bought.")
-    return designations.end_case(case, CaseStatus.CLOSED, reason, actor=actor, now=now)
+    designations.end_case(case, CaseStatus.CLOSED, reason, actor=actor, now=now)
+    designations.review_showings(case, now=now)
+    return case

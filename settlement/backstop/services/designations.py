@@ -1,36 +1,36 @@
-"""Offers a designation, takes the SC's answer, and puts accepted MW in the ledger."""
+"""Offers a designation, takes the SC's answer, and keeps the other offers to the need."""
 
 from datetime import datetime
 from decimal import Decimal
-from fractions import Fraction
 
 from django.db import transaction
-from django.urls import reverse
+from django.db.models import Q
 
 from outages.fleet import ledger
-from outages.fleet.models import Commitment, Resource, Source
-from outages.plans.models import PLANS_LOCK, Credit
-from outages.plans.selectors import scs_by_lse
-from outages.plans.services.review import review_if_begun
+from outages.fleet.models import Resource
+from outages.plans.models import PLANS_LOCK, Deficiency, Showing
+from outages.plans.services.review import UNRESOLVED, review_if_begun
 from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.checks import Check, Severity, enforce
 from outages.platform.clock import DAY, SECOND, date_text, market_date, time_text, wall_clock
 from outages.platform.database import lock_name
-from outages.platform.errors import Conflict, NotFound, RuleBroken
+from outages.platform.errors import Conflict, Forbidden, NotFound, RuleBroken
 from outages.platform.notices.selectors import sc_audience
 from outages.platform.notices.services import tell
-from outages.platform.units import from_watts, mw_text, round_half_up, to_watts, usd_text
+from outages.platform.units import mw_text, usd_text
+from outages.requests.capacity import Position
 from outages.requests.lifecycle import COORDINATOR, SC, Transition
 from outages.tariff.calendar import add_business_days
 from outages.tariff.parameters import values_on
 from settlement.backstop import PAPER, ranking, selectors
-from settlement.backstop.models import Case, CaseStatus, Designation, Kind, Status
-from settlement.backstop.payment import monthly_price
+from settlement.backstop.models import Case, CaseStatus, Designation, Kind, Status, open_during
 from settlement.backstop.ranking import Candidate
+from settlement.backstop.services.booking import book
 from settlement.backstop.services.reports import reports_fall_due
-from settlement.raaim.money import share_out
+from settlement.backstop.uncured import Uncured
+from settlement.backstop.uses import uses_of
 
 ACCEPT = Transition({Status.OFFERED}, Status.ACCEPTED, SC, is_decision=True)
 DECLINE = Transition({Status.OFFERED}, Status.DECLINED, SC, is_decision=True)
@@ -52,21 +52,19 @@ def require_open(case: Case) -> None:
 def _announce(
     each: Designation, event: str, body: str, *, actor: Actor, now: datetime
 ) -> Designation:
-    audiences, url = (sc_audience(each.resource.sc_id), Role.COORDINATOR), each.get_absolute_url()
+    audiences, url = (sc_audience(each.sc.pk), Role.COORDINATOR), each.get_absolute_url()
     tell(*audiences, title=f"{each} {event}", body=body, url=url, actor=actor, now=now)
     return each
 
 
+def _withdraw(offer: Designation, reason: str, *, actor: Actor, now: datetime) -> Designation:
+    WITHDRAW.apply(offer, reason=reason, actor=actor, now=now)
+    return _announce(offer, "is withdrawn", reason, actor=actor, now=now)
+
+
 def end_case(case: Case, status: str, reason: str, *, actor: Actor, now: datetime) -> Case:
     for each in case.designations.filter(status=Status.OFFERED):
-        why = "CAISO no longer needs it."
-        _announce(
-            WITHDRAW.apply(each, reason=why, actor=actor, now=now),
-            "is withdrawn",
-            why,
-            actor=actor,
-            now=now,
-        )
+        _withdraw(each, "CAISO no longer needs it.", actor=actor, now=now)
     return trail.update(
         case, {"status": status}, action=status, reason=reason, actor=actor, now=now
     )
@@ -133,9 +131,10 @@ def offer_designation(
     trail.create(offer, action="offered", actor=actor, now=now)
     after = {"offer": offer, "seed": case.seed, "ranking": list(map(str, ranked[:RANKS_KEPT]))}
     trail.record(case, "offered", after=after, checks=checks, reason=reason, actor=actor, now=now)
+    use = uses_of(case, {chosen.resource: mw}, Uncured(now))[resource.pk]
     body = (
         f"{mw_text(mw)} from {date_text(offer.start_date)} through {date_text(offer.end_date)}, at "
-        f"{usd_text(chosen.price_usd)} per MW-month. "
+        f"{usd_text(chosen.price_usd)} per MW-month. As things stand, it would owe {use}. "
         f"Answer by {time_text(offer.answer_due_at - SECOND)}."
     )
     return _announce(offer, "is offered", body, actor=actor, now=now)
@@ -145,8 +144,15 @@ def _admit(transition: Transition, actor: Actor, designation: Designation) -> De
     lock_name(PLANS_LOCK)
     ledger.lock_linked([designation.resource_id])
     if stored := selectors.designations_for(actor).filter(pk=designation.pk).first():
-        return transition.admit(actor, stored)
+        if not is_theirs(actor, transition.admit(actor, stored)):
+            raise Forbidden.because("other_sc", "Only the SC of its first day answers it.")
+        return stored
     raise NotFound.because("not_found", f"You have no designation {designation.pk}.")
+
+
+def is_theirs(actor: Actor, offer: Designation) -> bool:
+    """An SC that takes the resource over later in the term may read the offer, and no more."""
+    return not actor.is_sc or actor.sc_id == offer.sc.pk
 
 
 def _acceptance_checks(offer: Designation, now: datetime) -> list[Check]:
@@ -156,16 +162,31 @@ def _acceptance_checks(offer: Designation, now: datetime) -> list[Check]:
     due = f"The offer runs until {time_text(offer.answer_due_at - SECOND)}."
     if now >= offer.answer_due_at:
         return [check("too_late", False, due)]
-    free_mw = ranking.positions(offer.case, [offer.resource], now)[offer.resource_id].free.lowest_mw
+    case, held = offer.case, _position(offer, now)
+    if not ranking.qualifying(case, [offer.resource], ranking.first_open_day(case, now)):
+        changed = f"{offer.resource} no longer qualifies, under one SC, throughout the term."
+        return [check("too_late", True, due), check("candidate", False, changed)]
+    free_mw = held.free.lowest_mw
     has = (
         f"{offer.resource} has {mw_text(free_mw)} free throughout; this takes {mw_text(offer.mw)}."
     )
-    is_needed = selectors.lacking_mw(offer.case, now=now) > 0
+    is_needed = _is_needed(offer, selectors.lacking_mw(case, now=now), held)
+    needs = "CAISO still needs it." if is_needed else "CAISO no longer needs this much."
     return [
         check("too_late", True, due),
         check("free_capacity", offer.mw <= free_mw, has),
-        check("needed", is_needed, f"CAISO {'still' if is_needed else 'no longer'} needs it."),
+        check("needed", is_needed, needs),
     ]
+
+
+def _position(offer: Designation, now: datetime) -> Position:
+    unit = offer.resource.on(ranking.first_open_day(offer.case, now))
+    return ranking.positions(offer.case, [unit], now)[unit.pk]
+
+
+def _is_needed(offer: Designation, lacking_mw: Decimal, held: Position) -> bool:
+    """Only a minimum size makes CAISO buy more than it lacks."""
+    return lacking_mw > 0 and offer.mw <= max(lacking_mw, ranking.least_mw(offer.case, held))
 
 
 @transaction.atomic
@@ -175,67 +196,39 @@ def accept_designation(
     offer = _admit(ACCEPT, actor, designation)
     enforce(checks := _acceptance_checks(offer, now), Conflict)
     case, changes = offer.case, {"start_date": ranking.first_open_day(offer.case, now)}
+    unit = offer.resource.on(changes["start_date"])
+    use = uses_of(case, {unit: offer.mw}, Uncured(now))[unit.pk]
+    checks.append(Check(code="counts_as", section=PAPER, passed=True, message=f"It owes {use}."))
     ACCEPT.apply(offer, changes=changes, reason=reason, checks=checks, actor=actor, now=now)
-    ledger.commit(_commitments(offer))
-    _charge_payers(offer, now)
+    book(offer, use, actor=actor, now=now)
     reports_fall_due(offer, now=now)
-    if not selectors.lacking_mw(case, now=now):
-        end_case(case, CaseStatus.PROCURED, "", actor=SCHEDULER, now=now)
-    if case.showing:
-        review_if_begun(case.showing.period, now=now)
-    return _announce(offer, "is accepted", reason, actor=actor, now=now)
+    _drop_unneeded(offer, now)
+    review_showings(case, now=now)
+    return _announce(offer, "is accepted", f"It owes {use}. {reason}".strip(), actor=actor, now=now)
 
 
-def _commitments(offer: Designation) -> list[Commitment]:
-    """One for each month, because each month has its own price."""
-    rows = []
-    for month in offer.months:
-        (first, last), values = offer.within(month), values_on(month.first_date)
-        price = monthly_price(values.text("rule_set"), values, offer.approved_price_usd)
-        rows.append(
-            Commitment(
-                resource=offer.resource,
-                product=offer.case.product,
-                flexible_category=1 if offer.case.kind == Kind.FLEXIBLE else None,
-                mw=offer.mw,
-                start_at=wall_clock(first),
-                end_at=wall_clock(last, 24),
-                source=Source.BACKSTOP,
-                source_id=offer.pk,
-                price_usd=round_half_up(price, 2),
-            )
-        )
-    return rows
+def _drop_unneeded(bought: Designation, now: datetime) -> None:
+    """A designation may meet the need of its own case, or of any other on its days."""
+    bought_for = bought.case
+    beside = open_during(bought_for.start_date, bought_for.end_date).exclude(pk=bought_for.pk)
+    for case in (bought_for, *(beside if bought_for.kind != Kind.EVENT else ())):
+        lacking_mw = selectors.lacking_mw(case, now=now)
+        if not lacking_mw and selectors.total_mw(case, Status.ACCEPTED):
+            end_case(case, CaseStatus.PROCURED, "", actor=SCHEDULER, now=now)
+        for each in case.designations.filter(status=Status.OFFERED, answer_due_at__gt=now):
+            if not _is_needed(each, lacking_mw, held := _position(each, now)):
+                _withdraw(each, "CAISO now needs less.", actor=SCHEDULER, now=now)
+            elif each.resource_id == bought.resource_id and each.mw > held.free.lowest_mw:
+                _withdraw(each, f"{bought} has taken its MW.", actor=SCHEDULER, now=now)
 
 
-def _charge_payers(offer: Designation, now: datetime) -> None:
-    """Each is told, and under Type 1 is credited with its share of the MW."""
-    case, scs = offer.case, scs_by_lse()
-    product = case.kind if case.kind == Kind.REPLACEMENT else case.product
-    payers = list(case.payers.select_related("lse"))
-    shares = share_out(to_watts(offer.mw), {each.lse.code: Fraction(each.mw) for each in payers})
-    for each in payers:
-        mw, credited = from_watts(shares[each.lse.code]), "A Significant Event gives no RA credit."
-        if case.kind != Kind.EVENT:
-            credited = f"It is credited with {mw_text(mw)} of {product} RA."
-            Credit.objects.create(
-                lse=each.lse,
-                product=product,
-                tac_area=case.tac_areas[0] if case.is_local else "",
-                mw=mw,
-                start_date=offer.start_date,
-                end_date=offer.end_date,
-                source_id=offer.pk,
-            )
-        tell(
-            sc_audience(scs.get(each.lse_id, 0)),
-            title=f"{each.lse} will be charged for backstop capacity",
-            body=f"{case.description} CAISO has bought {mw_text(offer.mw)} from "
-            f"{date_text(offer.start_date)} through {date_text(offer.end_date)}. {credited}",
-            url=reverse("showing", args=[offer.months[0]]),
-            actor=SCHEDULER,
-            now=now,
-        )
+def review_showings(case: Case, *, now: datetime) -> None:
+    """What a case has bought, or can no longer expect to, changes what the others need."""
+    months = [each.first_date for each in case.months if each.last_date > market_date(now)]
+    lacking = Deficiency.objects.filter(status__in=UNRESOLVED, month_date__in=months)
+    showings = Showing.objects.filter(Q(pk__in=lacking.values("showing")) | Q(pk=case.showing_id))
+    for showing in showings.order_by("pk") if case.kind != Kind.EVENT else ():
+        review_if_begun(showing.period, now=now)
 
 
 @transaction.atomic
@@ -243,6 +236,7 @@ def decline_designation(
     *, actor: Actor, now: datetime, designation: Designation, reason: str = ""
 ) -> Designation:
     offer = DECLINE.apply(_admit(DECLINE, actor, designation), reason=reason, actor=actor, now=now)
+    review_showings(offer.case, now=now)
     return _announce(offer, "is declined", reason, actor=actor, now=now)
 
 
@@ -250,17 +244,19 @@ def decline_designation(
 def withdraw_designation(
     *, actor: Actor, now: datetime, designation: Designation, reason: str = ""
 ) -> Designation:
-    offer = WITHDRAW.apply(
-        _admit(WITHDRAW, actor, designation), reason=reason, actor=actor, now=now
-    )
-    return _announce(offer, "is withdrawn", reason, actor=actor, now=now)
+    offer = _withdraw(_admit(WITHDRAW, actor, designation), reason, actor=actor, now=now)
+    review_showings(offer.case, now=now)
+    return offer
 
 
 @transaction.atomic
 def lapse_overdue(*, now: datetime) -> None:
     lock_name(PLANS_LOCK)
-    for each in Designation.objects.filter(status=Status.OFFERED, answer_due_at__lte=now):
+    overdue = list(Designation.objects.filter(status=Status.OFFERED, answer_due_at__lte=now))
+    for each in overdue:
         LAPSE.apply(each, actor=SCHEDULER, now=now)
         _announce(each, "has lapsed", "It was not answered in time.", actor=SCHEDULER, now=now)
     for case in Case.objects.filter(status=CaseStatus.OPEN, end_date__lte=market_date(now)):
         end_case(case, CaseStatus.CLOSED, "Its term is over.", actor=SCHEDULER, now=now)
+    for case in dict.fromkeys(each.case for each in overdue):
+        review_showings(case, now=now)

@@ -1,18 +1,21 @@
 """Opens a case for what LSEs still lack when a showing closes, after the others' surplus."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 
 from outages.plans.compliance import Evaluation
-from outages.plans.models import Cure, Shortfall, Showing
+from outages.plans.models import Cure, Deficiency, Showing
 from outages.platform.accounts.actors import SCHEDULER
 from outages.platform.accounts.models import Organisation
-from outages.platform.clock import DAY, market_date
-from settlement.backstop.models import Case, CaseStatus, Kind, Status
+from outages.platform.clock import DAY
+from outages.tariff.months import Month
+from settlement.backstop import precedence
+from settlement.backstop.models import TURNS, Case, CaseStatus, Kind, Status, open_during
 from settlement.backstop.services.cases import store_case
 from settlement.backstop.services.designations import end_case
+from settlement.backstop.uncured import Uncured
 
 Payers = dict[Organisation, Decimal]
 
@@ -20,26 +23,36 @@ Payers = dict[Organisation, Decimal]
 def open_cases(
     *, showing: Showing, evaluations: list[Evaluation], now: datetime, **_: object
 ) -> None:
-    """A late cure replaces an open case, unless MW have been accepted under it."""
-    cases = Case.objects.filter(showing=showing).exclude(status=CaseStatus.SUPERSEDED)
+    """Each kind in its turn, for what the cases before it leave."""
+    period = showing.period
+    uncured = Uncured(now, read={(period, each.month): each for each in evaluations})
+    for turn, kinds in enumerate(TURNS):
+        rows = list(showing.deficiencies.filter(status=Cure.UNCURED, kind__in=kinds))
+        earlier = open_during(period.first_date, period.last_date, before_turn=turn)
+        _restate(showing, kinds, rows, precedence.after(earlier if rows else (), uncured))
+
+
+def _restate(showing: Showing, kinds: Sequence[str], rows: list[Deficiency], left: Uncured) -> None:
+    """A changed need replaces an open case, unless MW have been accepted under it."""
+    cases = Case.objects.filter(showing=showing, kind__in=kinds).exclude(
+        status__in=(CaseStatus.SUPERSEDED, CaseStatus.PROCURED)
+    )
     fixed = [
         case
         for case in cases
         if case.status != CaseStatus.OPEN or case.designations.filter(status=Status.ACCEPTED)
     ]
-    wanted = _joined(list(_monthly(showing, evaluations, fixed, market_date(now))))
     loose = {
         _content(case, {each.lse: each.mw for each in case.payers.all()}): case
         for case in cases
         if case not in fixed
     }
-    for case, payers in wanted:
+    for case, payers in _joined(list(_monthly(showing, rows, fixed, left))):
         if not loose.pop(_content(case, payers), None):
-            store_case(case, payers, actor=SCHEDULER, now=now)
+            store_case(case, payers, actor=SCHEDULER, now=left.now)
     for case in loose.values():
-        end_case(
-            case, CaseStatus.SUPERSEDED, "The deficiency has changed.", actor=SCHEDULER, now=now
-        )
+        why = "The deficiency has changed."
+        end_case(case, CaseStatus.SUPERSEDED, why, actor=SCHEDULER, now=left.now)
 
 
 def _content(case: Case, payers: Payers) -> tuple[object, ...]:
@@ -47,19 +60,27 @@ def _content(case: Case, payers: Payers) -> tuple[object, ...]:
     return need, case.start_date, case.end_date
 
 
+def _payers(
+    evaluation: Evaluation, kind: str, area: str, liable: set[int], first_date: date
+) -> Payers:
+    short: Payers = defaultdict(Decimal)
+    for each in evaluation.findings:
+        if (each.kind, each.tac_area) == (kind, area) and each.lse.pk in liable:
+            short[each.lse] += evaluation.worst_mw(each.daily, first_date)
+    return {lse: mw for lse, mw in short.items() if mw}
+
+
 def _monthly(
-    showing: Showing, evaluations: list[Evaluation], fixed: list[Case], today: date
+    showing: Showing, rows: list[Deficiency], fixed: list[Case], left: Uncured
 ) -> Iterator[tuple[Case, Payers]]:
-    short: dict[tuple[str, str, date], Counter[Organisation]] = defaultdict(Counter)
-    for row in showing.deficiencies.filter(status=Cure.UNCURED).exclude(kind=Shortfall.MISMATCH):
-        short[row.kind, row.tac_area, row.month_date][row.lse] += row.mw
-    by_month = {each.month.first_date: each for each in evaluations}
-    for (kind, area, first_date), payers in sorted(short.items()):
-        evaluation, areas = by_month[first_date], [area] if area else []
-        month = evaluation.month
+    short: dict[tuple[str, str, Month], set[int]] = defaultdict(set)
+    for row in rows:
+        short[row.kind, row.tac_area, row.month].add(row.lse_id)
+    for (kind, area, month), liable in sorted(short.items()):
+        evaluation, areas = left.evaluation(showing.period, month), [area] if area else []
         is_taken = any((c.kind, c.tac_areas) == (kind, areas) and month in c.months for c in fixed)
-        need_mw = evaluation.shortfall_mw(kind, area, {lse.pk for lse in payers})
-        if need_mw and not is_taken and month.last_date > today:
+        need_mw = evaluation.shortfall_mw(kind, area, liable, first_date=left.first_date)
+        if need_mw and not is_taken:
             place = f" in {area}" * bool(area)
             case = Case(
                 kind=kind,
@@ -71,7 +92,7 @@ def _monthly(
                 description=f"{Kind(kind).label}{place} in the plans for {showing.period.label}, "
                 "which was not cured in time or met by other LSEs' surplus.",
             )
-            yield case, {lse: Decimal(mw) for lse, mw in payers.items()}
+            yield case, _payers(evaluation, kind, area, liable, left.first_date)
 
 
 def _joined(monthly: list[tuple[Case, Payers]]) -> list[tuple[Case, Payers]]:

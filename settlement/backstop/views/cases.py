@@ -99,6 +99,7 @@ def case_detail(request: PageRequest, pk: int) -> HttpResponse:
         "offered_mw": selectors.total_mw(case, Status.OFFERED),
         "unoffered_mw": unoffered_mw,
         "candidates": ranked[:CANDIDATES_SHOWN],
+        "earlier": case.open_before().order_by("pk") if case.status == CaseStatus.OPEN else (),
         "count": len(ranked),
         "designations": selectors.designations_for(actor).filter(case=case).order_by("pk"),
         "payers": case.payers.select_related("lse").order_by("lse__code"),

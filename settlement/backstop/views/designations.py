@@ -24,7 +24,7 @@ ACTIONS = {
 
 class DesignationTable(Table):
     resource = tables.Column(linkify=lambda record: record.get_absolute_url())
-    sc = tables.Column("SC", accessor="resource__sc")
+    sc = tables.Column("SC", order_by="resource__sc")
     kind = tables.Column("For", accessor="case__kind")
     start_date = DayColumn("First day")
     end_date = DayColumn("Last day")
@@ -52,9 +52,11 @@ def designation_detail(request: PageRequest, pk: int) -> HttpResponse:
     context = {
         "offer": offer,
         "form": form,
+        "sc": actor.user.organisation if actor.user and actor.is_sc else offer.sc,
+        "owed": selectors.owed_by(offer),
         "price": contents.price_text(offer),
         "last_moment": offer.answer_due_at - SECOND,
-        "can_answer": services.ACCEPT.is_open(actor, offer),
+        "can_answer": services.ACCEPT.is_open(actor, offer) and services.is_theirs(actor, offer),
         "can_withdraw": services.WITHDRAW.is_open(actor, offer),
         "reports": selectors.reports_for(actor).filter(designation=offer).order_by("pk"),
         "panels": render_panels("designation", request, offer),
