@@ -1,14 +1,15 @@
 """A study's ratings and its translation of local requirements, as unsaved rows."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
+from outages.fleet import ledger
 from outages.fleet.areas import area_key
-from outages.fleet.models import Resource
+from outages.fleet.models import GENERIC, Resource, with_versions
 from outages.plans.selectors import local_areas_in
 from outages.platform.clock import date_text, market_date
 from outages.platform.database import consistent_read
@@ -19,6 +20,7 @@ from outages.ratings.models import Nqc
 from outages.requests.models import Outage, nature_label
 from outages.tariff.months import Month
 from outages.tariff.parameters import describe, values_on
+from outages.tariff.steps import Steps
 from settlement.ucap import formulas
 from settlement.ucap.formulas import Rated
 from settlement.ucap.history import VARIABLE, Cause, Loss, group_of
@@ -45,13 +47,15 @@ def _text(value: Fraction | Decimal) -> str:
 
 def calculate(study: Study, report: Report) -> Result:
     with consistent_read():
-        values, fleet = values_on(date(study.year, 1, 1)), list(Resource.objects.all())
+        values, fleet = values_on(date(study.year, 1, 1)), with_versions(Resource.objects.all())
         found = list(read_years(study, fleet, values, part_of(report, 0, 0.9)))
         years, notes = [year for year, _ in found if year], [note for _, note in found]
         if not years:
             raise RuleBroken.because("no_history", " ".join(["No season can be assessed.", *notes]))
         rater = _Rater(study, years)
-        ratings = [rater.rate(each, is_peak) for each in fleet for is_peak in (True, False)]
+        ratings = [
+            e for unit in fleet for is_peak in (True, False) for e in rater.rate(unit, is_peak)
+        ]
         _label_costs(ratings)
         local = list(_translate(study.year, [each for each in ratings if each.season == "peak"]))
     notes += [NO_NQC] + [RESCALED] * (study.method == Method.CAISO)
@@ -66,36 +70,47 @@ class _Rater:
         elcc = Elcc.objects.filter(month_date__year=study.year)
         self.elcc = {(each.technology, each.month): each.elcc_pct for each in elcc}
 
-    def _history(self, unit: Resource, is_peak: bool) -> list[tuple[Year, Loss]]:
-        is_caiso = self.study.method == Method.CAISO
-        if is_caiso and unit.technology in VARIABLE:
-            return []
-        key = group_of(unit) if is_caiso else unit.pk
-        own = (year for year in self.years if year.season.is_peak == is_peak)
-        return [(year, year.losses[key]) for year in own if key in year.losses]
+    def _key(self, version: Resource) -> Hashable:
+        """Whose history rates it, or None if ELCC does."""
+        if self.study.method != Method.CAISO:
+            return version.pk
+        return None if version.technology in VARIABLE else group_of(version)
 
-    def rate(self, unit: Resource, is_peak: bool) -> SeasonRating:
-        method, history = self.study.method, self._history(unit, is_peak)
-        months = [
-            Month(self.study.year, n) for n in range(1, 13) if is_peak_month(method, n) == is_peak
-        ]
-        nqc = {month: Fraction(self.nqc.get((unit.pk, month), unit.pmax_mw)) for month in months}
-        pmax, top = Fraction(unit.pmax_mw), max(months, key=nqc.__getitem__)
+    def _size_mw(self, version: Resource, month: Month) -> Fraction:
+        """PMax. An import with none has the most that it is committed for in the month."""
+        if not version.follows_commitments:
+            return Fraction(version.pmax_mw)
+        period = month.start_at, month.end_at
+        rows = ledger.commitments_during(*period).filter(resource=version, product__in=GENERIC)
+        return Fraction(Steps.total((each.span for each in rows), *period).highest_mw)
+
+    def rate(self, unit: Resource, is_peak: bool) -> list[SeasonRating]:
+        """One rating, unless the season's months differ in their SC or in what rates them."""
+        parts: dict[Hashable, dict[Month, Resource]] = defaultdict(dict)
+        for month in (Month(self.study.year, number) for number in range(1, 13)):
+            if is_peak_month(self.study.method, month.number) == is_peak:
+                version = unit.on(month.first_date)
+                parts[version.sc_id, self._key(version)][month] = version
+        return [self._rate(versions, is_peak) for versions in parts.values()]
+
+    def _rate(self, months: dict[Month, Resource], is_peak: bool) -> SeasonRating:
+        pmax = {month: self._size_mw(each, month) for month, each in months.items()}
+        nqc = {m: Fraction(self.nqc.get((each.pk, m), pmax[m])) for m, each in months.items()}
+        method, top = self.study.method, max(months, key=nqc.__getitem__)
+        unit, base = months[top], nqc if method == Method.CAISO else pmax
+        key, own = self._key(unit), (e for e in self.years if e.season.is_peak == is_peak)
+        history = [(year, year.losses[key]) for year in own if key in year.losses]
         weights, factor = [year.weight for year, _ in history], None
         if history:
             factor = max(
                 formulas.weighted([loss.availability for _, loss in history], weights), Fraction(0)
             )
-            ucap = {
-                month: factor * (mw if method == Method.CAISO else pmax)
-                for month, mw in nqc.items()
-            }
+            ucap = {month: factor * mw for month, mw in base.items()}
             basis = Basis.IMPORTS if unit.is_external and method == Method.CAISO else Basis.OUTAGES
         else:
-            elcc = {
-                m: pct for m in months if (pct := self.elcc.get((unit.technology, m))) is not None
-            }
-            ucap = nqc | {month: pmax * Fraction(pct) / 100 for month, pct in elcc.items()}
+            shares = ((m, self.elcc.get((each.technology, m))) for m, each in months.items())
+            elcc = {month: pct for month, pct in shares if pct is not None}
+            ucap = nqc | {month: pmax[month] * Fraction(pct) / 100 for month, pct in elcc.items()}
             basis = Basis.ELCC if elcc else Basis.NQC
         return SeasonRating(
             resource=unit,
@@ -118,7 +133,7 @@ class _Rater:
                 }
                 for year, loss in history
             ],
-            costs=_costs(history, nqc[top] if method == Method.CAISO else pmax),
+            costs=_costs(history, base[top]),
         )
 
 
@@ -126,8 +141,8 @@ def _costs(history: list[tuple[Year, Loss]], base_mw: Fraction) -> list[dict[str
     """What each cause takes from UCAP. All of them together are the whole difference."""
     costs, total = defaultdict[Cause, Fraction](Fraction), sum(year.weight for year, _ in history)
     for year, loss in history:
-        for cause, watt_seconds in loss.causes.items():
-            costs[cause] += base_mw * year.weight * watt_seconds / (total * loss.possible)
+        for cause, lost in loss.causes.items():
+            costs[cause] += base_mw * year.weight * lost / (total * loss.possible)
     largest = sorted((each for each in costs if costs[each]), key=lambda e: (-costs[e], str(e)))
     return [
         {"outage": each if isinstance(each, int) else None, "label": each, "mw": _text(costs[each])}
@@ -136,18 +151,24 @@ def _costs(history: list[tuple[Year, Loss]], base_mw: Fraction) -> list[dict[str
 
 
 def _label_costs(ratings: list[SeasonRating]) -> None:
-    costs = [cost for rating in ratings for cost in rating.costs if cost["outage"]]
-    outages = Outage.objects.select_related("resource").in_bulk({cost["outage"] for cost in costs})
-    for cost in costs:
+    """An SC reads a rating, so it names no outage of another SC's time."""
+    costs = [(rating, cost) for rating in ratings for cost in rating.costs if cost["outage"]]
+    ids = {cost["outage"] for _, cost in costs}
+    outages = Outage.objects.select_related("resource").in_bulk(ids)
+    with_versions(each.resource for each in outages.values())
+    for rating, cost in costs:
         outage = outages[cost["outage"]]
         day = date_text(market_date(outage.start_at))
         cost["label"] = f"{outage}, {nature_label(outage.nature_of_work).lower()}, from {day}"
+        if rating.sc_id not in outage.sc_ids:
+            cost.update(outage=None, label="An outage under another SC")
 
 
 def _translate(year: int, ratings: list[SeasonRating]) -> Iterator[dict[str, str]]:
     areas = local_areas_in(year)
     fleets: Mapping[str, list[Rated]] = defaultdict(list)
-    for each in ratings:
+    highest = {each.resource_id: each for each in sorted(ratings, key=lambda each: each.nqc_mw)}
+    for each in highest.values():
         if (area := areas.get(area_key(each.resource.local_area))) and each.nqc_mw:
             fleets[area.tac_area.upper()].append(
                 Rated(Fraction(each.nqc_mw), Fraction(each.ucap_mw))

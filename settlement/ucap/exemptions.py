@@ -62,9 +62,9 @@ def checks_of(exemption: ExemptOutage) -> list[Check]:
 
 
 def _announce(exemption: ExemptOutage, event: str, *, actor: Actor, now: datetime) -> ExemptOutage:
-    audience = Role.COORDINATOR if actor.is_sc else sc_audience(exemption.outage.resource.sc_id)
+    audiences = [Role.COORDINATOR] if actor.is_sc else map(sc_audience, exemption.outage.sc_ids)
     title, url = f"{exemption} {event}", exemption.get_absolute_url()
-    tell(audience, title=title, body=exemption.reason, url=url, actor=actor, now=now)
+    tell(*audiences, title=title, body=exemption.reason, url=url, actor=actor, now=now)
     return exemption
 
 

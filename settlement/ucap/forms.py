@@ -1,9 +1,11 @@
 from django import forms
 
+from outages.fleet.filters import holder_filter
 from outages.platform.clock import FIRST_YEAR, LAST_YEAR
 from outages.platform.fields import validate_year
 from outages.platform.web.filters import Filters, choice_filter, sc_filter, search_filter
 from outages.platform.web.forms import FilingForm, date_input, text_field
+from outages.requests.selectors import OUTAGE_TIME
 from settlement.ucap.models import Basis, Cause, Hours, Status
 from settlement.ucap.seasons import Method
 
@@ -48,4 +50,4 @@ class RatingFilters(Filters):
 
 class ExemptionFilters(Filters):
     status = choice_filter("Status", Status.choices)
-    sc = sc_filter("outage__resource__sc")
+    sc = holder_filter("outage__resource", OUTAGE_TIME)

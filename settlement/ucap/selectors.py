@@ -3,7 +3,9 @@ from datetime import datetime
 
 from django.db.models import Count, Max, Min, QuerySet
 
+from outages.fleet import tenures
 from outages.platform.accounts.actors import Actor
+from outages.requests.selectors import of_own_outages
 from settlement.ucap.models import (
     DynamicLimit,
     ExemptOutage,
@@ -24,7 +26,7 @@ def ratings_for(actor: Actor) -> QuerySet[SeasonRating]:
 
 def exemptions_for(actor: Actor) -> QuerySet[ExemptOutage]:
     rows = ExemptOutage.objects.select_related("outage__resource__sc", "filed_by", "decided_by")
-    return actor.restrict(rows, "outage__resource__sc")
+    return of_own_outages(actor, rows)
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,8 @@ def inputs_for(actor: Actor) -> list[Extent]:
     tables = {
         ("net_load", "Hours of net load and reserves"): NetLoad.objects.all(),
         ("ucap_hours", "Listed hours"): ListedHour.objects.all(),
-        ("dynamic_limits", "Dynamic limits"): actor.restrict(
-            DynamicLimit.objects.all(), "resource__sc"
+        ("dynamic_limits", "Dynamic limits"): tenures.own(
+            actor, DynamicLimit.objects.all(), overlap=tenures.by_instants()
         ),
     }
     extent = {"count": Count("pk"), "first_at": Min("start_at"), "last_at": Max("start_at")}

@@ -4,21 +4,20 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from django.db.models import Min
-
-from outages.fleet.models import Commitment, Resource
+from outages.fleet.models import Resource
 from outages.platform.clock import wall_clock
 from outages.platform.database import raw_rows
 from outages.platform.progress import Report
 from outages.platform.units import count_text
-from outages.requests.models import IN_EFFECT, Outage
 from outages.tariff import formats
 from outages.tariff.parameters import Values
 from settlement.availability.basis import HOUR_SECONDS
 from settlement.ucap import formulas
-from settlement.ucap.history import History, Loss, group_of
+from settlement.ucap.history import History, Loss
 from settlement.ucap.models import Hours, ListedHour, Study
 from settlement.ucap.seasons import Method, Season
+
+_ALL_PERFECT = " It counts as perfect. If its outages are not loaded, set “History from”."
 
 
 @dataclass(frozen=True)
@@ -29,13 +28,13 @@ class Year:
     hours: int
     weight: int
     losses: dict[Hashable, Loss]
-    """Of the resources that are known to have existed by then."""
+    """Of all that had any MW to lose. A resource with no outage has a perfect season."""
 
 
 def read_years(
     study: Study, fleet: Sequence[Resource], values: Values, report: Report
 ) -> Iterator[tuple[Year | None, str]]:
-    weights, known_from = formats.weights(values.text("ucap_weights")), _known_from()
+    weights = formats.weights(values.text("ucap_weights"))
     wanted = [(is_peak, back) for is_peak in (True, False) for back in range(len(weights))]
     for done, (is_peak, back) in enumerate(wanted):
         season = Season(study.method, study.year - 1 - back, is_peak)
@@ -44,30 +43,18 @@ def read_years(
         history = History(fleet, first, last)
         hours, why_not = _hours(study, season, history, values)
         outages = len(set(history.ids.tolist()))
-        if not (hours and outages):
-            yield None, f"{season.label} is left out: {why_not or 'no outage is on file in it'}."
+        if not (hours and fleet):
+            yield None, f"{season.label} is left out: {why_not or 'no resource is on file'}."
             continue
         windows = formulas.merged((hour, hour + HOUR_SECONDS) for hour in hours)
         if is_caiso := study.method == Method.CAISO:
             losses = history.losses(windows)
         else:
             losses = history.rates(windows, values.codes("cpuc_left_out_natures"))
-        existed = (each for each in fleet if known_from.get(each.pk, last) < last)
-        keys = {group_of(each) if is_caiso else each.pk for each in existed}
-        kept = {key: losses[key] for key in keys if losses[key].possible}
+        kept = {key: loss for key, loss in losses.items() if loss.possible}
         facts = f"{count_text(len(hours), 'assessed hour')}, and {count_text(outages, 'outage')}"
         year = Year(season, len(hours), weights[back] if is_caiso else len(hours), kept)
-        yield year, f"{season.label} has {facts} on file."
-
-
-def _known_from() -> dict[int, int]:
-    """When each resource first had a commitment or an outage."""
-    firsts = [
-        row
-        for rows in (Commitment.objects.all(), Outage.objects.filter(status__in=IN_EFFECT))
-        for row in raw_rows(rows.order_by().values_list("resource").annotate(Min("start_at")))
-    ]
-    return dict(sorted(firsts, reverse=True))
+        yield year, f"{season.label} has {facts} on file." + _ALL_PERFECT * (not outages)
 
 
 def _hours(study: Study, season: Season, history: History, values: Values) -> tuple[list[int], str]:

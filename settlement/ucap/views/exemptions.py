@@ -24,7 +24,7 @@ ACTIONS = {"grant": exemptions.approve, "refuse": exemptions.deny, "withdraw": e
 
 class ExemptionTable(Table):
     outage = tables.Column(linkify=lambda record: record.get_absolute_url(), order_by="outage_id")
-    sc = tables.Column("SC", accessor="outage__resource__sc")
+    sc = tables.Column("SC", accessor="outage__sc", order_by="outage__resource__sc")
     cause = tables.Column()
     status = StatusColumn()
     received_at = TimeColumn("Filed")

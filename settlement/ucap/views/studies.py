@@ -115,5 +115,5 @@ def inputs(request: PageRequest) -> HttpResponse:
 @panel_on("resource")
 def resource_panel(request: PageRequest, resource: Resource) -> SafeString | None:
     rows = selectors.ratings_for(request.actor).filter(resource=resource).select_related("study")
-    latest = list(rows.order_by("-study", "pk")[:2])
+    latest = list(rows.filter(study__in=rows.order_by("-study").values("study")[:1]).order_by("pk"))
     return render_to_string("ucap/resource_panel.html", {"ratings": latest}) if latest else None

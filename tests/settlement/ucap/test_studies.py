@@ -16,10 +16,15 @@ from tests.support.cast import actions, codes, fresh, pt
 from tests.support.settling import register, sell
 
 NOW, HOURS = pt("2025-01-15"), "START DATETIME,END DATETIME"
+LAST_YEAR = {"history_from": date(2024, 1, 1)}
 
 
 @pytest.fixture(autouse=True)
 def listed(cast):
+    list_hours(cast)
+
+
+def list_hours(cast):
     rows = (f"{year}-07-01 00:00,{year}-07-05 04:00" for year in (2022, 2023, 2024))
     cast.load("ucap_hours", "\n".join([HOURS, *rows]))
 
@@ -65,20 +70,24 @@ def test_three_years_are_weighted_and_each_outage_shows_what_it_costs(cast):
 def test_with_fewer_years_the_weights_are_rescaled_and_it_says_so(cast):
     out(cast, 10)
     out(cast, 20, year=2023)
-    out(cast, 1, "RIVAL_B")
-    rating = peak(cast)
+    rating = peak(cast, history_from=date(2023, 1, 1))
     assert rating.ucap_mw == Decimal("85.625")  # (45 x 90 + 35 x 80) / 80
-    assert "Peak 2022 is left out: no outage is on file in it." in rating.study.notes
+    assert "Peak 2022 is left out: it is outside the history" in " ".join(rating.study.notes)
     assert "rescaled (assumed)" in rating.study.notes[-1]
-    assert [each["weight_pct"] for each in peak(cast, "RIVAL_B").years] == ["100.0000"]
-    assert peak(cast, history_from=date(2024, 1, 1)).ucap_mw == 90
+    assert peak(cast, **LAST_YEAR).ucap_mw == 90
+
+
+def test_a_resource_that_never_had_an_outage_or_a_sale_has_three_perfect_years(cast):
+    rating = peak(cast, "C")
+    assert (rating.basis, rating.ucap_mw, len(rating.years)) == ("outages", 100, 3)
+    assert "It counts as perfect" in rating.study.notes[0]
 
 
 def test_only_forced_outages_count_and_an_hour_loses_at_most_everything(cast):
     out(cast, 10, mw=90)
     out(cast, 20, mw=30, nature="TRANSMISSION_INDUCED")
     out(cast, 90, kind="PLANNED")
-    rating = peak(cast)
+    rating = peak(cast, **LAST_YEAR)
     assert rating.ucap_mw == 87
     assert sum(Decimal(each["mw"]) for each in rating.costs) == 13
 
@@ -88,7 +97,7 @@ def test_the_cpuc_staffs_variant_leaves_out_four_natures_and_starts_from_pmax(ca
     out(cast, 10)
     out(cast, 30, year=2023)
     out(cast, 20, nature="UNIT_TESTING")
-    rating = peak(cast, method="cpuc")
+    rating = peak(cast, method="cpuc", history_from=date(2023, 1, 1))
     assert rating.months[0] == {"month": "2025-06", "nqc_mw": "50.0000", "ucap_mw": "80.0000"}
 
 
@@ -108,7 +117,7 @@ def test_a_hybrids_dynamic_limits_count_but_not_twice(cast):
     starts = (pt("2024-07-01") + n * 5 * MINUTE for n in range(24))
     rows = (f"H,{iso_text(start)},{40 if n < 12 else 70}" for n, start in enumerate(starts))
     cast.load("dynamic_limits", "\n".join(["resource_id,start,limit_mw", *rows]))
-    rating = peak(cast, "H")
+    rating = peak(cast, "H", **LAST_YEAR)
     assert (rating.ucap_mw, rating.costs[1]["label"]) == (Decimal("96.7"), "Dynamic limits")
 
 
@@ -147,9 +156,9 @@ def test_the_tightest_hours_come_from_ra_that_can_run_less_net_load_and_reserves
 
 
 def test_a_study_with_no_usable_season_fails_with_the_reasons(cast):
-    failed = study(cast)
+    failed = study(cast, year=2030)
     assert (failed.status, actions(failed)) == ("failed", ["started", "failed"])
-    assert "no outage is on file" in cast.browser("owner").get(failed.get_absolute_url()).text
+    assert "still to come" in cast.browser("owner").get(failed.get_absolute_url()).text
     with pytest.raises(RuleBroken, match="Load `net_load` first"):
         study(cast, hours="cushion")
     with pytest.raises(Conflict):
@@ -159,7 +168,7 @@ def test_a_study_with_no_usable_season_fails_with_the_reasons(cast):
 def test_local_requirements_are_translated_by_tac_area(cast):
     cast.load("local_areas", "local_area,year,tac_area,requirement_mw\nFresno,2025,PGE,150")
     out(cast, 20)
-    assert study(cast).local == [
+    assert study(cast, **LAST_YEAR).local == [
         {
             "tac_area": "PGE",
             "requirement_mw": "150.0000",
@@ -180,7 +189,7 @@ def test_a_study_is_started_and_adopted_through_the_api(cast, clock):
 
     assert api.post(url + "adopt/").json()["status"] == "adopted"
 
-    assert Ucap.objects.get(resource__code="A", month_date="2025-08-01").mw == 80
+    assert Ucap.objects.get(resource__code="A", month_date="2025-08-01").mw == 91
     assert fresh(earlier).status == "done"
     seen = cast.api("outsider").get(url + "ratings/").json()["results"]
     assert {each["resource"] for each in seen} == {"RIVAL_B"}
@@ -193,7 +202,7 @@ def ask(cast, outage, now="2024-08-04 23:59"):
 
 def test_an_approved_exemption_leaves_an_outage_out_once_in_three_years(cast):
     request = ask(cast, cast.file("2024-07-01", "2024-07-06"))
-    assert peak(cast).ucap_mw == 0
+    assert peak(cast).ucap_mw == 55
     exemptions.approve(actor=cast.coordinator, now=NOW, exemption=request)
     assert peak(cast).ucap_mw == 100
     with pytest.raises(RuleBroken) as refusal:
