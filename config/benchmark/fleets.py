@@ -88,8 +88,8 @@ def moved_to(real: Fleet, folder: Path, today: date) -> Fleet:
         return f"{moved.isoformat()}-07:00" if ":" in text else str(moved.date())
 
     def move(kind: str, row: Row) -> Iterable[Row]:
-        dated = {"outages": (5, 6), "supply_plans": (1, 2)}.get(kind, ())
-        yield [later(cell) if at in dated else cell for at, cell in enumerate(row)]
+        dated = {"outages": (5, 6), "supply_plans": (1, 2), "resources": (5,)}[kind]
+        yield [later(cell) if cell and at in dated else cell for at, cell in enumerate(row)]
 
     return real.rewritten(folder, move)
 

@@ -16,7 +16,7 @@ from outages.requests import selectors as outages
 from outages.requests.announcements import summary
 from outages.requests.kinds import COVERED_KINDS, REPORT_KINDS
 from outages.requests.models import IN_EFFECT, WAITING, Kind, Link, Outage, Replacement, Status
-from outages.requests.treatment import later_sales
+from outages.requests.treatment import with_later_sales
 from outages.requirements.selectors import required_by_month
 from outages.reviews.selectors import open_reviews, owed_explanations
 from outages.tariff.months import Month
@@ -72,17 +72,17 @@ def _unanswered(actor: Actor, now: datetime) -> Iterator[Item]:
 
 def _unreplaced(actor: Actor, now: datetime) -> Iterator[Item]:
     """RA that was sold after an outage's approval, which does not excuse it."""
-    resting = outages.outages_for(actor).filter(status__in=IN_EFFECT, end_at__gt=now)
-    for outage in resting.exclude(generic_when_approved=None).filter(replacements=None):
-        if sold := later_sales(outage):
-            yield Item(
-                f"Replace {mw_text(sold.highest_mw)} of RA on {outage.resource}",
-                f"It was sold after outage {outage.pk} was approved, so it is not excused.",
-                reverse("outage-edit", args=[outage.pk]),
-                "Name it",
-                sold.times[0],
-                "Counts from",
-            )
+    coming = outages.outages_for(actor).filter(status__in=IN_EFFECT, end_at__gt=now)
+    resting = coming.exclude(generic_when_approved=None).filter(replacements=None)
+    for outage, sold in with_later_sales(resting):
+        yield Item(
+            f"Replace {mw_text(sold.highest_mw)} of RA on {outage.resource}",
+            f"It was sold after outage {outage.pk} was approved, so it is not excused.",
+            reverse("outage-edit", args=[outage.pk]),
+            "Name it",
+            sold.times[0],
+            "Counts from",
+        )
 
 
 def _unexplained(actor: Actor, now: datetime) -> Iterator[Item]:

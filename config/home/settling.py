@@ -85,7 +85,9 @@ def _months(now: datetime) -> Iterator[Item]:
 
 def for_sc(actor: Actor, now: datetime) -> Iterator[Item]:
     for claim in acquired.claims_for(actor).filter(ended_at=None):
-        if (deadline := next_deadline(claim)) and deadline[1] <= now + max(REMIND_AT_DAYS) * DAY:
+        if (deadline := next_deadline(claim, actor)) and deadline[1] <= now + max(
+            REMIND_AT_DAYS
+        ) * DAY:
             detail = "If that date passes, its Acquired Resource exemption ends for good."
             yield Item(
                 deadline[0],

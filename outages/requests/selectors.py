@@ -3,7 +3,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any, TypeVar, cast
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from outages.fleet import tenures
 from outages.fleet.models import Resource
@@ -196,6 +196,8 @@ def replacements_asked_of(actor: Actor) -> list[Replacement]:
     """Of an SC by other SCs or, for staff, between any two. The latest is first."""
     live = Q(outage__status__in=(*WAITING, *IN_EFFECT)) | Q(change__status__in=WAITING)
     rows = tenures.own(actor, Replacement.objects.filter(live)).order_by("-pk")
+    if not tenures.transferred():
+        rows = rows.exclude(outage__resource__sc=F("resource__sc"), change=None)
     named = rows.select_related("resource__sc", "outage__resource__sc", "change__outage__resource")
     return [e for e in named if e.is_of_another_sc and actor.sc_id in (None, e.sc.pk)]
 

@@ -1,5 +1,7 @@
 """Which outages RAAIM excuses (40.9.3.4, 40.9.3.5(c)), for one outage and for a query."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any
 
@@ -15,7 +17,7 @@ from outages.requests.models import Kind, Link, Outage, nature_label
 from outages.requests.rules import Filing
 from outages.tariff.months import Month
 from outages.tariff.parameters import Values, values_on
-from outages.tariff.steps import Span, Steps
+from outages.tariff.steps import Span, Steps, period_of
 
 EXCUSED_KINDS = tuple(kind for kind, terms in TERMS.items() if terms.is_excused)
 ALWAYS_ASSESSED = Q(relieves__isnull=False) | Q(source=Source.BACKSTOP)
@@ -37,6 +39,20 @@ def later_sales(outage: Outage, *, flexible: bool = False) -> Steps | None:
     if then is None:
         return None
     return ra_owed(outage.resource, outage.start_at, outage.end_at, flexible=flexible).beyond(then)
+
+
+def with_later_sales(outages: Iterable[Outage]) -> Iterator[tuple[Outage, Steps]]:
+    """Those of many outages that have any of generic RA, in one query."""
+    resting = [each for each in outages if each.generic_when_approved]
+    if not resting:
+        return
+    period, spans = period_of((e.start_at, e.end_at) for e in resting), defaultdict(list)
+    for row in ledger.generic_commitments({each.resource_id for each in resting}, *period):
+        spans[row.resource_id].append(row.span)
+    for each in resting:
+        owed = Steps.total(spans[each.resource_id], each.start_at, each.end_at)
+        if sold := owed.beyond(each.generic_when_approved):
+            yield each, sold
 
 
 def ra_owed(resource: Resource, start_at: datetime, end_at: datetime, *, flexible: bool) -> Steps:

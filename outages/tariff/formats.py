@@ -49,6 +49,13 @@ def codes(text: str) -> frozenset[str]:
     return frozenset(items)
 
 
+def resource_ids(text: str) -> frozenset[str]:
+    items = [] if text.strip().lower() == "none" else [each.strip() for each in text.split(",")]
+    if not all(re.fullmatch(r"[ -~]{1,64}", item) for item in items):
+        raise ValueError("Give resource IDs with commas between them, or none.")
+    return frozenset(item.upper() for item in items)
+
+
 def rule_set(text: str) -> str:
     if text not in RULE_SETS:
         raise ValueError(f"Use one of: {', '.join(RULE_SETS)}.")
@@ -145,6 +152,6 @@ PARSERS: dict[str, Callable[[str], object]] = {
     parser.__name__: parser
     for parser in (
         *(number, percent, whole, hour, codes, rule_set, hours),
-        *(edition, switch, clock_hours, business_days, wholes, weights),
+        *(edition, switch, clock_hours, business_days, wholes, weights, resource_ids),
     )
 }

@@ -23,7 +23,9 @@ from outages.platform.progress import Report, part_of, silent
 from outages.platform.units import count_text, to_watts
 from outages.ratings.models import Nqc
 from outages.requests.loaders import report as public_report
+from outages.tariff import formats
 from outages.tariff.months import Month
+from outages.tariff.parameters import values_on
 from settlement.estimates import pmax
 from settlement.estimates.restating import Restated, restate
 from settlement.estimates.technologies import guess
@@ -122,6 +124,11 @@ def _new_resources(rows: pl.DataFrame, month: Month) -> pl.DataFrame:
     return new.with_columns(technology=pl.Series(guesses, dtype=pl.String), sc=pl.lit(UNKNOWN_SC))
 
 
+def _in_reserve(month: Month) -> list[str]:
+    """They are reported as out nearly all year, so taking them as sold would double the charges."""
+    return sorted(formats.resource_ids(values_on(month.first_date).text("reserve_resources")))
+
+
 def _plans(rows: pl.DataFrame, month: Month) -> pl.DataFrame:
     """An NQC on file goes before the reports' own."""
     listed = Nqc.objects.filter(month_date=month.first_date).values_list("resource__code", "mw")
@@ -132,7 +139,9 @@ def _plans(rows: pl.DataFrame, month: Month) -> pl.DataFrame:
     )
     reported = _nearest(rows, month, "nqc").select(on_file.columns)
     nqc = pl.concat([on_file, reported]).unique("resource_id", keep="first", maintain_order=True)
+    is_in_reserve = pl.col("resource_id").is_in(_in_reserve(month))
     return nqc.rename({"nqc": "system_mw"}).with_columns(
+        pl.when(is_in_reserve).then(0).otherwise("system_mw").alias("system_mw"),
         pl.lit(0, pl.Int32).alias(FILE),
         pl.lit(0, pl.UInt32).alias(ROW),
         start_date=month.first_date,
@@ -157,12 +166,15 @@ def _assumptions(
             "are taken as not exempt. Load `resources` to correct them.",
         ]
     said += _of_pmax(restated)
-    for month, frame in plans.items():
+    for month, whole in plans.items():
+        reserved = sorted(set(whole["resource_id"]).intersection(_in_reserve(month)))
+        frame = whole.filter(~pl.col("resource_id").is_in(reserved))
         listed, elsewhere = ((frame["distance"] < 0).sum(), (frame["distance"] > 0).sum())
         said.append(
             f"{month.label}: {count_text(frame.height, 'resource')} sold all their NQC as RA."
             + (f" The NQC on file is used for {listed:,}." if listed else "")
             + (f" Another month's NQC is used for {elsewhere:,}." if elsewhere else "")
+            + (f" These are taken to be in reserve: {', '.join(reserved)}." if reserved else "")
         )
         said += _missing_days(month, rows)
     return [

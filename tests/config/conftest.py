@@ -16,6 +16,18 @@ from tests.support.settling import bid, issue
 from tests.support.uploads import send
 
 
+def of_time(cast):
+    """A correction, a match, and a unit of the owner's that a rival names as a replacement."""
+    past = cast.file("2024-06-20", "2024-06-21", on="C")
+    cast.report("77,C,FORCED,PLANT_TROUBLE,2024-06-20,2024-06-22,100")
+    rivals = {"on": "RIVAL_B", "mw": 5, "kind": "with_replacement", "replacements": {"C": 5}}
+    return {
+        "correction": cast.edit(past, mw=50).corrections.get().pk,
+        "match": past.matches.get().pk,
+        "replacement": cast.request("2024-08-05", "2024-08-06", **rivals).replacements.get().pk,
+    }
+
+
 @pytest.fixture
 def records(cast, settings):
     """One of each kind, for the routes that name one. All are the owner's."""
@@ -33,6 +45,7 @@ def records(cast, settings):
         actor=cast.admin, now=NOW, resource=resource, ground="qf", start_date=day, end_date=day
     )
     return {
+        **of_time(cast),
         **{each.kind: each.model.objects.get().pk for each in registers()},
         **planning,
         "backstop_line": run.backstoplines.get(lse=None).pk,

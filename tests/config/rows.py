@@ -15,6 +15,7 @@ FILES = {
     "import_contracts": "resource_id,year,source_kind,schedule,last_leg,other_legs\n"
     "A,2024,unit,C,firm,firm",
     "rmr": "resource_id,start_date,end_date,mw\nD,2024-07-01,2024-07-31,1",
+    "complete_bids": "start_date,end_date\n2024-05-01,2024-05-31",
     "load_shares": "year,lse,load_mwh\n2024,LSE1,1",
     "lse_scs": "lse,sc\nLSE1,OWN",
     "local_areas": "local_area,year,tac_area\nFresno,2024,PGE",

@@ -74,7 +74,16 @@ def test_a_window_that_closes_after_the_preview_refuses_it(cast, clock):
 def test_sending_it_again_files_nothing_twice(cast):
     confirm(cast.owner, outages(cast, FORCED))
     assert counts(outages(cast, FORCED)) == [0, 0, 1]
-    assert "Change it on its own page" in errors(outages(cast, FORCED.replace(",60", ",70")))[0]
+
+
+def test_a_restated_row_offers_to_update_the_outage_on_file(cast):
+    confirm(cast.owner, outages(cast, FORCED))
+    restated = outages(cast, FORCED.replace(",60", ",70"))
+    assert counts(restated) == [0, 1, 0]
+    assert "is already on file: 60 MW" in restated.outcome["examples"][0]
+    assert Outage.objects.get().curtailment_mw == 60
+    confirm(cast.owner, restated)
+    assert Outage.objects.get().curtailment_mw == 70
 
 
 def test_substitutions_await_approval(cast):

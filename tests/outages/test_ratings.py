@@ -74,7 +74,7 @@ def test_free_mw_is_the_lesser_of_nqc_and_capability_less_every_commitment(cast)
     cast.file("2024-07-08", "2024-07-09", on="C", mw=20)
     cast.file("2024-07-20", "2024-07-21", on="C", mw=30)
     assert free(cast) == [100, 60, 50, 60, 100]
-    assert free(cast, flexible=True) == [100, 80, 70, 80, 100]
+    assert free(cast, flexible=True) == [100, 65, 55, 65, 100]
     load(cast, "efc", 25)
     assert free(cast, flexible=True) == [100, 25, 100]
 

@@ -58,7 +58,7 @@ def test_an_accepted_dispute_leads_to_a_recalculation_that_settles_it(cast, july
     assert f"Answer the dispute of {filed.line}" in [
         e.title for e in worklist(cast.settlement, NOW)
     ]
-    cast.finish(outage, "2024-07-11", now=ISSUED)
+    cast.correct(cast.finish(outage, "2024-07-11", now=ISSUED), pt(ISSUED))
 
     again = issue(cast, accept(cast, filed))
 

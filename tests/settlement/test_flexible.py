@@ -66,11 +66,11 @@ def test_each_product_has_a_pool_of_its_own(cast):
     assert figures(run, "A")["generic"][3] == "0.00"
 
 
-@pytest.mark.parametrize(("minutes", "availability"), [(90, FULL), (91, "75.0000")])
-def test_pmin_is_flexible_only_for_a_fast_start(cast, minutes, availability):
+@pytest.mark.parametrize(("minutes", "owed"), [(90, "80.0000"), (91, "60.0000")])
+def test_pmin_is_flexible_only_for_a_fast_start(cast, minutes, owed):
     register(cast, "C", pmin_mw=40, startup_minutes=minutes)
     sell(cast, "C", flexible=80)
-    assert measured(cast, "C")["flexible"][1] == availability
+    assert measured(cast, "C")["flexible"] == (owed, FULL)
 
 
 @pytest.mark.parametrize(("scheduled", "availability"), [(1, "99.1935"), (60, "98.3871")])

@@ -21,7 +21,7 @@ def differences(run):
 
 def shorten(cast, outage):
     """To three days: A then pays $35,832.55, all of which goes to RIVAL_B."""
-    cast.finish(outage, "2024-07-11", now=ISSUED)
+    cast.correct(cast.finish(outage, "2024-07-11", now=ISSUED), pt(ISSUED))
 
 
 def test_a_late_change_marks_its_month_and_those_that_inherit_from_it(cast, july, outage):

@@ -76,6 +76,7 @@ def test_the_page_shows_progress_and_reloads_when_the_run_ends(cast):
 
 
 def test_a_run_shows_its_assumed_values_and_that_it_is_an_estimate(cast, outage):
+    cast.set_value("exempt_natures", "UNIT_TESTING", "2024-01-01")
     run = cast.settle()
     page = cast.browser("owner").get(run.get_absolute_url()).text
     assert [each["name"] for each in run.values if each["standing"] == "assumed"] == [

@@ -218,7 +218,7 @@ def test_an_own_unit_is_released_at_once_and_what_rested_on_it_goes_too(cast):
         services.ask_release(actor=cast.owner, now=pt("2024-07-11 23:01"), substitution=first)
 
     services.ask_release(actor=cast.owner, now=NOW, substitution=first)
-    assert (fresh(first).status, fresh(onward).status, moves()) == ("released", "cancelled", [])
+    assert (fresh(first).status, fresh(onward).status, moves()) == ("released", "approved", [])
 
 
 def test_cancelling_an_outage_releases_the_replacement_of_its_substitute(cast):

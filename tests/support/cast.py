@@ -141,6 +141,7 @@ class Cast:
             "start": ("start_at", pt),
             "end": ("end_at", lambda text: pt(text) if text else OPEN_END),
             "mw": ("curtailment_mw", Decimal),
+            "charging": ("charging_mw", Decimal),
             "steps": ("steps", lambda each: [(pt(at), Decimal(mw)) for at, mw in each.items()]),
             "replacements": ("replacements", self.shares),
         }
@@ -182,6 +183,14 @@ class Cast:
         return outages.report_return(
             actor=self.owner, now=pt(now or at), outage=outage, end_at=pt(at)
         )
+
+    def correct(self, outage, now=NOW, reason="The meter shows it."):
+        """Accept every correction that waits on an outage."""
+        for each in outage.corrections.filter(status="submitted").order_by("pk"):
+            outages.approve_correction(
+                actor=self.coordinator, now=now, correction=each, reason=reason
+            )
+        return fresh(outage)
 
     def require(self, month, mw, margin=0, lse=None):
         return set_requirement(

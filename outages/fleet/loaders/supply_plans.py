@@ -1,7 +1,7 @@
 """`load supply_plans`: a row replaces what its resource had sold to its LSE on its days."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -69,6 +69,7 @@ def store(batch: Batch) -> Outcome:
     rows = with_resources(batch, resources.values(), column="resource_id")
     rows = rows.unique(pl.exclude(ROW), keep="first", maintain_order=True)
     _check(rows, batch.findings)
+    _check_categories(rows, resources, batch.findings)
     batch.findings.refuse_if_any()
 
     stored, cover = _stored_plans(), _cover_given()
@@ -123,6 +124,21 @@ def _check(rows: pl.DataFrame, findings: Findings) -> None:
             "Merge the two, or give them different LSEs."
         ),
     )
+
+
+def _check_categories(
+    rows: pl.DataFrame, resources: Mapping[int, Resource], findings: Findings
+) -> None:
+    """1 is the highest. A resource with no category on file is taken at its plan's word."""
+    sold = rows.filter(pl.col("flexible_mw") > 0, pl.col("start_date") <= pl.col("end_date"))
+    for row in sold.drop_nulls(["resource", "flexible_category"]).iter_rows(named=True):
+        period = wall_clock(row["start_date"]), wall_clock(row["end_date"], 24)
+        able = max(
+            v.flexible_category or 1 for _, _, v in resources[row["resource"]].during(*period)
+        )
+        if row["flexible_category"] < able:
+            fault = f"{row['resource_id']} can meet category {able} at the highest."
+            findings.error(fault, file=row[FILE], row=row[ROW], column="flexible_category")
 
 
 def _stored_plans() -> dict[int, dict[Sale, int]]:

@@ -19,7 +19,7 @@ from outages.requests.filters import OutageFilters
 from outages.requests.models import Correction, Outage
 from outages.requests.rules import Filing
 from outages.requests.rules.holding import filing_time_checks
-from outages.tariff.steps import ZERO, Steps
+from outages.tariff.steps import Steps
 
 
 class OutageEndpoint(DecidedEndpoint):
@@ -34,15 +34,17 @@ class OutageEndpoint(DecidedEndpoint):
         return super().get_queryset().prefetch_related(Prefetch("corrections", asked))
 
     def _acted(self, outage: Outage, before: Steps | None, status: int = 200) -> Response:
-        """With what took effect, and what waits. `before` are the MW that it had."""
+        """With the MW that an edit has changed from `before`, or with what a filing overlaps."""
         outage = Outage.objects.get(pk=outage.pk)
-        none = outage.curve.at_most(ZERO)
-        others = events.overlapping(outage.resource, proposals.filing_of(outage))
-        visible = others.filter(pk__in=self.get_queryset().values("pk")).exclude(pk=outage.pk)
-        vars(outage).update(
-            took_effect=between(before or none, none if outage.is_void else outage.curve),
-            overlaps=list(visible.values_list("pk", flat=True)),
-        )
+        if before is None:
+            others = events.overlapping(outage.resource, proposals.filing_of(outage))
+            visible = others.filter(pk__in=self.get_queryset().values("pk")).exclude(pk=outage.pk)
+            if overlaps := list(visible.values_list("pk", flat=True)):
+                vars(outage)["overlaps"] = overlaps
+        else:
+            moved = between(before, outage.curve - outage.curve if outage.is_void else outage.curve)
+            if moved or outage.waits:
+                vars(outage)["took_effect"] = moved
         return Response(serializers.ActedOutageSerializer(outage).data, status)
 
     def _stated(self, serializer: Any) -> dict[str, Any]:

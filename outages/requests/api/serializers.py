@@ -117,11 +117,17 @@ class OutageSerializer(RequestSerializer):
 
 
 class ActedOutageSerializer(OutageSerializer):
-    """The answer to a filing or an edit."""
+    """The answer to a filing or an edit. Each further field is there when it has news."""
 
-    took_effect = RecordedStretchSerializer(many=True, help_text="The MW that are now otherwise.")
+    sometimes_absent = ("took_effect", "overlaps")
+
+    took_effect = RecordedStretchSerializer(
+        many=True, required=False, help_text="Of an edit: the MW that are now otherwise."
+    )
     overlaps = serializers.ListField(
-        child=serializers.IntegerField(), help_text="The resource's other outages of the same time."
+        child=serializers.IntegerField(),
+        required=False,
+        help_text="Of a filing: the resource's other outages of the same time.",
     )
 
     class Meta(OutageSerializer.Meta):

@@ -10,7 +10,7 @@ from typing import Any, Literal
 from django.urls import reverse
 
 from outages.fleet import ledger
-from outages.fleet.models import Source
+from outages.fleet.models import ApprovedMove, Source
 from outages.fleet.shares import Share
 from outages.platform.accounts.actors import Actor
 from outages.platform.audit import trail
@@ -28,6 +28,7 @@ from outages.requests.impact import Impact
 from outages.requests.kinds import TERMS
 from outages.requests.lifecycle import Transition
 from outages.requests.models import IN_EFFECT, WAITING, Change, Outage, Replacement, Segment, Status
+from outages.requests.proposals import until
 from outages.requests.rules import Filing
 from outages.requests.services import refitting
 from outages.tariff.steps import Steps
@@ -234,7 +235,11 @@ def commit_replacement(outage: Outage, impact: Impact, *, actor: Actor, now: dat
     While another SC has yet to confirm its unit, the replacement approved before stands.
     """
     old, moves = refitting.replacement_rows(outage), impact.moves_for(outage)
-    if selectors.unconfirmed(outage) or not (moves or ledger.is_approved(outage.pk)):
+    is_same = ledger.describe(old) == ledger.describe(ledger.fit(old, until(now)) + moves)
+    lapsed = ApprovedMove.objects.filter(
+        source=Source.REPLACEMENT, source_id=outage.pk, is_short=True
+    )
+    if selectors.unconfirmed(outage) or (is_same and not lapsed.exists()):
         return
     ledger.end_approval(Source.REPLACEMENT, outage.pk, now.replace(microsecond=0))
     ledger.approve(moves, now=now)

@@ -17,7 +17,7 @@ def test_an_admin_adds_and_edits_a_resource_from_pages(cast):
     browser, form = cast.browser("admin"), NEW | {"sc": Organisation.objects.get(code="OWN").pk}
     url = browser.post("/resources/new/", form | {"code": "UNIT 5"}).url
     assert 'value="50.25"' in browser.get(url + "edit/").text
-    browser.post(url + "edit/", form | {"pmin_mw": "10"})
+    browser.post(url + "edit/", form | {"pmin_mw": "10", "extent": "correction"})
 
     entries = history_of(cast.resource("UNIT 5"))
     assert [entry.action for entry in entries] == ["updated", "created"]

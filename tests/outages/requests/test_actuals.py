@@ -113,14 +113,16 @@ def test_the_return_of_an_overrun_can_be_reported_on_the_first_outage(cast, out)
     assert segments(out.followers.get()) == [("07-17 00:00", "07-17 09:00", 60)]
 
 
-def test_a_unit_that_was_back_in_time_has_its_overrun_cancelled_and_flagged(cast, out):
+def test_a_unit_that_was_back_in_time_has_its_overrun_cancelled_by_a_correction(cast, out):
     follow_clock(now=pt("2024-07-17 02:00"))
     overrun = out.followers.get()
     with pytest.raises(RuleBroken, match=f"report that on {out}"):
         cast.finish(overrun, "2024-07-16 23:00", now="2024-07-18")
     cast.finish(out, "2024-07-16 23:00", now="2024-07-18")
 
-    assert (fresh(overrun).status, history_of(overrun).first().flagged) == ("cancelled", True)
+    assert segments(overrun) == [("07-17 00:00", "07-17 23:00", 60)]
+    assert history_of(overrun).get(action="shortened").flagged
+    assert cast.correct(overrun, pt("2024-07-18")).status == "cancelled"
     assert cast.lines()["A"][1] == "100.0000"
 
 

@@ -1,6 +1,9 @@
 """CAISO's public report, by the rulebook's reading of it."""
 
 import pytest
+from django.db import transaction
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 from outages.platform.audit.selectors import history_of
 from outages.platform.clock import iso_text
@@ -31,11 +34,49 @@ def load(request, cast):
     return load
 
 
-def test_a_segment_ends_at_the_next_ones_start(load):
+def test_where_rows_overlap_the_latest_holds(load):
     load(row("12:00", "23:59", 20), row("08:00", "18:00", 30), row("01:00", "02:00", 10))
-    assert curve() == [("01:00", "02:00", 10), ("08:00", "12:00", 30), ("12:00", "23:59", 20)]
+    assert curve() == [("01:00", "02:00", 10), ("08:00", "18:00", 30), ("18:00", "23:59", 20)]
     outage = Outage.objects.get()
     assert (outage.curtailment_mw, iso_text(outage.end_at)[11:16]) == (30, "23:59")
+
+
+def test_an_earlier_row_resumes_when_a_later_one_ends(load):
+    load(row("08:00", "20:00", 30), row("10:00", "12:00", 5), row("11:00", "11:00", 1))
+    assert curve() == [("08:00", "10:00", 30), ("10:00", "12:00", 5), ("12:00", "20:00", 30)]
+
+
+def test_a_hidden_row_shows_again_when_the_row_above_it_is_restated(load):
+    load(row("10:00", "12:00", 5), row("08:00", "20:00", 30))
+    assert curve() == [("08:00", "20:00", 30)]
+    load(row("08:00", "11:00", 30))
+    assert curve() == [("08:00", "11:00", 30), ("11:00", "12:00", 5)]
+    load(row("08:00", "09:00", 30))
+    assert curve() == [("08:00", "09:00", 30), ("10:00", "12:00", 5)]
+
+
+ROWS = st.tuples(st.integers(0, 9), st.integers(0, 6), st.integers(1, 99), st.integers(8, 11))
+
+
+@settings(max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(rows=st.lists(ROWS, min_size=1, max_size=8), cut=st.integers(0, 8))
+def test_each_hour_has_the_mw_of_its_latest_row_however_the_rows_are_loaded(cast, rows, cut):
+    texts = [
+        row(f"{start:02}:00", f"{start + hours:02}:00", mw, f"2024-07-{day:02}")
+        for start, hours, mw, day in rows
+    ]
+    by_start, expected = {}, {}
+    for each in sorted(rows, key=lambda each: each[3]):
+        by_start.pop(each[0], None)
+        by_start[each[0]] = each
+    for start, hours, mw, _ in by_start.values():
+        expected |= dict.fromkeys(range(start, start + hours), mw)
+    with transaction.atomic():
+        for batch in filter(None, (texts[:cut], texts[cut:])):
+            cast.report(*batch, extra=",TRADE DATE")
+        found = {h: mw for a, b, mw in curve(slice(11, 13)) for h in range(int(a), int(b))}
+        assert found == expected
+        transaction.set_rollback(True)
 
 
 def test_with_no_trade_date_the_row_read_later_wins(load):

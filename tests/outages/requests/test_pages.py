@@ -40,12 +40,13 @@ def test_what_users_type_stays_text(cast):
     assert ",'=1+1" in cast.browser("auditor").get("/audit/?export=csv").text
 
 
-def test_the_preview_says_that_the_exempt_natures_are_assumed(cast):
-    page = cast.browser("owner").post(
-        "/outages/preview/", FORM | {"nature_of_work": "UNIT_TESTING"}
-    )
-    assert "Excused from RAAIM" in page.text
-    assert "is assumed" in page.text
+@pytest.mark.parametrize(("year", "is_assumed"), [("2019", True), ("2024", False)])
+def test_the_preview_says_when_the_exempt_natures_are_assumed(cast, year, is_assumed):
+    period = {"start": f"{year}-07-08T00:00", "end": f"{year}-07-09T00:00"}
+    typed = FORM | period | {"nature_of_work": "UNIT_TESTING"}
+    page = cast.browser("owner").post("/outages/preview/", typed).text
+    assert "Excused from RAAIM" in page
+    assert ("natures is assumed" in page) == is_assumed
 
 
 def test_a_decision_that_comes_second_is_told_why(cast):

@@ -55,7 +55,7 @@ def test_what_is_not_replaced_counts(cast):
     ("named", "message"),
     [
         ({"A": 100}, "for itself"),
-        ({"RIVAL_B": 100}, "own resources"),
+        ({"RIVAL_B": 100}, "RIVAL_B does not have the MW free throughout"),
         ({"C": 0}, "more than 0"),
         ({"D": 61}, "D has 60 MW free"),
     ],

@@ -162,7 +162,8 @@ def test_every_action_on_a_change_by_every_role(cast, state):
 
 def test_these_tests_and_the_table_reach_every_state():
     targets = {target for each in lifecycle.TABLE.values() for target in each.targets}
-    assert {state for _, state in OPEN} == set(Status) == targets | {"draft"}
+    filed = set(Status) - {lifecycle.MATCH.target}  # Only a loaded outage is matched.
+    assert {state for _, state in OPEN} == filed == targets | {"draft"}
 
 
 def test_the_diagram_in_the_docs_is_drawn_from_the_table():
