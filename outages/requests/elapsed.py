@@ -86,6 +86,8 @@ def split(
     old = was.course
     asked = asked or old.where(Steps.constant(Decimal(0), *old.period))
     guarded = _guarded(was, until)
+    if was == outage and _eases_charge(outage, asked, guarded, now=now):
+        guarded = mask(_EVER, until)
     course = asked
     if lowered := old.where(guarded).beyond(asked):
         course = asked.at_least(old.where(lowered))
@@ -119,6 +121,17 @@ def _guarded(outage: Outage, until: datetime) -> Steps:
     beside = selectors.outages_in_effect(outage.resource, *period).exclude(pk=outage.pk)
     spans = [span for each in (outage, *beside) for span in treatment.unexcused(each).spans()]
     return Steps.total(spans, *period)
+
+
+def _eases_charge(outage: Outage, asked: Course, guarded: Steps, *, now: datetime) -> bool:
+    """Excused hours that are taken back become available ones, which make up for hours missed."""
+    old, until = outage.course, elapsed_until(now)
+    kept = mask(until, OPEN_END).over(*old.period).at_least(guarded.over(*old.period))
+    trial = old.where(kept).at_least(asked.over(*old.period))
+    if not (restored := old.beyond(trial)):
+        return False
+    scenario = replace(Scenario.restating(outage, trial, now), months=months_of(*restored.period))
+    return pricer_for([outage.resource]).quote(scenario).added_usd < 0
 
 
 def _keeping_natures(course: Course, was: Outage, until: datetime) -> tuple[Course, Steps | None]:

@@ -181,7 +181,7 @@ CANCEL = Transition(
     (Status.DRAFT, *WAITING, *IN_EFFECT),
     Status.CANCELLED,
     EITHER,
-    meaning="Cancel. Once an outage in effect has begun, only a coordinator can.",
+    meaning="Cancel. Elapsed time that counts needs a coordinator, unless it is a duplicate.",
 )
 
 TABLE = {

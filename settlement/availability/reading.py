@@ -36,10 +36,10 @@ def read_units(month: Month, *, only: Ids = None) -> list[Unit]:
     fleet = _among(Resource.objects.all(), "pk", only)
     owing = (r for r in fleet if only is not None or r.pk in promises or r.pk in reliefs)
     resources = [each.on(month.first_date) for each in with_versions(owing)]
-    rated = (r for r in resources if r.rated_by_output or series.FORECAST in packed[r.pk])
+    rated = [r for r in resources if r.rated_by_output or series.FORECAST in packed[r.pk]]
     ratings = {
         each.resource.pk: {"nqc_w": to_watts(each.nqc_mw), "efc_w": to_watts(each.efc.mw)}
-        for each in ratings_in(month, rated)
+        for each in (ratings_in(month, rated) if rated else ())
     }
     complete_days = _complete_days(month)
     return [

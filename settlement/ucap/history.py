@@ -11,7 +11,7 @@ import numpy as np
 
 from outages.fleet import ledger
 from outages.fleet.models import GENERIC, Resource, Source, Technology, with_versions
-from outages.platform.clock import from_epoch
+from outages.platform.clock import from_epoch, wall_clock
 from outages.platform.database import raw_rows
 from outages.platform.units import to_watts
 from outages.requests.kinds import COVERED_KINDS
@@ -20,8 +20,15 @@ from settlement.availability.basis import HOUR_SECONDS
 from settlement.availability.framing import MOST_AT_ONCE
 from settlement.availability.pieces import Flags, Integers, Pieces, table
 from settlement.ucap.formulas import seconds_within
-from settlement.ucap.models import DynamicLimit, ExemptOutage, NetLoad, Status, TransmissionCut
-from settlement.ucap.rates import SPAN
+from settlement.ucap.models import (
+    DynamicLimit,
+    ExemptOutage,
+    InService,
+    NetLoad,
+    Status,
+    TransmissionCut,
+)
+from settlement.ucap.rates import NATURE, SPAN
 
 VARIABLE = (Technology.SOLAR, Technology.WIND)
 LIMITS, CUTS = "Dynamic limits", "Non-firm transmission cuts"
@@ -73,7 +80,13 @@ class History:
             for at, (start, end, version) in enumerate(chain.from_iterable(parts))
         )
         self.pmax = self._spans[:, 3]
-        columns = ("outage__resource", *SPAN, "outage", "outage__kind", "outage__nature_of_work")
+        since = dict(InService.objects.values_list("resource", "since"))
+        for at, stint in enumerate(self.stints):
+            if day := since.get(stint.pk):  # A stint that ends before then is left empty.
+                self._spans[at, 1] = np.clip(
+                    int(wall_clock(day).timestamp()), *self._spans[at, 1:3]
+                )
+        columns = ("outage__resource", *SPAN, "outage", "outage__kind", NATURE)
         rows = raw_rows(segments_in_effect(*self.period).values_list(*columns))
         self.outages, origins = self._by_stint(self._table(rows))
         self.ids = np.array([row[4] for row in rows], np.int64)[origins]

@@ -79,6 +79,17 @@ class TransmissionCut(Row):
         require(self.end_at > self.start_at, "end_at", "The end must be after the start.")
 
 
+class InService(Row):
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
+    since = models.DateField("in service since", validators=[validate_year])
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["resource"], name="one_in_service_date")]
+
+    def __str__(self) -> str:
+        return f"In-service date of {self.resource}"
+
+
 class Status(models.TextChoices):
     SUBMITTED = "submitted"
     APPROVED = "approved"

@@ -2,7 +2,7 @@ from outages.platform.accounts.models import Role
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tabs import Tab, tabs_of
 from outages.registers.register import PUBLIC, Register, Section, declare
-from settlement.ucap.models import Elcc, TransmissionCut
+from settlement.ucap.models import Elcc, InService, TransmissionCut
 
 ANALYSTS = (Role.SETTLEMENT, Role.ADMIN)
 
@@ -10,7 +10,9 @@ ANALYSTS = (Role.SETTLEMENT, Role.ADMIN)
 def ucap_tabs(request: PageRequest) -> list[Tab]:
     names = {"study-list": "Studies", "exemptoutage-list": "Exempt outages"}
     names |= {"ucap-inputs": "Hours and net load"}
-    return tabs_of(request, names | {f"{each.name}-list": each.title for each in (ELCC, CUTS)})
+    return tabs_of(
+        request, names | {f"{each.name}-list": each.title for each in (ELCC, CUTS, IN_SERVICE)}
+    )
 
 
 SECTION = Section("UCAP (a proposal)", "ucap", ucap_tabs)
@@ -36,6 +38,21 @@ CUTS = declare(
         lead="MW of an import that did not flow. Only cuts of non-firm transmission lower UCAP.",
         key=("resource", "start_at"),
         values=("end_at", "mw", "firm"),
+        sc_path="resource__sc",
+        keepers=ANALYSTS,
+    )
+)
+
+
+IN_SERVICE = declare(
+    Register(
+        kind="in_service",
+        model=InService,
+        section=SECTION,
+        title="In-service dates",
+        lead="A resource is rated only on the hours since. With no date, it has always served.",
+        key=("resource",),
+        values=("since",),
         sc_path="resource__sc",
         keepers=ANALYSTS,
     )

@@ -153,6 +153,8 @@ def test_13_a_day_with_no_bid_meets_nothing_when_bids_are_complete(cast, tmp_pat
 @pytest.mark.parametrize(("technology", "flexible"), [("chp", 0), ("gas", 100)])
 def test_14_backstop_mw_are_assessed_at_their_own_price(cast, technology, flexible):
     register(cast, "C", technology)
+    planning.represent(cast)
+    planning.share(cast, "LSE1", 0)
     planning.designate(
         cast, planning.event(cast, 100, "2024-09-01", "2024-08-30"), "C", "2024-08-30"
     )

@@ -24,6 +24,7 @@ FILES = {
     "backstop_prices": "resource_id,year,price_usd\nA,2024,99.5",
     "effectiveness": "resource_id,year,effectiveness_pct\nA,2024,50",
     "non_ra_commitments": "resource_id,trade_date,method,mw,reason\nC,2024-06-03,ruc,1,Heat",
+    "in_service": "resource_id,since\nA,2020-06-01",
     "elcc": "technology,month,elcc_pct\nwind,2024-07,20",
     "transmission_cuts": "resource_id,start,end,mw,firm\nA,2024-06-01,2024-06-02,1,no",
 }

@@ -76,7 +76,7 @@ def test_free_mw_is_the_lesser_of_nqc_and_capability_less_every_commitment(cast)
     assert free(cast) == [100, 60, 50, 60, 100]
     assert free(cast, flexible=True) == [100, 65, 55, 65, 100]
     load(cast, "efc", 25)
-    assert free(cast, flexible=True) == [100, 25, 100]
+    assert free(cast, flexible=True) == [100, 10, 100]
 
 
 def test_rmr_is_no_ra_and_cannot_take_mw_that_are_sold(cast):

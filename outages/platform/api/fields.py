@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 from rest_framework import serializers
+from rest_framework.validators import UniqueValidator
 
 from outages.platform import clock
 from outages.platform.fields import DollarField, InstantField, MegawattField, SignedMegawattField
@@ -86,6 +87,12 @@ class RecordSerializer(serializers.ModelSerializer[Any]):
 
     def get_unique_together_validators(self) -> list[Any]:
         return []
+
+    def build_standard_field(self, field_name: str, model_field: Any) -> tuple[Any, dict[str, Any]]:
+        kind, options = super().build_standard_field(field_name, model_field)
+        if checks := options.get("validators"):
+            options["validators"] = [e for e in checks if not isinstance(e, UniqueValidator)]
+        return kind, options
 
 
 class PeriodSerializer(RecordSerializer):

@@ -8,6 +8,9 @@ from outages.platform.web.filters import DayFilter, Filters, choice_filter, sear
 RECORD_TYPES = {
     "outage": "Outage",
     "change": "Change request",
+    "correction": "Correction",
+    "match": "Match with CAISO's report",
+    "completebids": "Complete bids",
     "explanation": "Forced-outage explanation",
     "review": "Forced-outage review",
     "substitution": "Substitution",
@@ -29,6 +32,7 @@ RECORD_TYPES = {
     "exemptoutage": "UCAP exemption",
     "ucap": "UCAP in force",
     "elcc": "ELCC",
+    "inservice": "In-service date",
     "transmissioncut": "Transmission cut",
     "importcontract": "Import contract",
     "run": "Settlement run",

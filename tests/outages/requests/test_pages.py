@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from django.utils.html import escape, strip_tags
 
 from outages.requests.models import Outage

@@ -237,3 +237,9 @@ def test_a_row_that_is_not_a_demand_hour_takes_its_hours_off_the_list(cast):
         "ucap_hours", f"{HOURS},DEMAND HOUR\n2024-06-30 23:00,2024-07-01 02:00,FALSE"
     )
     assert (outcome.changed, outcome.unchanged, ListedHour.objects.count()) == (2, 1, 298)
+
+
+def test_a_resource_is_rated_only_since_it_came_into_service(cast):
+    out(cast, 40, "C")
+    cast.load("in_service", "resource_id,since\nC,2024-01-01")
+    assert (peak(cast, "C").ucap_mw, peak(cast, "A").ucap_mw) == (60, 100)

@@ -1,0 +1,131 @@
+"""The simulation can fail: with any one guard taken out, it breaks the promise that it keeps."""
+
+from dataclasses import replace
+
+import pytest
+
+from outages.fleet import versions
+from outages.plans import validation
+from outages.platform.clock import DAY
+from outages.requests import capacity, elapsed
+from outages.requests.loaders import same_event
+from outages.requests.services import refitting
+from settlement.availability import engine, excuses, reading
+from settlement.statements import sources
+from substitution import rules
+from tests.simulation.invariants import ELAPSED, ISSUED, ONCE, WHOLE, Broken
+from tests.simulation.world import play
+
+_open_days, _claim, _start = (
+    validation.Filing.open_days,
+    excuses._InOrder._claim,
+    rules._check_start,
+)
+
+
+def _as_asked(cover, **_):
+    return cover.start_at, _start(cover, cover.start_at, "", "")
+
+
+def _any_excuse(self, product, *, charging=False):
+    lost = [(event, self._lost(event, charging=charging)) for event in self.unit.events]
+    return sum(self._claim(e, product, mw) for e, mw in lost), sum(mw for _, mw in lost)
+
+
+def _exempt_owes_nothing(monkeypatch):
+    add = engine._add_obligations
+    monkeypatch.setattr(
+        engine,
+        "_add_obligations",
+        lambda at, pieces, conduct: add(at, pieces, replace(conduct, is_first_method=True)),
+    )
+
+
+def _patch(*changes):
+    return lambda monkeypatch: [monkeypatch.setattr(*each) for each in changes]
+
+
+# Each has the promise that it keeps, a seed at which to start looking, and how to take it out.
+GUARDS = {
+    "elapsed MW wait": (
+        ELAPSED,
+        0,
+        _patch(
+            (elapsed, "_guarded", lambda outage, _: outage.curve - outage.curve),
+            (elapsed, "_eases_charge", lambda *_, now: False),
+        ),
+    ),
+    "a recoding waits": (
+        ELAPSED,
+        0,
+        _patch((elapsed, "_keeping_natures", lambda course, *_: (course, None))),
+    ),
+    "excused hours that ease a charge wait": (
+        ELAPSED,
+        0,
+        _patch((elapsed, "_eases_charge", lambda *_, now: False)),
+    ),
+    "excuses go in order of receipt": (
+        ELAPSED,
+        0,
+        _patch((excuses._InOrder, "_excused", _any_excuse)),
+    ),
+    "cover is not backdated": (
+        ELAPSED,
+        0,
+        _patch((rules, "start_at_filing", _as_asked), (rules, "start_at_approval", _as_asked)),
+    ),
+    "served cover stays": (
+        ELAPSED,
+        0,
+        _patch((refitting, "served_until", lambda changed, **_: changed.times[0])),
+    ),
+    "a plan leaves past days alone": (
+        ELAPSED,
+        0,
+        _patch((validation.Filing, "open_days", lambda own, now: _open_days(own, now - 60 * DAY))),
+    ),
+    "a resource changes from a date": (
+        ELAPSED,
+        0,
+        _patch((versions, "carried_on", lambda old, _, traits: [each | traits for each in old])),
+    ),
+    "a report is matched": (ONCE, 0, _patch((same_event, "follow_loaded", lambda *_, **__: 0))),
+    "only free MW are given": (
+        ONCE,
+        0,
+        _patch((capacity.Position, "free", property(lambda held: held.most))),
+    ),
+    "cover follows the need": (ONCE, 0, _patch((refitting, "refit", lambda *_, **__: None))),
+    "a later sale is not excused": (
+        WHOLE,
+        0,
+        _patch(
+            (
+                excuses._InOrder,
+                "_claim",
+                lambda own, event, *rest: _claim(own, event._replace(when_approved=None), *rest),
+            )
+        ),
+    ),
+    "an exempt unit owes what it takes on": (WHOLE, 0, _exempt_owes_nothing),
+    "a run keeps its inputs": (
+        ISSUED,
+        0,
+        _patch((sources, "kept_units", lambda run, **_: reading.read_units(run.month))),
+    ),
+}
+
+
+@pytest.mark.parametrize("guard", GUARDS)
+def test_it_fails_without_a_guard(market, clock, monkeypatch, guard):
+    promise, first, take_out = GUARDS[guard]
+    take_out(monkeypatch)
+
+    def search():
+        for each in range(first, first + 40):
+            play(market, clock, each)
+
+    with pytest.raises(Broken, match=promise) as caught:
+        search()
+    print("SEED", guard, caught.value.__notes__[0].split(":")[0], caught.value)
