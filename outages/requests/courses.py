@@ -88,7 +88,7 @@ class Course:
     def trimmed(self) -> Self | None:
         """From the first MW that it takes away to the last, or None if it takes none."""
         extent = self.extent.trimmed()
-        return extent and self.over(*extent.period)
+        return self.over(*extent.period) if extent else None
 
     def where(self, limit: Steps) -> Self:
         charging = self.charging and self.charging.where(limit)
@@ -124,7 +124,7 @@ class Course:
         """Those in which it takes anything away."""
         changes = {*self.lost.times, *self.charging_lost.times, *(n[0] for n in self.natures)}
         for first, last in pairwise(sorted(changes)):
-            lost, charging = self.lost.at(first), self.charging and self.charging.at(first)
+            lost, charging = self.lost.at(first), self.charging.at(first) if self.charging else None
             if lost or charging:
                 yield Stretch(first, last, lost, charging, self.nature_at(first))
 

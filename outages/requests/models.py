@@ -229,7 +229,8 @@ class Outage(Request):
     @property
     def charging_mw(self) -> Decimal | None:
         """As last stated."""
-        return self.charging and self.charging.levels_mw[-1]
+        charging: Steps | None = self.charging
+        return charging.levels_mw[-1] if charging else None
 
     @property
     def any_mrid(self) -> str | None:

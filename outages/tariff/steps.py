@@ -142,7 +142,7 @@ class Steps:
     def mapped(self, how: Callable[..., Decimal], *others: "Steps") -> Self:
         """`how` takes this level, then that of each of `others`, all through this period."""
         first, last = self.period
-        curves = [self, *(each.over(first, last) for each in others)]
+        curves: list[Steps] = [self, *(each.over(first, last) for each in others)]
         times = sorted({time for each in curves for time in each.times[:-1]})
         return self._merged({t: how(*(each.at(t) for each in curves)) for t in times}, last)
 

@@ -52,7 +52,8 @@ class _InOrder:
     def __init__(self, unit: Unit, basis: Basis) -> None:
         self.unit, self.basis = unit, basis
         versions = unit.versions_in(basis.period)
-        cuts = [(each.start, each.end, 0) for each in (*versions, *unit.promises)]
+        cuts = [(each.start, each.end, 0) for each in versions]
+        cuts += [each.span for each in unit.promises]
         for event in unit.events:
             cuts += [*event.spans, *(event.charging or ())]
             cuts += [span for each in event.when_approved or () for span in each]

@@ -122,7 +122,7 @@ class Unit:
 
     def versions_in(self, period: tuple[int, int]) -> tuple[Version, ...]:
         usual = self.technology, self.pmax_w, self.pmin_w, self.startup_minutes
-        return self.versions or (Version(*period, *usual),)
+        return self.versions or (Version(period[0], period[1], *usual),)
 
     def as_first_read(self) -> Self:
         """Without the facts that only later methods read, to set beside a sheet of the first."""

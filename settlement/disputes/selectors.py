@@ -42,9 +42,11 @@ def unsettled_disputes() -> QuerySet[Dispute]:
 
 
 def line_on(run: Run, dispute: Dispute) -> Line | BackstopLine | None:
-    """The disputed line, on another run."""
+    """The disputed line on another run, unless that bills it to another SC."""
     if isinstance(line := dispute.subject, Line):
-        return run.lines.filter(resource=line.resource_id, product=line.product).first()
+        return run.lines.filter(
+            resource=line.resource_id, product=line.product, sc=line.sc_id
+        ).first()
     return run.backstoplines.filter(designation=line.designation_id, lse=line.lse).first()
 
 

@@ -157,7 +157,7 @@ class _Chain:
 
     def add(self, found: sources.Sources | None, values: Values) -> None:
         try:
-            self.amounts.append(found and self._settle(found, values))
+            self.amounts.append(self._settle(found, values) if found else None)
         except Refusal:
             self.amounts.append(None)
 

@@ -9,6 +9,7 @@ import numpy as np
 from django.urls import reverse
 
 from outages.platform.units import count_text, number_text, round_half_up
+from outages.tariff import formats
 from outages.tariff.parameters import Values
 from settlement.availability import series
 from settlement.availability.basis import FIRST_METHOD, Basis
@@ -107,8 +108,17 @@ def _hourly(old: Unit, new: Unit, basis: Basis) -> Iterator[Record]:
             yield Record(text, records.hours_url(new, basis.date(int(days[0]))))
 
 
-def of_basis(old: Run, found: Sources) -> Iterator[Record]:
-    """Changes that hold for every resource."""
+def _of_natures(label: str, was: str, now_is: str, unit: Unit | None) -> str:
+    """Given a resource, it tells only of the natures that its outages have."""
+    before, after = formats.codes(was), formats.codes(now_is)
+    among = {each.nature for each in unit.events} if unit else before | after
+    changes = {"added": (after - before) & among, "dropped": (before - after) & among}
+    said = [f"{word} {', '.join(sorted(some))}" for word, some in changes.items() if some]
+    return f"{label}: {'; '.join(said)}" if said else ""
+
+
+def of_basis(old: Run, found: Sources, unit: Unit | None = None) -> Iterator[Record]:
+    """Changes that hold for every resource, or those of them that can touch `unit`."""
     basis = found.basis
     if old.rules != basis.rules:
         yield Record(f"The rule set went from {old.rules} to {basis.rules}.")
@@ -116,7 +126,10 @@ def of_basis(old: Run, found: Sources) -> Iterator[Record]:
         now = found.values.in_force.get(each["name"])
         if now and now.value != each["value"]:
             text = f"{each['label']} went from {each['value']} to {now.value} {each['unit']}"
-            yield Record(text.strip() + ".", reverse("parameter-detail", args=[now.name]))
+            if now.name.endswith("_natures"):
+                text = _of_natures(each["label"], each["value"], now.value, unit)
+            if text:
+                yield Record(text.strip() + ".", reverse("parameter-detail", args=[now.name]))
     for pool, before in bases.kept_standards(old).items():
         if (after := basis.standards.get(pool, before)) != before:
             was, now_is = (number_text(round_half_up(100 * each, 4)) for each in (before, after))

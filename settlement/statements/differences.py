@@ -53,10 +53,10 @@ def between(old: Run, lines: list[Line], found: Sources) -> list[Difference]:
     """A recalculation's differences from the statement that it revises."""
     differing = changed(old.lines.prefetch_related("pool"), lines)
     before, after = (causes.as_read_by(old, u) for u in (sources.kept_units(old), found.units))
-    common, by_method = list(causes.of_basis(old, found)), moved_by_method(old, lines, found)
-    rows = []
+    by_method, rows = moved_by_method(old, lines, found), list[Difference]()
     for pair in differing:
-        pk, reasons = pair.line.resource_id, list(common)
+        pk = pair.line.resource_id
+        reasons = list(causes.of_basis(old, found, after.get(pk) or before.get(pk)))
         if pair.before and pair.after and pair.differs_in("sc_id"):
             rows += _handed_over(pair.before, pair.after)
             continue

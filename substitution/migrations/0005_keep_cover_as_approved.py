@@ -1,9 +1,11 @@
 """Keeps each approved substitution as it was approved, beside its MW in force in the ledger."""
 
+from typing import Any
+
 from django.db import migrations
 
 
-def keep_as_approved(apps, schema_editor):
+def keep_as_approved(apps: Any, schema_editor: Any) -> None:
     Commitment, ApprovedMove = (apps.get_model("fleet", n) for n in ("Commitment", "ApprovedMove"))
     Substitute = apps.get_model("substitution", "Substitute")
     shares = Substitute.objects.filter(substitution__status="approved", substitution__load=None)

@@ -17,15 +17,10 @@ from outages.platform.files.loading import load_files
 from outages.requests import services
 from tests.support import planning
 from tests.support.cast import NOW, SYSTEM, fresh, moves, pt
-from tests.support.settling import ALL_DAY, bid, figures, hourly, register, sell, settle
+from tests.support.settling import ALL_DAY, bid, charge, figures, hourly, register, sell, settle
 
 FIVE_DAYS, WHOLE_MONTH = Decimal("75868.91"), Decimal("416178.00")
 JULY = [f"2024-07-{day:02}" for day in range(1, 32)]
-
-
-def charge(cast, code="A", month="2024-07", **terms):
-    lines = figures(settle(cast, month, **terms), code).values()
-    return sum(Decimal(line[2]) for line in lines)
 
 
 def change(cast, code="A", since=None, **changes):

@@ -18,7 +18,6 @@ LINKS = "[...document.querySelectorAll('a[href]')].map(link => link.getAttribute
 NOT_PAGES = re.compile(r"export=|/file/|/attachments/|^/api/|/templates/")
 
 
-@pytest.mark.extended
 def test_every_kind_of_page(chromium, served_demo):
     """Each is checked for the first role that reaches it. The SC is on a phone."""
     axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()

@@ -14,7 +14,6 @@ import pytest
 import redis
 
 from tests.support.cast import REPORT_HEADER
-from tests.support.marks import extended
 from tests.support.processes import ROOT, eventually
 
 CASE = ROOT / "tests" / "cases" / "raaim-2016-rules"
@@ -70,7 +69,7 @@ def assert_settled_once(installation, server, key, run):
     ]
 
 
-@pytest.mark.parametrize("installation", ["on_services", *extended("embedded")], indirect=True)
+@pytest.mark.parametrize("installation", ["on_services", "embedded"], indirect=True)
 def test_a_worker_killed_in_mid_run(installation):
     keys = prepare(installation)
     with installation.serve() as server:

@@ -4,11 +4,10 @@ import re
 
 import pytest
 
-from tests.support.marks import extended
 from tests.support.visitor import SPARE, UNIT, Visitor
 
 
-@pytest.mark.parametrize("installation", ["on_services", *extended("embedded")], indirect=True)
+@pytest.mark.parametrize("installation", ["on_services", "embedded"], indirect=True)
 def test_five_steps(installation, chromium):
     with installation.serve("--demo") as server:
         user = Visitor(chromium, server)

@@ -11,7 +11,6 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.marks import extended
 from tests.support.processes import ROOT
 
 PACKAGES = ("config", "outages", "settlement", "substitution")
@@ -31,7 +30,7 @@ def files_under(folder):
     return {each.relative_to(folder) for each in found if "__pycache__" not in each.parts}
 
 
-@pytest.mark.parametrize("origin", ["wheel", *extended("git")])
+@pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_it_serves_the_demo_and_settles_a_month(with_demo, tmp_path, origin):
     source, place = tmp_path / "source", tmp_path / "environment"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "build"))

@@ -5,13 +5,11 @@ import stat
 
 import pytest
 
-from tests.support.marks import extended
 from tests.support.processes import eventually
 
 needs_ps = pytest.mark.skipif(not shutil.which("ps"), reason="needs the ps command")
 
 
-@pytest.mark.extended
 def test_the_demo_keeps_changes_until_reset_and_shares_nothing_with_a_real_server(installation):
     def add_visitor():
         arguments = ("adduser", "visitor", "--role", "auditor", "--token")
@@ -47,9 +45,7 @@ def test_the_demo_keeps_changes_until_reset_and_shares_nothing_with_a_real_serve
 
 
 @needs_ps
-@pytest.mark.parametrize(
-    "number", [*extended(signal.SIGINT), signal.SIGTERM, signal.SIGKILL], ids=str
-)
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=str)
 def test_stopping_the_server_stops_the_worker_and_the_scheduler(embedded, number):
     with embedded.serve() as server:
         server.get("healthz")

@@ -1,6 +1,7 @@
 """July 2024 has 110 assessment hours: 16:00 to 21:00 on 22 workdays."""
 
 from datetime import date
+from decimal import Decimal
 
 import pytest
 
@@ -8,6 +9,7 @@ from config.home.worklists import worklist
 from outages.fleet.services import grant_exemption, remove_exemption
 from outages.requests.services import approve_outage, cancel_outage, deny_outage
 from tests.support.cast import NOW
+from tests.support.settling import charge
 
 UNTOUCHED = ("100.0000", "100.0000")
 
@@ -134,3 +136,8 @@ def test_rmr_units_lose_their_exemption_in_september_2019(cast):
     cast.plans("A,2019-08-01,2019-09-30,100,0,LSE1")
     exempt(cast, "rmr", date(2019, 1, 1), date(2019, 12, 31))
     assert ("A" in cast.lines("2019-08"), "A" in cast.lines("2019-09")) == (False, True)
+
+
+def test_a_use_limit_excuses_only_the_month_in_which_it_is_reached(cast):
+    cast.file("2024-07-22", "2024-08-08", nature_of_work="MONTHLY_USE_LIMIT_REACHED")
+    assert [charge(cast, month=each) for each in ("2024-07", "2024-08")] == [0, Decimal("75868.91")]

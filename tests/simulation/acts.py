@@ -43,7 +43,8 @@ def _hours(world, *options):
 
 
 def _recent(world, rows):
-    return world.any_of(*rows.order_by("-pk")[:5])
+    """Mostly."""
+    return world.any_of(*rows.order_by("-pk")[: world.any_of(4, 4, 4, 99)])
 
 
 def _filed(world, statuses=IN_EFFECT):

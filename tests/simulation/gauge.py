@@ -12,6 +12,7 @@ from settlement.availability import engine, framing, reading
 from settlement.availability.series import REAL_TIME
 from settlement.statements import rulesets
 from settlement.statements.bases import basis_of
+from settlement.statements.calculation import choose_rules
 
 MONTHS = (Month.parse("2024-07"), Month.parse("2024-08"))
 TIMES = np.arange(int(MONTHS[0].start_at.timestamp()), int(MONTHS[-1].end_at.timestamp()), 900)
@@ -29,7 +30,7 @@ def during(start_at, end_at):
 class Gauge:
     def __init__(self, fleet):
         self.ids = [each.pk for each in sorted(fleet, key=lambda each: each.code)]
-        self.bases = [basis_of(m, "raaim", values_on(m.first_date)) for m in MONTHS]
+        self.bases = [basis_of(m, choose_rules(m), values_on(m.first_date)) for m in MONTHS]
 
     def read(self):
         """Watts by name, each with a row for each resource and a column for each of TIMES."""

@@ -16,6 +16,8 @@ from substitution import rules
 from tests.simulation.invariants import ELAPSED, ISSUED, ONCE, WHOLE, Broken
 from tests.simulation.world import play
 
+pytestmark = pytest.mark.slow
+
 _open_days, _claim, _start = (
     validation.Filing.open_days,
     excuses._InOrder._claim,

@@ -34,6 +34,9 @@ def furnish(cast):
         sell(cast, "D", 40, 80, month=month)
         sell(cast, "THIRD_G", 50, month=month)
     cast.third = cast.person("third", "THIRD")
+    cast.file()  # So that July has a charge to dodge.
+    cast.file("2024-07-15", "2024-07-20", nature_of_work="UNIT_TESTING")
+    cast.accept(cast.request("2024-08-12", "2024-08-15", on="C"))
 
 
 @dataclass

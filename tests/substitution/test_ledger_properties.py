@@ -18,7 +18,6 @@ from outages.requests.services import cancel_outage
 from substitution import services
 from substitution.models import Substitution
 from tests.support.cast import NOW, pt
-from tests.support.marks import extended
 
 FIRST, HOURS = pt("2024-07-15"), 72
 UNITS = {"A": "OWN", "C": "OWN", "D": "OWN", "RIVAL_B": "RIVAL", "RIVAL_S": "RIVAL"}
@@ -150,7 +149,7 @@ class World:
                 assert sum(owed) == planned.total(), at
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, *extended(4, 5, 6, 7)])
+@pytest.mark.parametrize("seed", range(8))
 def test_no_mw_is_sold_twice_and_no_obligation_is_lost_or_doubled(cast, seed):
     world = World(cast, Random(seed))
     for _ in range(120):

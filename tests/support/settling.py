@@ -61,6 +61,11 @@ def figures(run, code):
     return {row[3]: row[4:] for row in line_rows(run.lines.filter(resource__code=code))}
 
 
+def charge(cast, code="A", month="2024-07", **terms):
+    lines = figures(settle(cast, month, **terms), code).values()
+    return sum(Decimal(line[2]) for line in lines)
+
+
 def measured(cast, code="A", month="2024-07", **terms):
     """Product -> (obligation, availability)."""
     return {name: row[:2] for name, row in figures(settle(cast, month, **terms), code).items()}

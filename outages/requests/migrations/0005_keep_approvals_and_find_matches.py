@@ -1,6 +1,7 @@
 """Fills in, for stored outages, what is now kept beside them. No stored value changes."""
 
 from datetime import timedelta
+from typing import Any
 
 from django.db import migrations
 
@@ -14,7 +15,7 @@ MOVE = (
 )
 
 
-def keep_replacement(apps, schema_editor):
+def keep_replacement(apps: Any, schema_editor: Any) -> None:
     """What is in the ledger is all that is known of what was approved."""
     Commitment, ApprovedMove = (apps.get_model("fleet", n) for n in ("Commitment", "ApprovedMove"))
     Outage = apps.get_model("requests", "Outage")
@@ -25,7 +26,7 @@ def keep_replacement(apps, schema_editor):
         ApprovedMove.objects.create(moved_at=row.moved_at, **{n: getattr(row, n) for n in MOVE})
 
 
-def mark_approvals_for_no_ra(apps, schema_editor):
+def mark_approvals_for_no_ra(apps: Any, schema_editor: Any) -> None:
     """Planned maintenance was tested for its notice only if it was late, on a unit with no RA."""
     Outage, Entry = apps.get_model("requests", "Outage"), apps.get_model("audit", "Entry")
     approved = Outage.objects.filter(kind="planned_maintenance", load=None, status__in=IN_EFFECT)
@@ -37,7 +38,26 @@ def mark_approvals_for_no_ra(apps, schema_editor):
             outage.save(update_fields=["generic_when_approved", "flexible_when_approved"])
 
 
-def propose_matches(apps, schema_editor):
+def mark_approvals_on_headroom(apps: Any, schema_editor: Any) -> None:
+    """The RA at their approval was not kept, so the RA now on file stands for it."""
+    Outage, Commitment = apps.get_model("requests", "Outage"), apps.get_model("fleet", "Commitment")
+    kinds = ("without_replacement", "short_notice", "opportunity")
+    products = {
+        "generic_when_approved": ("system", "local"),
+        "flexible_when_approved": ("flexible",),
+    }
+    for outage in Outage.objects.filter(kind__in=kinds, load=None, status__in=IN_EFFECT):
+        first, last = outage.schedule.period
+        owed = Commitment.objects.filter(
+            resource=outage.resource_id, start_at__lt=last, end_at__gt=first
+        )
+        for name, among in products.items():
+            spans = owed.filter(product__in=among).values_list("start_at", "end_at", "mw")
+            setattr(outage, name, Steps.total(spans, first, last))
+        outage.save(update_fields=list(products))
+
+
+def propose_matches(apps: Any, schema_editor: Any) -> None:
     """Both records go on counting until a coordinator settles them."""
     Outage, Match = (apps.get_model("requests", name) for name in ("Outage", "Match"))
     in_effect, taken = Outage.objects.filter(status__in=IN_EFFECT), set()
@@ -61,5 +81,10 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.RunPython(each, migrations.RunPython.noop)
-        for each in (keep_replacement, mark_approvals_for_no_ra, propose_matches)
+        for each in (
+            keep_replacement,
+            mark_approvals_for_no_ra,
+            mark_approvals_on_headroom,
+            propose_matches,
+        )
     ]

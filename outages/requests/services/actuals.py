@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 from django.db import transaction
 
@@ -111,7 +112,7 @@ def _undo_overrun(outage: Outage, overrun: Outage, *, actor: Actor, now: datetim
 
 
 def continue_as_forced(
-    outage: Outage, end_at: datetime, *, actor: Actor, now: datetime, **fields: datetime
+    outage: Outage, end_at: datetime, *, actor: Actor, now: datetime, **fields: Any
 ) -> Outage:
     """The overrun of a locked outage, from its approved end and at its last level."""
     values, start_at = values_on(market_date(now)), outage.scheduled.times[-1]

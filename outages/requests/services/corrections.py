@@ -78,7 +78,7 @@ def take_back(
 ) -> Outage:
     """Cancel an outage in effect, but for elapsed time that an SC alone cannot take back."""
     found = elapsed.split(outage, None, now=now) if actor.is_sc else Split(None)
-    old, who = outage.course, {"actor": actor, "now": now}
+    old = outage.course
     changed = old.differences(found.course) if found.course else old.extent
     enforce(own_time_checks(actor.sc_id, outage.resource, changed, now=now))
     if not (found.course and found.correction):
@@ -87,9 +87,8 @@ def take_back(
         )
     if changed:
         changes = records.fields_for(outage, found.course, {}, now)
-        records.rewrite(
-            outage, changes, _by_clock(outage, "shortened"), reason=reason, **who, **details
-        )  # type: ignore[arg-type]
+        how = _by_clock(outage, "shortened")
+        records.rewrite(outage, changes, how, reason=reason, actor=actor, now=now, **details)
     file_correction(found.correction, reason=reason, actor=actor, now=now)
     return outage
 
