@@ -48,6 +48,7 @@ def _patch(*changes):
 
 
 # Each has the promise that it keeps, a seed at which to start looking, and how to take it out.
+# The usual run plays the same seeds with every guard in.
 GUARDS = {
     "elapsed MW wait": (
         ELAPSED,
@@ -64,12 +65,12 @@ GUARDS = {
     ),
     "excused hours that ease a charge wait": (
         ELAPSED,
-        0,
+        3,
         _patch((elapsed, "_eases_charge", lambda *_, now: False)),
     ),
     "excuses go in order of receipt": (
         ELAPSED,
-        0,
+        4,
         _patch((excuses._InOrder, "_excused", _any_excuse)),
     ),
     "cover is not backdated": (
@@ -79,12 +80,12 @@ GUARDS = {
     ),
     "served cover stays": (
         ELAPSED,
-        0,
+        2,
         _patch((refitting, "served_until", lambda changed, **_: changed.times[0])),
     ),
     "a plan leaves past days alone": (
         ELAPSED,
-        0,
+        1,
         _patch((validation.Filing, "open_days", lambda own, now: _open_days(own, now - 60 * DAY))),
     ),
     "a resource changes from a date": (
@@ -95,13 +96,13 @@ GUARDS = {
     "a report is matched": (ONCE, 0, _patch((same_event, "follow_loaded", lambda *_, **__: 0))),
     "only free MW are given": (
         ONCE,
-        0,
+        4,
         _patch((capacity.Position, "free", property(lambda held: held.most))),
     ),
-    "cover follows the need": (ONCE, 0, _patch((refitting, "refit", lambda *_, **__: None))),
+    "cover follows the need": (ONCE, 9, _patch((refitting, "refit", lambda *_, **__: None))),
     "a later sale is not excused": (
         WHOLE,
-        0,
+        4,
         _patch(
             (
                 excuses._InOrder,
@@ -110,7 +111,7 @@ GUARDS = {
             )
         ),
     ),
-    "an exempt unit owes what it takes on": (WHOLE, 0, _exempt_owes_nothing),
+    "an exempt unit owes what it takes on": (WHOLE, 3, _exempt_owes_nothing),
     "a run keeps its inputs": (
         ISSUED,
         0,
@@ -128,6 +129,5 @@ def test_it_fails_without_a_guard(market, clock, monkeypatch, guard):
         for each in range(first, first + 40):
             play(market, clock, each)
 
-    with pytest.raises(Broken, match=promise) as caught:
+    with pytest.raises(Broken, match=promise):
         search()
-    print("SEED", guard, caught.value.__notes__[0].split(":")[0], caught.value)

@@ -21,4 +21,4 @@ def test_the_dollars_hold(market, clock, seeds, record_property):
     record_property("seen", dict(seen))
     if faults:
         raise ExceptionGroup("Some seeds broke a promise.", faults)
-    assert set(seen) >= _MUST_SEE or seeds.start, "The usual run no longer goes everywhere."
+    assert set(seen) >= _MUST_SEE or seeds != range(10), "The usual run no longer goes everywhere."

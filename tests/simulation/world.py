@@ -17,6 +17,7 @@ from tests.simulation.gauge import Gauge
 from tests.support.cast import moves, pt, segments, short
 from tests.support.settling import exempt, register, sell
 
+_START = pt("2024-07-26 09:00")
 STEPS = 100
 """Of one seed. They take the clock from late July into August, past July's statement."""
 
@@ -36,7 +37,7 @@ def furnish(cast):
     cast.third = cast.person("third", "THIRD")
     cast.file()  # So that July has a charge to dodge.
     cast.file("2024-07-15", "2024-07-20", nature_of_work="UNIT_TESTING")
-    cast.accept(cast.request("2024-08-12", "2024-08-15", on="C"))
+    cast.accept(cast.request("2024-08-06", "2024-08-12", on="C", now=_START), _START)
 
 
 @dataclass
@@ -71,7 +72,7 @@ class World:
         self.scs = {each.sc_id: each for each in (cast.owner, cast.outsider, cast.third)}
         self.gauge, self.log, self.statements, self.mrids = Gauge(self.fleet), [], [], 0
         self.favourite = self.any_of("A", "A", "C", "D", "THIRD_G")
-        self.move_to(pt("2024-07-26 09:00"))
+        self.move_to(_START)
 
     def move_to(self, now):
         self.now = now
