@@ -11,6 +11,7 @@ from config.demo.conveniences import write_conveniences
 from config.demo.fleet import FAULTS as FAULTS
 from config.demo.fleet import Fleet, Unit, invent_fleet, load_fleet
 from config.demo.market import write_market
+from config.demo.over_time import write_over_time
 from config.demo.planning import write_planning
 from config.demo.script import MINUTE, Filed, Script
 from config.demo.statements import write_statements
@@ -60,6 +61,7 @@ def build_demo(*, now: datetime, report: Report = silent) -> None:
     write_statements(script, fleet, now)
     _write_bad_month(script, fleet, this_month - 4)
     Today(script, fleet, now).write()
+    write_over_time(script, fleet, now)
     write_planning(script, fleet, months, now)
     script.run(study_ucap, at=now, units=units, actor=actors["admin"])
     write_market(script, fleet, now)

@@ -19,6 +19,7 @@ PLACES = {
     "VALLEY": ("Almond", "Barley", "Clover", "Orchard", "Walnut"),
     "DESERT": ("Agave", "Basalt", "Juniper", "Mesa", "Yucca"),
 }
+FLEXIBLE_BATTERY = ("DESERT", "RSV2")
 INTERTIE = "DEMO_TIE"
 AREAS = {"NORTH": "Bay Area", "COAST": "LA Basin", "VALLEY": "Fresno", "DESERT": "San Diego-IV"}
 
@@ -64,6 +65,20 @@ class Unit:
     def is_local(self) -> bool:
         return self.suffix.startswith("LOC")
 
+    @property
+    def pmin_mw(self) -> int:
+        """Storage charges as fast as it discharges."""
+        if self.technology == "storage":
+            return -self.pmax_mw
+        return self.pmax_mw // 4 if self.suffix.startswith("CC") else 0
+
+    @property
+    def flexible_mw(self) -> int:
+        """The first peakers sell flexible RA, and one battery sells more of it than its PMax."""
+        if (self.sc, self.suffix) == FLEXIBLE_BATTERY:
+            return self.pmax_mw * 3 // 2
+        return self.ra_mw // 2 if self.suffix == "CT1" else 0
+
 
 Fleet = dict[tuple[str, str], Unit]
 """By SC and ID suffix."""
@@ -108,17 +123,16 @@ def _resource_rows(units: list[Unit]) -> Iterator[Sequence[object]]:
         *("local_area", "bus", "scheduling_point", "ramp_mw_per_minute", "flexible_category"),
     )
     for unit in units:
-        pmin_mw, minutes = (unit.pmax_mw // 4, 180) if unit.suffix.startswith("CC") else (0, 10)
+        minutes = 180 if unit.suffix.startswith("CC") else 10
         place = (AREAS[unit.sc], f"{unit.sc} 230 kV") if unit.is_local else ("", "")
         flexibility = (max(unit.pmax_mw // 20, 1), 1) if unit.technology == "gas" else ("", "")
         yield (
-            *(unit.code, unit.name, unit.sc, unit.technology, unit.pmax_mw, pmin_mw, minutes),
+            *(unit.code, unit.name, unit.sc, unit.technology, unit.pmax_mw, unit.pmin_mw, minutes),
             *(*place, INTERTIE if unit.suffix == "WND1" else "", *flexibility),
         )
 
 
 def plan_rows(units: list[Unit], months: list[Month]) -> Iterator[Sequence[object]]:
-    """The first peakers also sell flexible RA."""
     yield (
         *("resource_id", "start_date", "end_date", "system_mw", "local_mw", "lse"),
         *("flexible_mw", "flexible_category"),
@@ -126,7 +140,7 @@ def plan_rows(units: list[Unit], months: list[Month]) -> Iterator[Sequence[objec
     for unit in units:
         sold = (0, unit.ra_mw) if unit.is_local else (unit.ra_mw, 0)
         for month in months if unit.ra_mw else ():
-            flexible = (unit.ra_mw // 2, 2) if unit.suffix == "CT1" else (0, "")
+            flexible = (unit.flexible_mw, 2) if unit.flexible_mw else (0, "")
             yield (
                 unit.code,
                 month.first_date,
@@ -149,7 +163,7 @@ def _rating_tables(units: list[Unit], months: list[Month]) -> dict[str, list[Seq
         ],
         "efc": [
             ("resource_id", "month", "efc_mw"),
-            *((u.code, month, u.pmax_mw) for u in batteries for month in months),
+            *((u.code, month, u.pmax_mw - u.pmin_mw) for u in batteries for month in months),
         ],
         "import_allocations": [
             ("sc", "scheduling_point", "month", "mw"),

@@ -15,7 +15,7 @@ from outages.platform.clock import MINUTE as MINUTE
 from outages.platform.progress import Report
 from outages.requests import services as outages
 from outages.requests.models import Kind, Outage
-from outages.requests.proposals import filing_of
+from outages.requests.proposals import filing_of, from_now
 from outages.requests.rules import Filing
 from outages.reviews.services import explain_outage
 from outages.tariff.months import Month
@@ -152,6 +152,17 @@ class Script:
             outages.request_change(outage=outage, filing=filing, version=outage.version, **details)
 
         self.act(request, filed, at=at, reason=reason)
+
+    def revise(self, filed: Filed, mw: int, reason: str, *, at: datetime) -> None:
+        """Give a running outage new MW from then on."""
+
+        def edit(*, outage: Outage, **details: Any) -> None:
+            outage.refresh_from_db()
+            typed = replace(filing_of(outage), start_at=at, curtailment_mw=Decimal(mw), steps=())
+            filing = from_now(outage, typed, now=at)
+            outages.edit_outage(outage=outage, filing=filing, version=outage.version, **details)
+
+        self.act(edit, filed, at=at, reason=reason)
 
     def cover(
         self, filed: Filed, substitute: Unit, mw: int, *, at: datetime, approve: bool

@@ -1,27 +1,26 @@
 """The demo's settlement: three statements, a recalculation, and a dispute that has merit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date, datetime
+from decimal import Decimal
 
 from config.demo.accounts import sc_username
-from config.demo.fleet import Fleet, Unit, load_rows
-from config.demo.script import Script
+from config.demo.bids import BID_COLUMNS, bid_rows, complete_days
+from config.demo.fleet import FLEXIBLE_BATTERY, Fleet, Unit, load_rows
+from config.demo.script import Filed, Script
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import DAY, HOUR, market_date, wall_clock
 from outages.requests.models import Kind, Outage
 from outages.requests.services import report_return
 from outages.tariff.months import Month
 from settlement.acquired import services as acquired
-from settlement.availability.basis import hours_of
 from settlement.disputes.services import file_dispute
 from settlement.statements import export
 from settlement.statements.issuing import issue_run
 from settlement.statements.selectors import lines_for, standing_runs
 from settlement.statements.services import settle_now
 
-BID_COLUMNS = ("resource_id", "trade_date", "hour_ending", "market")
-BID_COLUMNS += ("self_schedule_mw", "offered_mw")  # type: ignore[assignment]
-SELF_SCHEDULED_DAYS, LOST_DAYS = (6, 7), range(22, 27)
+_LOST_DAYS = range(22, 27)
 
 
 def write_statements(script: Script, fleet: Fleet, now: datetime) -> None:
@@ -39,8 +38,13 @@ def write_statements(script: Script, fleet: Fleet, now: datetime) -> None:
     ]
     header = ("year", "lse", "load_mwh", "flexible_obligation_mw")
     load("load_shares", [header, *sorted(shares)], months[0].start_at)
+    _write_charging_derate(script, battery := fleet[FLEXIBLE_BATTERY], last)
+    others = [unit for unit in fleet.values() if unit not in (north, coast, battery)]
+    tables = complete_days(others, last, silent=fleet["DESERT", "BIO1"])
+    script.run(load_rows, at=last.end_at + 31 * HOUR, actor=admin, tables=tables)
     for month in months:
-        bids = [*_bids(north, month), *_bids(coast, month, LOST_DAYS if month == last else ())]
+        bids = [*bid_rows(north, month), *bid_rows(battery, month)]
+        bids += bid_rows(coast, month, lost_days=_LOST_DAYS if month == last else ())
         load("bids", [BID_COLUMNS, *bids], month.end_at + 30 * HOUR)
         at = wall_clock((month + 1).first_date + 9 * DAY, 10)
         script.run(_issue, at=at, actor=staff, month=month)
@@ -51,20 +55,18 @@ def write_statements(script: Script, fleet: Fleet, now: datetime) -> None:
     script.run(_load_operators_amounts, at=now - 30 * HOUR, actor=admin, month=last, odd=north)
     owner = script.actors[sc_username("COAST")]
     script.run(_dispute, at=now - DAY, actor=owner, month=last, unit=coast)
-    load("bids", [BID_COLUMNS, *_bids(coast, last)], now - 2 * HOUR)
+    load("bids", [BID_COLUMNS, *bid_rows(coast, last)], now - 2 * HOUR)
     for sc, at in (("NORTH", now - 2 * DAY), ("VALLEY", now - 5 * HOUR)):
         script.run(_swear, at=at, script=script, unit=fleet[sc, "GEO1"], today=market_date(now))
 
 
-def _bids(unit: Unit, month: Month, lost_days: Sequence[int] = ()) -> Iterator[Sequence[object]]:
-    """It offers its PMax. On `lost_days` the day-ahead file stops at hour 12."""
-    hours = hours_of(month)
-    for day, ending in zip(hours.day.tolist(), hours.ending.tolist(), strict=True):
-        hour = unit.code, month.first_date.replace(day=day), ending
-        is_scheduled = day in SELF_SCHEDULED_DAYS and 18 <= ending <= 20
-        yield *hour, "RT", unit.pmax_mw * 3 // 4 * is_scheduled, unit.pmax_mw
-        if day not in lost_days or ending <= 12:
-            yield *hour, "DA", 0, unit.pmax_mw
+def _write_charging_derate(script: Script, unit: Unit, month: Month) -> None:
+    """It can still discharge most of its MW, so only its flexible RA falls short."""
+    start_at, end_at = (wall_clock(month.first_date + days * DAY, 8) for days in (10, 16))
+    cause = "A fault in the charge controller stops all charging."
+    filed = Filed(unit, start_at, end_at, 20)
+    script.forced(filed, "PLANT_TROUBLE", cause, charging_mw=Decimal(-unit.pmin_mw))
+    script.explain(filed, cause, at=filed.start_at + 4 * HOUR)
 
 
 def _issue(*, actor: Actor, now: datetime, month: Month) -> None:
@@ -95,8 +97,8 @@ def _dispute(*, actor: Actor, now: datetime, month: Month, unit: Unit) -> None:
     run = standing_runs().get(month_date=month.first_date)
     line = run.lines.get(resource__code=unit.code, product="flexible")
     grounds = (
-        f"We bid every hour day-ahead on days {LOST_DAYS[0]} to {LOST_DAYS[-1]}, but the bids on "
-        "file stop at hour 12. We have sent the whole file."
+        f"We bid every hour day-ahead on days {_LOST_DAYS[0]} to {_LOST_DAYS[-1]}, but the bids "
+        "on file stop at hour 12. We have sent the whole file."
     )
     file_dispute(actor=actor, now=now, line=line, grounds=grounds)
 

@@ -47,7 +47,7 @@ class Today:
         return self.hour - days * DAY
 
     def _forced_for_the_sc(self) -> None:
-        """RA with no cover, an outage with no known end, and explanations that are due."""
+        """RA with no cover, an outage with no known end, explanations due, and cover resumed."""
         script, hour = self.script, self.hour
         script.forced(self._out("NORTH", "CT1", 3, 5), "PLANT_TROUBLE", FAULTS["gas"][0])
         unknown = self._out("NORTH", "LOC1", 9, 0)
@@ -61,6 +61,8 @@ class Today:
         script.explain(covered, FAULTS["storage"][0], at=hour - 30 * HOUR)
         reserve = self.fleet["NORTH", "RSV2"]
         script.cover(covered, reserve, covered.mw, at=hour - 50 * HOUR, approve=True)
+        script.revise(covered, 30, "Most blocks are back.", at=hour - 26 * HOUR)
+        script.revise(covered, covered.mw, "The same blocks tripped again.", at=hour - 14 * HOUR)
 
     def _maintenance_for_the_sc(self) -> None:
         """A denial, a draft, an outage that is due back, and a change to one with replacement."""
