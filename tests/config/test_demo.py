@@ -10,14 +10,17 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import User
 from outages.platform.audit.models import Entry
 from outages.platform.audit.selectors import history_of, verify_chain
+from outages.requests.events import original_of
 from outages.requests.kinds import kinds_in_force
-from outages.requests.models import Change, Outage
+from outages.requests.models import Change, Correction, Match, Outage, Replacement
 from outages.reviews.models import Review
 from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
 from settlement.disputes.models import Dispute
+from settlement.hourly.models import CompleteBids
 from settlement.statements.models import Run
 from settlement.ucap.models import Study
+from substitution.models import Substitution
 from tests.support.cast import pt
 from tests.support.marks import extended
 
@@ -55,16 +58,41 @@ def test_on_any_date_it_has_history_and_work_for_each_role(db, today, clock):
         user = User.objects.get(username=account.username)
         assert len(worklist(Actor(user, "test"), now)) >= 2, account
         assert not user.has_usable_password()
-    assert {history_of(each).last().action for each in Outage.objects.all()} == {"filed", "drafted"}
+    filed = Outage.objects.filter(load=None)
+    assert {history_of(each).last().action for each in filed} == {"filed", "drafted"}
     assert set(Outage.objects.values_list("kind", flat=True)) == set(
         kinds_in_force(values_on(now.date()))
     )
     assert set(Outage.objects.values_list("link", flat=True)) == {"", "overrun", "conversion"}
     assert Change.objects.get().status == "submitted"
     assert Review.objects.filter(status="open", flags__has_key="denied_request").exists()
+    _check_records_over_time(now)
+    _check_storage_and_bids(runs[3])
     times = list(Entry.objects.order_by("id").values_list("at", flat=True))
     assert times == sorted(times)
     assert verify_chain().at <= now
+
+
+def _check_records_over_time(now):
+    uprated, sold = Resource.objects.filter(has_earlier=True).order_by("code")
+    assert [each.pmax_mw for each in uprated.versions] == [420, 450]
+    assert [each.sc.code for each in sold.versions] == ["VALLEY", "DESERT"]
+    correction = Correction.objects.get()
+    assert correction.status == "submitted"
+    assert correction.stake_usd > 0
+    assert sorted(Match.objects.values_list("status", flat=True)) == ["agrees", "differs"]
+    assert sum(bool(original_of(e, now=now)) for e in Outage.objects.filter(status="out")) == 1
+    short = [each for each in Substitution.objects.filter(end_at__gt=now) if each.is_short]
+    assert {(each.total_mw, each.in_force_curve.at(now)) for each in short} == {(40, 25), (80, 80)}
+    assert sum(each.awaits_confirmation for each in Replacement.objects.all()) == 1
+
+
+def _check_storage_and_bids(run):
+    battery = run.lines.filter(resource__code="YUCCA_5_RSV2")
+    assert battery.get(product="flexible").charge_usd > 0
+    assert battery.get(product="generic").charge_usd == 0
+    assert Month.of(CompleteBids.objects.get().start_date) == run.month
+    assert run.missedoffers.filter(resource__code="JUNIPE_3_BIO1").exists()
 
 
 @pytest.mark.parametrize(
