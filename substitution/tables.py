@@ -3,6 +3,8 @@ import django_tables2 as tables
 from outages.platform.web.tables import NumberColumn, StatusColumn, Table, TimeColumn
 from substitution.models import Substitution, with_moves
 
+_FIRST = ("id", "resource", "sc", "status", "total_mw", "in_force_mw", "start_at", "end_at")
+
 
 class SubstitutionTable(Table):
     id = tables.Column("No.", linkify=True)
@@ -22,7 +24,10 @@ class SubstitutionTable(Table):
     in_force_mw = NumberColumn("In force (MW)", places=2, orderable=False)
 
     def before_render(self, request: object) -> None:
+        """The page has the MW and the period beside the status. Exports keep their order."""
         with_moves(row.record for row in self.paginated_rows)
+        first = [name for name in _FIRST if name in self.sequence]
+        self.sequence = [*first, "..."]
 
     def render_in_force_mw(self, record: Substitution) -> str:
         return record.in_force_text

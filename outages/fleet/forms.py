@@ -60,7 +60,7 @@ class ChangeResourceForm(EditResourceForm):
         widget=date_input(),
         validators=[validate_year],
         required=False,
-        help_text="A new SC takes over on the first of a month.",
+        help_text="Only for a change from a date. A new SC takes over on the first of a month.",
     )
     field_order = ["extent", "effective_date"]
 

@@ -16,9 +16,10 @@ from outages.fleet.filters import ResourceFilters
 from outages.fleet.forms import ChangeResourceForm, ExemptionForm, NewResourceForm
 from outages.fleet.models import Exemption, Resource
 from outages.fleet.selectors import resources_for
-from outages.fleet.tables import ResourceTable
+from outages.fleet.tables import ResourceTable, version_rows
 from outages.platform.accounts.models import Role
 from outages.platform.clock import date_text, market_date
+from outages.platform.errors import RuleBroken
 from outages.platform.web.forms import form_page, posted
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
@@ -27,6 +28,10 @@ from outages.platform.web.tags import HISTORY_SHOWN
 from outages.tariff.parameters import values_on
 
 PLANS_SHOWN = 24
+_NOTHING_CHANGED = (
+    "No value is changed, so there is nothing to date. To make this version start sooner, edit "
+    "the one before it, and give the new values and that date."
+)
 
 
 def resource_list(request: PageRequest) -> HttpResponse:
@@ -41,9 +46,10 @@ def resource_detail(request: PageRequest, pk: int) -> HttpResponse:
     latest = get_object_or_404(resources_for(actor), pk=pk)
     resource = tenures.version_shown(actor, latest, request.now)
     entries = list(selectors.entries_of(actor, latest)[: HISTORY_SHOWN + 1])
+    versions = tenures.versions_seen(actor, latest)
     context = {
         "resource": resource,
-        "versions": tenures.versions_seen(actor, latest)[::-1] if latest.has_earlier else [],
+        "versions": version_rows(versions) if latest.has_earlier else [],
         "today": latest.at(request.now),
         "exempt_because": standing_exemption(resource, values_on(market_date(request.now))),
         "exemptions": selectors.exemptions_for(actor).filter(resource=resource),
@@ -88,6 +94,8 @@ def resource_edit(request: PageRequest, pk: int) -> HttpResponse:
     def save(data: dict[str, Any]) -> Resource:
         """Only what was typed anew, since another version may hold on the date."""
         changes = {name: data[name] for name in form.changed_data if name in services.EDITABLE}
+        if data["effective_date"] and not changes:
+            raise RuleBroken.because("invalid", _NOTHING_CHANGED)
         when = {
             "effective_date" if data["effective_date"] else "corrects_date": data["effective_date"]
             or day

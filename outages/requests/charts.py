@@ -84,15 +84,33 @@ def capacity_chart(held: Position, axis: Axis, asked: Steps | None = None) -> Sa
 
 
 def change_chart(approved: Steps, asked: Steps, *, now: datetime) -> SafeString:
-    times = approved.times + asked.times
+    labels = "Added", "Given up", "Unchanged"
+    return _comparison(approved, asked, labels, "as approved and as asked for", now)
+
+
+def correction_chart(on_record: Steps, asked: Steps, *, now: datetime) -> SafeString:
+    labels = "To be added", "To be taken off", "Stays on record"
+    return _comparison(on_record, asked, labels, "as on record and as asked for", now)
+
+
+def match_chart(filed: Steps, reported: Steps, *, now: datetime) -> SafeString:
+    labels = "Only in the report", "Only as filed", "In both"
+    return _comparison(filed, reported, labels, "as filed and as in CAISO's report", now)
+
+
+def _comparison(
+    before: Steps, after: Steps, labels: tuple[str, str, str], sides: str, now: datetime
+) -> SafeString:
+    """`labels` name the MW that only `after` has, those that only `before` has, and the rest."""
+    times = before.times + after.times
     axis = axis_around(min(times), max(times), now=now)
-    old, new = (curve.over(axis.start_at, axis.end_at) for curve in (approved, asked))
+    old, new = (curve.over(axis.start_at, axis.end_at) for curve in (before, after))
     series = [
-        Series("Added", "waiting", new.spans()),
-        Series("Given up", "covered", old.spans() if approved.beyond(asked) else []),
-        Series("Unchanged", "capability", old.at_most(new).spans()),
+        Series(labels[0], "waiting", new.spans() if after.beyond(before) else []),
+        Series(labels[1], "covered", old.spans() if before.beyond(after) else []),
+        Series(labels[2], "capability", old.at_most(new).spans()),
     ]
-    title = "MW lost as approved and as asked for. The table below has the numbers."
+    title = f"MW lost {sides}. The table below has the numbers."
     return step_chart(axis, series, top_mw=old.at_least(new).highest_mw, title=title)
 
 

@@ -79,6 +79,9 @@ def _draw(request: PageRequest, substitution: Substitution, form: ActionForm) ->
         "is_giver": is_giver,
         "parts": parts,
         "moves": [move for part in parts for move in part.moves],
+        "now_mw": substitution.in_force_curve.at(now)
+        if substitution.is_short and substitution.start_at <= now < substitution.end_at
+        else None,
         "charted": resource,
         "chart": charts.own_capacity_chart(actor, resource, axis, flexible=flexible),
         "lapsed": substitution.is_short

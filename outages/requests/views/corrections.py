@@ -12,10 +12,11 @@ from outages.requests.actions import take_action
 from outages.requests.difference import between
 from outages.requests.filters import CorrectionFilters
 from outages.requests.forms import ActionForm
-from outages.requests.models import LIVE_MATCHES, WAITING, nature_label
+from outages.requests.models import LIVE_MATCHES, WAITING, Correction, nature_label
 from outages.requests.navigation import outage_tabs
 from outages.requests.rules.corrections import correction_checks
 from outages.requests.tables import CorrectionTable
+from outages.tariff.steps import Steps
 
 _ACTIONS = {
     "approve": services.approve_correction,
@@ -37,6 +38,15 @@ def correction_list(request: PageRequest) -> HttpResponse:
     )
 
 
+def _curves(correction: Correction) -> tuple[Steps, Steps]:
+    """While it waits, the whole outage without it and with it. Later, only what it asked."""
+    if correction.status not in WAITING:
+        return correction.previous, correction.asked
+    course = correction.outage.course
+    corrected = correction.applied_to(course)
+    return course.lost, corrected.lost if corrected else course.lost - course.lost
+
+
 def correction_detail(request: PageRequest, pk: int) -> HttpResponse:
     actor, now = request.actor, request.now
     correction = get_object_or_404(selectors.corrections_for(actor), pk=pk)
@@ -50,7 +60,7 @@ def correction_detail(request: PageRequest, pk: int) -> HttpResponse:
         "nature": nature_label(correction.nature_of_work),
         "difference": between(correction.previous, correction.asked),
         "charging": all(charging) and between(*charging),
-        "chart": charts.change_chart(correction.previous, correction.asked, now=now),
+        "chart": charts.correction_chart(*_curves(correction), now=now),
         "matches": outage.matches.filter(status__in=LIVE_MATCHES).select_related("loaded"),
         "stake_usd": correction.stake_usd,
         "can_decide": lifecycle.APPROVE.is_open(actor, correction),

@@ -1,6 +1,7 @@
 """One outage: its page, the actions on it, and its actual times."""
 
 from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import Q
@@ -63,6 +64,8 @@ def outage_detail(request: PageRequest, pk: int) -> HttpResponse:
         "form": form,
         "terms": TERMS[outage.kind],
         "ra_lost_mw": capacity.ra_taken(held, lost, in_effect=in_effect).highest_mw,
+        "flexible_lost_mw": _flexible_lost_mw(outage, period, in_effect=in_effect),
+        "now_mw": lost.at(now) if in_effect and outage.start_at <= now < outage.end_at else None,
         "treatment": treatment.explain(outage.resource, outage, values),
         "chart": charts.own_capacity_chart(
             actor, outage.resource, axis, lost if is_asked else None
@@ -91,6 +94,14 @@ def outage_detail(request: PageRequest, pk: int) -> HttpResponse:
         filing = proposals.filing_of(outage)
         context["draft_checks"] = assessment.check_filing(outage.resource, filing, now=now)
     return render(request, "requests/detail.html", context)
+
+
+def _flexible_lost_mw(
+    outage: Outage, period: tuple[datetime, datetime], *, in_effect: bool
+) -> Decimal:
+    """A battery that cannot charge may lose flexible RA and no generic RA."""
+    held = capacity.position(outage.resource, *period, flexible=True)
+    return capacity.ra_taken(held, held.width_of(outage.course), in_effect=in_effect).highest_mw
 
 
 def _offers(actor: Actor, outage: Outage, now: datetime) -> dict[str, Any]:

@@ -24,9 +24,10 @@ from outages.platform.web.panels import render_panels
 from outages.requests import editing, events, previews, proposals, selectors, services
 from outages.requests.actions import report_waiting
 from outages.requests.editing import Route
+from outages.requests.elapsed import elapsed_until
 from outages.requests.forms import EditForm, OutageForm
 from outages.requests.kinds import TERMS
-from outages.requests.models import Kind, Link, Outage, Status
+from outages.requests.models import IN_EFFECT, Kind, Link, Outage, Status
 from outages.requests.rules import Filing
 from outages.requests.rules.links import FILED_LINKS
 from outages.requests.treatment import later_sales
@@ -88,7 +89,8 @@ def _draw(request: PageRequest, form: OutageForm, **context: Any) -> HttpRespons
     kinds = [(each, TERMS[each.data["value"]]) for each in form["kind"]]
     resources = shown(request.actor, resources_for(request.actor), request.now)
     context |= {"form": form, "kinds": kinds, "resources": resources}
-    context["can_charge"] = any(each.pmin_mw < 0 for each in resources)
+    units = outage.resource.versions if (outage := context.get("outage")) else resources
+    context["can_charge"] = any(each.pmin_mw < 0 for each in units)
     return render(request, "requests/new.html", context)
 
 
@@ -296,6 +298,10 @@ def outage_edit(request: PageRequest, pk: int) -> HttpResponse:
         seen=cuts and fingerprint(request),
         title=f"Change outage {outage.pk} on {outage.resource}",
         outage=outage,
+        is_correcting="start" in form.fields
+        and outage.status in IN_EFFECT
+        and outage.start_at < elapsed_until(request.now),
+        is_running=proposals.is_running(outage, request.now),
         is_stale=form.is_bound and form.data.get("version") != str(outage.version),
         preview_url=reverse("outage-edit-preview", args=[pk]),
         back=outage.get_absolute_url(),

@@ -69,7 +69,8 @@ def match_detail(request: PageRequest, pk: int) -> HttpResponse:
         context |= {
             "differences": events.disagreements(filed, loaded),
             "difference": between(filed.curve, lost),
-            "chart": charts.change_chart(filed.curve, lost, now=now),
+            "chart": charts.match_chart(filed.curve, lost, now=now),
+            "overtakes": filed.waits,
             "prices": decision_quotes(match, now=now).items(),
         }
     return render(request, "requests/match.html", context)
