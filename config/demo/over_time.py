@@ -105,7 +105,7 @@ def _write_cut_cover(script: Script, fleet: Fleet, hour: datetime) -> None:
 
 def _write_replacement(script: Script, fleet: Fleet, hour: datetime) -> None:
     """It names another SC's unit, and that SC has yet to answer."""
-    first = market_date(hour) + 21 * DAY
+    first = market_date(hour) + 28 * DAY
     filed = Filed(fleet["NORTH", "GEO1"], wall_clock(first, 7), wall_clock(first + 2 * DAY, 16), 30)
     script.maintenance(
         filed,
