@@ -26,7 +26,7 @@ class SubstitutionTable(Table):
     def before_render(self, request: object) -> None:
         """The page has the MW and the period beside the status. Exports keep their order."""
         with_moves(row.record for row in self.paginated_rows)
-        first = [name for name in _FIRST if name in self.sequence]
+        first = [name for name in _FIRST if name in self.columns]
         self.sequence = [*first, "..."]
 
     def render_in_force_mw(self, record: Substitution) -> str:
