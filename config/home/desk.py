@@ -12,6 +12,7 @@ from config.queue.items import Item as QueueItem
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import DAY, date_text, period_text, time_text
 from outages.platform.units import count_text, mw_text, usd_text
+from outages.requests import events
 from outages.requests import selectors as outages
 from outages.requests.announcements import summary
 from outages.requests.kinds import COVERED_KINDS, REPORT_KINDS
@@ -36,7 +37,16 @@ def _uncovered(actor: Actor, now: datetime) -> Iterator[Item]:
     near = outages.outages_during(actor, now, now + COVER_HORIZON).filter(kind__in=COVERED_KINDS)
     for exposure in sorted(exposures(near, now=now), key=lambda each: -each.mw):
         outage = exposure.outage
-        if exposure.counts and not exposure.has_request:
+        if original := events.original_of(outage, now=now):
+            yield Item(
+                f"Outage {outage.pk} on {outage.resource} seems to repeat outage {original.pk}",
+                "Their MW add up. If it was filed twice, withdraw it.",
+                outage.get_absolute_url(),
+                "Open",
+                exposure.start_at,
+                "Counts from",
+            )
+        elif exposure.counts and not exposure.has_request:
             yield Item(
                 f"Cover {mw_text(exposure.mw)} of RA on {outage.resource}",
                 f"{outage.nature_label} until {time_text(outage.end_at)}. "

@@ -46,13 +46,13 @@ FORMULAS = {
 }
 _RANGE = (
     "Flexible range",
-    "max(PMax {pmax} - {flexible_excused} excused - lowest {lowest_excused}, 0), by PMin {pmin}",
+    "max(PMax {pmax} - {flexible_excused} excused - (lowest {lowest_excused}), 0), by PMin {pmin}",
     "40.9.3.2(d)",
 )
 _CHARGING_FORMULAS = {
     "economic": (
         "Economic",
-        "max({top} - floor {floor}, 0), by the {lowest} that it can charge and by its bid",
+        "max({top} - (floor {floor}), 0), by its bid and its lowest output of {lowest}",
         "40.9.3.2(d)",
     ),
     "met_generic": (

@@ -22,12 +22,11 @@ from settlement.statements.models import Run
 from settlement.ucap.models import Study
 from substitution.models import Substitution
 from tests.support.cast import pt
-from tests.support.marks import extended
 
 
 @pytest.mark.parametrize(
     "today",
-    ["2027-01-01 00:00", *extended("2027-03-14 03:10", "2026-11-01 01:30", "2028-02-29 23:59")],
+    ["2027-01-01 00:00", "2027-03-14 03:10", "2026-11-01 01:30", "2028-02-29 23:59"],
 )
 def test_on_any_date_it_has_history_and_work_for_each_role(db, today, clock):
     clock.move_to(now := pt(today))

@@ -58,7 +58,7 @@ def test_filing_changing_and_reviewing(with_demo, served_demo, chromium, tmp_pat
     user.sign_in("Scheduling coordinator")
     user.follow("Inbox")
     user.press(f"Open: {outage} is approved")
-    user.sees("Replacement in the ledger")
+    user.sees("Replacement in force")
     page.get_by_role("link", name="Change", exact=True).click()
     user.fill({"End": "2024-07-25T16:00", "Why is it changing": "A part is late."})
     user.sees("a coordinator decides it", "#preview")

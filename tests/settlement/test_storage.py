@@ -65,4 +65,4 @@ def test_the_drill_down_shows_the_bottom_of_the_range(cast):
     hour = cast.api("owner").get(f"/api/v1/settlement-lines/{line.pk}/hours/?day=8&hour=18").json()
     assert (hour["owed_mwh"], hour["met_mwh"]) == ("120.0000", "80.0000")
     assert "10 MW of charging" in hour["records"][0]["text"]
-    assert "by the -50 that it can charge" in str(hour["stretches"][0]["steps"])
+    assert "its lowest output of -50" in str(hour["stretches"][0]["steps"])

@@ -75,7 +75,7 @@ def restatement_checks(
     if since is None or since >= now.replace(microsecond=0):
         return []
     in_time = now.replace(microsecond=0) <= report_due_at(since, pmax_mw, values)
-    verdict = "within the time to report" if in_time else "which is accepted, and flagged as late"
+    verdict = "within the time to report" if in_time else "which is flagged as late"
     return [
         Check(
             code="restatement",

@@ -171,3 +171,10 @@ def test_another_event_is_no_duplicate(cast, details):
     before = charge(cast)
     services.withdraw_outage(actor=cast.owner, now=AFTER, outage=second, reason="Twice.")
     assert (charge(cast), second.corrections.count()) == (before, 1)
+
+
+def test_an_scs_home_points_to_a_duplicate_and_not_to_cover_for_it(cast):
+    first, second = cast.file(mw=30), cast.file(mw=30)
+    home = cast.browser("owner").get("/").text
+    assert f"Outage {second.pk} on A seems to repeat outage {first.pk}" in home
+    assert home.count("Cover 30 MW of RA on A") == 1
