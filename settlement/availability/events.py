@@ -85,6 +85,7 @@ def _event(losses: list[Loss], month: Month | None) -> Event:
         received=_microseconds(first.received_at or OPEN_END),
         charging=_cut(charging, month) if stated else None,
         when_approved=when_approved,
+        is_added=bool(outage and first.received_at and first.received_at > outage.received_at),
     )
 
 

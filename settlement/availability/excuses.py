@@ -92,9 +92,11 @@ class _InOrder:
         room = self.charging if charging else self.pmax
         excused, counted, total = np.zeros((3, len(room)), np.int64)
 
-        def turn(event: Event) -> tuple[bool, int, int]:
-            waits = event.is_filed or not is_excused(event, self.basis, product)
-            return waits, event.received or 0, event.id
+        def turn(event: Event) -> tuple[int, ...]:
+            """Within a millisecond, IDs order the filings, and an edit never wins an excuse."""
+            excuses = is_excused(event, self.basis, product)
+            edit = event.is_added * (1 if excuses else -1)
+            return event.is_filed or not excuses, (event.received or 0) // 1000, edit, event.id
 
         for event in sorted(self.unit.events, key=turn):
             lost = self._lost(event, charging=charging)

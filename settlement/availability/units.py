@@ -67,6 +67,8 @@ class Event(NamedTuple):
     """The charging MW lost, if it states its own."""
     when_approved: tuple[tuple[Span, ...], tuple[Span, ...]] | None = None
     """The generic and the flexible RA that its approval took into account, if it rested on them."""
+    is_added: bool = False
+    """An edit added it to its outage."""
 
     @property
     def is_filed(self) -> bool:

@@ -57,7 +57,9 @@ def _elapsed_time_stands(world, before, after):
         elapsed &= ~during(gone.start_at, gone.end_at)
     elif until >= MONTHS[0].end_at and before["july"] != after["july"]:
         old, new = (world.gauge.charges(at["july"]) for at in (before, after))
-        if eased := [code for code in old if new.get(code, 0) < old[code]]:
+        admits = (after["counted"] > before["counted"]).any(1)  # That holds at once, by the rules.
+        others = (each.code for each, does in zip(world.fleet, admits, strict=True) if not does)
+        if eased := [code for code in others if new[code] < old[code]]:
             raise Broken(ELAPSED, f"July's charge fell for {eased}")
     for name in ("lost_and_counted", "unmet"):
         _never(world, (after[name] < before[name]) & elapsed, ELAPSED, f"has fewer MW {name}")

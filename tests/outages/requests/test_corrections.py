@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 import pytest
+from django.urls import reverse
 
 from outages.platform.errors import Conflict, RuleBroken
 from outages.requests import services
@@ -177,4 +178,17 @@ def test_an_scs_home_points_to_a_duplicate_and_not_to_cover_for_it(cast):
     first, second = cast.file(mw=30), cast.file(mw=30)
     home = cast.browser("owner").get("/").text
     assert f"Outage {second.pk} on A seems to repeat outage {first.pk}" in home
-    assert home.count("Cover 30 MW of RA on A") == 1
+    assert [reverse("cover-find", args=[e.pk]) in home for e in (first, second)] == [True, False]
+
+
+@pytest.mark.parametrize("is_excuse_edited", [True, False])
+def test_an_excuse_received_at_the_same_instant_as_an_edit_comes_second(cast, is_excuse_edited):
+    testing = {"nature_of_work": "UNIT_TESTING", "now": AFTER}
+    if is_excuse_edited:
+        excuse = cast.file("2024-07-06", "2024-07-07", **testing)
+        cast.file(now=AFTER)
+        cast.finish(excuse, "2024-07-13", now="2024-07-16 12:00")
+    else:
+        cast.edit(cast.file("2024-07-06", "2024-07-07", now=AFTER), end="2024-07-13", now=AFTER)
+        cast.file(**testing)
+    assert charge(cast) == FIVE_DAYS
