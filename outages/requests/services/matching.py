@@ -88,10 +88,6 @@ def _adopt(match: Match, *, actor: Actor, now: datetime) -> None:
     """A filing over the report is an edit of what was on record, so elapsed time is protected."""
     filed, loaded = match.filed, match.loaded
     found = elapsed.split(filed, filed.course, was=loaded, now=now)
-    if loaded.kind == Kind.FORCED:  # Those MW keep the report's place in the order of receipt.
-        filed.earlier_curves.create(received_at=loaded.received_at, lost=loaded.curve)
-        filed.revised_at = filed.received_at
-        filed.save(update_fields=["revised_at"])
     if found.course and found.correction:
         changes = records.fields_for(filed, found.course, {}, now)
         how, reason = (
@@ -99,6 +95,11 @@ def _adopt(match: Match, *, actor: Actor, now: datetime) -> None:
             f"The elapsed time of {loaded} stands.",
         )
         records.rewrite(filed, changes, how, reason=reason, actor=actor, now=now)
+    if loaded.kind == Kind.FORCED:  # Its MW keep the report's place in the order of receipt.
+        filed.earlier_curves.all().delete()
+        filed.earlier_curves.create(received_at=loaded.received_at, lost=loaded.curve)
+        filed.revised_at = filed.received_at
+        filed.save(update_fields=["revised_at"])
     _join(match, actor=actor, now=now)
     if found.correction:
         corrections.file_correction(found.correction, reason="", actor=actor, now=now)

@@ -95,3 +95,10 @@ def test_the_report_counts_again_when_the_filing_is_cancelled(cast, filed):
     report(cast, 100)
     services.cancel_outage(actor=cast.coordinator, now=AFTER, outage=fresh(filed), reason="Why.")
     assert (Match.objects.get().status, charge(cast)) == ("ended", WHOLE)
+
+
+def test_filing_over_a_loaded_outage_does_not_let_a_later_excuse_in_first(cast):
+    report(cast, 100)
+    cast.file(start="2024-07-06", nature_of_work="UNIT_TESTING", now=pt("2024-07-15"))
+    cast.file(mw=10, now=AFTER)
+    assert charge(cast) == WHOLE
