@@ -32,9 +32,8 @@ products = st.sampled_from(
 )
 plans = st.builds(lambda span, sold: Promise(*span, *sold, "plan", 1), spans, products)
 events = st.builds(
-    Event,
-    st.just(1),
-    st.none(),
+    lambda *first: Event(0, *first),
+    st.sampled_from([None, "A loaded one's MRID"]),
     st.sampled_from(["forced", "forced", "excused", "maintenance"]),
     st.sampled_from(["PLANT_TROUBLE", "PLANT_TROUBLE", "TRANSMISSION_INDUCED"]),
     st.lists(spans, min_size=1, max_size=2).map(tuple),
@@ -66,13 +65,13 @@ units = st.builds(
     sc_id=st.just(1),
     technology=st.sampled_from(["gas", "gas", "gas", "wind"]),
     pmax_w=st.integers(50 * MW, 120 * MW),
-    pmin_w=st.integers(0, 50 * MW),
+    pmin_w=st.integers(-50 * MW, 50 * MW),
     startup_minutes=st.sampled_from([0, 180]),
     is_import=st.sampled_from([False, False, True]),
     is_rated_by_output=st.sampled_from([False, False, True]),
     efc_w=watts,
     promises=few(plans, least=1),
-    events=few(events),
+    events=few(events).map(lambda some: tuple(e._replace(id=n) for n, e in enumerate(some))),
     grants=st.just(()) | few(grants),
     packed=st.just({}) | st.integers(0, 99).map(hourly),
 )

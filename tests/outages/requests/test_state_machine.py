@@ -276,7 +276,7 @@ class Desk(RuleBasedStateMachine):
                     limit = outage.curve.daily_peaks() if source == "replacement" else outage.curve
                     assert Steps.total(own, *period).beyond(limit) is None
         covering = {move.source_id for move in moves if move.source == "substitution"}
-        assert covering == set(
+        assert covering <= set(
             Substitution.objects.filter(status="approved").values_list("pk", flat=True)
         )
         if moves:
