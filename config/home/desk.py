@@ -1,5 +1,6 @@
 """The work lists of SCs and of outage coordinators."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
 
@@ -35,9 +36,11 @@ def for_sc(actor: Actor, now: datetime) -> Iterator[Item]:
 
 def _uncovered(actor: Actor, now: datetime) -> Iterator[Item]:
     near = outages.outages_during(actor, now, now + COVER_HORIZON).filter(kind__in=COVERED_KINDS)
-    for exposure in sorted(exposures(near, now=now), key=lambda each: -each.mw):
+    found = sorted(exposures(near, now=now), key=lambda each: -each.mw)
+    counts = Counter(each.outage.resource_id for each in found)
+    for exposure in found:
         outage = exposure.outage
-        if original := events.original_of(outage, now=now):
+        if counts[outage.resource_id] > 1 and (original := events.original_of(outage, now=now)):
             yield Item(
                 f"Outage {outage.pk} on {outage.resource} seems to repeat outage {original.pk}",
                 "Their MW add up. If it was filed twice, withdraw it.",

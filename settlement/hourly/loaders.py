@@ -73,7 +73,9 @@ KINDS = {
             Column("market", _market),
             Column("self_schedule_mw", _bid_watts, pl.Int64, blank=0),
             Column("offered_mw", _bid_watts, pl.Int64),
-            Column("offered_min_mw", _bid_watts, pl.Int64, optional=True, blank=NONE),
+            Column(
+                "offered_min_mw", _bid_watts, pl.Int64, optional=True, blank=NONE, in_template=False
+            ),
             _flag("released"),
             Column("complete", completeness.period, optional=True, blank=None),
         ),

@@ -1,8 +1,11 @@
 """The rulebook's table of who may cover what, and in which market."""
 
+from functools import partial
+
 import pytest
 
 from outages.fleet.models import Commitment
+from outages.fleet.services import update_resource
 from outages.platform.errors import Conflict, RuleBroken
 from substitution.selectors import assess_approval
 from tests.support.cast import NOW, codes, moves
@@ -114,7 +117,10 @@ def test_flexible_ra_in_real_time(cast, flexible, mw, fault):
 
 
 def test_the_category_is_the_highest_of_both_resources_commitments(cast, flexible):
+    able = partial(update_resource, actor=cast.admin, now=NOW, resource=cast.resource("F2"))
+    able(changes={"flexible_category": 1})
     cast.load("supply_plans", FLEXIBLE + "F2,2024-07-01,2024-07-31,0,0,5,1,LSE1")
+    able(changes={"flexible_category": 2})
     assert broken(cast, flexible, product="flexible", F2=10) == ["flexible_category"]
 
 

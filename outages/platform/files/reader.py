@@ -32,6 +32,8 @@ class Column:
     """What an empty cell stands for. By default it is an error."""
     alias: str = ""
     if_missing: str = "The column is missing."
+    in_template: bool = True
+    """False for one added after a release: programs append rows to the template as it was."""
 
     @property
     def is_read(self) -> bool:

@@ -97,7 +97,7 @@ class UploadEndpoint(RecordEndpoint):
         rows = [
             {
                 "kind": kind,
-                "columns": selectors.titles_of(loader),
+                "columns": [each.title for each in loader.columns if each.parse],
                 "optional": [each.title for each in loader.columns if each.parse and each.optional],
             }
             for kind, loader in selectors.offered_kinds(self.actor).items()

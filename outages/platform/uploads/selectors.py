@@ -34,4 +34,4 @@ def loader_named(actor: Actor, kind: str) -> Loader:
 
 def titles_of(loader: Loader) -> list[str]:
     """The header of a template."""
-    return [column.title for column in loader.columns if column.parse]
+    return [column.title for column in loader.columns if column.parse and column.in_template]

@@ -37,7 +37,7 @@ COLUMNS = (
     Column("TRADE DATE", None, optional=True),
     Column("KIND", cells.one_of(Kind.values), optional=True, blank=None),
     Column("DESCRIPTION", cells.words(MAX_TEXT), optional=True, blank=""),
-    Column("CHARGING MW", cells.watts, pl.Int64, optional=True, blank=None),
+    Column("CHARGING MW", cells.watts, pl.Int64, optional=True, blank=None, in_template=False),
     Column("DISCOVERED AT", cells.epoch_seconds, pl.Int64, optional=True, blank=None),
 )
 TITLES = {

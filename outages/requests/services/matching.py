@@ -28,7 +28,9 @@ from outages.requests.services import corrections, records, refitting
 from outages.requests.services.locks import lock_outage
 
 
-def follow_filed(*, outage: Outage, actor: Actor, now: datetime, **_: object) -> None:
+def follow_filed(
+    *, outage: Outage, actor: Actor, now: datetime, is_new: bool = False, **_: object
+) -> None:
     """Whenever a filed outage takes effect, changes or is voided."""
     if outage.load_id:
         return
@@ -37,7 +39,7 @@ def follow_filed(*, outage: Outage, actor: Actor, now: datetime, **_: object) ->
         for match in _live(outage):
             _end(match, MatchStatus.ENDED, reason=f"{outage} is {outage.status}.", **who)
         return
-    is_new = outage.received_at == now and not outage.revised_at
+    is_new = is_new and outage.received_at == now  # And not approved since.
     found = [_open(each, outage, **who) for each in events.unmatched_for(outage, now=now)]
     for position, match in enumerate(found):
         if match.loaded.start_at >= elapsed.elapsed_until(now):

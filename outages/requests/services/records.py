@@ -283,6 +283,7 @@ def propagate(
     """`changed` is above 0 where it takes other MW than it did: all of it, if it is new."""
     if not (given_up or outage.status in IN_EFFECT):
         return
+    details = {"given_up": given_up, "is_new": changed == "whole"}
     if changed := (given_up or outage.course.extent) if changed == "whole" else changed:
         refitting.refit(outage.resource, changed, actor=actor, now=now)
-    lifecycle.outage_changed.send(Outage, outage=outage, given_up=given_up, actor=actor, now=now)
+    lifecycle.outage_changed.send(Outage, outage=outage, actor=actor, now=now, **details)

@@ -87,7 +87,7 @@ def test_filing_over_a_loaded_outage_does_not_lower_it(cast, details):
 
 def test_nor_does_giving_its_mrid_to_a_small_outage(cast):
     report(cast, 100)
-    cast.edit(cast.file("2024-07-10", mw=1, now=AFTER), mrid="77", now=pt("2024-07-21"))
+    cast.edit(cast.file("2024-07-10", mw=1, now=AFTER), mrid="77", now=AFTER)
     assert (charge(cast), Match.objects.get().status) == (WHOLE, "differs")
 
 
