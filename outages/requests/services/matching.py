@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import transaction
@@ -99,7 +99,8 @@ def _adopt(match: Match, *, actor: Actor, now: datetime) -> None:
         records.rewrite(filed, changes, how, reason=reason, actor=actor, now=now)
     if loaded.kind == Kind.FORCED:  # Its MW keep the report's place in the order of receipt.
         filed.earlier_curves.all().delete()
-        filed.earlier_curves.create(received_at=loaded.received_at, lost=loaded.curve)
+        ahead_of_ties = loaded.received_at - timedelta(milliseconds=1)
+        filed.earlier_curves.create(received_at=ahead_of_ties, lost=loaded.curve)
         filed.revised_at = filed.received_at
         filed.save(update_fields=["revised_at"])
     _join(match, actor=actor, now=now)

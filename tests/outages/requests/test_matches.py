@@ -6,7 +6,7 @@ import pytest
 
 from outages.requests import services
 from outages.requests.models import Match
-from tests.support.cast import fresh, moves, pt, segments
+from tests.support.cast import NOW, fresh, moves, pt, segments
 from tests.support.settling import charge
 
 HALF, WHOLE, AFTER = Decimal("25823.45"), Decimal("75868.91"), pt("2024-07-20")
@@ -97,8 +97,9 @@ def test_the_report_counts_again_when_the_filing_is_cancelled(cast, filed):
     assert (Match.objects.get().status, charge(cast)) == ("ended", WHOLE)
 
 
-def test_filing_over_a_loaded_outage_does_not_let_a_later_excuse_in_first(cast):
+@pytest.mark.parametrize("now", [NOW, pt("2024-07-15")], ids=["as it is loaded", "later"])
+def test_filing_over_a_loaded_outage_does_not_let_a_later_excuse_in_first(cast, now):
     report(cast, 100)
-    cast.file(start="2024-07-06", nature_of_work="UNIT_TESTING", now=pt("2024-07-15"))
+    cast.file(start="2024-07-06", nature_of_work="UNIT_TESTING", now=now)
     cast.file(mw=10, now=AFTER)
     assert charge(cast) == WHOLE
