@@ -195,8 +195,8 @@ def consequences(outage: Outage, filing: Filing, *, now: datetime) -> tuple[list
 
 def _note_correction(correction: Correction, now: datetime) -> Check:
     quote = elapsed.correction_quote(correction, now=now)
-    stake = f" It would take {usd_text(-quote.added_usd)} off the charges."
-    stake *= quote.added_usd < 0 and not quote.notes
+    saves = quote.added_usd < 0 and not quote.notes
+    stake = f" It would take {usd_text(-quote.added_usd)} off the charges." if saves else ""
     late = " The time for a recoding is past." * correction.is_late
     return Check(
         code="correction",

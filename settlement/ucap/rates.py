@@ -20,10 +20,7 @@ NATURE = Coalesce("nature_of_work", "outage__nature_of_work")
 
 def forced_watt_seconds(windows: Integers) -> Counter[int]:
     """By outage, for those that have any."""
-    found = Counter[int]()
-    for (pk,), watt_seconds in _forced(windows, "outage").items():
-        found[pk] = watt_seconds
-    return found
+    return Counter({pk: energy for (pk,), energy in _forced(windows, "outage").items()})
 
 
 def by_resource_and_nature(windows: Integers) -> Counter[tuple[str, str]]:
