@@ -111,3 +111,16 @@ def test_an_outage_with_no_end_is_filed_explained_and_closed_from_a_phone(served
         user.follow(link)
         assert user.fits_the_screen()
     assert user.faults == []
+
+
+def test_a_filter_chosen_while_the_page_still_loads_is_applied(served_demo, chromium):
+    user, held = Visitor(chromium, served_demo), []
+    user.sign_in("Outage coordinator")
+    user.page.wait_for_load_state()
+    user.page.route("**/htmx*.js", lambda route: held.append(route))
+    address = user.page.get_by_role("link", name="Timeline").first.evaluate("link => link.href")
+    user.page.goto(address, wait_until="commit")
+    user.page.get_by_label("Group by").select_option("sc")
+    user.page.unroute_all()
+    user.sees("NORTH", ".fleet")
+    assert held

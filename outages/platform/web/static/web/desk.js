@@ -56,6 +56,11 @@ document.addEventListener("input", ({ target }) => {
   }
 });
 
+// What is typed while a page still loads would never reach its filter or preview.
+let lastTyped;
+document.addEventListener("input", ({ target }) => (lastTyped = target));
+document.addEventListener("htmx:load", () => lastTyped && announce(lastTyped), { once: true });
+
 document.addEventListener("keydown", (event) => {
   const search = document.querySelector("input[type=search]") ?? document.getElementById("find");
   if (event.key === "/" && search && !event.target.closest("input, textarea, select")) {
