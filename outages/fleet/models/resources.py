@@ -1,3 +1,5 @@
+"""Resources, their versions and their exemptions."""
+
 from collections.abc import Callable, Iterable
 from copy import copy
 from datetime import date, datetime
@@ -16,15 +18,13 @@ from django.urls import reverse
 from outages.platform.accounts.models import Organisation, OrganisationKind, validate_code
 from outages.platform.clock import market_date, wall_clock
 from outages.platform.fields import (
-    DollarField,
-    InstantField,
     MegawattField,
     SignedMegawattField,
     validate_year,
 )
 from outages.platform.units import MAX_MW, mw_text
 from outages.tariff import formats
-from outages.tariff.steps import Span, Steps
+from outages.tariff.steps import Steps
 
 MAX_STARTUP_MINUTES = 100_000
 
@@ -291,115 +291,3 @@ class Exemption(models.Model):
             raise ValidationError({"mw": "This ground exempts the whole resource. Give no MW."})
         if self.mw == 0:
             raise ValidationError({"mw": "Give more than 0 MW, or none for the whole resource."})
-
-
-class SupplyPlan(models.Model):
-    """The RA that a resource has sold to one LSE. Both dates are included."""
-
-    resource = models.ForeignKey(Resource, models.PROTECT, related_name="supply_plans")
-    lse = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="supply_plans")
-    start_date = models.DateField()
-    end_date = models.DateField()
-    system_mw = MegawattField()
-    local_mw = MegawattField()
-    flexible_mw = MegawattField(default=0)
-    flexible_category = models.PositiveSmallIntegerField(null=True)
-
-    class Meta:
-        constraints = [
-            models.CheckConstraint(
-                condition=Q(end_date__gte=F("start_date")), name="plan_dates_in_order"
-            )
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.start_date} to {self.end_date} for {self.lse or 'no named LSE'}"
-
-
-class Product(models.TextChoices):
-    SYSTEM = "system"
-    LOCAL = "local"
-    FLEXIBLE = "flexible"
-    RMR = "rmr", "RMR"  # Not RA: it takes up MW, and RAAIM does not assess it.
-
-
-GENERIC = (Product.SYSTEM, Product.LOCAL)
-
-
-class Source(models.TextChoices):
-    PLAN = "plan"
-    SUBSTITUTION = "substitution"
-    REPLACEMENT = "replacement"
-    BACKSTOP = "backstop"
-    RMR = "rmr", "RMR"
-
-
-class Commitment(models.Model):
-    """A row of the capacity ledger: MW that a resource owes over a period.
-
-    A move is one row, naming the resource that it `relieves`. Its two sides cannot disagree.
-    The ledger holds a move's MW in force, which are derived from its `ApprovedMove`.
-    """
-
-    resource = models.ForeignKey(Resource, models.PROTECT, related_name="commitments")
-    product = models.CharField(max_length=16, choices=Product)
-    flexible_category = models.PositiveSmallIntegerField(null=True)
-    mw = MegawattField()
-    start_at = InstantField()
-    end_at = InstantField()
-    source = models.CharField(max_length=16, choices=Source)
-    source_id = models.BigIntegerField()
-    relieves = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="reliefs")
-    price_usd = DollarField(null=True, help_text="Of backstop MW, for each MW-month.")
-    outage_id = models.BigIntegerField(null=True, help_text="The outage that a move covers.")
-    moved_at = InstantField(null=True, help_text="When a move was approved. Null if it was loaded.")
-
-    class Meta:
-        indexes = [
-            models.Index(fields=["source", "source_id"], name="commitment_by_source"),
-            models.Index(fields=["outage_id"], name="commitment_by_outage"),
-        ]
-        constraints = [
-            models.CheckConstraint(
-                condition=Q(mw__gt=0, end_at__gt=F("start_at")), name="commitment_has_size"
-            )
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.source} {self.source_id}"
-
-    @property
-    def span(self) -> Span:
-        return self.start_at, self.end_at, self.mw
-
-
-class ApprovedMove(models.Model):
-    """Cover as it was approved. Only a release, or naming other replacements, ends it early."""
-
-    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
-    relieves = models.ForeignKey(Resource, models.PROTECT, related_name="+")
-    product = models.CharField(max_length=16, choices=Product)
-    flexible_category = models.PositiveSmallIntegerField(null=True)
-    mw = MegawattField()
-    start_at = InstantField()
-    end_at = InstantField()
-    source = models.CharField(max_length=16, choices=Source)
-    source_id = models.BigIntegerField()
-    outage_id = models.BigIntegerField(db_index=True)
-    moved_at = InstantField(help_text="When it was approved.")
-    is_short = models.BooleanField(default=False, help_text="Less than all of it is in force.")
-
-    class Meta:
-        indexes = [models.Index(fields=["source", "source_id"], name="approved_move_by_source")]
-        constraints = [
-            models.CheckConstraint(
-                condition=Q(mw__gt=0, end_at__gt=F("start_at")), name="approved_move_has_size"
-            )
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.source} {self.source_id}"
-
-    @property
-    def span(self) -> Span:
-        return self.start_at, self.end_at, self.mw

@@ -1,68 +1,37 @@
+"""An outage, with the MW that it has and has had."""
+
 from collections.abc import Mapping
 from copy import copy
-from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
-from typing import Any, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from django.core.validators import MaxValueValidator
 from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
 
-from outages.fleet.models import Commitment, Resource, Source
+from outages.fleet.models import Resource
 from outages.fleet.tenures import sc_ids_during, transferred
 from outages.platform.accounts.models import Organisation, User
-from outages.platform.clock import from_epoch, period_text, whole_days
-from outages.platform.fields import DollarField, InstantField, MegawattField
+from outages.platform.clock import from_epoch
+from outages.platform.fields import InstantField, MegawattField
 from outages.platform.files.models import Load
-from outages.platform.units import mw_text
-from outages.requests.courses import Course, mask
+from outages.requests.courses import Course
+from outages.requests.models.states import (
+    IN_EFFECT,
+    LIVE_MATCHES,
+    VOID,
+    WAITING,
+    Kind,
+    Link,
+    Status,
+)
 from outages.tariff.fields import CurveField
 from outages.tariff.steps import Steps, span_text
 
-
-class Kind(models.TextChoices):
-    FORCED = "forced", "Forced"
-    WITHOUT_REPLACEMENT = "without_replacement", "Maintenance without replacement"
-    PLANNED_MAINTENANCE = "planned_maintenance", "Planned maintenance"
-    WITH_REPLACEMENT = "with_replacement", "Maintenance with replacement"
-    OFF_PEAK = "off_peak", "Off-peak opportunity"
-    SHORT_NOTICE = "short_notice", "Short notice"
-    PLANNED = "planned", "Planned"
-    OPPORTUNITY = "opportunity", "Opportunity"
-    URGENT = "urgent", "Urgent"
-    INFORMATIONAL = "informational", "Informational"
-
-
-class Status(models.TextChoices):
-    DRAFT = "draft"
-    SUBMITTED = "submitted"
-    IN_STUDY = "in_study", "In study"
-    ON_HOLD = "on_hold", "On hold"
-    APPROVED = "approved"
-    DENIED = "denied"
-    LAPSED = "lapsed"
-    CANCELLED = "cancelled"
-    REPORTED = "reported"  # A report that has not begun: it needs no approval.
-    OUT = "out"
-    RETURNED = "returned"
-    MATCHED = "matched"  # A loaded outage for which a filed one stands.
-
-
-class Link(models.TextChoices):
-    """How an outage follows an earlier one."""
-
-    OVERRUN = "overrun", "Overrun"
-    CONVERSION = "conversion", "Conversion"
-    REFILING = "refiling", "Refiling"
-    CHANGE = "change", "Extension"
-
-
-WAITING = (Status.SUBMITTED, Status.IN_STUDY, Status.ON_HOLD)
-VOID = (Status.DENIED, Status.LAPSED, Status.CANCELLED)
-IN_EFFECT = (Status.APPROVED, Status.REPORTED, Status.OUT, Status.RETURNED)
-"""The states in which an outage takes MW away and reaches settlement."""
+if TYPE_CHECKING:
+    from outages.requests.models.corrections import Correction
 
 IS_HISTORY = "A loaded outage is history. Correct it by loading a restated row."
 MAX_RETURN_MINUTES = 366 * 24 * 60
@@ -86,7 +55,7 @@ class Request(models.Model):
         return "a draft" if self.status == Status.DRAFT else self.status.replace("_", " ")
 
 
-def _return_minutes() -> "models.PositiveIntegerField[int | None, int | None]":
+def return_minutes_field() -> "models.PositiveIntegerField[int | None, int | None]":
     return models.PositiveIntegerField(
         null=True,
         blank=True,
@@ -118,7 +87,7 @@ class Outage(Request):
     schedule = CurveField(null=True, blank=True, help_text="As filed or approved. Null if loaded.")
     actual_start_at = InstantField(null=True, blank=True)
     actual_end_at = InstantField(null=True, blank=True)
-    emergency_return_minutes = _return_minutes()
+    emergency_return_minutes = return_minutes_field()
     excused_by_notice = models.BooleanField(
         default=False, help_text="A short-notice request in the shorter of the two bands."
     )
@@ -319,218 +288,6 @@ class EarlierCurve(models.Model):
 
     def __str__(self) -> str:
         return f"Earlier MW of outage {self.outage_id}"
-
-
-class Correction(Request):
-    """A request to lower what counts of an outage's elapsed time. Until then, that stands.
-
-    Its period and MW summarise what it would take off.
-    """
-
-    outage = models.ForeignKey(Outage, models.PROTECT, related_name="corrections")
-    status = models.CharField(max_length=16, choices=Status)
-    start_at = InstantField()
-    end_at = InstantField()
-    curtailment_mw = MegawattField()
-    previous = CurveField(help_text="The MW lost on record when it was asked for.")
-    asked = CurveField()
-    previous_charging = CurveField(null=True, blank=True)
-    asked_charging = CurveField(null=True, blank=True)
-    nature_of_work = models.CharField(max_length=64, blank=True, help_text="If it recodes.")
-    justification = models.TextField(blank=True)
-    is_late = models.BooleanField(default=False, help_text="It recodes, after the time for that.")
-    stake_usd = DollarField(
-        null=True, blank=True, help_text="What it would have taken off the charges when asked for."
-    )
-
-    class Meta:
-        indexes = [models.Index(fields=["status", "received_at"], name="correction_by_status")]
-
-    def __str__(self) -> str:
-        return f"Correction {self.pk} to outage {self.outage_id} on {self.resource}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("correction-detail", args=[self.pk])
-
-    @property
-    def resource(self) -> Resource:
-        return self.outage.resource
-
-    @property
-    def sc(self) -> Organisation:
-        return self.resource.at(self.start_at).sc
-
-    @property
-    def lowered(self) -> Steps | None:
-        """Above 0 where it asks for fewer MW."""
-        before = Course(self.previous, "", self.previous_charging)
-        return before.beyond(Course(self.asked, "", self.asked_charging))
-
-    @property
-    def summary(self) -> str:
-        what = [f"the nature of work “{nature_label(self.nature_of_work)}”"] * bool(
-            self.nature_of_work
-        )
-        what += [f"up to {mw_text(self.curtailment_mw)} less"] * bool(self.curtailment_mw)
-        return f"{' and '.join(what)}, {period_text(self.start_at, self.end_at)}"
-
-    def applied_to(self, course: Course) -> Course | None:
-        """None if nothing is left of the outage."""
-
-        def lower(now: Steps, before: Steps, asked: Steps) -> Steps:
-            return now.mapped(lambda mw, b, a: min(mw, a) if a < b else mw, before, asked)
-
-        charging = None
-        if self.asked_charging or course.charging:
-            sides = self.previous_charging or self.previous, self.asked_charging or self.asked
-            charging = lower(course.charging_lost, *sides)
-        lost = lower(course.lost, self.previous, self.asked)
-        course = replace(course, lost=lost, charging=charging)
-        if self.nature_of_work:
-            course = course.recoded(self.nature_of_work, mask(self.start_at, self.end_at))
-        return course.trimmed()
-
-
-class MatchStatus(models.TextChoices):
-    AGREES = "agrees"
-    DIFFERS = "differs"
-    KEPT = "kept"  # They differ, and a coordinator has let the filed figures stand.
-    SEPARATED = "separated"
-    ENDED = "ended"  # The filed outage is no longer in effect.
-
-
-LIVE_MATCHES = (MatchStatus.AGREES, MatchStatus.DIFFERS, MatchStatus.KEPT)
-
-
-class Match(models.Model):
-    """A loaded outage and a filed one that are taken for one event."""
-
-    loaded = models.ForeignKey(Outage, models.PROTECT, related_name="matches_as_loaded")
-    filed = models.ForeignKey(Outage, models.PROTECT, related_name="matches")
-    status = models.CharField(max_length=16, choices=MatchStatus, db_index=True)
-    found_at = models.DateTimeField()
-    decided_at = models.DateTimeField(null=True, blank=True)
-    decided_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
-    reason = models.TextField(blank=True)
-
-    class Meta:
-        constraints = [
-            models.UniqueConstraint(fields=["loaded", "filed"], name="one_match_per_pair"),
-            models.UniqueConstraint(
-                fields=["loaded"], condition=Q(status__in=LIVE_MATCHES), name="one_live_match"
-            ),
-        ]
-
-    def __str__(self) -> str:
-        return f"Match {self.pk} of outage {self.filed_id} with MRID {self.loaded.mrid}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("match-detail", args=[self.pk])
-
-    @property
-    def counts_once(self) -> bool:
-        """Not yet, if joining them would have lowered elapsed MW with no coordinator's word."""
-        return self.status in LIVE_MATCHES and self.loaded.status == Status.MATCHED
-
-
-class Change(Request):
-    """A request to reschedule, extend or deepen an approved outage.
-
-    Its period and MW summarise only what it adds, which is what the rules judge.
-    """
-
-    outage = models.ForeignKey(Outage, models.PROTECT, related_name="changes")
-    kind = models.CharField(max_length=32, choices=Kind)
-    status = models.CharField(max_length=16, choices=Status)
-    schedule = CurveField(help_text="The whole outage, as asked for.")
-    charging = CurveField(null=True, blank=True)
-    previous_schedule = CurveField()
-    previous_kind = models.CharField(max_length=32, choices=Kind)
-    start_at = InstantField()
-    end_at = InstantField()
-    curtailment_mw = MegawattField()
-    description = models.TextField(blank=True)
-    justification = models.TextField(blank=True)
-    immediate_repair = models.BooleanField(default=False)
-    emergency_return_minutes = _return_minutes()
-
-    class Meta:
-        indexes = [models.Index(fields=["status", "received_at"], name="change_by_status")]
-        constraints = [
-            models.UniqueConstraint(
-                fields=["outage"], condition=Q(status__in=WAITING), name="one_waiting_change"
-            )
-        ]
-
-    def __str__(self) -> str:
-        return f"Change {self.pk} to outage {self.outage_id} on {self.resource}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("change-detail", args=[self.pk])
-
-    @property
-    def resource(self) -> Resource:
-        return self.outage.resource
-
-    @property
-    def sc(self) -> Organisation:
-        return self.outage.sc
-
-
-class Days(NamedTuple):
-    start_at: datetime
-    end_at: datetime
-
-
-class Replacement(models.Model):
-    """A resource named to replace RA. The ledger holds what it gives, once that is approved."""
-
-    outage = models.ForeignKey(Outage, models.PROTECT, null=True, related_name="replacements")
-    change = models.ForeignKey(Change, models.PROTECT, null=True, related_name="replacements")
-    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
-    mw = MegawattField(help_text="The most that it may be asked for.")
-    confirmed_sc = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
-    confirmed_at = models.DateTimeField(null=True)
-    declined_at = models.DateTimeField(null=True)
-
-    class Meta:
-        ordering = ["id"]
-        constraints = [
-            models.CheckConstraint(
-                condition=Q(outage=None) ^ Q(change=None), name="replacement_has_one_request"
-            )
-        ]
-
-    def __str__(self) -> str:
-        return f"Replacement {self.pk} by {self.resource}"
-
-    @property
-    def request(self) -> "Outage | Change":
-        return cast("Outage | Change", self.outage or self.change)
-
-    @property
-    def sc(self) -> Organisation:
-        return self.resource.at(self.request.start_at).sc
-
-    @property
-    def days(self) -> Days:
-        return Days(*whole_days(*self.request.schedule.period))
-
-    @property
-    def in_force(self) -> list[Commitment]:
-        rows = Commitment.objects.filter(source=Source.REPLACEMENT, source_id=self.outage_id or 0)
-        return list(rows.filter(resource=self.resource_id).order_by("start_at"))
-
-    @property
-    def is_of_another_sc(self) -> bool:
-        request = self.request
-        return (
-            self.resource.at(request.start_at).sc_id != request.resource.at(request.start_at).sc_id
-        )
-
-    @property
-    def awaits_confirmation(self) -> bool:
-        return self.is_of_another_sc and self.confirmed_sc_id != self.sc.pk
 
 
 def nature_label(code: str) -> str:
