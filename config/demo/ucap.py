@@ -24,9 +24,11 @@ def study_ucap(*, units: list[Unit], actor: Actor, now: datetime) -> None:
     ]
     variable = [unit for unit in units if unit.technology in ("solar", "wind")]
     nqc = [(u.code, Month(year, number), u.ra_mw + 10) for u in variable for number in range(1, 13)]
+    newest = next(unit for unit in reversed(units) if unit.technology == "gas")
     tables = {
         "nqc": [("resource_id", "month", "nqc_mw"), *nqc],
         "ucap_hours": [("START DATETIME", "END DATETIME"), *evenings],
+        "in_service": [("resource_id", "since"), (newest.code, (month - 2).first_date)],
         "elcc": [("technology", "month", "elcc_pct"), *elcc],
     }
     load_rows(tables, actor=actor, now=now)  # type: ignore[arg-type]

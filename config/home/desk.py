@@ -46,7 +46,7 @@ def _uncovered(actor: Actor, now: datetime) -> Iterator[Item]:
                 "Their MW add up. If it was filed twice, withdraw it.",
                 outage.get_absolute_url(),
                 "Open",
-                exposure.start_at,
+                outage.start_at,
                 "Counts from",
             )
         elif exposure.counts and not exposure.has_request:
