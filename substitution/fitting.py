@@ -54,13 +54,11 @@ def follow_fit(*, fit: Fit, actor: Actor, now: datetime, **_: object) -> None:
     if fit.source != Source.SUBSTITUTION:
         return
     substitution = Substitution.objects.get(pk=fit.source_id)
-    before, after = ({"ledger": ledger.describe(rows)} for rows in (fit.old, fit.new))
+    sides = ledger.sides(fit.old, fit.new)
     action, event = ("trimmed", "is cut back") if fit.cut else ("resumed", "is back in force")
     word = "less" if fit.cut else "more"
     reason = f"{substitution.outage.resource} has {word} RA to cover than it had."
-    trail.record(
-        substitution, action, before=before, after=after, reason=reason, actor=actor, now=now
-    )
+    trail.record(substitution, action, reason=reason, actor=actor, now=now, **sides)
     if fit.cut:
         note = "The MW that it no longer needs are free. They resume if the need returns first."
     else:

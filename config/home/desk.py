@@ -8,7 +8,7 @@ from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
 from config.home.items import MOST_OF_A_KIND, Item
-from config.queue.items import SUBSTITUTION, queue_items
+from config.queue.items import CORRECTION, SUBSTITUTION, queue_items
 from config.queue.items import Item as QueueItem
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import DAY, date_text, period_text, time_text
@@ -161,12 +161,16 @@ def _refused(actor: Actor, now: datetime) -> Iterator[Item]:
 
 
 def _to_decide(waiting: QueueItem) -> Item:
-    what = {"outage": "of maintenance on", "change": "more on", SUBSTITUTION: "of cover for"}
+    what = {
+        "outage": "of maintenance on",
+        "change": "more on",
+        SUBSTITUTION: "of cover for",
+        CORRECTION: "off the past of",
+    }
     record, resource, opens_date = waiting.record, waiting.resource, waiting.opens_date
     taken_up = "" if record.status == Status.SUBMITTED else f" It is {record.status_text}."
     early = f" Approval opens on {date_text(opens_date)}." if opens_date else ""
     stake = "" if waiting.stake_usd is None else f" {usd_text(waiting.stake_usd)} is at stake."
-    what["correction"] = "off the past of"
     return Item(
         f"{mw_text(waiting.mw)} {what[waiting.type]} {resource}" if waiting.mw else str(record),
         f"{waiting.kind_label}, from {resource.sc.name}.{taken_up}{early}{stake}",

@@ -6,6 +6,7 @@ Writers hold the lock of each resource concerned. docs/development.md gives the 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
 from datetime import datetime
+from typing import Any
 
 from django.db.models import Q, QuerySet
 from django.dispatch import Signal
@@ -165,6 +166,11 @@ def rewrite(old: Sequence[Commitment], new: Sequence[Commitment]) -> bool:
     Commitment.objects.filter(pk__in=[row.pk for row in old]).delete()
     commit(new)
     return True
+
+
+def sides(old: Iterable[Commitment], new: Iterable[Commitment]) -> dict[str, Any]:
+    """An audit entry's `before` and `after`."""
+    return {"before": {"ledger": describe(old)}, "after": {"ledger": describe(new)}}
 
 
 def describe(rows: Iterable[Commitment]) -> list[str]:

@@ -1,5 +1,6 @@
 """Exact quantities, and how they are written for people and for programs."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -52,3 +53,7 @@ def usd_text(value: Decimal | int) -> str:
 
 def count_text(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def names_text(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + " and others" * (len(names) > most)

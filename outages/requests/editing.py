@@ -122,8 +122,8 @@ def _plan_approved(
         message = "The nature of work is part of what was approved. File other work on its own."
         checks.append(refusal("nature_of_work", message, field="nature_of_work"))
     if proposal := proposals.change_proposal(outage, filing, received_at=now, now=now):
-        if kept := elapsed.split(outage, filing.course, now=now).correction:
-            checks.append(_note_elapsed(kept))
+        if proposal.on_record:
+            checks.append(_note_elapsed(proposal.on_record))
         facts = assessment.facts_of(outage.resource, proposal.timed)
         checks += checklist.kind_checks(proposal.timed, received_at=now, values=values, facts=facts)
         # A change cannot be edited, so one that could never be approved is not taken.
@@ -195,8 +195,8 @@ def consequences(outage: Outage, filing: Filing, *, now: datetime) -> tuple[list
 
 def _note_correction(correction: Correction, now: datetime) -> Check:
     quote = elapsed.correction_quote(correction, now=now)
-    saves = quote.added_usd < 0 and not quote.notes
-    stake = f" It would take {usd_text(-quote.added_usd)} off the charges." if saves else ""
+    saves = quote.saving_usd > 0 and not quote.notes
+    stake = f" It would take {usd_text(quote.saving_usd)} off the charges." if saves else ""
     late = " The time for a recoding is past." * correction.is_late
     return Check(
         code="correction",

@@ -18,6 +18,7 @@ from outages.requests.models import (
     WAITING,
     Kind,
     Link,
+    Match,
     Outage,
     nature_label,
 )
@@ -61,10 +62,14 @@ def distance(loaded: Outage, filed: Outage) -> tuple[object, ...]:
     )
 
 
+def live_matches(filed: Outage) -> list[Match]:
+    live = filed.matches.filter(status__in=LIVE_MATCHES)
+    return list(live.select_related("loaded").order_by("pk"))
+
+
 def reported_as(filed: Outage) -> list[Outage]:
     """The loaded outages that are matched to it."""
-    live = filed.matches.filter(status__in=LIVE_MATCHES).select_related("loaded").order_by("pk")
-    return [each.loaded for each in live]
+    return [each.loaded for each in live_matches(filed)]
 
 
 def reported_course(filed: Outage, loaded: Sequence[Outage]) -> Course | None:

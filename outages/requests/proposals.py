@@ -9,11 +9,11 @@ from outages.fleet import ledger
 from outages.fleet.models import GENERIC, Resource
 from outages.fleet.shares import Share
 from outages.platform.clock import from_epoch, market_date
-from outages.platform.units import MAX_MW
 from outages.requests import capacity, elapsed
 from outages.requests.capacity import Scenario
+from outages.requests.courses import mask
 from outages.requests.kinds import COVERED_KINDS, TERMS
-from outages.requests.models import IN_EFFECT, Change, Kind, Link, Outage, Status
+from outages.requests.models import IN_EFFECT, Change, Correction, Kind, Link, Outage, Status
 from outages.requests.rules.deadlines import showing_date
 from outages.requests.rules.filing import Filing
 from outages.requests.rules.links import can_convert
@@ -41,6 +41,8 @@ class Proposal:
     """Set if a change splits off: what stays with the approved outage, under its old terms."""
     started_at: datetime | None = None
     """The actual start of the outage that this would take the place of."""
+    on_record: Correction | None = None
+    """Of a change: the elapsed time that it would have taken off, and that stays."""
 
     @property
     def curve(self) -> Steps:
@@ -193,7 +195,7 @@ def new_proposal(resource: Resource, filing: Filing, *, received_at: datetime) -
 
 def until(instant: datetime) -> Steps:
     """A limit that lets everything through before `instant`, and nothing after."""
-    return Steps.constant(MAX_MW, from_epoch(0), instant.replace(microsecond=0))
+    return mask(from_epoch(0), instant.replace(microsecond=0))
 
 
 def before(outage: Outage, instant: datetime) -> Steps | None:
@@ -269,6 +271,7 @@ def change_proposal(
         clearing=clearing,
         kept=kept,
         started_at=None if kept else outage.actual_start_at,
+        on_record=held.correction,
     )
 
 

@@ -64,3 +64,8 @@ class Month:
     @property
     def end_at(self) -> datetime:
         return (self + 1).start_at
+
+    @property
+    def seconds(self) -> tuple[int, int]:
+        """Its start and its end, from the epoch."""
+        return int(self.start_at.timestamp()), int(self.end_at.timestamp())

@@ -4,8 +4,10 @@ from datetime import datetime
 
 from django.db import transaction
 
+from outages.fleet.ledger import Period
 from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.clock import DAY, SECOND, time_text
+from outages.registers.yearly import year_period
 from settlement.acquired import holders, selectors, services
 from settlement.acquired.models import Claim
 
@@ -23,7 +25,7 @@ def next_deadline(claim: Claim, actor: Actor = SCHEDULER) -> tuple[str, datetime
             f"Complete the {affidavit.year} request for {claim.resource}",
             affidavit.answer_due_at,
         )
-    if renewal and holders.has_part(actor, claim, holders.year_period(renewal.year)):
+    if renewal and holders.has_part(actor, claim, year_period(renewal.year)):
         return f"Renew the exemption of {claim.resource} for {renewal.year}", renewal.due_at
     return None
 
@@ -52,7 +54,7 @@ def _watch(claim: Claim, now: datetime) -> None:
         services.announce(claim, title, body, about=about, key=key, actor=SCHEDULER, now=now)
 
 
-def _period_at_stake(claim: Claim) -> holders.Period | None:
+def _period_at_stake(claim: Claim) -> Period | None:
     if affidavit := selectors.waiting(claim):
         return holders.period_of(affidavit)
-    return holders.year_period(renewal.year) if (renewal := selectors.renewal_due(claim)) else None
+    return year_period(renewal.year) if (renewal := selectors.renewal_due(claim)) else None

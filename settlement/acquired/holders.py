@@ -4,12 +4,12 @@ from datetime import date, datetime
 
 from django.db.models import Q
 
+from outages.fleet.ledger import Period
 from outages.fleet.tenures import Tenure, held_by, may_see, sc_ids_during
 from outages.platform.accounts.actors import Actor
-from outages.platform.clock import DAY, OPEN_END, SECOND, market_date, wall_clock
+from outages.platform.clock import DAY, OPEN_END, market_date, wall_clock
+from outages.registers.yearly import year_period
 from settlement.acquired.models import Affidavit, Claim
-
-Period = tuple[datetime, datetime]
 
 
 def touches(tenure: Tenure) -> Q:
@@ -28,10 +28,6 @@ def sc_ids_told(claim: Claim, period: Period) -> list[int]:
     return [pk for pk in holding if stored.filter(held_by(pk, overlap=touches)).exists()]
 
 
-def year_period(year: int) -> Period:
-    return wall_clock(date(year, 1, 1)), wall_clock(date(year + 1, 1, 1))
-
-
 def period_of(affidavit: Affidavit) -> Period:
     start_at, end_at = year_period(affidavit.year)
     return wall_clock(affidavit.first_date) if affidavit.first_date else start_at, end_at
@@ -43,11 +39,6 @@ def has_part(actor: Actor, claim: Claim, period: Period) -> bool:
 
 def affidavits_seen(actor: Actor, claim: Claim) -> list[Affidavit]:
     return [each for each in claim.affidavits.all() if has_part(actor, claim, period_of(each))]
-
-
-def rest_of(period: Period, now: datetime) -> Period:
-    """What is left of it or, once it is over, its last second."""
-    return min(max(period[0], now), period[1] - SECOND), period[1]
 
 
 def term_of(claim: Claim) -> Period:

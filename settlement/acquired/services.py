@@ -3,6 +3,7 @@ from datetime import date, datetime
 from django.db import transaction
 
 from outages.fleet import ledger
+from outages.fleet.ledger import Period
 from outages.fleet.models import Exemption, Ground, Resource
 from outages.fleet.selectors import resource_named
 from outages.platform.accounts.actors import Actor
@@ -13,7 +14,7 @@ from outages.platform.clock import DAY, SECOND, date_text, market_date, time_tex
 from outages.platform.errors import Conflict, Forbidden, NotFound, RuleBroken
 from outages.platform.notices.selectors import sc_audience
 from outages.platform.notices.services import tell
-from outages.registers.yearly import first_own_day
+from outages.registers.yearly import first_own_day, rest_of, year_period
 from outages.requests.lifecycle import Transition
 from outages.tariff.parameters import values_on
 from settlement.acquired import holders, selectors
@@ -44,10 +45,10 @@ def announce(
     actor: Actor,
     now: datetime,
     key: str | None = None,
-    about: holders.Period | None = None,
+    about: Period | None = None,
 ) -> None:
     """Tells the SCs of what is left of the period that it is `about`, or of the contract's term."""
-    period = holders.rest_of(about or holders.term_of(claim), now)
+    period = rest_of(about or holders.term_of(claim), now)
     staff = (Role.SETTLEMENT,) if actor.is_sc else ()
     audiences = (*map(sc_audience, holders.sc_ids_told(claim, period)), *staff)
     tell(
@@ -86,11 +87,11 @@ def _waiting(
 ) -> tuple[Claim, Affidavit]:
     claim = lock_claim(actor, claim)
     latest = max(claim.affidavits.all(), key=lambda each: each.year)
-    _require_part(actor, claim, holders.rest_of(holders.period_of(latest), now))
+    _require_part(actor, claim, rest_of(holders.period_of(latest), now))
     return claim, transition.admit(actor, latest)
 
 
-def _require_part(actor: Actor, claim: Claim, period: holders.Period) -> None:
+def _require_part(actor: Actor, claim: Claim, period: Period) -> None:
     if not holders.has_part(actor, claim, period):
         year = market_date(period[0]).year
         message = f"{claim.resource} is another SC's for all that is left of {year}."
@@ -182,7 +183,7 @@ def renew(*, actor: Actor, now: datetime, claim: Claim, reason: str = "") -> Cla
     renewal = selectors.renewal_due(claim)
     if renewal is None or renewal.year > market_date(now).year + 1:
         raise Conflict.because("wrong_state", f"{claim} has no renewal open.")
-    _require_part(actor, claim, holders.year_period(renewal.year))
+    _require_part(actor, claim, year_period(renewal.year))
     in_time = Check(
         code="renewal_due",
         section="40.9.2.1(b)(2)",

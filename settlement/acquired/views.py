@@ -18,6 +18,7 @@ from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tables import Table
 from outages.platform.web.tags import badge
+from outages.registers.yearly import rest_of
 from settlement.acquired import holders, selectors, services
 from settlement.acquired.deadlines import next_deadline
 from settlement.acquired.forms import AffidavitForm, ClaimActionForm, ClaimFilters
@@ -121,7 +122,7 @@ def claim_detail(request: PageRequest, pk: int) -> HttpResponse:
         next_deadline(claim, actor),
     )
     affidavits, now = holders.affidavits_seen(actor, claim), request.now
-    rest = holders.rest_of(holders.period_of(waiting), now) if waiting else (now, OPEN_END)
+    rest = rest_of(holders.period_of(waiting), now) if waiting else (now, OPEN_END)
     context = {
         "claim": claim,
         "form": form,

@@ -60,7 +60,7 @@ class Hours:
 
 @cache
 def hours_of(month: Month) -> Hours:
-    first, last = int(month.start_at.timestamp()), int(month.end_at.timestamp())
+    first, last = month.seconds
     starts = np.arange(first, last, HOUR_SECONDS)
     local = [from_epoch(start).astimezone(MARKET_ZONE) for start in starts.tolist()]
     return Hours(

@@ -41,7 +41,7 @@ def read_events(month: Month, only: Sequence[int] | None) -> dict[int, list[Even
     received = {pk: _microseconds(at) for pk, at in beside.values_list("pk", "received_at")}
     columns, first = (
         ("pk", "resource", "mrid", "kind", "nature_of_work", "start_at"),
-        _period(month)[0],
+        month.seconds[0],
     )
     events = defaultdict(list)
     for pk, resource, mrid, kind, nature, start in sorted(raw_rows(loaded.values_list(*columns))):
@@ -93,13 +93,8 @@ def _microseconds(instant: datetime) -> int:
     return (instant - from_epoch(0)) // timedelta(microseconds=1)
 
 
-def _period(month: Month | None) -> tuple[int, int]:
-    start_at, end_at = (month.start_at, month.end_at) if month else (from_epoch(0), OPEN_END)
-    return int(start_at.timestamp()), int(end_at.timestamp())
-
-
 def _cut(spans: Iterable[steps.Span], month: Month | None) -> tuple[Span, ...]:
-    first, last = _period(month)
+    first, last = month.seconds if month else (0, int(OPEN_END.timestamp()))
     cut = (
         (max(int(start_at.timestamp()), first), min(int(end_at.timestamp()), last), to_watts(mw))
         for start_at, end_at, mw in spans
@@ -114,7 +109,7 @@ def _spans(month: Month, only: Sequence[int] | None) -> dict[int, tuple[Span, ..
     rows = np.stack(integer_columns(segments, "outage", "start_at", "end_at", "curtailment_mw"))
     rows = rows[:, (rows[3] > 0) & (rows[1] < rows[2])]
     rows = rows[:, np.lexsort((rows[1], rows[0]))]
-    rows[1:3] = np.clip(rows[1:3], *_period(month))
+    rows[1:3] = np.clip(rows[1:3], *month.seconds)
     spans = tuple(zip(*rows[1:].tolist(), strict=True))
     ids, firsts = (each.tolist() for each in np.unique(rows[0], return_index=True))
     bounds = pairwise([*firsts, len(spans)])

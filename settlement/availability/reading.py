@@ -101,15 +101,11 @@ def _late_until(start: int, moved: int | None, month: Month) -> int | None:
         moved = start
     moved_at = from_epoch(moved)
     until = int(first_day_ahead_at(moved_at, values_on(market_date(moved_at))).timestamp())
-    return until if until > max(start, _period(month)[0]) else None
+    return until if until > max(start, month.seconds[0]) else None
 
 
 def _among(rows: QuerySet[Any], path: str, only: Ids) -> QuerySet[Any]:
     return rows if only is None else rows.filter(**{f"{path}__in": only})
-
-
-def _period(month: Month) -> tuple[int, int]:
-    return int(month.start_at.timestamp()), int(month.end_at.timestamp())
 
 
 def _ledger(month: Month, only: Ids) -> tuple[dict[int, list[Promise]], dict[int, list[Promise]]]:
@@ -118,7 +114,7 @@ def _ledger(month: Month, only: Ids) -> tuple[dict[int, list[Promise]], dict[int
         rows = rows.filter(Q(resource__in=only) | Q(relieves__in=only))
     columns = ("resource", "resource__code", "relieves", "start_at", "end_at", "mw", "product")
     columns += ("flexible_category", "source", "source_id", "relieves__code", "outage_id")  # type: ignore[assignment]
-    first, last = _period(month)
+    first, last = month.seconds
     promises, reliefs = defaultdict(list), defaultdict(list)
     stored = raw_rows(rows.values_list(*columns, "price_usd", "moved_at"))
     with remembering():  # The market values.

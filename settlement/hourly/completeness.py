@@ -8,12 +8,10 @@ from outages.platform.audit import trail
 from outages.platform.clock import date_text, wall_clock
 from outages.platform.files import cells
 from outages.platform.files.loading import Batch
-from outages.platform.units import count_text
+from outages.platform.units import count_text, names_text
 from outages.tariff.months import Month
 from settlement.availability import series
 from settlement.hourly.models import CompleteBids, Series
-
-_NAMED = 5
 
 
 def period(text: str, context: cells.Context) -> str:
@@ -53,5 +51,5 @@ def _warn_of_silence(first: date, last: date, batch: Batch) -> None:
             batch.findings.warn(
                 f"With no {market} bid from {date_text(first)} to {date_text(last)}, "
                 f"{count_text(len(codes), 'resource')} with RA will meet nothing: "
-                f"{', '.join(codes[:_NAMED])}{' and others' * (len(codes) > _NAMED)}."
+                f"{names_text(codes)}."
             )

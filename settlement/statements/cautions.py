@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 
 from outages.platform.accounts.actors import SCHEDULER
 from outages.platform.checks import Check, Severity
-from outages.platform.units import count_text, usd_text
+from outages.platform.units import count_text, names_text, usd_text
 from outages.requests.selectors import unsettled_matches, waiting_corrections
 from settlement import scp
 from settlement.statements import selectors
 from settlement.statements.models import Run
 
-_NAMED, _YET = 5, "Coordinators have yet to"
+_YET = "Coordinators have yet to"
 _open_disputes: list[Callable[[Run], int]] = []
 
 
@@ -48,8 +48,7 @@ def _of_bids(run: Run) -> Iterator[tuple[str, str]]:
         return
     missing = []
     if gaps := sorted({code for code, days in workings if days}):
-        named = ", ".join(gaps[:_NAMED]) + " and others" * (len(gaps) > _NAMED)
-        missing.append(f"some days of {named}")
+        missing.append(f"some days of {names_text(gaps)}")
     if run.rules != scp.NAME and (silent := {code for code, days in workings if days is None}):
         missing.append(f"every day of {count_text(len(silent), 'resource')}")
     if missing:

@@ -6,7 +6,8 @@ from django.urls import reverse
 
 from outages.fleet.models import Resource
 from outages.fleet.tenures import sc_ids_during
-from outages.platform.clock import SECOND, wall_clock
+from outages.platform.clock import wall_clock
+from outages.registers.yearly import rest_of
 from outages.requests.models import Request
 
 
@@ -69,5 +70,4 @@ class Prequalification(Request):
 
     def sc_ids_from(self, now: datetime) -> list[int]:
         """The SCs of what is left of its period, in order. Once it is over, the last one."""
-        start_at, end_at = self.period
-        return sc_ids_during(self.resource, min(max(start_at, now), end_at - SECOND), end_at)
+        return sc_ids_during(self.resource, *rest_of(self.period, now))

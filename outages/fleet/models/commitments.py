@@ -54,14 +54,9 @@ class Source(models.TextChoices):
     RMR = "rmr", "RMR"
 
 
-class Commitment(models.Model):
-    """A row of the capacity ledger: MW that a resource owes over a period.
+class _Owed(models.Model):
+    """MW of one product over a period, and the record that they come from."""
 
-    A move is one row, naming the resource that it `relieves`. Its two sides cannot disagree.
-    The ledger holds a move's MW in force, which are derived from its `ApprovedMove`.
-    """
-
-    resource = models.ForeignKey(Resource, models.PROTECT, related_name="commitments")
     product = models.CharField(max_length=16, choices=Product)
     flexible_category = models.PositiveSmallIntegerField(null=True)
     mw = MegawattField()
@@ -69,6 +64,26 @@ class Commitment(models.Model):
     end_at = InstantField()
     source = models.CharField(max_length=16, choices=Source)
     source_id = models.BigIntegerField()
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return f"{self.source} {self.source_id}"
+
+    @property
+    def span(self) -> Span:
+        return self.start_at, self.end_at, self.mw
+
+
+class Commitment(_Owed):
+    """A row of the capacity ledger: MW that a resource owes over a period.
+
+    A move is one row, naming the resource that it `relieves`. Its two sides cannot disagree.
+    The ledger holds a move's MW in force, which are derived from its `ApprovedMove`.
+    """
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="commitments")
     relieves = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="reliefs")
     price_usd = DollarField(null=True, help_text="Of backstop MW, for each MW-month.")
     outage_id = models.BigIntegerField(null=True, help_text="The outage that a move covers.")
@@ -85,26 +100,12 @@ class Commitment(models.Model):
             )
         ]
 
-    def __str__(self) -> str:
-        return f"{self.source} {self.source_id}"
 
-    @property
-    def span(self) -> Span:
-        return self.start_at, self.end_at, self.mw
-
-
-class ApprovedMove(models.Model):
+class ApprovedMove(_Owed):
     """Cover as it was approved. Only a release, or naming other replacements, ends it early."""
 
     resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
     relieves = models.ForeignKey(Resource, models.PROTECT, related_name="+")
-    product = models.CharField(max_length=16, choices=Product)
-    flexible_category = models.PositiveSmallIntegerField(null=True)
-    mw = MegawattField()
-    start_at = InstantField()
-    end_at = InstantField()
-    source = models.CharField(max_length=16, choices=Source)
-    source_id = models.BigIntegerField()
     outage_id = models.BigIntegerField(db_index=True)
     moved_at = InstantField(help_text="When it was approved.")
     is_short = models.BooleanField(default=False, help_text="Less than all of it is in force.")
@@ -116,10 +117,3 @@ class ApprovedMove(models.Model):
                 condition=Q(mw__gt=0, end_at__gt=F("start_at")), name="approved_move_has_size"
             )
         ]
-
-    def __str__(self) -> str:
-        return f"{self.source} {self.source_id}"
-
-    @property
-    def span(self) -> Span:
-        return self.start_at, self.end_at, self.mw

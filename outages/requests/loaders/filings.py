@@ -182,12 +182,12 @@ def _update(outage: Outage, stated: Filing, row: Row, batch: Batch) -> str:
         if row["kind"] or Kind.FORCED in (stated.kind, stored.kind)
         else stored.kind,
     )
-    cuts = previews.preview_edit(outage, filing, now=batch.now).checks
-    for each in (each for each in cuts if each.code in (editing.COVER_CUT, "correction")):
+    preview = previews.preview_edit(outage, filing, now=batch.now)
+    for each in (each for each in preview.checks if each.code in (editing.COVER_CUT, "correction")):
         batch.findings.warn(f"Row {row[ROW]}: {each.message}")
     details = {"filing": filing, "version": outage.version, "reason": _origin(row, batch), **who}
     was = f"{mw_text(outage.curtailment_mw)}, {period_text(outage.start_at, outage.end_at)}"
-    if editing.plan_edit(outage, filing, now=batch.now).route == editing.Route.CHANGE:
+    if preview.needs_change_request:
         services.request_change(outage=outage, **details)
         return f"{outage} is already on file, and approved: {was}. This asks to change it."
     saved = services.edit_outage(outage=outage, **details)

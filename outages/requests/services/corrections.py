@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
-from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
@@ -61,8 +60,7 @@ def hold_excuse(outage: Outage, *, actor: Actor, now: datetime) -> None:
     """For a report that has just been filed."""
     found = elapsed.holding_excuse(outage, outage.course, now=now, is_new=True)
     if found.course and found.correction:
-        changes = records.fields_for(outage, found.course, {}, now)
-        records.rewrite(outage, changes, _by_clock(outage, "excuse_held"), actor=actor, now=now)
+        set_course(outage, found.course, "excuse_held", actor=actor, now=now)
         file_correction(found.correction, reason="", actor=actor, now=now)
 
 
@@ -71,6 +69,24 @@ def _by_clock(outage: Outage, how: Transition | str) -> Transition | str:
     if not TERMS[outage.kind].is_report:
         return how
     return replace(lifecycle.REVISE, action=how if isinstance(how, str) else how.action)
+
+
+def set_course(
+    outage: Outage, course: Course, action: str, *, now: datetime, **details: Any
+) -> None:
+    changes = records.fields_for(outage, course, {}, now)
+    records.rewrite(outage, changes, _by_clock(outage, action), now=now, **details)
+
+
+def impose(
+    outage: Outage, course: Course | None, action: str, *, reason: str, actor: Actor, now: datetime
+) -> None:
+    """A coordinator's word on its course. With none, the outage is cancelled."""
+    if course is None:
+        records.void(outage, lifecycle.CANCEL, reason=reason, actor=actor, now=now)
+    elif course != outage.course:
+        records.drop_change(outage, reason, actor=actor, now=now)
+        set_course(outage, course, action, reason=reason, actor=actor, now=now)
 
 
 def take_back(
@@ -86,9 +102,9 @@ def take_back(
             outage, lifecycle.CANCEL, reason=reason, actor=actor, now=now, **details
         )
     if changed:
-        changes = records.fields_for(outage, found.course, {}, now)
-        how = _by_clock(outage, "shortened")
-        records.rewrite(outage, changes, how, reason=reason, actor=actor, now=now, **details)
+        set_course(
+            outage, found.course, "shortened", reason=reason, actor=actor, now=now, **details
+        )
     file_correction(found.correction, reason=reason, actor=actor, now=now)
     return outage
 
@@ -115,7 +131,7 @@ def file_correction(correction: Correction, *, reason: str, actor: Actor, now: d
             return
     correction.filed_by, correction.justification = actor.user, reason
     quote = elapsed.correction_quote(correction, now=now)
-    correction.stake_usd = None if quote.notes else Decimal(0) - quote.added_usd
+    correction.stake_usd = None if quote.notes else quote.saving_usd
     checks = correction_checks(correction, due_at=elapsed.recode_due_at(outage), reason=None)
     trail.create(correction, action="filed", reason=reason, checks=checks, actor=actor, now=now)
     after = {"correction": correction, "asks": correction.summary}
@@ -161,12 +177,7 @@ def approve_correction(
     lifecycle.APPROVE.apply(correction, reason=reason, checks=checks, **who)
     why, course = f"{correction} was accepted.", correction.applied_to(outage.course)
     _tell(correction, "is accepted", reason, **who)
-    if course is None:
-        records.void(outage, lifecycle.CANCEL, reason=why, **who)
-    elif course != outage.course:
-        records.drop_change(outage, why, **who)
-        changes = records.fields_for(outage, course, {}, now)
-        records.rewrite(outage, changes, _by_clock(outage, "corrected"), reason=why, **who)
+    impose(outage, course, "corrected", reason=why, **who)
     return correction
 
 

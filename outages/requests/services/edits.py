@@ -60,8 +60,9 @@ def edit_outage(
     changes = records.stated(filing)
     changes |= {"nature_of_work": filing.nature_of_work, "stated_mrid": filing.mrid}
     details: dict[str, Any] = {"reason": reason, "checks": edit.checks, "actor": actor, "now": now}
-    if edit.route == Route.REVISE:
+    if edit.route in (Route.REVISE, Route.REDUCE):
         changes |= editing.changes_of(outage, filing, now=now)
+    if edit.route == Route.REVISE:
         return corrections.amend(outage, changes, lifecycle.REVISE, **details)
     if edit.route == Route.REDUCE:
         return _reduce(outage, filing, changes, details)

@@ -1,7 +1,6 @@
 """Makes an event that is both filed and in CAISO's report count once, as it was filed."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -14,7 +13,6 @@ from outages.platform.errors import Conflict, RuleBroken
 from outages.platform.notices.services import tell
 from outages.requests import elapsed, events, lifecycle, selectors
 from outages.requests.announcements import COORDINATORS, scs_of
-from outages.requests.kinds import TERMS
 from outages.requests.models import (
     IN_EFFECT,
     LIVE_MATCHES,
@@ -36,7 +34,7 @@ def follow_filed(
         return
     who: dict[str, Any] = {"actor": actor, "now": now}
     if outage.status not in IN_EFFECT:
-        for match in _live(outage):
+        for match in events.live_matches(outage):
             _end(match, MatchStatus.ENDED, reason=f"{outage} is {outage.status}.", **who)
         return
     is_new = is_new and outage.received_at == now  # And not approved since.
@@ -68,12 +66,6 @@ def follow_loaded(
     return len(best)
 
 
-def _live(filed: Outage) -> list[Match]:
-    return list(
-        filed.matches.filter(status__in=LIVE_MATCHES).select_related("loaded").order_by("pk")
-    )
-
-
 def _open(loaded: Outage, filed: Outage, *, actor: Actor, now: datetime) -> Match:
     match = Match(loaded=loaded, filed=filed, status=MatchStatus.AGREES, found_at=now)
     return trail.create(match, action="found", actor=Actor.system(actor.via), now=now)
@@ -91,12 +83,8 @@ def _adopt(match: Match, *, actor: Actor, now: datetime) -> None:
     filed, loaded = match.filed, match.loaded
     found = elapsed.split(filed, filed.course, was=loaded, now=now)
     if found.course and found.correction:
-        changes = records.fields_for(filed, found.course, {}, now)
-        how, reason = (
-            replace(lifecycle.REVISE, action="adopted"),
-            f"The elapsed time of {loaded} stands.",
-        )
-        records.rewrite(filed, changes, how, reason=reason, actor=actor, now=now)
+        reason = f"The elapsed time of {loaded} stands."
+        corrections.set_course(filed, found.course, "adopted", reason=reason, actor=actor, now=now)
     if loaded.kind == Kind.FORCED:  # Its MW keep the report's place in the order of receipt.
         filed.earlier_curves.all().delete()
         ahead_of_ties = loaded.received_at - timedelta(milliseconds=1)
@@ -110,7 +98,7 @@ def _adopt(match: Match, *, actor: Actor, now: datetime) -> None:
 
 def review(filed: Outage, *, actor: Actor, now: datetime, is_news: bool = False) -> None:
     """Marks its matches as agreeing or not. A coordinator's word holds until the report changes."""
-    live = _live(filed)
+    live = events.live_matches(filed)
     faults = events.disagreements(filed, [each.loaded for each in live]) if live else []
     for match in live:
         why = faults or ([] if match.counts_once else ["Both count until they are settled."])
@@ -160,7 +148,7 @@ def _tell(match: Match, event: str, *, reason: str, actor: Actor, now: datetime)
 
 def _settle(match: Match, action: str, *, reason: str, actor: Actor, now: datetime) -> Match:
     """For all the loaded outages of its event, since their figures add up."""
-    for each in _live(match.filed):
+    for each in events.live_matches(match.filed):
         _join(each, actor=actor, now=now)
         changes = {"status": MatchStatus.KEPT, "reason": reason, **_decided(actor, now)}
         trail.update(each, changes, action=action, reason=reason, actor=actor, now=now)
@@ -177,18 +165,8 @@ def take_report(*, actor: Actor, now: datetime, match: Match, reason: str = "") 
     settled = _settle(match, "report_taken", reason=reason, **who)
     why = f"It takes the figures of CAISO's report, by {match}."
     _tell(match, "takes the figures of CAISO's report", reason=reason, **who)
-    for each in selectors.waiting_corrections(actor).filter(outage=filed):
-        lifecycle.CANCEL.apply(each, reason=why, **who)
-    if course is None:
-        records.void(filed, lifecycle.CANCEL, reason=why, **who)
-    elif course != filed.course:
-        records.drop_change(filed, why, **who)
-        how = (
-            replace(lifecycle.REVISE, action="restated")
-            if TERMS[filed.kind].is_report
-            else "restated"
-        )
-        records.rewrite(filed, records.fields_for(filed, course, {}, now), how, reason=why, **who)
+    records.drop_corrections(filed, why, **who)
+    corrections.impose(filed, course, "restated", reason=why, **who)
     return selectors.matches_for(actor).get(pk=settled.pk)
 
 

@@ -164,8 +164,7 @@ def void(
     was_in_effect = outage.status in IN_EFFECT
     transition.apply(outage, reason=reason, actor=actor, now=now, **details)
     drop_change(outage, f"{outage} is {outage.status}.", actor=actor, now=now)
-    for each in outage.corrections.filter(status__in=WAITING):
-        lifecycle.CANCEL.apply(each, reason=f"{outage} is {outage.status}.", actor=actor, now=now)
+    drop_corrections(outage, f"{outage} is {outage.status}.", actor=actor, now=now)
     held = ledger.moves_for(outage.pk).values_list("resource__code", flat=True)
     freed = ", ".join(sorted(set(held)))
     lifecycle.outage_cancelled.send(Outage, outage=outage, actor=actor, now=now)
@@ -184,6 +183,11 @@ def drop_change(outage: Outage, reason: str, *, actor: Actor, now: datetime) -> 
     if change := selectors.waiting_change_of(outage):
         lifecycle.CANCEL.apply(change, reason=reason, actor=actor, now=now)
         announce_status(change, actor=actor, now=now)
+
+
+def drop_corrections(outage: Outage, reason: str, *, actor: Actor, now: datetime) -> None:
+    for each in outage.corrections.filter(status__in=WAITING):
+        lifecycle.CANCEL.apply(each, reason=reason, actor=actor, now=now)
 
 
 def name_replacements(
@@ -244,8 +248,8 @@ def commit_replacement(outage: Outage, impact: Impact, *, actor: Actor, now: dat
     ledger.end_approval(Source.REPLACEMENT, outage.pk, now.replace(microsecond=0))
     ledger.approve(moves, now=now)
     fit = Fit([], old, refitting.replacement_rows(outage))
-    before, after = ({"ledger": ledger.describe(rows)} for rows in (fit.old, fit.new))
-    trail.record(outage, "replacement_committed", before=before, after=after, actor=actor, now=now)
+    sides = ledger.sides(fit.old, fit.new)
+    trail.record(outage, "replacement_committed", actor=actor, now=now, **sides)
     announce_replacement(outage, fit.cut, {}, actor=actor, now=now)
     refitting.release_onward(fit.old, fit.new, actor=actor, now=now)
     for each in outage.replacements.all():

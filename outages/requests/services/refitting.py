@@ -74,8 +74,8 @@ def _store(fit: Fit, *, actor: Actor, now: datetime) -> list[tuple[Resource, Ste
     if fit.source == Source.REPLACEMENT:
         outage = Outage.objects.get(pk=fit.source_id)
         action = "replacement_released" if fit.cut else "replacement_resumed"
-        before, after = ({"ledger": ledger.describe(rows)} for rows in (fit.old, fit.new))
-        trail.record(outage, action, before=before, after=after, actor=actor, now=now)
+        sides = ledger.sides(fit.old, fit.new)
+        trail.record(outage, action, actor=actor, now=now, **sides)
         announce_replacement(outage, fit.cut, fit.resumed, actor=actor, now=now)
     lifecycle.cover_changed.send(Resource, fit=fit, actor=actor, now=now)
     return [*fit.cut.items(), *fit.resumed.items()]
@@ -111,5 +111,5 @@ def rewrite_replacement(
     now: datetime,
 ) -> None:
     if ledger.rewrite(old, new):
-        before, after = ({"ledger": ledger.describe(rows)} for rows in (old, new))
-        trail.record(outage, action, before=before, after=after, actor=actor, now=now)
+        sides = ledger.sides(old, new)
+        trail.record(outage, action, actor=actor, now=now, **sides)

@@ -7,12 +7,12 @@ from outages.platform.web.forms import posted
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import render_panels
-from outages.requests import charts, elapsed, lifecycle, selectors, services
+from outages.requests import charts, elapsed, events, lifecycle, selectors, services
 from outages.requests.actions import take_action
 from outages.requests.difference import between
 from outages.requests.filters import CorrectionFilters
 from outages.requests.forms import ActionForm
-from outages.requests.models import LIVE_MATCHES, WAITING, Correction, nature_label
+from outages.requests.models import WAITING, Correction, nature_label
 from outages.requests.navigation import outage_tabs
 from outages.requests.rules.corrections import correction_checks
 from outages.requests.tables import CorrectionTable
@@ -61,7 +61,7 @@ def correction_detail(request: PageRequest, pk: int) -> HttpResponse:
         "difference": between(correction.previous, correction.asked),
         "charging": all(charging) and between(*charging),
         "chart": charts.correction_chart(*_curves(correction), now=now),
-        "matches": outage.matches.filter(status__in=LIVE_MATCHES).select_related("loaded"),
+        "matches": events.live_matches(outage),
         "stake_usd": correction.stake_usd,
         "can_decide": lifecycle.APPROVE.is_open(actor, correction),
         "can_withdraw": lifecycle.WITHDRAW.is_open(actor, correction),
