@@ -5,6 +5,7 @@ import gc
 import os
 import subprocess
 import sys
+from argparse import ArgumentParser
 from contextlib import redirect_stdout
 from pathlib import Path
 
@@ -29,6 +30,10 @@ def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     if command == "serve" and "--demo" in arguments:
         os.environ["RADESK_DEMO"] = "1"  # Settings read it, and they load before the command.
+        parser = ArgumentParser(add_help=False, allow_abbrev=False)
+        parser.add_argument("--edition")
+        if edition := parser.parse_known_args(arguments)[0].edition:
+            os.environ["RADESK_DEMO_EDITION"] = edition
     try:
         _dispatch(command, arguments)
     except (Refusal, ImproperlyConfigured) as refusal:

@@ -16,6 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 CHECKOUT = ROOT if (ROOT / "manage.py").exists() else None
 COMMAND = "./run" if CHECKOUT else "radesk"
 DEMO_SCHEMA = "radesk_demo"
+DEMO_EDITIONS = ("2015", "2021")
 DEMO_WEBHOOK_HOST = "hooks.radesk.example"
 SMTP_PORTS = {"smtp": 25, "smtp+tls": 587, "smtps": 465}
 
@@ -35,10 +36,27 @@ def names(variable: str) -> list[str]:
     return os.environ.get(variable, "").lower().replace(",", " ").split()
 
 
+def demo_edition() -> str:
+    """Of the outage rules. Each has a demo of its own."""
+    edition = os.environ.get("RADESK_DEMO_EDITION") or DEMO_EDITIONS[0]
+    if edition not in DEMO_EDITIONS:
+        raise ImproperlyConfigured(f"The demo's edition must be {' or '.join(DEMO_EDITIONS)}.")
+    return edition
+
+
+def _of_demo(name: str, joint: str) -> str:
+    edition = demo_edition()
+    return name if edition == DEMO_EDITIONS[0] else f"{name}{joint}{edition}"
+
+
+def demo_schema() -> str:
+    return _of_demo(DEMO_SCHEMA, "_")
+
+
 def home(*, demo: bool) -> Path:
     default = (CHECKOUT or Path.home()) / ".radesk"
     base = Path(os.environ.get("RADESK_HOME") or default).expanduser().resolve()
-    folder = base / "demo" if demo else base
+    folder = base / _of_demo("demo", "-") if demo else base
     try:
         for path in (base, folder, folder / "queue"):
             path.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -78,7 +96,7 @@ def database(folder: Path, *, demo: bool) -> dict[str, Any]:
         raise ImproperlyConfigured("DATABASE_URL is not a valid URL.") from None
     if demo:
         options = parsed.setdefault("OPTIONS", {})
-        options["options"] = f"{options.get('options', '')} -c search_path={DEMO_SCHEMA}".strip()
+        options["options"] = f"{options.get('options', '')} -c search_path={demo_schema()}".strip()
     return parsed
 
 
@@ -94,7 +112,7 @@ def queue_name(database_name: str, *, demo: bool) -> str:
     if not redis_url():
         return "radesk"
     digest = hashlib.sha256(database_name.encode()).hexdigest()[:8]
-    return f"radesk-demo-{digest}" if demo else f"radesk-{digest}"
+    return f"{_of_demo('radesk-demo', '-') if demo else 'radesk'}-{digest}"
 
 
 def mail(folder: Path, *, demo: bool) -> dict[str, Any]:

@@ -233,6 +233,7 @@ CELERY_BEAT_SCHEDULE = {
         "settlement.refresh_forecast": 300,
         "settlement.watch_acquired": 300,
         "substitution.approve_automatically": 60,
+        "substitution.assess_planned_outages": 60,
         "substitution.lapse_overdue": 60,
         "substitution.send_reminders": 60,
         "uploads.expire": 3600,

@@ -3,6 +3,8 @@ from rest_framework.routers import SimpleRouter
 from rest_framework.viewsets import ViewSetMixin
 
 from config import health, sign_in
+from config.editions.api import EditionEndpoint
+from config.editions.views import editions
 from config.home import views as home
 from config.home.api import WorklistEndpoint
 from config.queue.api import QueueEndpoint
@@ -85,6 +87,7 @@ ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "resources": ResourceRoutes,
     "exemptions": ExemptionEndpoint,
     "market-values": PricedValueEndpoint,
+    "editions": EditionEndpoint,
     "audit-entries": EntryEndpoint,
     "users": UserEndpoint,
     "organisations": OrganisationEndpoint,
@@ -104,6 +107,7 @@ for prefix, endpoint in ENDPOINTS.items():
 urlpatterns = [
     path("", home.home, name="home"),
     path("queue/", home.queue, name="queue"),
+    path("rules/editions/", editions, name="editions"),
     path("search/", search_page, name="search"),
     path("calendar/<slug:key>.ics", calendar_feed.feed, name="calendar"),
     path("healthz", health.healthz, name="healthz"),

@@ -12,6 +12,7 @@ from outages.platform.notices.services import tell
 from outages.requests.announcements import COORDINATORS
 from outages.requests.reminders import DECISION_WARNING
 from substitution.models import Substitute, Substitution
+from substitution.periods import answer_by_at
 from substitution.selectors import waiting_substitutions
 
 
@@ -61,8 +62,12 @@ def announce_status(substitution: Substitution, *, actor: Actor, now: datetime) 
 
 
 def send_reminders(*, now: datetime) -> None:
-    for each in waiting_substitutions(SCHEDULER).filter(start_at__lte=now + DECISION_WARNING):
-        by, cost = time_text(each.start_at), "Cover is never backdated, so each hour after is lost."
+    for each in waiting_substitutions(SCHEDULER):
+        if (due_at := answer_by_at(each)) > now + DECISION_WARNING:
+            continue
+        by, cost = time_text(due_at), "Cover is never backdated, so each hour after is lost."
+        if due_at == each.outage.condition_due_at:
+            cost = "The outage's substitutes are due then, and it is denied without them."
         if unconfirmed := each.unconfirmed:
             event, key = f"needs confirming by {by}", f"unconfirmed:{each.pk}"
             announce(each, event, cost, about=unconfirmed, key=key, actor=SCHEDULER, now=now)

@@ -81,11 +81,16 @@ class SubstitutionEndpoint(RecordEndpoint):
     def preview(self, request: Request) -> Response:
         outage, cover = self._cover()
         assessment = selectors.assess_filing(outage, cover, now=self.now, is_preview=True)
-        start_at = assessment.cover.start_at
+        start_at, end_at = assessment.cover.start_at, assessment.cover.end_at
         options = candidates.options(
-            outage, start_at, cover.end_at, product=cover.product, market=cover.market
+            outage,
+            start_at,
+            end_at,
+            product=cover.product,
+            market=cover.market,
+            by=assessment.edition.cover,
         )
-        preview = {"start": start_at, "checks": assessment.checks, **vars(options)}
+        preview = {"start": start_at, "end": end_at, "checks": assessment.checks, **vars(options)}
         if not any(check.blocks for check in assessment.checks):
             preview["price"] = prices.quote_cover(outage, [assessment])
         return Response(PreviewSerializer(preview).data)

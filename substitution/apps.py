@@ -12,8 +12,10 @@ class SubstitutionConfig(AppConfig):
             outage_merged,
         )
         from substitution import fitting, services, shortfalls
+        from substitution.services import deciding
 
         outage_cancelled.connect(services.cancel_with_outage)
+        outage_changed.connect(deciding.cancel_if_unneeded)
         outage_changed.connect(fitting.fit_waiting)
         outage_changed.connect(shortfalls.tell_of_shortfalls)
         outage_merged.connect(fitting.move_to_original)

@@ -1,18 +1,19 @@
 """Gathers the facts that the rules judge, and keeps one SC's facts from another."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from outages.fleet.models import Commitment, Product, Resource, Source
 from outages.platform.checks import Check, Severity
-from outages.platform.clock import market_date
-from outages.requests import capacity
+from outages.platform.clock import market_date, wall_clock
+from outages.requests import capacity, needs
 from outages.requests.imports import import_checks
 from outages.requests.models import Outage
 from outages.requests.rules import check_period
-from outages.tariff.parameters import values_on
+from outages.requests.rules.editions import DEFAULT, CoverRules, Edition, terms_of
 from outages.tariff.steps import ZERO, Steps
-from substitution import eligibility, rules
+from substitution import eligibility, periods, rules
 from substitution.models import Substitution
 from substitution.offers import selectors as offers
 from substitution.prequalification.selectors import qualified_years
@@ -29,13 +30,14 @@ VEILED = {
 @dataclass(frozen=True)
 class Assessment:
     cover: Cover
-    """The cover with its start as allowed."""
+    """The cover with its period as allowed."""
     checks: list[Check]
     """As the SC that asks may read them."""
     is_local: bool = False
     category: int | None = None
     private: dict[Resource, list[Check]] = field(default_factory=dict)
     """In full, those of each unit of another SC."""
+    edition: Edition = DEFAULT
 
     @property
     def full_checks(self) -> list[Check]:
@@ -64,12 +66,31 @@ class Assessment:
         ]
 
 
-def uncovered(outage: Outage, held: capacity.Position) -> Steps:
+def uncovered(outage: Outage, held: capacity.Position, by: CoverRules = DEFAULT.cover) -> Steps:
     """RA that this outage takes away and that no cover, for it or another outage, makes good."""
     period = held.capability.period
     lost = held.width_of(outage.course) if held.pmin else capacity.curtailment(outage, *period)
-    taken = capacity.ra_taken(held, lost, in_effect=True)
-    return (taken - held.covered(outage)).at_most(held.uncovered).at_least(ZERO)
+    taken = needs.ra_taken(held, lost, by, outage.ra_share_mw)
+    return needs.uncovered(held, taken, held.covered(outage), by)
+
+
+def positions_for(
+    outage: Outage,
+    units: Iterable[Resource],
+    period: tuple[datetime, datetime],
+    by: CoverRules,
+    *,
+    flexible: bool,
+) -> dict[int, capacity.Position]:
+    """Of the outage's resource, and of some that might cover it."""
+    return capacity.positions(
+        [outage.resource, *units],
+        *period,
+        needs.supposed_for(outage, *period),
+        flexible=flexible,
+        covering=outage.resource,
+        by_the_day=by.is_by_the_day,
+    )
 
 
 def assess_filing(
@@ -79,16 +100,16 @@ def assess_filing(
     period = check_period(cover.start_at, cover.end_at)
     if not period.passed:
         return Assessment(cover, [period])
-    start_at, timing = rules.start_at_filing(cover, now=now, values=values_on(market_date(now)))
-    cover = replace(cover, start_at=start_at)
-    posted = {} if timing.blocks else _offer_checks(cover)
-    found = _assess(outage, cover, timing)
+    edition = periods.edition_for(outage, now)
+    cover, timing = periods.as_allowed(cover, outage, edition.cover, now=now)
+    posted = {} if timing[0].blocks else _offer_checks(cover)
+    found = _assess(outage, cover, timing, edition, received_at=now)
     checks = [*found.checks, *posted.values()]
     for unit, own in found.private.items():
         if is_preview and not (unit in posted and posted[unit].passed):
             veils = [_veil(unit, check) for check in own]
             checks = [*(check for check in checks if check not in veils), _unseen(unit)]
-    return replace(found, checks=checks)
+    return replace(found, checks=checks, edition=edition)
 
 
 def _offer_checks(cover: Cover) -> dict[Resource, Check]:
@@ -112,24 +133,32 @@ def assess_approval(substitution: Substitution, *, now: datetime) -> Assessment:
         end_at=substitution.end_at,
         shares=[Share(each.resource, each.mw) for each in substitutes],
     )
-    start_at, timing = rules.start_at_approval(cover, now=now)
-    found = _assess(substitution.outage.standing, replace(cover, start_at=start_at), timing)
+    edition, outage = substitution.received_under, substitution.outage.standing
+    by_cutoff = edition.cover.approves_by_cutoff
+    start_at, timing = rules.start_at_approval(cover, now=now, by_cutoff=by_cutoff)
+    cover = replace(cover, start_at=start_at)
+    found = _assess(outage, cover, [timing], edition, received_at=substitution.received_at)
     confirmations = [rules.check_confirmed(each) for each in substitutes if each.is_of_another_sc]
-    return replace(found, checks=found.checks + confirmations)
+    return replace(found, checks=found.checks + confirmations, edition=edition)
 
 
-def _assess(outage: Outage, cover: Cover, timing: Check) -> Assessment:
-    checks = [rules.check_outage(outage), timing, rules.check_shares(cover, outage)]
-    if not timing.blocks:
-        checks.append(rules.check_within_outage(cover, outage))
+def _assess(
+    outage: Outage, cover: Cover, timing: list[Check], edition: Edition, *, received_at: datetime
+) -> Assessment:
+    by, is_planned = edition.cover, terms_of(outage).has_duty
+    checks = [rules.check_outage(outage), *timing, rules.check_shares(cover, outage)]
+    if not timing[0].blocks:
+        checks.append(rules.check_within_outage(cover, outage, by))
+    if is_planned and cover.is_flexible:
+        checks.append(rules.FLEXIBLE_IS_EXCUSED)
     if any(check.blocks for check in checks):
         return Assessment(cover, checks)
     period, units = (cover.start_at, cover.end_at), [share.resource for share in cover.shares]
-    held = capacity.positions(
-        [outage.resource, *units], *period, flexible=cover.is_flexible, covering=outage.resource
-    )
+    held = positions_for(outage, units, period, by, flexible=cover.is_flexible)
     own, years = held[outage.resource_id], qualified_years(outage.resource)
-    need = eligibility.Need.of(own, *period, is_flexible=cover.is_flexible, years=years)
+    need = eligibility.Need.of(
+        own, *period, is_flexible=cover.is_flexible, years=years, is_planned=is_planned
+    )
     if cover.is_flexible and need.category is None:
         return Assessment(cover, [*checks, rules.NO_FLEXIBLE_RA])
 
@@ -140,7 +169,10 @@ def _assess(outage: Outage, cover: Cover, timing: Check) -> Assessment:
             need, held[unit.pk], market=cover.market, is_alone=len(units) == 1
         )
     ]
-    of_units.append((outage.resource, rules.check_need(cover, uncovered(outage, own))))
+    room = _with_minimum(
+        uncovered(outage, own, by), periods.least_end(cover, outage, by, received_at)
+    )
+    of_units.append((outage.resource, rules.check_need(cover, room)))
     of_units += [(s.resource, rules.check_free(s, held[s.resource.pk])) for s in cover.shares]
     if not cover.is_flexible:
         given = [(share.resource, Steps.constant(share.mw, *period)) for share in cover.shares]
@@ -152,6 +184,16 @@ def _assess(outage: Outage, cover: Cover, timing: Check) -> Assessment:
             check = _veil(unit, check)
         checks.append(check)
     return Assessment(cover, checks, need.is_local, need.category, private)
+
+
+def _with_minimum(room: Steps, least_end_at: datetime) -> Steps:
+    """The day that cover must run on to is no limit: there, only what is needed is in force."""
+    first_day_end_at = wall_clock(market_date(room.times[0]), 24)
+    if least_end_at <= first_day_end_at:
+        return room
+    return room.at_least(
+        Steps.total([(first_day_end_at, least_end_at, room.highest_mw)], *room.period)
+    )
 
 
 def _veil(unit: Resource, check: Check) -> Check:

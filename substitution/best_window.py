@@ -16,6 +16,7 @@ from outages.requests.kinds import TERMS
 from outages.requests.models import Kind
 from outages.requests.quotes import Pricer, pricer_for
 from outages.requests.rules import Facts, Filing, windows
+from outages.requests.rules.editions import edition_in
 from outages.requests.rules.filing import shape_checks
 from outages.tariff import formats
 from outages.tariff.calendar import next_on_peak
@@ -46,7 +47,7 @@ class Slot:
     last_at: datetime | None
     """To file the first of them."""
     replace_mw: Decimal
-    """The most RA that it takes away, which a kind with replacement must make good."""
+    """The most RA that it takes away, which replacement or substitutes may have to make good."""
     charge_usd: Decimal
     """What it adds under the first kind, once that is approved and any replacement is found."""
     uncovered_usd: Decimal
@@ -111,10 +112,12 @@ def _slot(
     facts = Facts(pmax_mw=resource.at(filing.start_at).pmax_mw, has_ra=has_ra)
     kinds = windows.open_kinds(filing, received_at=now, values=values, facts=facts)
     kinds.sort(key=lambda kind: kind == Kind.FORCED)
-    best, days = replace(filing, kind=kinds[0]), whole_days(*period)
+    best, days = replace(filing, kind=kinds[0], edition=edition_in(values)), whole_days(*period)
     own = held.during(*days)
     taken = capacity.ra_taken(own, filing.curve.over(*days), in_effect=False)
-    need = replacement_need(own, taken).spans() if TERMS[best.kind].takes_replacement else ()
+    terms = best.terms
+    is_replaced = terms.takes_replacement or terms.has_duty
+    need = replacement_need(own, taken).spans() if is_replaced else ()
     moves = [
         Commitment(relieves=resource, product=Product.SYSTEM, start_at=first, end_at=last, mw=mw)
         for first, last, mw in need
@@ -122,7 +125,9 @@ def _slot(
     charge_usd, uncovered_usd = (
         max(pricer.quote(scenario).added_usd, ZERO) if taken.highest_mw else ZERO
         for scenario in (
-            Scenario.of(resource, filing.curve, moves, like=best),
+            Scenario.of(
+                resource, filing.curve, moves, like=best, by_notice=terms.excuses_any_notice
+            ),
             Scenario.of(resource, filing.curve, like=filing),
         )
     )

@@ -1,16 +1,16 @@
 """Which resources could cover an outage throughout a period, and with how much."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 
 from outages.fleet.models import Resource
-from outages.platform.clock import DAY, OPEN_END, market_date
-from outages.requests import capacity
+from outages.platform.clock import DAY, OPEN_END
+from outages.requests import capacity, needs
 from outages.requests.models import Outage
-from outages.tariff.parameters import values_on
+from outages.requests.rules.editions import DEFAULT, CoverRules
 from outages.tariff.steps import ZERO
-from substitution import rules
+from substitution import periods, rules
 from substitution.assessment import uncovered
 from substitution.eligibility import Need
 from substitution.models import CoveredProduct, Market
@@ -57,20 +57,21 @@ def first_cover(
     outage: Outage, *, now: datetime, product: str = CoveredProduct.GENERIC
 ) -> rules.Cover:
     """Where the form starts: the next stretch with RA to cover, in the market that reaches it."""
-    flexible = product == CoveredProduct.FLEXIBLE
-    held = capacity.position(outage.resource, outage.start_at, outage.end_at, flexible=flexible)
+    by, flexible = periods.edition_for(outage, now).cover, product == CoveredProduct.FLEXIBLE
+    reach = by.reach(outage.start_at, outage.end_at)
+    scenario = needs.supposed_for(outage, *reach)
+    held = capacity.positions([outage.resource], *reach, scenario, flexible=flexible)[
+        outage.resource_id
+    ]
     day_ahead_only = held.local.highest_mw and not qualified_years(outage.resource)
-    markets = [Market.DAY_AHEAD] if day_ahead_only else [Market.DAY_AHEAD, Market.REAL_TIME]
-    values = values_on(market_date(now))
-    starts = {
-        market: max(outage.start_at, rules.earliest_start(market, received_at=now, values=values))
-        for market in markets
-    }
+    markets = [Market.DAY_AHEAD] if day_ahead_only else periods.markets_for(outage)
+    starts = {market: periods.first_start(outage, market, now=now) for market in markets}
     market = min(markets, key=lambda each: starts[each])
     start_at = starts[market]
     end_at = start_at + OPEN_END_COVERED if outage.end_at == OPEN_END else outage.end_at
+    end_at = by.closing(end_at, is_real_time=market == Market.REAL_TIME)
     if start_at < end_at:
-        gaps = uncovered(outage, held.during(start_at, end_at)).spans()
+        gaps = uncovered(outage, held.during(start_at, end_at), by).spans()
         start_at, end_at = next((span[:2] for span in gaps if span[2]), (start_at, end_at))
     return rules.Cover(market=market, start_at=start_at, end_at=end_at, shares=[], product=product)
 
@@ -82,6 +83,7 @@ def options(
     *,
     product: str = CoveredProduct.GENERIC,
     market: str = Market.DAY_AHEAD,
+    by: CoverRules = DEFAULT.cover,
 ) -> Options:
     """Most usable MW first."""
     if end_at <= start_at:
@@ -90,7 +92,7 @@ def options(
             Candidate(each.resource, ZERO, "", each) for each in rival_offers(outage, product)
         ]
         return Options(ZERO, own + posted)
-    supply = Supply(outage, start_at, end_at, product)
+    supply = Supply(outage, start_at, end_at, product, by)
     found = candidates_of(supply, market)
     found.sort(key=lambda candidate: -candidate.usable_mw)
     return Options(supply.uncovered.lowest_mw, found)
@@ -117,4 +119,6 @@ def _why_empty(lot: Lot) -> str:
         return "On outage"
     if not held.capability.at_most(held.qualified).highest_mw:
         return "It has no qualifying capacity"
+    if held.day_limit and replace(held, day_limit=None).free.highest_mw:
+        return "It is not free for the whole of any day"
     return "All its MW are committed"

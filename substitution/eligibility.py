@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Self
 
-from outages.fleet.models import Resource
+from outages.fleet.models import Resource, Technology
 from outages.fleet.shares import in_same_area, version_pairs
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import last_date, market_date
 from outages.requests.capacity import Position
+from outages.requests.kinds import MANUAL
 from substitution.models import Market
 
 
@@ -20,10 +21,11 @@ class Need:
     resource: Resource
     is_flexible: bool = False
     is_local: bool = False
-    """Whether the resource owes any local RA in the period."""
+    """Whether the resource owes any local RA in the period, and its cover must be local too."""
     category: int | None = None
     prequalified: Collection[int] = ()
     """The keys of those that are pre-qualified for it in every year of the period."""
+    is_planned: bool = False
 
     @classmethod
     def of(
@@ -34,12 +36,14 @@ class Need:
         *,
         is_flexible: bool,
         years: Mapping[int, set[int]],
+        is_planned: bool = False,
     ) -> Self:
         wanted = set(range(market_date(start_at).year, last_date(end_at).year + 1))
         return cls(
             resource=held.resource,
             is_flexible=is_flexible,
-            is_local=held.local.during(start_at, end_at).highest_mw > 0,
+            is_planned=is_planned,
+            is_local=not is_planned and held.local.during(start_at, end_at).highest_mw > 0,
             category=held.category,
             prequalified=frozenset(pk for pk, each in years.items() if wanted <= each),
         )
@@ -62,6 +66,8 @@ def period_checks(need: Need, held: Position, *, market: str, is_alone: bool) ->
 def unit_checks(need: Need, held: Position, *, market: str, is_alone: bool) -> list[Check]:
     """With several substitutes, each must pass these for the request's market."""
     substitute = held.resource
+    if need.is_planned:
+        return _planned_checks(substitute, market)
     if need.is_flexible:
         return [_check_category(need, held), *([] if is_alone else [_check_internal(substitute)])]
     if need.is_local:
@@ -75,6 +81,21 @@ def unit_checks(need: Need, held: Position, *, market: str, is_alone: bool) -> l
 def _day_ahead(code: str, section: str, market: str, message: str) -> Check:
     passed = market == Market.DAY_AHEAD
     return Check(code=code, section=section, passed=passed, message=message, field="market")
+
+
+def _planned_checks(substitute: Resource, market: str) -> list[Check]:
+    section = f"{MANUAL} 9.2.2.3"
+    passed = not substitute.is_external and substitute.technology != Technology.PUMPING_LOAD
+    return [
+        _day_ahead("planned_day_ahead", section, market, "A planned outage is covered day-ahead."),
+        Check(
+            code="internal_generator",
+            section=section,
+            passed=passed,
+            message=f"{substitute} {'is' if passed else 'must be'} a generator inside CAISO.",
+            field="substitutes",
+        ),
+    ]
 
 
 def local_unit_checks(need: Need, substitute: Resource, market: str) -> list[Check]:

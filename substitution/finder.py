@@ -14,9 +14,9 @@ from functools import cache
 from outages.platform.clock import OPEN_END, market_date, wall_clock
 from outages.requests.imports import point_of
 from outages.requests.models import Outage
-from outages.tariff.parameters import values_on
+from outages.requests.rules.editions import CoverRules, terms_of
 from outages.tariff.steps import ZERO, Steps
-from substitution import rules
+from substitution import periods, rules
 from substitution.candidates import OPEN_END_COVERED, Candidate, candidates_of
 from substitution.eligibility import Need
 from substitution.models import CoveredProduct, Market
@@ -49,41 +49,72 @@ def find_cover(
     product: str = CoveredProduct.GENERIC,
     end_at: datetime | None = None,
 ) -> Finding:
-    values = values_on(market_date(now))
-    soonest = {m: rules.earliest_start(m, received_at=now, values=values) for m in Market}
-    start_at = max(outage.start_at, min(soonest.values()))
+    by = periods.edition_for(outage, now).cover
+    starts = {
+        each: periods.first_start(outage, each, now=now) for each in periods.markets_for(outage)
+    }
+    start_at, day_ahead_at = min(starts.values()), starts[Market.DAY_AHEAD]
     usual_end_at = start_at + OPEN_END_COVERED if outage.end_at == OPEN_END else outage.end_at
     end_at = min(end_at or usual_end_at, outage.end_at)
-    if end_at <= start_at or not rules.check_outage(outage).passed:
+    is_excused = product == CoveredProduct.FLEXIBLE and terms_of(outage).has_duty
+    if end_at <= start_at or is_excused or not rules.check_outage(outage).passed:
         return Finding([], [])
-    supply = Supply(outage, start_at, end_at, product)
-    covers: list[Cover] = []
-    for cover, lots in _stretches(supply, product, soonest[Market.DAY_AHEAD]):
+    least_end_at = start_at
+    if start_at < day_ahead_at:
+        least_end_at = by.least_end_at(start_at, outage.end_at, received_at=now)
+    end_at = max(by.closing(end_at, is_real_time=end_at <= day_ahead_at), least_end_at)
+    supply = Supply(outage, start_at, end_at, product, by)
+    need = supply.uncovered
+    found = candidates_of(supply, Market.DAY_AHEAD if day_ahead_at < end_at else Market.REAL_TIME)
+    covers = _first_day(supply, product, least_end_at)
+    since = wall_clock(market_date(start_at), 24) if least_end_at > start_at else start_at
+    for cover, lots in _stretches(supply, product, by, since=since, day_ahead_at=day_ahead_at):
         if covers and _continues(supply, covers[-1], cover, lots):
             covers[-1] = replace(covers[-1], end_at=cover.end_at)
         elif len(covers) <= MOST_REQUESTS:
             covers.append(cover)
         else:
             break
-    market = Market.DAY_AHEAD if soonest[Market.DAY_AHEAD] < end_at else Market.REAL_TIME
-    found = candidates_of(supply, market)
-    return Finding(covers[:MOST_REQUESTS], found, supply.uncovered, len(covers) > MOST_REQUESTS)
+    return Finding(covers[:MOST_REQUESTS], found, need, len(covers) > MOST_REQUESTS)
+
+
+def _first_day(supply: Supply, product: str, least_end_at: datetime) -> list[Cover]:
+    """Where real-time cover has a least length: for its first day, of MW free all that time."""
+    at = supply.uncovered.times[0]
+    if least_end_at <= at or not (mw := supply.uncovered.at(at)):
+        return []
+    need = supply.need(at, least_end_at)
+    lots = [
+        replace(lot, free=lot.free.at_most(lot.free.during(at, least_end_at).lowest_mw))
+        for lot in supply.lots
+        if not lot.obstacle(need, Market.REAL_TIME)
+    ]
+    choice, _ = _choose(lots, mw, at, is_flexible=supply.is_flexible)
+    if not choice:
+        return []
+    shares = [lot.share(given) for lot, given in choice]
+    cover = Cover(
+        market=Market.REAL_TIME, start_at=at, end_at=least_end_at, shares=shares, product=product
+    )
+    supply.set_aside(cover)
+    return [cover]
 
 
 def _stretches(
-    supply: Supply, product: str, day_ahead_at: datetime
+    supply: Supply, product: str, by: CoverRules, *, since: datetime, day_ahead_at: datetime
 ) -> Iterator[tuple[Cover, list[Lot]]]:
     @cache
     def eligible(need: Need, market: str) -> list[Lot]:
         return [lot for lot in supply.lots if not lot.obstacle(need, market)]
 
-    at, last = supply.uncovered.period
+    at, last = since, supply.uncovered.times[-1]
     while at < last:
         market = Market.REAL_TIME if at < day_ahead_at else Market.DAY_AHEAD
         new_year_at = wall_clock(date(market_date(at).year + 1, 1, 1))
         until = min(
             supply.uncovered.next_change(at), supply.held.local.next_change(at), new_year_at
         )
+        until = min(by.closing(until, is_real_time=False), last)
         until = min(until, day_ahead_at) if at < day_ahead_at else until
         if mw := supply.uncovered.at(at):
             lots = eligible(supply.need(at, until), market)

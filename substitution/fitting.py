@@ -8,8 +8,9 @@ from outages.fleet.models import ApprovedMove, Commitment, Resource, Source
 from outages.platform.accounts.actors import Actor
 from outages.platform.audit import trail
 from outages.requests.cover_in_force import Fit
-from outages.requests.elapsed import served_until
+from outages.requests.elapsed import elapsed_until, served_until
 from outages.requests.models import Outage
+from outages.requests.models import Status as OutageStatus
 from outages.requests.services.refitting import refit
 from outages.tariff.steps import Steps
 from substitution import lifecycle
@@ -24,6 +25,8 @@ def cancel(
     """Returns the rows that it had, for the caller to release onward."""
     rows = moves_of(substitution)
     from_at = served_until(substitution.outage.curve, actor=actor, now=now)
+    if substitution.outage.status != OutageStatus.CANCELLED:  # Nobody has said it never happened.
+        from_at = elapsed_until(now)
     ledger.end_approval(Source.SUBSTITUTION, substitution.pk, from_at)
     lifecycle.CANCEL.apply(substitution, reason=reason, actor=actor, now=now)
     announce_status(substitution, actor=actor, now=now)
@@ -34,7 +37,8 @@ def fit_waiting(
     *, outage: Outage, given_up: Steps | None, actor: Actor, now: datetime, **_: object
 ) -> None:
     for each in outage.substitutions.filter(status=Status.SUBMITTED) if given_up else ():
-        start_at, end_at = max(each.start_at, outage.start_at), min(each.end_at, outage.end_at)
+        first, last = each.received_under.cover.reach(outage.start_at, outage.end_at)
+        start_at, end_at = max(each.start_at, first), min(each.end_at, last)
         if start_at >= end_at:
             cancel(each, f"{outage} no longer reaches its period.", actor=actor, now=now)
         else:

@@ -1,5 +1,7 @@
 from collections.abc import Iterable
+from datetime import datetime
 from decimal import Decimal
+from typing import cast
 
 from django.db import models
 from django.db.models import F, Q
@@ -11,7 +13,8 @@ from outages.platform.database import in_chunks
 from outages.platform.fields import InstantField, MegawattField
 from outages.platform.files.models import Load
 from outages.platform.units import mw_text, number_text
-from outages.requests.models import Outage, Request
+from outages.requests.models import Outage, Request, edition_field
+from outages.requests.rules.editions import DEFAULT, EDITIONS, Edition
 from outages.tariff.steps import Steps
 from substitution.offers.models import CoveredProduct as CoveredProduct
 from substitution.offers.models import Offer
@@ -47,6 +50,8 @@ class Substitution(Request):
     requested_start_at = InstantField()
     start_at = InstantField(help_text="The start as allowed by the cut-off and by the approval.")
     end_at = InstantField()
+    requested_end_at = InstantField(null=True, blank=True, help_text="If it was widened from that.")
+    edition = edition_field()
 
     class Meta:
         indexes = [models.Index(fields=["status", "received_at"], name="substitution_by_status")]
@@ -66,6 +71,18 @@ class Substitution(Request):
     def sc(self) -> Organisation:
         """The SC that asked."""
         return self.outage.resource.at(self.start_at).sc
+
+    @property
+    def received_under(self) -> Edition:
+        return EDITIONS[self.edition] if self.edition else DEFAULT
+
+    @property
+    def asked_end_at(self) -> datetime:
+        return cast(datetime, self.requested_end_at or self.end_at)
+
+    @property
+    def is_widened(self) -> bool:
+        return bool(self.requested_end_at) or self.start_at < self.requested_start_at
 
     @property
     def in_force(self) -> list[Commitment]:

@@ -5,6 +5,8 @@ TABS = {
     "Requests": "substitution-list",
     "Board": "offer-list",
     "Pre-qualified": "prequalification-list",
+    "Compatible buses": "compatible-buses",
+    "Shift factors": "shiftfactor-list",
 }
 
 

@@ -8,8 +8,9 @@ from fractions import Fraction
 
 from outages.platform.clock import DAY, SECOND
 from outages.platform.units import round_half_up
+from outages.requests import needs
 from outages.requests.capacity import Scenario
-from outages.requests.models import Outage
+from outages.requests.models import WAITING, Outage
 from outages.requests.quotes import Quote, pricer_for
 from outages.tariff.steps import Span
 from substitution.assessment import Assessment, assess_filing
@@ -47,12 +48,28 @@ def quote_cover(outage: Outage, assessments: Sequence[Assessment]) -> Quote:
         if share.resource.at(cover.start_at).sc_id == resource.at(cover.start_at).sc_id
     ]
     moves = tuple(move for each in assessments for move in each.moves(outage))
-    quote = pricer_for([resource, *own]).quote(Scenario(moves=moves))
+    pricer, unapproved = (
+        pricer_for([resource, *own]),
+        needs.as_approved([outage] if outage.status in WAITING else ()),
+    )
+    quote = pricer.quote(unapproved + Scenario(moves=moves)) if moves else Quote()
+    if unapproved.lost and moves:
+        quote = _against(pricer.quote(unapproved), quote)
     costs = [cost for cover in covers for cost in share_costs(cover) if cost is not None]
     notes = list(quote.notes)
     if len(own) + len(costs) < len(shares):
         notes.append("The price of a unit that is not from the board is between you and its SC.")
     return replace(quote, cost_usd=sum(costs, Decimal(0)) if costs else None, notes=notes)
+
+
+def _against(uncovered: Quote, covered: Quote) -> Quote:
+    """An outage that awaits approval is priced as approved, without the cover and with it."""
+    before = {(each.month, each.resource, each.product): each.after for each in uncovered.lines}
+    lines = [
+        replace(each, before=before.get((each.month, each.resource, each.product), each.before))
+        for each in covered.lines
+    ]
+    return replace(covered, lines=lines, notes=[*covered.notes, "The outage is taken as approved."])
 
 
 def quote_covers(outage: Outage, covers: Sequence[Cover], *, now: datetime) -> Quote:

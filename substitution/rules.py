@@ -11,16 +11,23 @@ from outages.fleet.shares import handover_fault, share_fault, version_pairs
 from outages.fleet.shares import in_same_area as in_same_area
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import (
+    market_date,
     next_whole_hour,
     period_text,
     time_text,
 )
 from outages.platform.units import mw_text
+from outages.requests import needs
 from outages.requests.capacity import Position
-from outages.requests.kinds import COVERED_KINDS
+from outages.requests.kinds import COVERED_KINDS, MANUAL
 from outages.requests.models import IN_EFFECT, Outage
+from outages.requests.rules.editions import (
+    DEFAULT,
+    CoverRules,
+    terms_of,
+)
 from outages.tariff.calendar import first_day_ahead_at
-from outages.tariff.parameters import Values
+from outages.tariff.parameters import Values, values_on
 from outages.tariff.steps import ZERO, Steps
 from substitution.eligibility import Need, local_unit_checks
 from substitution.models import CoveredProduct, Market, Substitute
@@ -36,6 +43,12 @@ NO_FLEXIBLE_RA = Check(
     passed=False,
     message="The resource owes no flexible RA in this period.",
     field="product",
+)
+
+FLEXIBLE_IS_EXCUSED = replace(
+    NO_FLEXIBLE_RA,
+    section=f"{MANUAL} 9.1.1",
+    message="A planned outage needs no flexible substitute: its flexible RA is excused.",
 )
 
 
@@ -83,7 +96,12 @@ def start_at_filing(cover: Cover, *, now: datetime, values: Values) -> tuple[dat
     return start_at, _check_start(cover, start_at, limit + values.caveat(name), section)
 
 
-def start_at_approval(cover: Cover, *, now: datetime) -> tuple[datetime, Check]:
+def start_at_approval(
+    cover: Cover, *, now: datetime, by_cutoff: bool = False
+) -> tuple[datetime, Check]:
+    """`by_cutoff`: it starts at the next cut-off that it meets, as if it were filed now."""
+    if by_cutoff:
+        return start_at_filing(cover, now=now, values=values_on(market_date(now)))
     start_at = next_whole_hour(now) if now > cover.start_at else cover.start_at
     return start_at, _check_start(cover, start_at, "the time of approval", "40.9.3.6(c)")
 
@@ -104,12 +122,26 @@ def _check_start(cover: Cover, start_at: datetime, limit: str, section: str) -> 
 
 
 def check_outage(outage: Outage) -> Check:
+    if terms_of(outage).has_duty:
+        return _check_planned(outage)
     passed = outage.kind in COVERED_KINDS and outage.status in IN_EFFECT
     return Check(
         code="forced_outage",
         section="40.9.3.6(a)(1)",
         passed=passed,
         message="It covers a forced outage." if passed else "Only a forced outage can be covered.",
+        field="outage",
+    )
+
+
+def _check_planned(outage: Outage) -> Check:
+    fault = "This planned outage needs no substitute." * bool(outage.duty_waived)
+    fault = fault if needs.is_counted(outage) else f"The outage is {outage.status_text}."
+    return Check(
+        code="planned_outage",
+        section=f"{MANUAL} 9.2.2",
+        passed=not fault,
+        message=fault or "It covers a planned outage.",
         field="outage",
     )
 
@@ -130,15 +162,17 @@ def check_shares(cover: Cover, outage: Outage) -> Check:
     )
 
 
-def check_within_outage(cover: Cover, outage: Outage) -> Check:
-    passed = outage.start_at <= cover.start_at and cover.end_at <= outage.end_at
+def check_within_outage(cover: Cover, outage: Outage, rules: CoverRules = DEFAULT.cover) -> Check:
+    first, last = rules.reach(outage.start_at, outage.end_at)
+    passed = first <= cover.start_at and cover.end_at <= last
+    within = "the outage's days" if rules.is_by_the_day else "the outage"
     return Check(
         code="within_outage",
         section="40.9.3.6(a)(1)",
         passed=passed,
-        message=f"{'It lies' if passed else 'It must lie'} within the outage, "
-        f"{period_text(outage.start_at, outage.end_at)}.",
-        field="start" if cover.start_at < outage.start_at else "end",
+        message=f"{'It lies' if passed else 'It must lie'} within {within}, "
+        f"{period_text(first, last)}.",
+        field="start" if cover.start_at < first else "end",
     )
 
 
@@ -158,7 +192,9 @@ def check_free(share: Share, held: Position, *, field: str = "substitutes") -> C
         held.free,
         code="free_capacity",
         section="40.9.3.6(b)",
-        has=f"{share.resource} has {{}} free" + ", measured in UCAP," * bool(held.ucap_limit),
+        has=f"{share.resource} has {{}} free"
+        + ", measured in UCAP," * bool(held.ucap_limit)
+        + ", by the day," * bool(held.day_limit and not held.ucap_limit),
     )
     return replace(check, field=field)
 

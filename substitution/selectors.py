@@ -13,8 +13,10 @@ from outages.fleet.models import GENERIC, ApprovedMove, Commitment, Resource, So
 from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.checks import Check
 from outages.platform.clock import market_date
-from outages.requests import capacity, treatment
-from outages.requests.models import Outage
+from outages.requests import capacity, needs, treatment
+from outages.requests.kinds import COVERED_KINDS
+from outages.requests.models import IN_EFFECT, Outage
+from outages.requests.rules.editions import edition_in
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import Steps
 from substitution import rules
@@ -23,7 +25,7 @@ from substitution.assessment import assess_approval as assess_approval
 from substitution.assessment import assess_filing as assess_filing
 from substitution.assessment import uncovered as uncovered
 from substitution.models import CoveredProduct, Market, Status, Substitute, Substitution
-from substitution.prequalification.selectors import published
+from substitution.prequalification.selectors import with_prequalified
 
 
 def _with_substitutes(shown: QuerySet[Substitute]) -> QuerySet[Substitution]:
@@ -116,21 +118,26 @@ def exposures(
     live = [
         each
         for each in outages
-        if rules.check_outage(each).passed and each.end_at > max(first, each.start_at)
+        if each.kind in COVERED_KINDS
+        and each.status in IN_EFFECT
+        and each.end_at > max(first, each.start_at)
     ]
     if not live:
         return []
     prefetch_related_objects(live, "segments", "substitutions", "resource__exemptions")
     last = max(outage.end_at for outage in live)
-    held = capacity.positions({each.resource for each in live}, first, last, flexible=flexible)
-    this_year = published().filter(year=market_date(first).year)
-    has_prequalified = set(this_year.values_list("resource", flat=True))
+    resources, by = {each.resource for each in live}, edition_in(values).cover
+    scenario = needs.covered_waiting([each.pk for each in resources], first, last)
+    held = capacity.positions(resources, first, last, scenario, flexible=flexible)
+    has_prequalified = with_prequalified(resources, market_date(first).year)
     found = []
     for outage in live:
         position = held[outage.resource_id].during(max(outage.start_at, first), outage.end_at)
         day_ahead_only = position.local.highest_mw and outage.resource_id not in has_prequalified
         reach = soonest[Market.DAY_AHEAD] if day_ahead_only else first
-        gaps = [span for span in uncovered(outage, position).spans() if span[2] and span[1] > reach]
+        gaps = [
+            span for span in uncovered(outage, position, by).spans() if span[2] and span[1] > reach
+        ]
         if gaps:
             excused = treatment.excuses(outage, values)
             start_at = max(gaps[0][0], reach)

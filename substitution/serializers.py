@@ -47,6 +47,8 @@ class SubstitutionSerializer(RequestSerializer):
     sometimes_null = OF_THE_ASKER
 
     requested_start = Instant(source="requested_start_at")
+    requested_end = Instant(source="asked_end_at", help_text="Before any widening.")
+    edition = serializers.CharField(source="received_under.code")
     substitutes = ShareSerializer(many=True)
     consents = ConsentSerializer(many=True, source="substitutes")
     resource = Code(source="outage.resource")
@@ -58,7 +60,7 @@ class SubstitutionSerializer(RequestSerializer):
         fields = (
             *RequestSerializer.FIELDS,
             *("outage", "market", "product", "requested_start", "substitutes"),
-            *("resource", "sc", "consents", "in_force"),
+            *("resource", "sc", "consents", "in_force", "requested_end", "edition"),
         )
 
     def to_representation(self, instance: Substitution) -> dict[str, Any]:
@@ -114,6 +116,7 @@ class CandidateSerializer(serializers.Serializer[Any]):
 
 class PreviewSerializer(serializers.Serializer[Any]):
     start = Instant()
+    end = Instant()
     checks = CheckSerializer(many=True)
     need_mw = Megawatts()
     candidates = CandidateSerializer(many=True)

@@ -1,6 +1,6 @@
 """What an SC may know of the MW that could cover an outage: its own units', and the board's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 
@@ -8,20 +8,22 @@ from outages.fleet.exemptions import standing_exemption
 from outages.fleet.models import Resource
 from outages.fleet.tenures import fleet_of
 from outages.platform.clock import market_date
-from outages.requests import capacity
 from outages.requests.capacity import Position
 from outages.requests.imports import free_allocation, point_of
 from outages.requests.models import Outage
+from outages.requests.rules.editions import DEFAULT, CoverRules, terms_of
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import ZERO, Steps
-from substitution.assessment import uncovered
+from substitution.assessment import positions_for, uncovered
 from substitution.eligibility import Need, period_checks
 from substitution.offers import selectors as offers
 from substitution.offers.models import CoveredProduct, Offer
 from substitution.prequalification.selectors import qualified_years
-from substitution.rules import Share, Taken
+from substitution.rules import Cover, Share, Taken
 
 OBSTACLES = {
+    "internal_generator": "Not a generator inside CAISO",
+    "planned_day_ahead": "A planned outage is covered day-ahead only",
     "local_area": "Outside the local area",
     "local_day_ahead": "Not pre-qualified, so day-ahead only",
     "external_day_ahead": "External, so day-ahead only",
@@ -74,15 +76,21 @@ class Lot:
 
 
 class Supply:
-    def __init__(self, outage: Outage, start_at: datetime, end_at: datetime, product: str) -> None:
+    def __init__(
+        self,
+        outage: Outage,
+        start_at: datetime,
+        end_at: datetime,
+        product: str,
+        by: CoverRules = DEFAULT.cover,
+    ) -> None:
         self.is_flexible, period = product == CoveredProduct.FLEXIBLE, (start_at, end_at)
         own, posted = siblings(outage), rival_offers(outage, product)
-        units = [outage.resource, *own, *(offer.resource for offer in posted)]
-        held = capacity.positions(
-            units, *period, flexible=self.is_flexible, covering=outage.resource
-        )
+        units = [*own, *(offer.resource for offer in posted)]
+        held = positions_for(outage, units, period, by, flexible=self.is_flexible)
         self.held, self.years = held[outage.resource_id], qualified_years(outage.resource)
-        self.uncovered = uncovered(outage, self.held)
+        self.is_planned = terms_of(outage).has_duty
+        self.uncovered = uncovered(outage, self.held, by)
 
         left = offers.remaining(posted)
         versions = (each.resource for each in held.values())
@@ -95,7 +103,9 @@ class Supply:
             free, unit = held[unit.pk].free.where(is_theirs), held[unit.pk].resource
             allocation = allocations.get(point_of(unit)) if unit.is_external else None
             limited = free.at_most(left[offer.pk].over(*period)) if offer else free
-            return Lot(held[unit.pk], limited, offer, allocation)
+            return Lot(
+                held[unit.pk], by.steady(limited), offer, allocation and by.steady(allocation)
+            )
 
         values = values_on(market_date(start_at))
 
@@ -111,4 +121,27 @@ class Supply:
         """Cheapest first. The SC's own units cost nothing."""
 
     def need(self, start_at: datetime, end_at: datetime) -> Need:
-        return Need.of(self.held, start_at, end_at, is_flexible=self.is_flexible, years=self.years)
+        return Need.of(
+            self.held,
+            start_at,
+            end_at,
+            is_flexible=self.is_flexible,
+            years=self.years,
+            is_planned=self.is_planned,
+        )
+
+    def set_aside(self, cover: Cover) -> None:
+        """Takes a request's MW off the need and off what is free."""
+        period = self.uncovered.period
+
+        def less(curve: Steps, mw: Decimal) -> Steps:
+            return (curve - Steps.total([(cover.start_at, cover.end_at, mw)], *period)).at_least(
+                ZERO
+            )
+
+        given = {share.resource: share.mw for share in cover.shares}
+        self.uncovered = less(self.uncovered, cover.total_mw)
+        self.lots = [
+            replace(lot, free=less(lot.free, given[lot.resource])) if lot.resource in given else lot
+            for lot in self.lots
+        ]

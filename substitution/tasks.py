@@ -19,3 +19,8 @@ def approve_automatically() -> None:
 @shared_task(name="substitution.send_reminders")
 def send_reminders() -> None:
     announcements.send_reminders(now=timezone.now())
+
+
+@shared_task(name="substitution.assess_planned_outages")
+def assess_planned_outages() -> None:
+    services.assess_planned_outages(now=timezone.now())

@@ -11,6 +11,7 @@ from outages.platform.jobs import runner
 from tests.support.auditing import watching_writes
 from tests.support.cast import NOW, Cast
 from tests.support.copies import copied_cast
+from tests.support.daily import switch
 from tests.support.database import drop_audit_triggers
 
 tune_process()
@@ -88,3 +89,10 @@ def flushable_audit(monkeypatch):
         )
 
     monkeypatch.setattr(connection.ops, "execute_sql_flush", flush_past_triggers)
+
+
+@pytest.fixture
+def present(cast):
+    """The cast, under the rules since July 2021."""
+    switch(cast)
+    return cast

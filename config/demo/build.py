@@ -8,8 +8,9 @@ from django.db import transaction
 
 from config.demo.accounts import ONE_CLICK, SCS, UNSTAFFED_SC, sc_username
 from config.demo.conveniences import write_conveniences
+from config.demo.deadlines import write_deadlines
 from config.demo.fleet import FAULTS as FAULTS
-from config.demo.fleet import Fleet, Unit, invent_fleet, load_fleet
+from config.demo.fleet import Fleet, Unit, invent_fleet, load_fleet, standby_units
 from config.demo.market import write_market
 from config.demo.over_time import write_over_time
 from config.demo.planning import write_planning
@@ -28,10 +29,12 @@ from outages.platform.notices.selectors import notices_for
 from outages.platform.notices.services import mark_read
 from outages.platform.progress import Report, silent
 from outages.requests.reminders import send_reminders
+from outages.requests.rules.editions import DEFAULT, EDITIONS, Edition
 from outages.requirements.services import set_requirement
 from outages.reviews.selectors import open_reviews
 from outages.reviews.services import chase_explanations, review_outage
 from outages.tariff.months import Month
+from outages.tariff.services import add_value
 from settlement.statements.forecast import refresh_forecast
 from settlement.statements.freshness import check_freshness
 
@@ -39,15 +42,19 @@ FAILING = ("CC2", "CT1", "CT2", "BESS1", "BESS2", "GEO1", "BIO1")
 
 
 @transaction.atomic
-def build_demo(*, now: datetime, report: Report = silent) -> None:
+def build_demo(*, now: datetime, report: Report = silent, edition: str = DEFAULT.code) -> None:
     random, this_month = Random(2018), Month.of(now)
     founded_at = (this_month - 6).start_at + 9 * HOUR
     actors = _add_people(founded_at)
-    units = invent_fleet(random)
+    units, rules = invent_fleet(random), EDITIONS[edition]
+    has_duty = rules.terms(rules.usual_kind).has_duty
+    if rules is not DEFAULT:
+        _switch(rules, actor=actors["admin"], now=founded_at)
+    units += standby_units() if has_duty else []
     months = (this_month - 4).through(this_month + 3)
     load_fleet(units, months, actor=actors["admin"], now=founded_at)
 
-    script, fleet = Script(actors), {(unit.sc, unit.suffix): unit for unit in units}
+    script, fleet = Script(actors, rules, units), {(unit.sc, unit.suffix): unit for unit in units}
     grant_exemption(
         actor=actors["admin"],
         now=founded_at,
@@ -65,6 +72,8 @@ def build_demo(*, now: datetime, report: Report = silent) -> None:
     write_planning(script, fleet, months, now)
     script.run(study_ucap, at=now, units=units, actor=actors["admin"])
     write_market(script, fleet, now)
+    if has_duty:
+        write_deadlines(script, fleet, now)
     coming = this_month.through(this_month + 1)
     _write_requirements(script, units, months[:4] + coming, headroom_mw=2500, at=founded_at)
     _write_requirements(script, units, coming, headroom_mw=750, at=now - 10 * MINUTE)
@@ -92,6 +101,19 @@ def _add_people(now: datetime) -> dict[str, Actor]:
         )
         for name, role, sc in people
     }
+
+
+def _switch(edition: Edition, *, actor: Actor, now: datetime) -> None:
+    """From before the first plans of the demo's months were due."""
+    add_value(
+        actor=actor,
+        now=now,
+        name="outage_edition",
+        effective_date=(Month.of(now) - 1).first_date,
+        value=edition.code,
+        standing=edition.standing,
+        source=edition.source,
+    )
 
 
 def _write_month(

@@ -20,7 +20,7 @@ PLACES = {
     "DESERT": ("Agave", "Basalt", "Juniper", "Mesa", "Yucca"),
 }
 FLEXIBLE_BATTERY = ("DESERT", "RSV2")
-INTERTIE = "DEMO_TIE"
+INTERTIE, STANDBY = "DEMO_TIE", "SBY1"
 AREAS = {"NORTH": "Bay Area", "COAST": "LA Basin", "VALLEY": "Fresno", "DESERT": "San Diego-IV"}
 
 FAULTS = {
@@ -95,6 +95,15 @@ def invent_fleet(random: Random) -> list[Unit]:
             facts = technology, pmax_mw, ra_mw, f"LSE{index % 3 + 1}"
             units.append(Unit(code, f"{place} {name}", sc, suffix, *facts))
     return units
+
+
+def standby_units() -> list[Unit]:
+    """Where maintenance needs substitutes, each SC keeps one. North's is too small for all."""
+    return [
+        Unit(f"{place.upper()}_6_{STANDBY}", f"{place} Standby", sc, STANDBY, "gas", pmax_mw, 0)
+        for sc, pmax_mw in zip(SCS, (200, 700, 700, 700), strict=True)
+        for place in PLACES[sc][:1]
+    ]
 
 
 def load_fleet(units: list[Unit], months: list[Month], *, actor: Actor, now: datetime) -> None:

@@ -1,10 +1,11 @@
 """The demo's market for cover: the board, pre-qualified pairs, and a request between two SCs."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
 
 from config.demo.accounts import sc_username
-from config.demo.fleet import Fleet
+from config.demo.fleet import Fleet, load_rows
 from config.demo.script import Script
 from outages.platform.clock import DAY, HOUR, MINUTE, market_date, wall_clock
 from outages.requests.models import Outage, Status
@@ -41,6 +42,8 @@ def write_market(script: Script, fleet: Fleet, now: datetime) -> None:
         _prequalify, at=now - 25 * DAY, script=script, fleet=fleet, sc="NORTH", year=today.year
     )
     script.run(_prequalify, at=now, script=script, fleet=fleet, sc="COAST", year=today.year + 1)
+    study = {"shift_factors": _shift_factors(fleet, today.year)}
+    script.run(load_rows, at=now - 20 * DAY, actor=script.actors["coordinator"], tables=study)
     script.run(
         _ask_north,
         at=now - 5 * MINUTE,
@@ -48,6 +51,20 @@ def write_market(script: Script, fleet: Fleet, now: datetime) -> None:
         fleet=fleet,
         start_at=wall_clock(today + DAY),
     )
+
+
+def _shift_factors(fleet: Fleet, year: int) -> list[Sequence[object]]:
+    """Desert's local battery relieves one line nearly as its peaker does, and one better."""
+    factors = {"LOC1": ("0.31", "0.12"), "LOC2": ("0.30", "0.18")}
+    lines = ("Mesa-Yucca 230 kV, with line 2 out", "Agave 230/115 kV bank, with bank 2 out")
+    return [
+        ("resource_id", "year", "constraint", "shift_factor"),
+        *(
+            (fleet["DESERT", suffix].code, year, *each)
+            for suffix, own in factors.items()
+            for each in zip(lines, own, strict=True)
+        ),
+    ]
 
 
 def _prequalify(*, script: Script, fleet: Fleet, sc: str, year: int, now: datetime) -> None:

@@ -41,7 +41,8 @@ def write_planning(script: Script, fleet: Fleet, months: list[Month], now: datet
             script.run(
                 _file_supply, at=at, actor=script.actors[sc_username("NORTH")], period=period
             )
-    script.run(evaluate_showing, at=now, actor=SCHEDULER, period=Period(live.first_date))
+    if timetable_of(period := Period(live.first_date)).due_at <= now:
+        script.run(evaluate_showing, at=now, actor=SCHEDULER, period=period)
     script.run(
         cases.open_case,
         at=now - HOUR,

@@ -1,22 +1,26 @@
 """A script of actions, each taken through its service at the time that it would have happened."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
 from config.demo.accounts import sc_username
-from config.demo.fleet import Unit
+from config.demo.fleet import STANDBY, Unit
 from outages.fleet.models import Resource
 from outages.fleet.shares import Share
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import MINUTE as MINUTE
+from outages.platform.clock import OPEN_END
 from outages.platform.progress import Report
 from outages.requests import services as outages
-from outages.requests.models import Kind, Outage
+from outages.requests.courses import mask
+from outages.requests.duties import owed_by
+from outages.requests.models import Kind, Outage, Status
 from outages.requests.proposals import filing_of, from_now
 from outages.requests.rules import Filing
+from outages.requests.rules.editions import DEFAULT, Edition
 from outages.reviews.services import explain_outage
 from outages.tariff.months import Month
 from settlement.statements.services import settle_now
@@ -38,8 +42,11 @@ class Filed:
 
 
 class Script:
-    def __init__(self, actors: dict[str, Actor]) -> None:
-        self.actors = actors
+    def __init__(
+        self, actors: dict[str, Actor], edition: Edition = DEFAULT, units: Iterable[Unit] = ()
+    ) -> None:
+        self.actors, self.edition = actors, edition
+        self.standby = {unit.sc: unit for unit in units if unit.suffix == STANDBY}
         self.resources = Resource.objects.in_bulk(field_name="code")
         self.events: list[tuple[datetime, Callable[[], object]]] = []
 
@@ -98,10 +105,37 @@ class Script:
         *,
         at: datetime,
         kind: str = Kind.WITHOUT_REPLACEMENT,
+        covered_until: datetime | None = OPEN_END,
         **details: Any,
     ) -> Filed:
+        """A kind that the edition lacks becomes its usual one, with the substitutes it needs."""
+        kind = kind if kind in self.edition.kinds else self.edition.usual_kind
+        if self.edition.terms(kind).has_duty:
+            standby = self.resources[self.standby[filed.unit.sc].code]
+            named = [each.resource for each in details.pop("replacements", ())]
+            unit = next((each for each in named if each.sc_id != standby.sc_id), standby)
+            if covered_until:
+                until = covered_until
+                self.run(self._meet_duty, at=at + 30 * MINUTE, filed=filed, unit=unit, until=until)
         self._file(filed, kind, "PLANT_MAINTENANCE", description, at, **details)
         return filed
+
+    def _meet_duty(self, *, filed: Filed, unit: Resource, until: datetime, now: datetime) -> None:
+        """Another SC's unit is left for that SC to confirm."""
+        is_filed = filed.outage.status != Status.DRAFT
+        short = owed_by(filed.outage).short.within(mask(now, until)) if is_filed else None
+        for start_at, end_at, mw in (
+            short.spans() if short and short.highest_mw <= unit.pmax_mw else ()
+        ):
+            cover = Cover(
+                market=Market.DAY_AHEAD, start_at=start_at, end_at=end_at, shares=[Share(unit, mw)]
+            )
+            asked = substitutions.file_substitution(
+                actor=self.sc_of(filed), now=now, outage=filed.outage, cover=cover
+            )
+            if not asked.unconfirmed:
+                coordinator = self.actors["coordinator"]
+                substitutions.approve_substitution(actor=coordinator, now=now, substitution=asked)
 
     def _file(
         self,

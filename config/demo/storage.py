@@ -5,7 +5,7 @@ from pathlib import Path
 from django.conf import settings
 from django.db import connection
 
-from config.environment import DEMO_SCHEMA
+from config.environment import demo_schema
 
 
 def prepare(*, reset: bool) -> None:
@@ -14,8 +14,8 @@ def prepare(*, reset: bool) -> None:
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             if reset:
-                cursor.execute(f"DROP SCHEMA IF EXISTS {DEMO_SCHEMA} CASCADE")
-            cursor.execute(f"CREATE SCHEMA IF NOT EXISTS {DEMO_SCHEMA}")
+                cursor.execute(f"DROP SCHEMA IF EXISTS {demo_schema()} CASCADE")
+            cursor.execute(f"CREATE SCHEMA IF NOT EXISTS {demo_schema()}")
     elif reset:
         connection.close()
         for suffix in ("", "-wal", "-shm"):

@@ -17,12 +17,24 @@ from outages.requests import events
 from outages.requests import selectors as outages
 from outages.requests.announcements import summary
 from outages.requests.kinds import COVERED_KINDS, REPORT_KINDS
-from outages.requests.models import IN_EFFECT, WAITING, Kind, Link, Outage, Replacement, Status
+from outages.requests.models import (
+    IN_EFFECT,
+    WAITING,
+    Kind,
+    Link,
+    Outage,
+    Replacement,
+    Status,
+)
+from outages.requests.needs import has_duty
+from outages.requests.rules.editions import edition_of
 from outages.requests.treatment import with_later_sales
 from outages.requirements.selectors import required_by_month
 from outages.reviews.selectors import open_reviews, owed_explanations
 from outages.tariff.months import Month
 from substitution.models import Status as Cover
+from substitution.models import Substitution
+from substitution.periods import answer_by_at
 from substitution.selectors import exposures, visible_substitutions
 
 COVER_HORIZON = 14 * DAY
@@ -70,7 +82,7 @@ def _unanswered(actor: Actor, now: datetime) -> Iterator[Item]:
             if each in cover.unconfirmed and each.unit.sc_id == sc_id:
                 title = f"Confirm {mw_text(each.mw)} of {each.resource} as cover"
                 detail = f"For {asker}, {period_text(cover.start_at, cover.end_at)}."
-                yield Item(title, detail, url, "Answer", cover.start_at, "Cover starts")
+                yield Item(title, detail, url, "Answer", *_needed(cover))
             elif each.release_asked_sc and each.release_asked_sc_id != sc_id:
                 title = f"{each.release_asked_sc.name} asks to release {each.resource}"
                 yield Item(title, f"In {cover}.", url, "Answer", each.release_from_at, "Asked from")
@@ -83,16 +95,25 @@ def _unanswered(actor: Actor, now: datetime) -> Iterator[Item]:
             )
 
 
+def _needed(cover: Substitution) -> tuple[datetime, str]:
+    due_at = answer_by_at(cover)
+    return due_at, "Cover starts" if due_at == cover.start_at else "Needed by"
+
+
 def _unreplaced(actor: Actor, now: datetime) -> Iterator[Item]:
     """RA that was sold after an outage's approval, which does not excuse it."""
     coming = outages.outages_for(actor).filter(status__in=IN_EFFECT, end_at__gt=now)
     resting = coming.exclude(generic_when_approved=None).filter(replacements=None)
     for outage, sold in with_later_sales(resting):
+        names = edition_of(outage).cover.names_replacements
+        verb = "Replace" if names else "Cover"
+        if not (names or exposures([outage], now=now)):
+            continue
         yield Item(
-            f"Replace {mw_text(sold.highest_mw)} of RA on {outage.resource}",
+            f"{verb} {mw_text(sold.highest_mw)} of RA on {outage.resource}",
             f"It was sold after outage {outage.pk} was approved, so it is not excused.",
-            reverse("outage-edit", args=[outage.pk]),
-            "Name it",
+            reverse("outage-edit" if names else "cover-find", args=[outage.pk]),
+            "Name it" if names else "Find cover",
             sold.times[0],
             "Counts from",
         )
@@ -132,7 +153,9 @@ def _unfinished(actor: Actor, now: datetime) -> Iterator[Item]:
         )
     unnamed = coming.exclude(Exists(Replacement.objects.filter(outage=OuterRef("pk"))))
     waiting = unnamed.filter(kind=Kind.WITH_REPLACEMENT, status__in=WAITING)
-    conditional = unnamed.filter(condition_due_at__isnull=False, status__in=IN_EFFECT)
+    conditional = unnamed.filter(condition_due_at__isnull=False, status__in=IN_EFFECT).exclude(
+        has_duty()
+    )
     for outage in (waiting | conditional)[:MOST_OF_A_KIND]:
         yield Item(
             f"Name a replacement for {outage.resource}",
@@ -177,13 +200,13 @@ def _to_decide(waiting: QueueItem) -> Item:
         record.get_absolute_url(),
         "Review",
         waiting.decide_by_at,
-        "Cover starts" if waiting.type == SUBSTITUTION else "Decide by",
+        _needed(record)[1] if isinstance(record, Substitution) else "Decide by",
     )
 
 
 def for_coordinator(actor: Actor, now: datetime) -> Iterator[Item]:
     for each in queue_items(actor, now=now, sort="deadline")[: 2 * MOST_OF_A_KIND]:
-        if not each.awaits_confirmation:
+        if not (each.awaits_confirmation or each.lacks_substitutes):
             yield _to_decide(each)
     if count := outages.unsettled_matches(actor).count():
         title = f"Settle {count_text(count, 'difference')} from CAISO's report"

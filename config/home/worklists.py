@@ -6,7 +6,7 @@ from datetime import datetime
 from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
-from config.home import desk, planning, settling
+from config.home import deadlines, desk, planning, settling
 from config.home.desk import COVER_HORIZON as COVER_HORIZON
 from config.home.items import MOST_OF_A_KIND, Item
 from outages.fleet.models import Resource
@@ -20,7 +20,8 @@ from outages.platform.jobs.models import Job
 from outages.platform.notices.selectors import failing_mail
 from outages.platform.units import count_text
 from outages.platform.webhooks.models import Delivery, Webhook
-from outages.tariff.parameters import values_on
+from outages.requests.rules.editions import PRESENT, edition_at
+from outages.tariff.parameters import timelines, values_on
 
 
 def worklist(actor: Actor, now: datetime) -> list[Item]:
@@ -30,6 +31,7 @@ def worklist(actor: Actor, now: datetime) -> list[Item]:
 
 def _for_sc(actor: Actor, now: datetime) -> Iterator[Item]:
     yield from desk.for_sc(actor, now)
+    yield from deadlines.for_sc(actor, now)
     yield from settling.for_sc(actor, now)
     yield from planning.for_sc(actor, now)
 
@@ -84,6 +86,9 @@ def _for_admin(actor: Actor, now: datetime) -> Iterator[Item]:
     for webhook in Webhook.objects.filter(is_active=True, pk__in=stuck.values("webhook")):
         title = f"{webhook} is not getting through"
         yield Item(title, webhook.url, webhook.get_absolute_url(), "Open")
+    if timelines()["outage_edition"][-1].value != PRESENT.code:
+        detail = f"This desk runs “{edition_at(now)}”. CAISO applies “{PRESENT}”."
+        yield Item("CAISO's present rules are available", detail, reverse("editions"), "Compare")
     values = values_on(market_date(now))
     if assumed := [name for name in values.in_force if values.is_assumed(name)]:
         title = f"Check {count_text(len(assumed), 'assumed market value')}"

@@ -15,7 +15,8 @@ from outages.platform.accounts.models import Role
 from outages.platform.database import lock_name
 from outages.platform.errors import Conflict, NotFound, Problem, Refusal, RuleBroken
 from outages.requests import selectors, services
-from outages.requests.kinds import TERMS
+from outages.requests.models import Change, Outage
+from outages.requests.rules.editions import terms_of
 from outages.requests.services.locks import APPROVALS_LOCK
 from substitution import services as substitutions
 from substitution.prequalification import services as prequalifications
@@ -82,9 +83,10 @@ def decide_many(
 
 
 def _turn(record: Waiting | None, now: datetime) -> tuple[int, datetime, int]:
-    terms = TERMS.get(getattr(record, "kind", ""))
+    """Substitutes come before the outage that needs them."""
+    terms = terms_of(record) if isinstance(record, Outage | Change) else None
     return (
-        -terms.priority if terms else 0,
+        (1 if terms.has_duty else -terms.priority) if terms else 0,
         record.received_at if record else now,
         record.pk if record else 0,
     )

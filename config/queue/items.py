@@ -9,9 +9,10 @@ from outages.fleet.areas import area_key
 from outages.fleet.models import Resource
 from outages.platform.accounts.actors import STAFF, Actor
 from outages.platform.clock import DAY, market_date, wall_clock
-from outages.requests.kinds import TERMS
+from outages.requests.duty_checks import lacks_substitutes
 from outages.requests.models import Change, Correction, Kind, Outage
 from outages.requests.rules import earliest_approval_date
+from outages.requests.rules.editions import terms_of
 from outages.requests.selectors import (
     decide_by_at,
     unconfirmed,
@@ -23,6 +24,7 @@ from outages.tariff.months import Month
 from outages.tariff.parameters import Values, values_on
 from settlement.statements.schedule import next_due
 from substitution.models import Substitution
+from substitution.periods import answer_by_at
 from substitution.prequalification.models import Prequalification
 from substitution.prequalification.selectors import waiting_prequalifications
 from substitution.selectors import waiting_substitutions
@@ -42,6 +44,7 @@ class Item:
     decide_by_at: datetime
     opens_date: date | None = None
     """When approval opens, if that is still to come."""
+    lacks_substitutes: bool = False
 
     @property
     def type(self) -> str:
@@ -50,7 +53,7 @@ class Item:
     @property
     def awaits_confirmation(self) -> bool:
         if isinstance(self.record, Outage | Change):
-            return TERMS[self.record.kind].takes_replacement and bool(unconfirmed(self.record))
+            return terms_of(self.record).takes_replacement and bool(unconfirmed(self.record))
         return isinstance(self.record, Substitution) and bool(self.record.unconfirmed)
 
     @property
@@ -80,7 +83,7 @@ def queue_items(actor: Actor, *, now: datetime, **filters: Any) -> list[Item]:
             SUBSTITUTION,
             f"{each.get_market_display()} substitution",
             each.total_mw,
-            each.start_at,
+            answer_by_at(each),
         )
         for each in waiting_substitutions(actor)
     ]
@@ -113,6 +116,7 @@ def _request_item(request: Outage | Change, values: Values, now: datetime) -> It
         request.curtailment_mw,
         decide_by_at(request, now=now),
         from_date if is_early else None,
+        isinstance(request, Outage) and lacks_substitutes(request, now=now),
     )
 
 

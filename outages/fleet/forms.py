@@ -39,6 +39,11 @@ class EditResourceForm(forms.Form):
     )
     use_limited = forms.BooleanField(label="Use-limited", required=False)
     rated_by_output = forms.BooleanField(label="Rated by historical output", required=False)
+    supports_export = forms.BooleanField(
+        label="Supports an export",
+        required=False,
+        help_text="Under the rules since July 2021, its outages say how much falls on RA.",
+    )
     contract_hours = forms.CharField(
         label="Hours of a subset-of-hours contract",
         required=False,

@@ -95,12 +95,15 @@ _MOVE = (
 )
 
 
-def approve(moves: Sequence[Commitment], *, now: datetime) -> None:
+def approve(moves: Sequence[Commitment], *, now: datetime, by_the_day: bool = False) -> None:
     """Keep moves as they are approved. All of each is in force at first."""
     for move in moves:
         move.moved_at = now.replace(microsecond=0)
     ApprovedMove.objects.bulk_create(
-        ApprovedMove(**{name: getattr(move, name) for name in (*_MOVE, "mw", "start_at", "end_at")})
+        ApprovedMove(
+            **{name: getattr(move, name) for name in (*_MOVE, "mw", "start_at", "end_at")},
+            is_by_the_day=by_the_day,
+        )
         for move in moves
     )
     commit(moves)

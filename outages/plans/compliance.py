@@ -48,6 +48,7 @@ class Test:
     basis: str
     """How the requirement comes about."""
     tac_area: str = ""
+    is_excused: bool = False
 
     @property
     def surplus(self) -> Daily:
@@ -63,7 +64,9 @@ class Test:
 
     @property
     def short_mw(self) -> Decimal:
-        return max(self.required_mw - self.counted_mw, Decimal(0))
+        return (
+            Decimal(0) if self.is_excused else max(self.required_mw - self.counted_mw, Decimal(0))
+        )
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,8 @@ class Need:
     tac_area: str = ""
     category_1_minimum_w: int = 0
     category_3_maximum_w: int | None = None
+    is_excused: bool = False
+    """It is so small that it need not be shown."""
 
 
 @dataclass(frozen=True)
@@ -157,7 +162,7 @@ class Standing:
         else:
             counted = self._sum(self._counted(each)[:FLEXIBLE].sum(axis=0) for each in held)
         counted = counted + self.credited(need.kind, area)
-        return Test(need.kind, need.required_w, counted, need.basis, area)
+        return Test(need.kind, need.required_w, counted, need.basis, area, need.is_excused)
 
     @cached_property
     def tests(self) -> list[Test]:

@@ -6,6 +6,7 @@ from datetime import date, datetime
 from typing import Self
 
 from outages.platform.clock import DAY, check_year, wall_clock
+from outages.requests.rules.editions import PlanRules, edition_at
 from outages.tariff.calendar import add_business_days
 from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
@@ -66,22 +67,34 @@ class Timetable:
 
     @property
     def closes_at(self) -> datetime:
-        """For a month, the start of day 10: the supply plan then settles any mismatch."""
+        """From then on, the supply plan settles any mismatch."""
         return wall_clock(self.correction_date, 24)
 
 
-def timetable_of(period: Period) -> Timetable:
+def _due_date(period: Period) -> date:
     first_date, values = period.first_date, values_on(period.first_date)
+    if period.is_yearly:
+        return add_business_days(date(first_date.year - 1, 11, 1), -1, values)
+    return first_date - values.whole("showing_days") * DAY
+
+
+def plan_rules_of(period: Period) -> PlanRules:
+    """A showing keeps the edition that was in force when its plans were due."""
+    return edition_at(_due_date(period)).plans
+
+
+def timetable_of(period: Period, rules: PlanRules | None = None) -> Timetable:
+    """Under its own edition's rules, or under others."""
+    values, rules = values_on(period.first_date), rules or plan_rules_of(period)
 
     def before(name: str) -> date:
-        return first_date - values.whole(name) * DAY
+        return period.first_date - values.whole(name) * DAY
 
     if period.is_yearly:
-        due_date = add_business_days(date(first_date.year - 1, 11, 1), -1, values)
         later = before("yearly_notice_days"), before("yearly_correction_days")
-        return Timetable(due_date, *later, values.caveat("yearly_correction_days"))
-    later = before("plan_notice_days"), before("plan_correction_days")
-    return Timetable(before("showing_days"), *later, "")
+        return Timetable(_due_date(period), *later, values.caveat("yearly_correction_days"))
+    later = before(rules.notice_days), before(rules.correction_days)
+    return Timetable(_due_date(period), *later, "")
 
 
 def coming_periods(now: datetime) -> list[Period]:

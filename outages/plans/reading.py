@@ -1,6 +1,6 @@
 """Reads one month's requirements, plans, credits and maintenance for `compliance`."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
@@ -25,12 +25,13 @@ from outages.plans.models import (
     Shortfall,
     Status,
 )
-from outages.plans.periods import Period, timetable_of
+from outages.plans.periods import Period, plan_rules_of, timetable_of
 from outages.platform.accounts.selectors import all_lses
 from outages.platform.clock import last_date, market_date
 from outages.platform.units import mw_text, number_text, to_watts
 from outages.requests.kinds import COVERED_KINDS
 from outages.requests.models import Kind
+from outages.requests.needs import has_duty
 from outages.requests.selectors import segments_in_effect
 from outages.requirements.models import Requirement
 from outages.tariff import formats
@@ -52,7 +53,7 @@ def _days(month: Month, first_date: date, last: date) -> slice:
 def evaluate(period: Period, month: Month, *, is_settled: bool) -> Evaluation:
     zeros, scs = np.zeros(month.last_date.day, np.int64), selectors.scs_by_lse()
     standings = {e.pk: Standing(e, zeros, e.pk in scs, is_settled) for e in all_lses()}
-    needs = list(_needs(period, month))
+    needs = _excusing_small(list(_needs(period, month)), period, month)
     for lse_id, need in needs:
         if lse_id:
             standings[lse_id].needs.append(need)
@@ -152,6 +153,24 @@ def _needs(period: Period, month: Month) -> Iterator[tuple[int | None, Need]]:
         yield flexible.lse_id, Need(Shortfall.FLEXIBLE, *required, "", *limits)
 
 
+def _excusing_small(
+    needs: list[tuple[int | None, Need]], period: Period, month: Month
+) -> list[tuple[int | None, Need]]:
+    """In a monthly plan, by all that an LSE owes of each product (manual 4.2)."""
+    if period.is_yearly or not plan_rules_of(period).excuses_small_needs:
+        return needs
+    least_mw, owed = values_on(month.first_date).number("least_shown_mw"), Counter[object]()
+    for lse_id, need in needs:
+        owed[lse_id, need.kind] += need.required_w
+    why = f", which is under {mw_text(least_mw)} and need not be shown"
+    return [
+        (lse_id, replace(need, is_excused=True, basis=need.basis + why))
+        if lse_id and owed[lse_id, need.kind] < to_watts(least_mw)
+        else (lse_id, need)
+        for lse_id, need in needs
+    ]
+
+
 def _share_maintenance(
     holdings: list[Holding], month: Month, resources: dict[int, Resource]
 ) -> None:
@@ -172,6 +191,7 @@ def _unreplaced(month: Month, resources: dict[int, Resource]) -> dict[int, Daily
     period = month.start_at, month.end_at
     spans: dict[tuple[int | None, str], list[Span]] = defaultdict(list)
     work = segments_in_effect(*period).exclude(outage__kind__in=(*COVERED_KINDS, Kind.OFF_PEAK))
+    work = work.exclude(has_duty("outage__"))  # Its own SC must cover it, and no LSE.
     for pk, *span in work.values_list("outage__resource", "start_at", "end_at", "curtailment_mw"):
         spans[pk, "out"].append(tuple(span))
     ids = {pk for pk, _ in spans if pk}

@@ -12,7 +12,9 @@ from outages.platform.checks import Check, Severity
 from outages.platform.clock import date_text, market_date, wall_clock
 from outages.platform.units import mw_text
 from outages.ratings.models import ImportContract, Transmission
-from outages.requests.kinds import PROPOSAL
+from outages.requests.kinds import MANUAL, PROPOSAL
+from outages.requests.rules.editions import PlanRules
+from outages.tariff.months import Month
 from outages.tariff.steps import Steps
 
 SECTIONS = {PlanKind.SUPPLY.value: "40.4.7.1", PlanKind.RA.value: "40.2.2.4"}
@@ -69,6 +71,31 @@ def row_checks(kind: str, period: Period, rows: Sequence[PlanRow]) -> Iterator[C
         if sold_until.get(key, date.min) >= row.start_date:
             yield fault("overlap", f"{row}: another row has it for the same LSE on those days.")
         sold_until[key] = max(row.end_date, sold_until.get(key, date.min))
+
+
+def form_checks(terms: PlanRules, period: Period, rows: Sequence[PlanRow]) -> Iterator[Check]:
+    """Those that only some editions have."""
+    section, places = f"{MANUAL} 4.3", terms.mw_places
+    for row in rows if places is not None else ():
+        if any(mw != round(mw, places) for mw in (row.system_mw, row.local_mw, row.flexible_mw)):
+            yield fault("decimals", f"{row}: give its MW to at most {places} decimals.", section)
+    for resource, own in by_resource(rows).items() if terms.is_level else ():
+        if month := _first_uneven_month(resource, own, period):
+            message = (
+                f"{resource} must be shown with the same MW on every day of {month.label}. "
+                "Only an import's may vary."
+            )
+            yield fault("level", message, section)
+
+
+def _first_uneven_month(resource: Resource, rows: list[PlanRow], period: Period) -> Month | None:
+    curves = [total(rows, period, flexible=each) for each in (False, True)]
+    for month in period.months:
+        span = month.start_at, month.end_at
+        is_import = any(each.is_external for _, _, each in resource.during(*span))
+        if not is_import and any(len(each.during(*span).levels_mw) > 1 for each in curves):
+            return month
+    return None
 
 
 def tenure_checks(sc_id: int, rows: Iterable[PlanRow]) -> Iterator[Check]:

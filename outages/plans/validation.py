@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 
+from django.db.models import QuerySet
+
 from outages.plans import limits, rules, selectors
 from outages.plans.models import Plan, PlanKind, PlanRow, Status
-from outages.plans.periods import Period, timetable_of
+from outages.plans.periods import Period, plan_rules_of, timetable_of
 from outages.platform.accounts.models import Organisation, OrganisationKind
 from outages.platform.checks import Check
 from outages.platform.clock import DAY, market_date
 from outages.ratings.models import ImportContract
-from outages.tariff.parameters import values_on
+from outages.requests.rules.editions import edition_at
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,12 +61,28 @@ def check_filing(filing: Filing, *, now: datetime) -> list[Check]:
     checks = [timing, *_capacity_checks(filing, now)]
     if filing.kind == PlanKind.SUPPLY and now >= period.span[0]:
         checks.append(rules.check_days_begun(period, market_date(now)))
-    if filing.kind == PlanKind.RA and not period.is_yearly and taken and now >= dates.due_at:
-        original = taken.filter(received_at__lt=dates.due_at).last() or taken[0]
-        checks.append(rules.check_not_lowered(filing.rows, original.rows.all(), period))
-    if values_on(period.first_date).text("outage_edition") == "2020":
+    if not period.is_yearly and now >= dates.due_at:
+        checks += _lowering_checks(filing, taken, dates.due_at)
+    if edition_at(period.first_date).checks_import_contracts:
         checks += _import_checks(filing)
     return checks
+
+
+def _lowering_checks(filing: Filing, taken: QuerySet[Plan], due_at: datetime) -> list[Check]:
+    """Supply that was loaded, and never filed as a plan, stands for the original."""
+    is_supply = filing.kind == PlanKind.SUPPLY
+    if (is_supply and not plan_rules_of(filing.period).locks_supply) or not (taken or is_supply):
+        return []
+    if taken:
+        original = list((taken.filter(received_at__lt=due_at).last() or taken[0]).rows.all())
+    else:
+        original = selectors.starting_rows(filing.party, filing.period)
+    own = [
+        row
+        for row in original
+        if not is_supply or not any(rules.tenure_checks(filing.party.pk, [row]))
+    ]
+    return [rules.check_not_lowered(filing.rows, own, filing.period)]
 
 
 def _row_faults(filing: Filing, now: datetime) -> list[Check]:
@@ -74,6 +92,9 @@ def _row_faults(filing: Filing, now: datetime) -> list[Check]:
         if faults := list(rules.tenure_checks(filing.party.pk, rows)):
             return faults
     faults = list(rules.row_checks(filing.kind, filing.period, filing.rows))
+    faults = faults or list(
+        rules.form_checks(plan_rules_of(filing.period), filing.period, filing.rows)
+    )
     return faults or list(rules.category_checks(_judged_rows(filing, now)))
 
 

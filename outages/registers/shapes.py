@@ -117,7 +117,7 @@ def shape_of(field: Any) -> Shape:
                 cells.number,
                 Decimal,
                 input=lambda: forms.DecimalField(label=label, decimal_places=places, **asked),
-                column=number,
+                column=lambda **options: NumberColumn(label, places=places, **options),
                 api=lambda: serializers.DecimalField(18, places),
             )
         case models.DecimalField():

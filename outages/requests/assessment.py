@@ -8,13 +8,21 @@ from outages.fleet import ledger
 from outages.fleet.models import Product, Resource, most_mw
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import date_text, last_date, market_date, wall_clock
-from outages.requests import rules, selectors
+from outages.requests import duty_checks, rules, selectors
 from outages.requests.impact import Impact, impact_of
 from outages.requests.kinds import PROPOSAL, TERMS, outranking
 from outages.requests.models import IN_EFFECT, WAITING, Change, Kind, Link, Outage, Status
 from outages.requests.proposals import Proposal, new_proposal, proposal_of, rests_on_ra
 from outages.requests.rules import approval, deadlines, links, reporting, windows
-from outages.requests.rules.filing import Facts, Filing, charging_checks, refusal, shape_checks
+from outages.requests.rules.editions import edition_in
+from outages.requests.rules.filing import (
+    Facts,
+    Filing,
+    charging_checks,
+    export_checks,
+    refusal,
+    shape_checks,
+)
 from outages.requests.rules.replacement import check_confirmed
 from outages.requests.treatment import ra_owed
 from outages.tariff.months import Month
@@ -37,13 +45,18 @@ def facts_of(resource: Resource, filing: Filing) -> Facts:
 
 def check_shape(resource: Resource, filing: Filing, *, now: datetime) -> list[Check]:
     values = values_on(market_date(now))
+    filing = replace(filing, edition=filing.edition or edition_in(values))
     checks = shape_checks(filing, pmax_mw=pmax_in(resource, filing), values=values)
-    return checks + _charging_checks(resource, filing)
+    return checks + _unit_checks(resource, filing)
 
 
-def _charging_checks(resource: Resource, filing: Filing) -> list[Check]:
-    versions = resource.during(filing.start_at, filing.end_at)
-    return charging_checks(filing, pmin_mw=min(each.pmin_mw for _, _, each in versions))
+def _unit_checks(resource: Resource, filing: Filing) -> list[Check]:
+    """Of what only some resources may state."""
+    versions = [each for _, _, each in resource.during(filing.start_at, filing.end_at)]
+    return [
+        *charging_checks(filing, pmin_mw=min(each.pmin_mw for each in versions)),
+        *export_checks(filing, supports_export=any(each.supports_export for each in versions)),
+    ]
 
 
 def is_sound(resource: Resource, filing: Filing, *, now: datetime) -> bool:
@@ -55,8 +68,12 @@ def check_draft(resource: Resource, filing: Filing, *, now: datetime) -> list[Ch
     return check_shape(resource, filing, now=now) + links.pairing_checks(filing, resource)
 
 
-def check_filing(resource: Resource, filing: Filing, *, now: datetime) -> list[Check]:
+def check_filing(
+    resource: Resource, filing: Filing, *, now: datetime, outage: Outage | None = None
+) -> list[Check]:
+    """`outage` is the request that it would take the place of."""
     values = values_on(market_date(now))
+    filing = replace(filing, edition=edition_in(values))
     checks = rules.filing_checks(
         filing,
         pmax_mw=pmax_in(resource, filing),
@@ -65,21 +82,28 @@ def check_filing(resource: Resource, filing: Filing, *, now: datetime) -> list[C
         has_ra=facts_of(resource, filing).has_ra,
     )
     if not is_sound(resource, filing, now=now):
-        return checks + _charging_checks(resource, filing) + links.pairing_checks(filing, resource)
+        return checks + _unit_checks(resource, filing) + links.pairing_checks(filing, resource)
     checks += links.link_checks(filing, now=now, values=values)
     earlier = filing.follows
     if earlier and filing.link == Link.OVERRUN and (other := selectors.successor_of(earlier)):
         checks.append(refusal("overrun", f"It already continues as {other}.", field="follows"))
-    return checks + replacement_checks(new_proposal(resource, filing, received_at=now), now=now)
+    return checks + cover_checks(new_proposal(resource, filing, received_at=now), outage, now=now)
+
+
+def cover_checks(proposal: Proposal, outage: Outage | None, *, now: datetime) -> list[Check]:
+    """Of the replacement or the substitutes that a request needs, if its kind needs any."""
+    return replacement_checks(proposal, now=now) + duty_checks.filing_checks(
+        proposal, now=now, outage=outage
+    )
 
 
 def replacement_checks(proposal: Proposal, *, now: datetime) -> list[Check]:
     """At filing, too little replacement stops nothing: it stands in the way of approval."""
-    kind = proposal.filing.kind
-    if not TERMS[kind].takes_replacement:
+    terms = proposal.filing.terms
+    if not terms.takes_replacement:
         return []
     severity, outcome = Severity.NOTE, "It can be filed, but not approved until that is named."
-    if kind == Kind.PLANNED:
+    if terms.replaces_by_showing:
         severity, outcome = Severity.FLAG, "The showing is past, so it is denied at once."
     return [
         replace(check, severity=severity, message=f"{check.message} {outcome}")
@@ -117,7 +141,7 @@ def past_checks(outage: Outage, schedule: Steps, *, now: datetime) -> list[Check
 
 def condition_due_at(filing: Filing, *, now: datetime) -> datetime | None:
     """The next showing at which a planned outage must have its substitute, if one is to come."""
-    if filing.kind != Kind.PLANNED:
+    if not filing.terms.replaces_by_showing:
         return None
     values = values_on(market_date(now))
     month = max(deadlines.first_unshown_month(now, values), Month.of(filing.start_at))
@@ -145,25 +169,29 @@ def assess_approval(request: Outage | Change, *, now: datetime, reason: str = ""
         now=now,
         values=values,
         kind=filing.kind,
+        terms=filing.terms,
         days=impact.headroom(*proposal.added.period) if needs_headroom else None,
     )
     checks += [*impact.checks, *confirmation_checks(request)]
-    if proposal.excused_by_notice:
+    if proposal.excused_by_notice and not filing.terms.excuses_any_notice:
         checks.append(approval.check_immediate_repair(filing, values))
     if filing.kind == Kind.PLANNED_MAINTENANCE:  # The unit may have taken on RA since it filed.
         then, facts = (
             values_on(market_date(request.received_at)),
             facts_of(proposal.resource, timed),
         )
-        checks += windows.WINDOWS[filing.kind](timed, request.received_at, then, facts)
+        checks += windows.timing_checks(timed, request.received_at, then, facts)
     if filing.kind == Kind.OPPORTUNITY:
         checks.append(approval.check_no_conflict(outranked=_is_outranked(request, proposal)))
     if due_at := condition_due_at(filing, now=now):
         checks.append(_note_condition(due_at))
     if isinstance(request, Change):
+        checks += duty_checks.change_checks(proposal, request.outage, now=now)
         checks += past_checks(request.outage, request.schedule, now=now)
         if overrun := selectors.overrun_of(request.outage):
             checks.append(refusal("overrun", f"The outage already continues as {overrun}."))
+    elif filing.terms.has_duty:
+        checks += duty_checks.approval_checks(request, now=now)
     return Assessment(impact, checks, ahead)
 
 

@@ -50,6 +50,10 @@ class Position:
     lowest: Steps | None = None
     """These two are set for flexible capacity."""
     pmax: Steps | None = None
+    lost: Steps | None = None
+    """The MW of all its outages, which may add up to more than PMax."""
+    day_limit: Steps | None = None
+    """What is free on the whole of each day, if it is read by the day."""
 
     def during(self, start_at: datetime, end_at: datetime) -> "Position":
         curves = {name: each for name, each in vars(self).items() if isinstance(each, Steps)}
@@ -86,7 +90,9 @@ class Position:
     def free(self) -> Steps:
         """What it can still offer as a substitute (40.9.3.6(b))."""
         free = (self.most - self.committed - self.reserved).at_least(ZERO)
-        return free.at_most(self.ucap_limit) if self.ucap_limit else free
+        for limit in filter(None, (self.ucap_limit, self.day_limit)):
+            free = free.at_most(limit)
+        return free
 
     @property
     def ra_lost(self) -> Steps:
@@ -132,6 +138,12 @@ def _as_flexible(held: Position, charging_lost: Steps, fast_minutes: int) -> Pos
     )
 
 
+def _by_the_day(held: Position) -> Position:
+    """The lesser of its rating and the day's lowest availability, less the day's commitments."""
+    owed = (held.committed + held.reserved).daily_peaks()
+    return replace(held, day_limit=(held.most.daily_lows() - owed).at_least(ZERO))
+
+
 def positions(
     resources: Iterable[Resource],
     start_at: datetime,
@@ -140,11 +152,16 @@ def positions(
     *,
     flexible: bool = False,
     covering: Resource | None = None,
+    by_the_day: bool = False,
 ) -> dict[int, Position]:
     """Of generic or of flexible capacity. The queries are as many for a fleet as for one.
 
     Each position's `resource` is the version at the start of the period.
     """
+    if by_the_day:
+        days = whole_days(start_at, end_at)
+        whole = positions(resources, *days, scenario, flexible=flexible, covering=covering)
+        return {pk: _by_the_day(each).during(start_at, end_at) for pk, each in whole.items()}
     by_id = {resource.pk: resource.at(start_at) for resource in with_versions(resources)}
     spans: dict[tuple[int | None, str], list[Span]] = defaultdict(list)
     moves: dict[int | None, list[Commitment]] = defaultdict(list)
@@ -184,7 +201,8 @@ def positions(
             local=total(pk, "local"),
             moved_out=total(pk, "moved_out"),
             pmax=(pmax := pmax_curve(resource, start_at, end_at)),
-            capability=(pmax - total(pk, "lost")).at_least(ZERO),
+            lost=(lost := total(pk, "lost")),
+            capability=(pmax - lost).at_least(ZERO),
             moves=tuple(moves[pk]),
             qualified=ratings[pk],
             reserved=total(pk, "reserved") if spans[pk, "reserved"] else ZERO,

@@ -16,8 +16,8 @@ from outages.platform.web.charts import Axis, Bar, Series, step_chart, timeline
 from outages.requests import treatment
 from outages.requests.announcements import summary
 from outages.requests.capacity import Position, position
-from outages.requests.kinds import TERMS
 from outages.requests.models import WAITING, Change, Outage
+from outages.requests.rules.editions import terms_of
 from outages.tariff.parameters import Values, values_on
 from outages.tariff.steps import ZERO, Steps
 
@@ -141,7 +141,8 @@ def _style(outage: Outage, values: Values) -> str:
     is_exempt = "exempt_grounds" in values.in_force and standing_exemption(outage.unit, values)
     if is_exempt or treatment.excuses(outage, values):
         return "excused"
-    return "covered" if TERMS[outage.kind].takes_replacement else "counts"
+    terms = terms_of(outage)
+    return "covered" if terms.takes_replacement or terms.has_duty else "counts"
 
 
 def _bar(request: Outage | Change, style: str, url: str = "") -> Bar:

@@ -14,8 +14,8 @@ from typing import Protocol
 from outages.fleet.models import Commitment, Resource
 from outages.platform.units import MAX_MW, from_watts
 from outages.ratings.selectors import ucap_factors
+from outages.requests.rules.editions import edition_at
 from outages.tariff.months import Month
-from outages.tariff.parameters import values_on
 from outages.tariff.steps import ZERO, Span, Steps
 
 WHOLE = Decimal(1)
@@ -41,11 +41,7 @@ def ucap_limits(
         own[row.resource_id].append(row)
     others = {row.relieves_id for each in own.values() for row in each if row.relieves_id}
     by_month = ucap_factors({covered.pk, *held, *others}, *period)
-    factors = {
-        m: f
-        for m, f in by_month.items()
-        if values_on(m.first_date).text("outage_edition") == "2020"
-    }
+    factors = {m: f for m, f in by_month.items() if edition_at(m.first_date).measures_in_ucap}
 
     def in_ucap(pk: int, span: Span, month: Month) -> Span:
         return span[0], span[1], span[2] * factors[month].get(pk, WHOLE)

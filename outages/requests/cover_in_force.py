@@ -2,11 +2,13 @@
 
 MW that are in force keep their place, in order of approval, with replacement before substitution.
 What the need then leaves goes to MW that had lapsed, as far as their resource is still free.
+Cover by the day that has begun no longer follows the need down: only a release ends it.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 from django.db.models import Q
@@ -14,11 +16,12 @@ from django.db.models import Q
 from outages.fleet import ledger
 from outages.fleet.models import ApprovedMove, Commitment, Product, Resource, Source
 from outages.platform.clock import whole_days
-from outages.requests import capacity
-from outages.requests.capacity import Position, Scenario
+from outages.requests import capacity, needs
+from outages.requests.capacity import Scenario
 from outages.requests.courses import Course
 from outages.requests.imports import free_allocation
-from outages.requests.models import IN_EFFECT, Outage
+from outages.requests.models import Outage
+from outages.requests.rules.editions.cover import CoverRules, DailyCoverRules
 from outages.tariff.steps import ZERO, Steps, period_of
 
 _Key = tuple[str, int]
@@ -78,9 +81,11 @@ def fits(
     replacement: Steps | None,
     scenario: Scenario = Scenario(),
     courses: Mapping[int, Course | None] | None = None,
+    now: datetime | None = None,
 ) -> list[Fit]:
     """Of the cover of a resource. Each kind may change only while its curve is above 0.
 
+    Cover by the day goes by the curve for replacement, and with no `now` none of it has begun.
     `courses` are those that the `scenario` gives to stored outages.
     """
     windows = {Source.SUBSTITUTION.value: substitution, Source.REPLACEMENT.value: replacement}
@@ -90,7 +95,7 @@ def fits(
         own = {k: v for k, v in approved.items() if (v[0].product == Product.FLEXIBLE) == flexible}
         if own:
             fitter = _Fitter(resource, own, rows, scenario, courses or {}, flexible=flexible)
-            found += fitter.fitted(windows)
+            found += fitter.fitted(windows, now)
     return found
 
 
@@ -99,8 +104,13 @@ def _touched(
 ) -> tuple[dict[_Key, list[ApprovedMove]], dict[_Key, list[Commitment]]]:
     """Whole requests, in the order in which they keep their MW."""
     stored, wanted = ApprovedMove.objects.filter(relieves=resource), Q(pk=None)
-    for source, (first, last) in ((s, w.period) for s, w in windows.items() if w):
-        touching = stored.filter(source=source, start_at__lt=last, end_at__gt=first)
+    for source, by_the_day in (*((each, False) for each in windows), (Source.SUBSTITUTION, True)):
+        if not (window := windows[Source.REPLACEMENT if by_the_day else source]):
+            continue
+        first, last = window.period
+        touching = stored.filter(
+            source=source, is_by_the_day=by_the_day, start_at__lt=last, end_at__gt=first
+        )
         wanted |= Q(source=source, source_id__in=touching.values("source_id"))
     approved: dict[_Key, list[ApprovedMove]] = defaultdict(list)
     rows: dict[_Key, list[Commitment]] = defaultdict(list)
@@ -131,16 +141,12 @@ class _Fitter:
         self.period = whole_days(*period_of(each.span for each in self.moves))
         units = [resource, *(each.resource for each in self.moves)]
         options: dict[str, Any] = {"flexible": flexible, "covering": resource}
-        self.held = capacity.positions(units, *self.period, scenario, **options)
+        supposed = scenario + needs.as_approved(needs.waiting([resource.pk], *self.period))
+        self.held = capacity.positions(units, *self.period, supposed, **options)
         self.own, self.is_flexible = self.held[resource.pk], flexible
         named = Outage.objects.in_bulk({each.outage_id for each in self.moves})
         self.outages = {pk: outage.standing for pk, outage in named.items()}
-        self.needs = {
-            (outage.pk, source): self._need(
-                self.own, courses.get(outage.pk, _course(outage)), source
-            )
-            for outage, source in {(self.outages[e.outage_id], e.source) for e in self.moves}
-        }
+        self.needs = {each.pk: self._need(each, courses) for each in self.moves}
         self.levels = {
             each.pk: in_force(each, rows[each.source, each.source_id]).over(*self.period)
             for each in self.moves
@@ -153,31 +159,41 @@ class _Fitter:
     def _none(self) -> Steps:
         return Steps.constant(ZERO, *self.period)
 
-    def _need(self, held: Position, course: Course | None, source: str) -> Steps:
+    def _need(self, move: ApprovedMove, courses: Mapping[int, Course | None]) -> Steps:
         """Replacement is by the day (9.3.1.3.3.1(d))."""
+        outage, rules = self.outages[move.outage_id], _rules(move)
+        course = courses.get(outage.pk, outage.course if needs.is_counted(outage) else None)
         if course is None:
             return self._none
-        taken = capacity.ra_taken(held, held.width_of(course), in_effect=True)
-        return taken.daily_peaks() if source == Source.REPLACEMENT else taken
+        taken = needs.ra_taken(self.own, self.own.width_of(course), rules, outage.ra_share_mw)
+        return taken.daily_peaks() if move.source == Source.REPLACEMENT else rules.need(taken)
 
-    def _room(self, move: ApprovedMove) -> Steps:
-        pk = self.outages[move.outage_id].pk
-        whole = self.own.committed if move.source == Source.REPLACEMENT else self.own.ra_lost
-        room = (self.needs[pk, move.source] - self.used[pk]).at_most(whole - self.taken)
-        return room.at_least(ZERO)
+    def _room(self, move: ApprovedMove, *, is_held: bool = False) -> Steps:
+        """Cover that `is_held` has room for as long as the resource owes the MW."""
+        whole, rules = self.own.committed, _rules(move)
+        if is_held:
+            return (whole - self.taken).at_least(ZERO)
+        if move.source != Source.REPLACEMENT:
+            whole = whole.at_most(rules.need(needs.ra_lost(self.own, rules)))
+        room = self.needs[move.pk] - self.used[self.outages[move.outage_id].pk]
+        return room.at_most(whole - self.taken).at_least(ZERO)
 
     def _take(self, move: ApprovedMove, mw: Steps) -> None:
         self.used[self.outages[move.outage_id].pk] += mw
         self.taken += mw
 
-    def fitted(self, windows: Mapping[str, Steps | None]) -> Iterator[Fit]:
+    def fitted(self, windows: Mapping[str, Steps | None], now: datetime | None) -> Iterator[Fit]:
         def window(move: ApprovedMove) -> Steps:
-            return (windows[move.source] or self._none).over(*self.period)
+            found = windows[Source.REPLACEMENT if move.is_by_the_day else move.source]
+            return (found or self._none).over(*self.period)
+
+        def is_held(move: ApprovedMove) -> bool:
+            return move.is_by_the_day and now is not None and move.start_at <= now
 
         free = {pk: held.free for pk, held in self.held.items()}
-        for move in self.moves:
-            was = self.levels[move.pk]
-            self.levels[move.pk] = was - (was - self._room(move)).at_least(ZERO).where(window(move))
+        for move in sorted(self.moves, key=lambda each: not is_held(each)):
+            was, room = self.levels[move.pk], self._room(move, is_held=is_held(move))
+            self.levels[move.pk] = was - (was - room).at_least(ZERO).where(window(move))
             self._take(move, self.levels[move.pk])
         for move in self.moves:
             lapsed = Steps.total([move.span], *self.period) - self.levels[move.pk]
@@ -199,5 +215,5 @@ class _Fitter:
         return mw.at_most(free_allocation(unit, *self.period, self.scenario))
 
 
-def _course(outage: Outage) -> Course | None:
-    return outage.course if outage.status in IN_EFFECT else None
+def _rules(move: ApprovedMove) -> CoverRules:
+    return DailyCoverRules() if move.is_by_the_day else CoverRules()

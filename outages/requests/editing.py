@@ -10,7 +10,14 @@ from outages.platform.checks import Check, Severity
 from outages.platform.clock import market_date, period_text, time_text
 from outages.platform.errors import Conflict
 from outages.platform.units import mw_text, usd_text
-from outages.requests import assessment, elapsed, lifecycle, proposals, selectors
+from outages.requests import (
+    assessment,
+    duty_checks,
+    elapsed,
+    lifecycle,
+    proposals,
+    selectors,
+)
 from outages.requests.impact import impact_of
 from outages.requests.kinds import TERMS
 from outages.requests.models import IS_HISTORY, VOID, WAITING, Correction, Link, Outage, Status
@@ -109,9 +116,11 @@ def _revision_checks(outage: Outage, filing: Filing, now: datetime, values: Valu
 
 def _plan_waiting(outage: Outage, filing: Filing, checks: list[Check], now: datetime) -> Edit:
     if filing.kind != outage.kind or filing.course.beyond(outage.course):
-        return Edit(Route.RESUBMIT, assessment.check_filing(outage.resource, filing, now=now))
+        return Edit(
+            Route.RESUBMIT, assessment.check_filing(outage.resource, filing, now=now, outage=outage)
+        )
     proposal = proposals.new_proposal(outage.resource, filing, received_at=outage.received_at)
-    return Edit(Route.AMEND, checks + assessment.replacement_checks(proposal, now=now))
+    return Edit(Route.AMEND, checks + assessment.cover_checks(proposal, outage, now=now))
 
 
 def _plan_approved(
@@ -128,6 +137,7 @@ def _plan_approved(
         checks += checklist.kind_checks(proposal.timed, received_at=now, values=values, facts=facts)
         # A change cannot be edited, so one that could never be approved is not taken.
         checks += impact_of(proposal, now=now).checks
+        checks += duty_checks.change_checks(proposal, outage, now=now)
         checks = [
             replace(check, severity=Severity.BLOCK) if check.code == "immediate_repair" else check
             for check in checks

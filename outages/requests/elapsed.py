@@ -61,7 +61,7 @@ def outlook(outage: Outage, course: Course | None, *, since: datetime, now: date
     changed = outage.course.differences(course) if course else outage.course.extent
     if changed is None:
         return Outlook(scenario, [])
-    supposed = {"scenario": scenario, "courses": {outage.pk: course}}
+    supposed = {"scenario": scenario, "courses": {outage.pk: course}, "now": now}
     fits = fits_after(outage.resource, changed, since=since, **supposed)
     return Outlook(sum((each.scenario for each in fits), scenario), fits)
 

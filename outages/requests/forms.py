@@ -10,6 +10,7 @@ from outages.platform.web.rows import RowsField
 from outages.requests.kinds import TERMS, kinds_in_force
 from outages.requests.models import MAX_RETURN_MINUTES, Kind, nature_label
 from outages.requests.rules import Filing
+from outages.requests.rules.editions import edition_in
 from outages.tariff.parameters import Values
 from outages.tariff.steps import ZERO
 
@@ -34,6 +35,12 @@ class OutageForm(FilingForm):
         "Charging MW lost",
         required=False,
         help_text="For storage. If blank, the same as the MW lost.",
+    )
+    ra_share_mw = MegawattField(
+        "MW that fall on RA",
+        required=False,
+        help_text="The rest falls on the export. A planned outage must say; if a forced one does "
+        "not, it is shared pro rata.",
     )
     mrid = forms.CharField(
         label="MRID at CAISO",
@@ -70,7 +77,8 @@ class OutageForm(FilingForm):
         self, *args: Any, values: Values, kinds: list[str] | None = None, **kwargs: Any
     ) -> None:
         super().__init__(*args, **kwargs)
-        kinds = kinds or kinds_in_force(values)
+        kinds, self.edition = kinds or kinds_in_force(values), edition_in(values)
+        self.terms = {kind: self.edition.terms(kind) for kind in TERMS}
         self.fields["kind"].choices = [(kind, Kind(kind).label) for kind in kinds]  # type: ignore[attr-defined]
         natures, exempt = values.codes("natures_of_work"), values.codes("exempt_natures")
         for_a_month = values.codes("first_month_natures") - exempt
@@ -124,13 +132,14 @@ class OutageForm(FilingForm):
             discovered_at=data.get("discovered_at") if kind == Kind.FORCED else None,
             immediate_repair=data.get("immediate_repair", False),
             charging_mw=data.get("charging_mw") if takes_mw else None,
+            ra_share_mw=data.get("ra_share_mw") if takes_mw else None,
             mrid=data.get("mrid") or None,
             emergency_return_minutes=None if hours is None else round(hours * 60),
         )
 
     def named_replacements(self) -> list[tuple[str, Decimal]]:
         """Rows typed under one kind stay in the page, hidden, when another is chosen."""
-        takes_any = TERMS[self.cleaned_data.get("kind", Kind.FORCED)].takes_replacement
+        takes_any = self.terms[self.cleaned_data.get("kind", Kind.FORCED)].takes_replacement
         return self.cleaned_data.get("replacements", []) if takes_any or self.replaces else []
 
 

@@ -6,15 +6,15 @@ from datetime import date, datetime
 from outages.fleet.models import Commitment, Product, Source
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import dates_of, market_date, whole_days
-from outages.requests import capacity
+from outages.requests import capacity, needs
 from outages.requests.capacity import Position, Scenario
 from outages.requests.headroom import daily_headroom
 from outages.requests.imports import import_checks
-from outages.requests.kinds import TERMS
-from outages.requests.models import Kind, Outage
+from outages.requests.models import Outage
 from outages.requests.proposals import Proposal
 from outages.requests.rules import deadlines, replacement
 from outages.requests.rules.approval import HeadroomDay
+from outages.requests.rules.editions import DEFAULT
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import ZERO, Steps
 
@@ -52,7 +52,7 @@ class Impact:
             proposal.curve,
             self.moves,
             like=proposal.filing,
-            by_notice=proposal.excused_by_notice,
+            by_notice=proposal.is_excused_as_filed,
         )
 
     def headroom(self, start_at: datetime, end_at: datetime) -> list[HeadroomDay]:
@@ -66,12 +66,13 @@ def replacement_need(held: Position, taken: Steps) -> Steps:
 
 def impact_of(proposal: Proposal, *, now: datetime) -> Impact:
     resource, filing = proposal.resource, proposal.filing
-    terms, shares = TERMS[filing.kind], filing.replacements
+    terms, shares = filing.terms, filing.replacements
     first, last = whole_days(filing.start_at, filing.end_at)
     involved = [resource, *(share.resource for share in shares)]
     held = capacity.positions(involved, first, last, proposal.clearing, covering=resource)
     own = held[resource.pk]
-    taken = capacity.ra_taken(own, filing.curve.over(first, last), in_effect=False)
+    lost, rules = filing.curve.over(first, last), (filing.edition or DEFAULT).cover
+    taken = needs.ra_taken(own, lost, rules, filing.ra_share_mw, in_effect=False)
     since = max(first, now.replace(microsecond=0))  # Cover is never backdated.
     if not filing.takes_replacement or since >= last:
         return Impact(proposal, taken)
@@ -101,7 +102,7 @@ def impact_of(proposal: Proposal, *, now: datetime) -> Impact:
         for unit, check in of_units
     ]
     due_until, section = last, f"{terms.section}(b)"
-    if filing.kind == Kind.PLANNED:
+    if terms.replaces_by_showing:
         unshown = deadlines.first_unshown_month(now, values_on(market_date(now)))
         due_until, section = unshown.start_at, terms.section
     replaced = replacement.check_replaced(need, missing, due_until=due_until, section=section)

@@ -1,4 +1,7 @@
-"""What sets each kind of outage apart. Its timing is in `rules.windows`."""
+"""What sets each kind of outage apart, as the edition that brought it in has it.
+
+A later edition may set other terms for a kind: `rules.editions.terms_of` gives a record's own.
+"""
 
 from dataclasses import dataclass
 
@@ -7,6 +10,8 @@ from outages.tariff.parameters import Values
 
 PROPOSAL = "2020 proposal"
 """Stands where a tariff section would: the 2020 edition has no section numbers."""
+MANUAL = "manual"
+"""Stands before a section of CAISO's Reliability Requirements manual."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,13 +30,19 @@ class Terms:
     """Its window judges the whole period, also when a change only adds to it."""
     priority: int = 0
     """Under the 2020 edition, a waiting request of a higher priority is decided first."""
+    replaces_by_showing: bool = False
+    """Its replacement is due at each month's showing, and it is denied without."""
+    has_duty: bool = False
+    """Its RA needs substitutes by the daily assessment's deadlines, and it is denied without."""
+    excuses_any_notice: bool = False
+    """For short notice: it has no bands of notice, and is always excused."""
 
 
 TERMS: dict[str, Terms] = {
     Kind.FORCED: Terms(
         summary="It has failed, or cannot wait for a decision.",
         section="9.3.10",
-        editions=("2015", "2020"),
+        editions=("2015", "2020", "2021"),
         is_report=True,
         takes_cover=True,
         priority=3,
@@ -44,6 +55,7 @@ TERMS: dict[str, Terms] = {
     Kind.OFF_PEAK: Terms(
         summary="Within one night, weekend or holiday.",
         section="9.3.1.3.3.3",
+        editions=("2015", "2021"),
         is_excused=True,
         is_indivisible=True,
     ),
@@ -61,6 +73,7 @@ TERMS: dict[str, Terms] = {
     Kind.SHORT_NOTICE: Terms(
         summary="Brief work in the coming days, if enough RA is left.",
         section="9.3.1.3.3.4",
+        editions=("2015", "2021"),
         takes_cover=True,
         needs_headroom=True,
         is_indivisible=True,
@@ -68,8 +81,9 @@ TERMS: dict[str, Terms] = {
     Kind.PLANNED: Terms(
         summary="Filed in time for a study. Its RA needs a substitute.",
         section=PROPOSAL,
-        editions=("2020",),
+        editions=("2020", "2021"),
         takes_replacement=True,
+        replaces_by_showing=True,
         priority=2,
     ),
     Kind.OPPORTUNITY: Terms(
@@ -101,9 +115,12 @@ REPORT_KINDS = tuple(kind for kind, terms in TERMS.items() if terms.is_report)
 COVERED_KINDS = tuple(kind for kind, terms in TERMS.items() if terms.takes_cover)
 
 
+def kinds_of(edition: str) -> dict[str, Terms]:
+    return {kind: terms for kind, terms in TERMS.items() if edition in terms.editions}
+
+
 def kinds_in_force(values: Values) -> list[str]:
-    edition = values.text("outage_edition")
-    return [kind for kind, terms in TERMS.items() if edition in terms.editions]
+    return list(kinds_of(values.text("outage_edition")))
 
 
 def outranking(kind: str) -> list[str]:

@@ -143,7 +143,7 @@ DENY = Transition(WAITING, Status.DENIED, COORDINATOR, is_decision=True, meaning
 REFUSE = Transition(
     (*WAITING, Status.APPROVED),
     Status.DENIED,
-    meaning="Deny a planned outage (2020 edition) that has no substitute after the showing",
+    meaning="Deny a planned outage that has no substitute at its deadline",
 )
 LAPSE = Transition(WAITING, Status.LAPSED, meaning="A request is undecided at its start")
 START = Transition(

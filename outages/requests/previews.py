@@ -10,7 +10,8 @@ from outages.fleet.shares import Share, in_same_area
 from outages.fleet.tenures import fleet_of
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import market_date
-from outages.requests import assessment, capacity, editing, events, proposals, treatment
+from outages.requests import assessment, capacity, duties, editing, events, proposals, treatment
+from outages.requests.duties import Deadline
 from outages.requests.editing import Route
 from outages.requests.impact import Impact, impact_of
 from outages.requests.kinds import TERMS, kinds_in_force
@@ -18,6 +19,7 @@ from outages.requests.models import IN_EFFECT, Kind, Link, Outage, Status
 from outages.requests.proposals import Proposal
 from outages.requests.quotes import Quote, pricer_for
 from outages.requests.rules import Filing, reporting, windows
+from outages.requests.rules.editions import edition_at, edition_in
 from outages.requests.rules.filing import Facts
 from outages.requests.rules.replacement import veiled
 from outages.requests.scenarios import Scenario
@@ -60,6 +62,12 @@ class Preview:
     price: Quote | None = None
     repeats: Outage | None = None
     """A filed outage that is probably the same event."""
+    deadlines: Sequence[Deadline] = ()
+    """For the substitutes that it would need."""
+
+    @property
+    def condition_due_at(self) -> datetime | None:
+        return duties.next_due_at(self.deadlines)
 
 
 def offered_kinds(values: Values, *, link: str = "", outage: Outage | None = None) -> list[str]:
@@ -83,7 +91,7 @@ def kind_options(
     values, options = values_on(market_date(now)), []
     in_force, by_period = kinds_in_force(values), dict[tuple[datetime, datetime], Facts]()
     for kind in offered_kinds(values, link=filing.link, outage=outage):
-        timed = replace(filing, kind=kind)
+        timed = replace(filing, kind=kind, edition=edition_in(values))
         if outage and outage.status in IN_EFFECT:
             change = proposals.change_proposal(outage, timed, received_at=now, now=now)
             timed = change.timed if change else timed
@@ -94,7 +102,10 @@ def kind_options(
         if kind not in in_force:
             faults = ["The edition of the rules now in force has no such kind."]
         bounds = windows.bounds(timed, now, values, facts)
-        by_notice = windows.is_excused_by_notice(timed, now, values)
+        by_notice = windows.is_excused_by_notice(timed, now, values) or (
+            timed.terms.has_duty
+            and windows.is_duty_waived(resource, timed.nature_of_work, period, values)
+        )
         brief = treatment.in_brief(timed, values, by_notice=by_notice)
         options.append(Option(kind, next(iter(faults), ""), bounds.opens_at, bounds.last_at, brief))
     takes_mw = [each for each in options if each.is_open and each.kind != Kind.INFORMATIONAL]
@@ -106,7 +117,8 @@ def preview_filing(
     resource: Resource, filing: Filing, *, now: datetime, outage: Outage | None = None
 ) -> Preview:
     """`outage` is the draft or request that it would take the place of."""
-    checks = assessment.check_filing(resource, filing, now=now)
+    filing = replace(filing, edition=edition_at(now))
+    checks = assessment.check_filing(resource, filing, now=now, outage=outage)
     kinds = kind_options(resource, filing, now=now) if filing.end_at > filing.start_at else []
     if not assessment.is_sound(resource, filing, now=now):
         values = values_on(market_date(filing.start_at))
@@ -114,7 +126,7 @@ def preview_filing(
     proposal = proposals.new_proposal(resource, filing, received_at=now)
     checks += events.overlap_checks(resource, filing, now=now, but=outage)
     repeats = events.repeated(resource, filing, now=now) if outage is None else None
-    return replace(_preview(proposal, checks, now=now), kinds=kinds, repeats=repeats)
+    return replace(_preview(proposal, checks, now=now, outage=outage), kinds=kinds, repeats=repeats)
 
 
 def preview_edit(outage: Outage, filing: Filing, *, now: datetime) -> Preview:
@@ -129,7 +141,7 @@ def preview_edit(outage: Outage, filing: Filing, *, now: datetime) -> Preview:
     if edit.proposal:
         cuts = [each for each in notes if each.code == editing.COVER_CUT]
         return replace(
-            _preview(edit.proposal, [*cuts, *edit.checks], now=now),
+            _preview(edit.proposal, [*cuts, *edit.checks], now=now, outage=outage),
             kinds=kind_options(resource, filing, now=now, outage=outage),
             effect=edit.effect,
             needs_change_request=True,
@@ -139,14 +151,21 @@ def preview_edit(outage: Outage, filing: Filing, *, now: datetime) -> Preview:
     else:
         proposal = proposals.standing_proposal(outage, filing, now=now)
     renames = editing.renames_replacement(outage, filing)
-    preview = _preview(proposal, [*notes, *edit.checks], None if renames else scenario, now=now)
+    preview = _preview(
+        proposal, [*notes, *edit.checks], None if renames else scenario, now=now, outage=outage
+    )
     waits = any(each.code == "correction" for each in notes)
     effect = "What is still to come takes effect at once. The rest waits." if waits else edit.effect
     return replace(preview, effect=effect, explanation_due_at=None)
 
 
 def _preview(
-    proposal: Proposal, checks: list[Check], scenario: Scenario | None = None, *, now: datetime
+    proposal: Proposal,
+    checks: list[Check],
+    scenario: Scenario | None = None,
+    *,
+    now: datetime,
+    outage: Outage | None,
 ) -> Preview:
     resource, filing, impact = proposal.resource, proposal.filing, impact_of(proposal, now=now)
     values, then = values_on(market_date(now)), values_on(market_date(filing.start_at))
@@ -157,13 +176,15 @@ def _preview(
     must_explain = filing.kind == Kind.FORCED and reporting.needs_explanation(
         resource, filing.curve, values
     )
+    owed, own = duties.owed_if(proposal, outage), None if proposal.kept else outage
     return Preview(
         checks,
-        treatment.explain(resource, filing, then, by_notice=proposal.excused_by_notice),
+        treatment.explain(resource, filing, then, by_notice=proposal.is_excused_as_filed),
         impact.taken.highest_mw,
         explanation_due_at=reporting.explanation_due_at(now, values) if must_explain else None,
         replacement_mw=impact.need.highest_mw if impact.need else None,
         spare=_spare(impact),
+        deadlines=duties.foreseen(owed, now=now, outage=own) if owed else (),
         price=pricer_for([resource, *(each.resource for each in shares)]).quote(
             scenario or impact.scenario
         ),

@@ -8,16 +8,17 @@ from typing import Any
 from outages.fleet import ledger
 from outages.fleet.models import GENERIC, Resource
 from outages.fleet.shares import Share
-from outages.platform.clock import from_epoch, market_date
+from outages.platform.clock import from_epoch, last_date, market_date
 from outages.requests import capacity, elapsed
 from outages.requests.capacity import Scenario
 from outages.requests.courses import mask
 from outages.requests.kinds import COVERED_KINDS, TERMS
 from outages.requests.models import IN_EFFECT, Change, Correction, Kind, Link, Outage, Status
-from outages.requests.rules.deadlines import showing_date
+from outages.requests.rules.deadlines import showing_date, substitutes_due_at
+from outages.requests.rules.editions import Edition, edition_at, edition_in, edition_of, terms_of
 from outages.requests.rules.filing import Filing
 from outages.requests.rules.links import can_convert
-from outages.requests.rules.windows import is_excused_by_notice
+from outages.requests.rules.windows import is_duty_waived, is_excused_by_notice
 from outages.requests.treatment import later_sales
 from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
@@ -43,6 +44,18 @@ class Proposal:
     """The actual start of the outage that this would take the place of."""
     on_record: Correction | None = None
     """Of a change: the elapsed time that it would have taken off, and that stays."""
+
+    @property
+    def duty_waived(self) -> bool:
+        filing, values = self.filing, values_on(market_date(self.received_at))
+        period = filing.start_at, filing.end_at
+        return filing.terms.has_duty and is_duty_waived(
+            self.resource, filing.nature_of_work, period, values
+        )
+
+    @property
+    def is_excused_as_filed(self) -> bool:
+        return self.excused_by_notice or self.duty_waived
 
     @property
     def curve(self) -> Steps:
@@ -77,6 +90,8 @@ def filing_of(outage: Outage) -> Filing:
         mrid=outage.stated_mrid,
         is_separate=bool(outage.is_separate),
         ra_when_approved=outage.generic_when_approved,
+        ra_share_mw=outage.ra_share_mw,
+        edition=None if outage.status == Status.DRAFT else edition_of(outage),
     )
     return filing.with_curve(outage.curve if is_report else outage.scheduled)
 
@@ -97,6 +112,7 @@ def restating(outage: Outage, filing: Filing) -> Filing:
         mrid=filing.mrid or stored.mrid,
         is_separate=stored.is_separate,
         ra_when_approved=stored.ra_when_approved,
+        edition=stored.edition,
         earlier_charging=filing.earlier_charging or stored.earlier_charging,
     )
 
@@ -162,6 +178,8 @@ def filing_of_change(change: Change) -> Filing:
     return replace(
         filing_of(change.outage).with_curve(change.schedule),
         kind=change.kind,
+        edition=edition_of(change),
+        ra_share_mw=change.ra_share_mw,
         description=change.description,
         immediate_repair=change.immediate_repair,
         emergency_return_minutes=change.emergency_return_minutes,
@@ -182,6 +200,7 @@ def new_proposal(resource: Resource, filing: Filing, *, received_at: datetime) -
         kept = before(forced, filing.start_at)
         clearing = _giving_up(forced, kept, moves_limit=kept) if kept else clearing
     values = values_on(market_date(received_at))
+    filing = replace(filing, edition=filing.edition or edition_in(values))
     return Proposal(
         resource=resource,
         received_at=received_at,
@@ -216,7 +235,8 @@ def standing_proposal(outage: Outage, filing: Filing, *, now: datetime) -> Propo
 
 def _cover_kept(outage: Outage, curve: Steps | None, now: datetime) -> Steps | None:
     """Replacement is named anew from now. Substitution stays, up to the RA still taken away."""
-    if TERMS[outage.kind].takes_replacement or (
+    terms = terms_of(outage)
+    if terms.takes_replacement or (
         outage.generic_when_approved and outage.kind not in COVERED_KINDS
     ):
         return until(now)
@@ -224,11 +244,17 @@ def _cover_kept(outage: Outage, curve: Steps | None, now: datetime) -> Steps | N
         return None
     without = Scenario.of(outage.resource, outage.curve, like=outage).reversed()
     held = capacity.positions([outage.resource], *curve.period, without)[outage.resource_id]
-    return capacity.ra_taken(held, curve, in_effect=False)
+    taken = capacity.ra_taken(held, curve, in_effect=False)
+    return taken.daily_peaks() if terms.has_duty else taken
 
 
 def change_proposal(
-    outage: Outage, filing: Filing, *, received_at: datetime, now: datetime
+    outage: Outage,
+    filing: Filing,
+    *,
+    received_at: datetime,
+    now: datetime,
+    edition: Edition | None = None,
 ) -> Proposal | None:
     """None if `filing` adds nothing to what is approved.
 
@@ -236,15 +262,16 @@ def change_proposal(
     that part as it treats the rest, they stay one outage. Otherwise it splits off, linked.
     """
     approved = outage.scheduled
-    filing = replace(filing, follows=None, link="", ra_when_approved=None)
-    if not TERMS[filing.kind].takes_replacement:
+    edition = edition or edition_at(received_at)
+    filing = replace(filing, follows=None, link="", ra_when_approved=None, edition=edition)
+    if not filing.terms.takes_replacement:
         filing = replace(filing, replacements=())
     if (held := elapsed.split(outage, filing.course, now=now)).correction and held.course:
         filing = filing.with_curve(held.course.lost)
     added, kept = filing.curve.beyond(approved), filing.curve.within(approved)
     if added is None:
         return None
-    terms, same_kind = TERMS[filing.kind], filing.kind == outage.kind
+    terms, same_kind = filing.terms, filing.kind == outage.kind
     increase = filing.with_curve(added)
     timed = filing if same_kind and terms.is_indivisible else increase
     excused = is_excused_by_notice(timed, received_at, values_on(market_date(received_at)))
@@ -253,11 +280,15 @@ def change_proposal(
         is_alike &= rests_on_ra(timed, received_at=received_at) == bool(
             outage.generic_when_approved
         )
+    is_alike &= terms == terms_of(outage)
+    if terms.has_duty:  # A part of an outage that has begun by its deadline could not be denied.
+        last_month = Month.of(last_date(added.times[-1]))
+        is_alike &= substitutes_due_at(last_month, now) < outage.start_at
     if kept is None or is_alike:
         limit = _cover_kept(outage, filing.curve, now)
         clearing, kept = _giving_up(outage, None, moves_limit=limit), None
     else:
-        is_replaced = TERMS[outage.kind].takes_replacement
+        is_replaced = terms_of(outage).takes_replacement
         limit = kept.daily_peaks() if is_replaced else _cover_kept(outage, kept, now)
         as_run = kept.within(outage.curve)
         clearing, filing = _giving_up(outage, as_run, moves_limit=limit), increase
@@ -281,7 +312,9 @@ def proposal_of(request: Outage | Change, *, now: datetime) -> Proposal:
         received_at = now if request.status == Status.DRAFT else request.received_at
         return new_proposal(request.resource, filing_of(request), received_at=received_at)
     filing = filing_of_change(request)
-    proposal = change_proposal(request.outage, filing, received_at=request.received_at, now=now)
+    proposal = change_proposal(
+        request.outage, filing, received_at=request.received_at, now=now, edition=filing.edition
+    )
     if proposal is None:
         raise RuntimeError(f"{request} adds nothing, though its outage cannot change meanwhile.")
     return proposal
@@ -290,5 +323,5 @@ def proposal_of(request: Outage | Change, *, now: datetime) -> Proposal:
 def _giving_up(outage: Outage, kept: Steps | None, *, moves_limit: Steps | None) -> Scenario:
     """As if an outage in effect were cut to `kept`, and its cover to `moves_limit`."""
     moves = list(ledger.moves_for(outage.pk).filter(product__in=GENERIC))
-    part = partial(Scenario.of, outage.resource, like=outage, by_notice=outage.excused_by_notice)
+    part = partial(Scenario.of, outage.resource, like=outage, by_notice=outage.is_excused_as_filed)
     return part(outage.curve, moves).reversed() + part(kept, ledger.fit(moves, moves_limit))

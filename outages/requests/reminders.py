@@ -14,22 +14,24 @@ from outages.platform.clock import (
     market_date,
     time_text,
 )
-from outages.platform.notices.services import tell
-from outages.requests import assessment, proposals, selectors
+from outages.platform.notices.services import tell, was_told
+from outages.requests import assessment, duties, needs, proposals, selectors
 from outages.requests.announcements import COORDINATORS, announce, summary
 from outages.requests.impact import impact_of
 from outages.requests.kinds import REPORT_KINDS
-from outages.requests.models import Change, Kind, Outage, Status
+from outages.requests.models import Change, Duty, Kind, Outage, Status
 from outages.requests.rules import windows
 from outages.tariff.parameters import Values, values_on
 
 DECISION_WARNING, DRAFT_WARNING, CONDITION_WARNING = DAY, 2 * DAY, 7 * DAY
 EXTENSION_WARNING = 2 * HOUR
+_LAST_WARNING = 18 * HOUR
+"""Before a deadline at the morning's assessment, this is still in the working day."""
 
 
 def send_reminders(*, now: datetime) -> None:
     values = values_on(market_date(now))
-    for remind in (_decisions, _late_starts, _returns, _forced_ends, _conditions, _drafts):
+    for remind in (_decisions, _late_starts, _returns, _forced_ends, _conditions, _duties, _drafts):
         remind(now, values)
 
 
@@ -112,7 +114,7 @@ def _conditions(now: datetime, values: Values) -> None:
         condition_due_at__gt=now,
         condition_due_at__lte=now + CONDITION_WARNING,
     )
-    for outage in near:
+    for outage in near.exclude(needs.has_duty()):
         due_at, filing = outage.condition_due_at, proposals.filing_of(outage)
         impact = impact_of(proposals.standing_proposal(outage, filing, now=due_at), now=due_at)
         if faults := [check.message for check in impact.checks if check.blocks]:
@@ -121,6 +123,28 @@ def _conditions(now: datetime, values: Values) -> None:
                 f"needs its substitute by {date_text(last_date(due_at))}",
                 *faults,
                 key=_key("condition", outage, due_at),
+                actor=SCHEDULER,
+                now=now,
+            )
+
+
+def _duties(now: datetime, values: Values) -> None:
+    """A week ahead, at the run that first sees it, and on its last afternoon."""
+    near = Duty.objects.filter(
+        status=Duty.Status.OPEN, due_at__gt=now, due_at__lte=now + CONDITION_WARNING
+    )
+    for duty in near.select_related("outage__resource"):
+        moments = duty.due_at - CONDITION_WARNING, duty.assessed_at, duty.due_at - _LAST_WARNING
+        if not (at := max((each for each in moments if duty.arose_at < each <= now), default=None)):
+            continue
+        outage, key = duty.outage, f"duty:{duty.pk}:{int(at.timestamp())}"
+        for each in () if was_told(key) else duties.deadlines_of(duties.owed_by(outage), [duty]):
+            what = "its MW on RA stated" if duty.is_statement else "its substitutes"
+            announce(
+                outage,
+                f"needs {what} by {time_text(duty.due_at)}",
+                each.warning(outage.start_at),
+                key=key,
                 actor=SCHEDULER,
                 now=now,
             )

@@ -23,6 +23,7 @@ class Loss:
     kind: str
     nature_of_work: str
     by_notice: bool
+    """It is excused as it was filed, although its kind alone does not excuse it."""
     link: str
     charging_mw: Decimal | None = None
     began_at: datetime | None = None
@@ -80,7 +81,7 @@ class Scenario:
             replace(loss, received_at=received_at, outage=outage, began_at=course.period[0])
             for received_at, part in layers([*said, (now or said[-1][0], course)])
             for loss in _losses(
-                outage.resource_id, part, outage, by_notice=outage.excused_by_notice
+                outage.resource_id, part, outage, by_notice=outage.is_excused_as_filed
             )
         )
         return cls(tuple(lost))

@@ -27,6 +27,7 @@ from outages.requests.models import (
     Segment,
     Status,
 )
+from outages.requests.rules.editions import terms_of
 from outages.requests.rules.reporting import first_difference
 from outages.tariff.parameters import values_on
 
@@ -152,8 +153,9 @@ def _ahead_of(request: Outage | Change, *, now: datetime, same_table: bool) -> Q
     if same_table:
         earlier |= Q(received_at=request.received_at, pk__lt=request.pk)
     first, last = whole_days(request.start_at, request.end_at)
+    higher = outranking(request.kind) if terms_of(request).priority else []
     return Q(
-        (earlier & Q(kind=request.kind)) | Q(kind__in=outranking(request.kind)),
+        (earlier & Q(kind=request.kind)) | Q(kind__in=higher),
         status__in=(Status.SUBMITTED, Status.IN_STUDY),
         start_at__gt=now,
         start_at__lt=last,
@@ -162,8 +164,12 @@ def _ahead_of(request: Outage | Change, *, now: datetime, same_table: bool) -> Q
 
 
 def requests_ahead_of(outage: Outage | Change, *, now: datetime) -> QuerySet[Outage]:
-    """Requests that share a market day with this one, are not on hold, and come before it."""
+    """Requests that share a market day with this one, are not on hold, and come before it.
+
+    One that still lacks substitutes holds up no other.
+    """
     ahead = _ahead_of(outage, now=now, same_table=isinstance(outage, Outage))
+    ahead &= Q(condition_due_at=None)
     return Outage.objects.select_related("resource__sc").filter(ahead)
 
 

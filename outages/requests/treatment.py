@@ -12,9 +12,10 @@ from outages.fleet.exemptions import exemption_throughout
 from outages.fleet.models import GENERIC, Product, Resource, Source
 from outages.platform.units import MAX_MW, mw_text
 from outages.requests.courses import Course
-from outages.requests.kinds import COVERED_KINDS, TERMS
+from outages.requests.kinds import COVERED_KINDS, TERMS, Terms
 from outages.requests.models import Kind, Link, Outage, nature_label
 from outages.requests.rules import Filing
+from outages.requests.rules.editions import terms_of
 from outages.tariff.months import Month
 from outages.tariff.parameters import Values, values_on
 from outages.tariff.steps import Span, Steps, period_of
@@ -68,7 +69,7 @@ def unexcused(outage: Outage, course: Course | None = None) -> Steps:
     month = Month.of(course.period[0])
     values = values_on(month.first_date)
     for start_at, end_at, nature in course.natures:
-        terms: dict[str, Any] = {"by_notice": outage.excused_by_notice, "link": outage.link}
+        terms: dict[str, Any] = {"by_notice": outage.is_excused_as_filed, "link": outage.link}
         if not is_excused(outage.kind, nature, values, **terms):
             spans.append((start_at, end_at, MAX_MW))
         elif not is_excused(outage.kind, "", values, **terms) and _is_for_a_month(nature, values):
@@ -93,7 +94,7 @@ def excuses_more(nature_of_work: str, than: str, values: Values) -> bool:
 
 def excuses(outage: Outage, values: Values) -> bool:
     """Wholly, by its kind and its nature of work."""
-    terms: dict[str, Any] = {"by_notice": outage.excused_by_notice, "link": outage.link}
+    terms: dict[str, Any] = {"by_notice": outage.is_excused_as_filed, "link": outage.link}
     if is_excused(outage.kind, "", values, **terms):
         return True
     natures = {outage.nature_of_work, *(name for _, name in outage.earlier_natures or ())}
@@ -114,6 +115,7 @@ def excused_segments(values: Values) -> Q:
     return (
         Q(outage__kind__in=EXCUSED_KINDS)
         | Q(outage__excused_by_notice=True)
+        | Q(outage__duty_waived=True)
         | (by_nature & ~Q(outage__link=Link.OVERRUN))
     )
 
@@ -126,7 +128,9 @@ def in_brief(filing: Filing, values: Values, *, by_notice: bool) -> str:
         filing.kind, filing.nature_of_work, values, by_notice=by_notice, link=filing.link
     ):
         return "Excused"
-    return "Obligation moves" if TERMS[filing.kind].takes_replacement else "Counts unless covered"
+    if filing.terms.has_duty:
+        return "Needs substitutes"
+    return "Obligation moves" if filing.terms.takes_replacement else "Counts unless covered"
 
 
 def explain(
@@ -140,18 +144,23 @@ def explain(
             return f"{resource} neither pays nor is paid under RAAIM: {why}."
     if kind == Kind.INFORMATIONAL:
         return "It takes no MW away, so it has no effect."
+    terms = _terms(outage)
     sales = (later_sales(outage, flexible=f) for f in (False, True) if isinstance(outage, Outage))
     if sold := next(filter(None, sales), None):
         return (
             f"Up to {mw_text(sold.highest_mw)} of RA was sold after its approval, and is not "
-            "excused. That counts against availability, unless it is replaced."
+            "excused. That counts against availability, unless it is "
+            + ("covered." if terms.excuses_any_notice else "replaced.")
         )
     if kind in EXCUSED_KINDS:
         basis = " The 2020 proposal is silent on RAAIM, so this is assumed."
         excused = "Excused from RAAIM once approved, as maintenance that needs no replacement."
         return excused + (basis if kind == Kind.OPPORTUNITY else "")
-    if outage.excused_by_notice if isinstance(outage, Outage) else by_notice:
-        return "Excused from RAAIM once approved, as a repair that cannot wait."
+    if outage.is_excused_as_filed if isinstance(outage, Outage) else by_notice:
+        why = "as a repair that cannot wait"
+        why = "whatever its notice" if terms.excuses_any_notice else why
+        why = "and needs no substitute" if terms.has_duty else why
+        return f"Excused from RAAIM once approved, {why}."
     if outage.link == Link.OVERRUN:
         return "Counts against availability, unless covered: an overrun is never excused."
     basis = " The list of exempt natures is assumed." if values.is_assumed("exempt_natures") else ""
@@ -160,9 +169,17 @@ def explain(
         month = Month.of(outage.start_at).label
         extent = f" to the end of {month}" if _is_for_a_month(nature_of_work, values) else ""
         return f"Excused from RAAIM{extent}: {nature} is an exempt nature of work.{basis}"
-    if kind in TERMS and TERMS[kind].takes_replacement:
+    if terms.takes_replacement or terms.has_duty:
+        units, done = ("substitutes", "covered") if terms.has_duty else ("replacement", "replaced")
         return (
-            "The generic obligation moves to the replacement, and any part that is not replaced "
+            f"The generic obligation moves to the {units}, and any part that is not {done} "
             "counts. Flexible RA is excused."
         )
     return f"Counts against availability, unless covered: {nature} is not exempt.{basis}"
+
+
+def _terms(outage: Outage | Filing) -> Terms:
+    """A filing may name a kind that there is not."""
+    if isinstance(outage, Outage):
+        return terms_of(outage)
+    return outage.terms if outage.kind in TERMS else TERMS[Kind.FORCED]

@@ -11,7 +11,12 @@ from outages.platform.clock import FIRST_YEAR, LAST_YEAR
 MONTH_NAMES = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 RULE_SETS = ("scp", "raaim-2016", "raaim-2018")
-EDITIONS = ("2015", "2020")
+EDITION_TITLES = {
+    "2015": "Draft rules of 2015",
+    "2020": "Proposal of 2020",
+    "2021": "Rules since July 2021",
+}
+EDITIONS = tuple(EDITION_TITLES)
 _THANKSGIVING = "not the day after thanksgiving"
 
 

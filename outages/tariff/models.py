@@ -2,6 +2,7 @@ from django.db import models
 from django.urls import reverse
 
 from outages.platform.fields import validate_year
+from outages.tariff.formats import EDITION_TITLES
 
 
 class Standing(models.TextChoices):
@@ -27,3 +28,8 @@ class MarketValue(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("parameter-detail", args=[self.name])
+
+    @property
+    def text(self) -> str:
+        """The value, as people are shown it."""
+        return EDITION_TITLES[self.value] if self.name == "outage_edition" else self.value

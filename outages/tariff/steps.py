@@ -102,6 +102,11 @@ class Steps:
             peaks = peaks.at_least(self.total([(*whole_days(first, last), mw)], *period))
         return peaks
 
+    def daily_lows(self) -> Self:
+        """Each market day's lowest level within the period, which stays as it is."""
+        top = self.constant(self.highest_mw, *self.period)
+        return top - (top - self).daily_peaks().during(*self.period)
+
     def spans(self) -> Iterator[Span]:
         return zip(self.times, self.times[1:], self.levels_mw, strict=False)
 

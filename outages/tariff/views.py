@@ -21,6 +21,7 @@ def parameter_list(request: PageRequest) -> HttpResponse:
     if wants_export(request):
         rows = [list(shown[0]), *(list(each.values()) for each in shown)]
         return export_response(request, "market-values", rows)
+    shown = [each | {"value": values.in_force[each["name"]].text} for each in shown]
     return render(request, "tariff/list.html", {"day": values.day, "values": shown})
 
 

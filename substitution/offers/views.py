@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
@@ -15,6 +16,7 @@ from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.requests.kinds import COVERED_KINDS
 from outages.requests.models import IN_EFFECT
+from outages.requests.needs import has_duty
 from outages.requests.selectors import outages_during
 from substitution.navigation import tabs
 from substitution.offers import selectors, services
@@ -81,7 +83,8 @@ def offer_detail(request: PageRequest, pk: int) -> HttpResponse:
     }
     if not is_insider:
         during = outages_during(actor, max(offer.holds_from_at, request.now), offer.holds_until_at)
-        coverable = during.filter(kind__in=COVERED_KINDS, status__in=IN_EFFECT)
+        is_forced = Q(kind__in=COVERED_KINDS, status__in=IN_EFFECT)
+        coverable = during.filter(is_forced | (has_duty() & ~Q(duty_waived=True)))
         context["outages"] = coverable.order_by("-curtailment_mw")[:OUTAGES_SHOWN]
     return render(request, "offers/detail.html", context)
 

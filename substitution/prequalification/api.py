@@ -12,12 +12,19 @@ from outages.platform.api.endpoints import RecordEndpoint
 from outages.platform.api.fields import MAX_TEXT, CheckSerializer, ChecksSerializer, Instant
 from substitution.prequalification import rules, selectors, services
 from substitution.prequalification.filters import PrequalificationFilters
+from substitution.prequalification.forms import StudyForm
+from substitution.prequalification.study import comparisons
 
 
 class PairSerializer(serializers.Serializer[Any]):
     resource = serializers.CharField()
     substitute = serializers.CharField()
     year = serializers.IntegerField()
+
+
+class ComparisonSerializer(PairSerializer):
+    qualifies = serializers.BooleanField()
+    verdict = serializers.CharField()
 
 
 class PrequalificationSerializer(PairSerializer):
@@ -52,6 +59,13 @@ class PrequalificationEndpoint(RecordEndpoint):
     @action(detail=False)
     def published(self, request: Request) -> Response:
         return self.listing(self.filter_queryset(selectors.published()), PairSerializer)
+
+    @describe("Compare buses by their shift factors", rows=ComparisonSerializer, query=StudyForm)
+    @action(detail=False)
+    def study(self, request: Request) -> Response:
+        asked = self.query(StudyForm).cleaned_data
+        found = comparisons(resource_named(self.actor, asked["resource"]), asked["year"])
+        return self.whole_list(found, ComparisonSerializer)
 
     @describe("List the checks for its approval", answer=ChecksSerializer)
     @action(detail=True)

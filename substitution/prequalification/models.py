@@ -1,12 +1,16 @@
 from datetime import date, datetime
 
+from django.core.validators import DecimalValidator, MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
+from django.db.models.functions import Lower
 from django.urls import reverse
 
 from outages.fleet.models import Resource
 from outages.fleet.tenures import sc_ids_during
 from outages.platform.clock import wall_clock
+from outages.platform.fields import FixedPointField
+from outages.registers.models import Row, year_field
 from outages.registers.yearly import rest_of
 from outages.requests.models import Request
 
@@ -71,3 +75,33 @@ class Prequalification(Request):
     def sc_ids_from(self, now: datetime) -> list[int]:
         """The SCs of what is left of its period, in order. Once it is over, the last one."""
         return sc_ids_during(self.resource, *rest_of(self.period, now))
+
+
+class FactorField(FixedPointField):
+    places = 6
+    default_validators = [
+        DecimalValidator(None, places),
+        MinValueValidator(-1),
+        MaxValueValidator(1),
+    ]
+
+
+class ShiftFactor(Row):
+    """How much of a resource's output relieves one constraint, in a year's study of its area."""
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
+    year = year_field()
+    constraint = models.CharField(
+        max_length=200, help_text="A transmission element under one contingency."
+    )
+    shift_factor = FactorField(help_text="From -1 to 1. The higher, the more it relieves.")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                Lower("constraint"), "resource", "year", name="one_shift_factor"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Shift factor of {self.resource} on {self.constraint} for {self.year}"

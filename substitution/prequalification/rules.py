@@ -2,8 +2,10 @@ from datetime import datetime
 
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import market_date
+from outages.requests.kinds import MANUAL
 from outages.requests.rules.filing import refusal
 from substitution.prequalification.models import Prequalification
+from substitution.prequalification.study import Comparison, comparisons
 
 SECTION = "40.9.3.6.1(b)(1)(B)"
 
@@ -53,4 +55,24 @@ def check_bus(request: Prequalification, *, reason: str) -> Check:
 
 
 def approval_checks(request: Prequalification, *, now: datetime, reason: str = "") -> list[Check]:
-    return [*standing_checks(request, now=now), check_bus(request, reason=reason)]
+    """Where a study has compared the two, a coordinator needs a reason only to overrule it."""
+    checks = [*standing_checks(request, now=now), check_bus(request, reason=reason)]
+    compared = comparisons(request.resource, request.year)
+    if found := next((each for each in compared if each.substitute == request.substitute), None):
+        checks[-1:] = [*(checks[-1:] if checks[-1].passed else ()), _check_study(found, reason)]
+    return checks
+
+
+def _check_study(found: Comparison, reason: str) -> Check:
+    message = "By the study's shift factors, their buses are compatible."
+    if not found.is_compatible:
+        outcome = "The coordinator overruled it." if reason else "Approval needs a reason."
+        message = f"The study does not find them compatible. {found.verdict}. {outcome}"
+    return Check(
+        code="shift_factors",
+        section=f"{MANUAL} 9.3.1",
+        passed=found.is_compatible,
+        severity=Severity.FLAG if reason else Severity.BLOCK,
+        message=message,
+        field="reason",
+    )

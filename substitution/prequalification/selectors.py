@@ -1,4 +1,5 @@
 from collections import defaultdict
+from collections.abc import Collection
 
 from django.db.models import Q, QuerySet
 
@@ -7,7 +8,8 @@ from outages.fleet.models import Resource
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import DAY
 from outages.registers.dated import trait_of
-from substitution.prequalification.models import Prequalification, Status
+from substitution.prequalification import study
+from substitution.prequalification.models import Prequalification, ShiftFactor, Status
 
 
 def _all() -> QuerySet[Prequalification]:
@@ -53,4 +55,18 @@ def qualified_years(resource: Resource) -> dict[int, set[int]]:
     years = defaultdict(set)
     for pk, year in published().filter(resource=resource).values_list("substitute", "year"):
         years[pk].add(year)
-    return dict(years)
+    for year in study.years_studied(resource):
+        for each in study.comparisons(resource, year):
+            years[each.substitute.pk] |= {year} if each.qualifies else set()
+    return {pk: each for pk, each in years.items() if each}
+
+
+def with_prequalified(resources: Collection[Resource], year: int) -> set[int]:
+    """The keys of those of them for which some substitute is pre-qualified."""
+    found = set(published().filter(year=year).values_list("resource", flat=True))
+    studied = set(ShiftFactor.objects.filter(year=year).values_list("resource", flat=True))
+    return found | {
+        each.pk
+        for each in resources
+        if each.pk in studied - found and any(c.qualifies for c in study.comparisons(each, year))
+    }

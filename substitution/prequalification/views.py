@@ -6,11 +6,11 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import path, reverse
 
-from outages.fleet.selectors import any_resource_named, resource_named, shown
+from outages.fleet.selectors import any_resource_named, resource_named, resources_for, shown
 from outages.fleet.tenures import fleet_of
 from outages.platform.accounts.models import Role
 from outages.platform.clock import OPEN_END, market_date
-from outages.platform.web.forms import form_page, posted, text_field
+from outages.platform.web.forms import form_page, posted, refusals_into, text_field
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tables import StatusColumn, Table
@@ -19,7 +19,9 @@ from outages.requests.forms import ActionForm, resource_field
 from substitution.navigation import tabs
 from substitution.prequalification import rules, selectors, services
 from substitution.prequalification.filters import PrequalificationFilters
-from substitution.prequalification.models import Prequalification, Status
+from substitution.prequalification.forms import StudyForm
+from substitution.prequalification.models import Prequalification, ShiftFactor, Status
+from substitution.prequalification.study import comparisons
 
 ACTIONS = {
     "approve": services.approve_prequalification,
@@ -105,7 +107,21 @@ def prequalification_detail(request: PageRequest, pk: int) -> HttpResponse:
     return render(request, "prequalification/detail.html", context)
 
 
+def compatible_buses(request: PageRequest) -> HttpResponse:
+    actor = request.actor
+    form = StudyForm(request.GET or None, initial={"year": market_date(request.now).year})
+    studied = resources_for(actor).filter(pk__in=ShiftFactor.objects.values("resource"))
+    context = {"form": form, "tabs": tabs(request), "resources": shown(actor, studied, request.now)}
+    if form.is_valid():
+        with refusals_into(form):
+            resource = resource_named(actor, form.cleaned_data["resource"])
+            found = comparisons(resource, form.cleaned_data["year"])
+            context |= {"asked": resource, "found": sorted(found, key=lambda e: not e.qualifies)}
+    return render(request, "prequalification/study.html", context)
+
+
 urlpatterns = [
+    path("substitutions/compatible-buses/", compatible_buses, name="compatible-buses"),
     path("substitutions/pre-qualified/", prequalification_list, name="prequalification-list"),
     path("substitutions/pre-qualified/new/", prequalification_new, name="prequalification-new"),
     path(

@@ -1,5 +1,6 @@
 """One service for each action on a substitution."""
 
+from substitution.services.assessing import assess_planned_outages
 from substitution.services.deciding import (
     approve_automatically,
     approve_substitution,
@@ -14,13 +15,19 @@ from substitution.services.filing import (
     file_substitutions,
     withdraw_substitution,
 )
-from substitution.services.release import agree_release, ask_release, refuse_release
+from substitution.services.release import (
+    agree_release,
+    ask_release,
+    refuse_release,
+    why_not_release,
+)
 
 __all__ = [
     "agree_release",
     "approve_automatically",
     "approve_substitution",
     "ask_release",
+    "assess_planned_outages",
     "cancel_with_outage",
     "confirm_substitution",
     "decline_substitution",
@@ -29,5 +36,6 @@ __all__ = [
     "file_substitutions",
     "lapse_overdue",
     "refuse_release",
+    "why_not_release",
     "withdraw_substitution",
 ]

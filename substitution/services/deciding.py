@@ -10,7 +10,7 @@ from outages.platform.audit import trail
 from outages.platform.checks import enforce
 from outages.platform.clock import market_date
 from outages.platform.errors import Conflict, RuleBroken
-from outages.requests.models import Outage
+from outages.requests.models import WAITING, Outage
 from outages.requests.services.refitting import release_onward
 from outages.tariff import formats
 from outages.tariff.parameters import values_on
@@ -18,7 +18,7 @@ from substitution import fitting, lifecycle, selectors
 from substitution.announcements import announce_status
 from substitution.assessment import Assessment
 from substitution.models import Status, Substitution
-from substitution.rules import CAPACITY_CODES
+from substitution.rules import CAPACITY_CODES, check_outage
 from substitution.services.locks import lock_substitution
 
 AUTOMATIC = Actor.system("automatic")
@@ -40,7 +40,8 @@ def _approve(
     substitution: Substitution, assessment: Assessment, *, reason: str, actor: Actor, now: datetime
 ) -> Substitution:
     moves = assessment.moves(substitution.outage, substitution.pk)
-    ledger.approve(moves, now=now)
+    by_the_day = assessment.edition.cover.is_by_the_day
+    ledger.approve(moves, now=now, by_the_day=by_the_day)
     lifecycle.APPROVE.apply(
         substitution,
         changes={"start_at": assessment.cover.start_at},
@@ -52,7 +53,12 @@ def _approve(
     for unit, checks in assessment.private.items():  # In full, where only its own SC reads them.
         after = {"ledger": ledger.describe(move for move in moves if move.resource == unit)}
         trail.record(unit, "cover_approved", after=after, checks=checks, actor=actor, now=now)
-    return announce_status(substitution, actor=actor, now=now)
+    announce_status(substitution, actor=actor, now=now)
+    if by_the_day:  # It may be wider than the need, and it may meet a duty or add to one.
+        period = assessment.cover.start_at, assessment.cover.end_at
+        ids = {substitution.outage.resource_id, *(move.resource_id for move in moves)}
+        ledger.tell_of_change(dict.fromkeys(ids, (period,)), actor=actor, now=now)
+    return substitution
 
 
 def _is_automatic(now: datetime) -> bool:
@@ -94,7 +100,16 @@ def deny_substitution(
 
 def cancel_with_outage(*, outage: Outage, actor: Actor, now: datetime, **_: object) -> None:
     """A cancelled outage never happened, so its obligation moves back whole."""
-    reason = f"{outage} was {outage.status}."
+    _cancel_all(outage, f"{outage} was {outage.status}.", actor=actor, now=now)
+
+
+def cancel_if_unneeded(*, outage: Outage, actor: Actor, now: datetime, **_: object) -> None:
+    """A request that had its substitutes may be edited into one that takes none."""
+    if outage.status in WAITING and not check_outage(outage).passed:
+        _cancel_all(outage, f"{outage} no longer takes substitutes.", actor=actor, now=now)
+
+
+def _cancel_all(outage: Outage, reason: str, *, actor: Actor, now: datetime) -> None:
     covers = list(outage.substitutions.filter(status__in=lifecycle.CANCEL.sources))
     rows = [row for each in covers for row in fitting.cancel(each, reason, actor=actor, now=now)]
     served = [row for each in covers for row in selectors.moves_of(each)]

@@ -13,8 +13,10 @@ from outages.platform.audit import trail
 from outages.platform.checks import enforce
 from outages.platform.database import validate
 from outages.platform.errors import Conflict, Forbidden
+from outages.requests import needs
 from outages.requests.kinds import COVERED_KINDS
-from outages.requests.models import IN_EFFECT, Outage
+from outages.requests.models import Outage
+from outages.requests.rules.editions import terms_of
 from outages.requests.rules.holding import filing_time_checks
 from outages.requests.services import lock_outage
 from outages.tariff.steps import Steps
@@ -32,13 +34,15 @@ def file_substitution(*, actor: Actor, now: datetime, outage: Outage, cover: Cov
     ids = [share.resource.pk for share in cover.shares]
     outage = lock_outage(actor, outage, *ids)
     outage = outage.standing
-    if outage.kind in COVERED_KINDS and outage.status not in IN_EFFECT:
+    takes_cover = outage.kind in COVERED_KINDS or terms_of(outage).has_duty
+    if takes_cover and not needs.is_counted(outage):
         raise Conflict.because("wrong_state", f"{outage} is {outage.status_text}.", field="outage")
     fresh = Resource.objects.in_bulk(ids)
     cover = replace(cover, shares=[replace(s, resource=fresh[s.resource.pk]) for s in cover.shares])
     assessment = selectors.assess_filing(outage, cover, now=now)
     enforce(assessment.checks)
-    period = Steps.constant(cover.total_mw, assessment.cover.start_at, cover.end_at)
+    allowed = assessment.cover
+    period = Steps.constant(cover.total_mw, allowed.start_at, allowed.end_at)
     enforce(filing_time_checks(actor.sc_id, outage.resource, period, now=now))
     substitution = Substitution(
         outage=outage,
@@ -46,8 +50,10 @@ def file_substitution(*, actor: Actor, now: datetime, outage: Outage, cover: Cov
         product=cover.product,
         status=Status.SUBMITTED,
         requested_start_at=cover.start_at,
-        start_at=assessment.cover.start_at,
-        end_at=cover.end_at,
+        start_at=allowed.start_at,
+        end_at=allowed.end_at,
+        requested_end_at=cover.end_at if allowed.end_at != cover.end_at else None,
+        edition=assessment.edition.code,
         received_at=now,
         filed_by=actor.user,
     )

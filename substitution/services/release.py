@@ -10,10 +10,12 @@ from outages.fleet import ledger
 from outages.fleet.models import Source
 from outages.platform.accounts.actors import Actor
 from outages.platform.audit import trail
-from outages.platform.clock import next_whole_hour, time_text
+from outages.platform.clock import market_date, time_text
 from outages.platform.errors import Conflict, RuleBroken
 from outages.requests.cover_in_force import Fit
+from outages.requests.kinds import MANUAL
 from outages.requests.services.refitting import release_onward
+from outages.tariff.parameters import values_on
 from substitution import lifecycle, selectors
 from substitution.announcements import announce
 from substitution.models import Substitute, Substitution
@@ -42,6 +44,17 @@ def _sc_id(actor: Actor) -> int | None:
     return actor.user.organisation_id if actor.user else None
 
 
+def why_not_release(substitution: Substitution, *, now: datetime) -> str | None:
+    if substitution.received_under.cover.is_by_the_day and now < substitution.start_at:
+        return "Only cover that has begun can be released. Until then it follows the outage."
+    return None
+
+
+def _release_at(substitution: Substitution, asked_at: datetime | None, now: datetime) -> datetime:
+    values = values_on(market_date(now))
+    return substitution.received_under.cover.release_at(asked_at, now=now, values=values)
+
+
 @transaction.atomic
 def ask_release(
     *,
@@ -54,7 +67,9 @@ def ask_release(
 ) -> Substitution:
     """An SC's own unit is released at once, since the SC is both sides. Nothing is backdated."""
     substitution, shares = _admit(actor, substitution, resources)
-    from_at = max(from_at or now, next_whole_hour(now))
+    if obstacle := why_not_release(substitution, now=now):
+        raise RuleBroken.because("not_begun", obstacle, rule=f"{MANUAL} 9.4")
+    from_at = _release_at(substitution, from_at, now)
     serving = {row.resource_id for row in selectors.granted(substitution) if row.end_at > from_at}
     shares = [each for each in shares if each.resource_id in serving]
     if not shares:
@@ -91,7 +106,7 @@ def agree_release(
     asked = [each for each in shares if each.release_asked_sc_id not in (None, _sc_id(actor))]
     if not asked:
         raise Conflict.because("wrong_state", "The other SC has not asked for a release.")
-    times = {each: max(each.release_from_at, next_whole_hour(now)) for each in asked}
+    times = {each: _release_at(substitution, each.release_from_at, now) for each in asked}
     _release(substitution, times, reason=reason, actor=actor, now=now)
     return substitution
 

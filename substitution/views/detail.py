@@ -20,6 +20,7 @@ from outages.requests.forms import ActionForm
 from substitution import lifecycle, prices, selectors, services, shortfalls
 from substitution.forms import ReleaseForm
 from substitution.models import CoveredProduct, Status, Substitute, Substitution
+from substitution.periods import answer_by_at
 
 ACTIONS = {
     "approve": services.approve_substitution,
@@ -89,6 +90,10 @@ def _draw(request: PageRequest, substitution: Substitution, form: ActionForm) ->
         "checks": is_waiting and selectors.checks_for(actor, substitution, now=now),
         "can_decide": lifecycle.APPROVE.is_open(actor, substitution),
         "can_withdraw": lifecycle.WITHDRAW.is_open(actor, substitution) and not is_giver,
+        "answer_by_at": is_waiting
+        and (due_at := answer_by_at(substitution)) < substitution.start_at
+        and due_at,
+        "why_not_release": services.why_not_release(substitution, now=now),
         "can_answer": is_waiting and is_giver,
     }
     return render(request, "substitution/detail.html", context)

@@ -16,10 +16,12 @@ from outages.platform.web.forms import posted, refusals_into
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import render_panels
 from outages.requests.models import Outage
+from outages.requests.rules.editions import terms_of
 from outages.requests.selectors import outages_for
 from substitution import candidates, prices, selectors, services
 from substitution.forms import CoverForm
 from substitution.models import CoveredProduct, Status, Substitution
+from substitution.periods import edition_for, markets_for, widening_text
 from substitution.rules import Cover
 from substitution.supply import rival_offers, siblings
 
@@ -32,6 +34,8 @@ def own_outage(request: PageRequest, pk: int) -> Outage:
 
 def product_tabs(request: PageRequest, outage: Outage, chosen: str) -> list[tuple[str, str, bool]]:
     """Only for a resource that owes flexible capacity during the outage."""
+    if terms_of(outage).has_duty:  # Its flexible RA is excused.
+        return []
     owed = ledger.commitments_during(outage.start_at, outage.end_at).filter(
         resource=outage.resource
     )
@@ -50,7 +54,9 @@ def report_filed(request: PageRequest, filed: Substitution) -> None:
         messages.success(request, f"{filed} is filed, and waits for the other SC to confirm.")
     else:
         messages.success(request, f"{filed} is filed, and waits for a coordinator.")
-    if filed.start_at != filed.requested_start_at:
+    if filed.is_widened:
+        messages.warning(request, widening_text(filed.market, filed.start_at, filed.end_at))
+    if filed.start_at > filed.requested_start_at:
         moved = f"Its start moved to {time_text(filed.start_at)}, the first that is allowed."
         messages.warning(request, moved)
 
@@ -61,6 +67,7 @@ def _cover_form(request: PageRequest, pk: int) -> tuple[Outage, CoverForm]:
     product = CoveredProduct.FLEXIBLE if is_flexible else CoveredProduct.GENERIC
     offers = rival_offers(outage, product)
     form = CoverForm(posted(request), resources=siblings(outage), offers=offers, product=product)
+    form.fields["market"].choices = [(each, each.label) for each in markets_for(outage)]  # type: ignore[attr-defined]
     form.full_clean()
     return outage, form
 
@@ -80,7 +87,12 @@ def _draw(request: PageRequest, template: str, outage: Outage, form: CoverForm) 
         cover = candidates.first_cover(outage, now=request.now, product=form.product)
         form.initial = {"market": cover.market, "start": cover.start_at, "end": cover.end_at}
     options = candidates.options(
-        outage, cover.start_at, cover.end_at, product=form.product, market=cover.market
+        outage,
+        cover.start_at,
+        cover.end_at,
+        product=form.product,
+        market=cover.market,
+        by=edition_for(outage, request.now).cover,
     )
     rows = [
         (each, form[each.field_name], min(each.usable_mw, options.need_mw))
@@ -88,7 +100,13 @@ def _draw(request: PageRequest, template: str, outage: Outage, form: CoverForm) 
         if each.field_name in form.fields  # An offer may have been posted a moment ago.
     ]
     tabs = product_tabs(request, outage, form.product)
-    context |= {"options": options, "rows": rows, "start_at": cover.start_at, "tabs": tabs}
+    context |= {
+        "options": options,
+        "rows": rows,
+        "start_at": cover.start_at,
+        "end_at": cover.end_at,
+        "tabs": tabs,
+    }
     return render(request, template, context)
 
 

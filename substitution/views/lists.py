@@ -5,13 +5,16 @@ from django.utils.safestring import SafeString
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import panel_on
+from outages.requests.duty_table import standing_of
 from outages.requests.events import reported_as
 from outages.requests.kinds import COVERED_KINDS
 from outages.requests.models import WAITING, Outage, Status
+from outages.requests.rules.editions import terms_of
 from substitution import selectors
 from substitution.filters import SubstitutionFilters
-from substitution.models import with_moves
+from substitution.models import Market, Substitution, with_moves
 from substitution.navigation import tabs
+from substitution.periods import first_start
 from substitution.tables import SubstitutionTable
 
 
@@ -36,13 +39,37 @@ def cover_panel(request: PageRequest, outage: Outage) -> SafeString | None:
     )
     context = {
         "outage": outage,
-        "substitutions": with_moves(
-            selectors.substitutions_for(request.actor).filter(
-                outage__in=[outage, *reported_as(outage)]
-            )
-        ),
+        "substitutions": _substitutions(request, outage),
         "exposure": generic[0] if generic else None,
         "flexible": flexible[0] if flexible else None,
         "can_file": request.actor.is_sc,
     }
     return render_to_string("substitution/cover_panel.html", context)
+
+
+@panel_on("outage-start")
+def duty_panel(request: PageRequest, outage: Outage) -> SafeString | None:
+    if not terms_of(outage).has_duty or outage.status == Status.DRAFT or outage.duty_waived:
+        return None
+    standing, covers, now = standing_of(outage), _substitutions(request, outage), request.now
+    if outage.is_void and not (standing.deadlines or covers):
+        return None
+    is_in_reach = first_start(outage, Market.DAY_AHEAD, now=now) < outage.end_at
+    context = {
+        "outage": outage,
+        "standing": standing,
+        "warnings": [
+            each.warning(outage.start_at) for each in standing.unmet if each.duty.due_at > now
+        ],
+        "is_overdue": any(each.duty.due_at <= now for each in standing.unmet),
+        "lacks_share": any(each.duty.is_statement for each in standing.unmet),
+        "substitutions": covers,
+        "is_sc": request.actor.is_sc,
+        "can_file": request.actor.is_sc and standing.is_short and is_in_reach,
+    }
+    return render_to_string("substitution/duty_panel.html", context)
+
+
+def _substitutions(request: PageRequest, outage: Outage) -> list[Substitution]:
+    own = selectors.substitutions_for(request.actor)
+    return with_moves(own.filter(outage__in=[outage, *reported_as(outage)]))

@@ -90,6 +90,12 @@ RULES = {
     "entry-list": (None, OVERSEERS, {}),
     "entry-detail": ("entry", OVERSEERS, {}),
     "audit-verify": (None, OVERSEERS, {}),
+    "editions": (None, ALL, {"post": ADMIN}),
+    "api:editions-list": (None, ALL, {}),
+    "api:editions-effects": (None, ADMIN, {}),
+    "compatible-buses": (None, ALL, {}),
+    "api:prequalifications-study": (None, ALL, {}),
+    "api:outages-duty": ("request", OWNER_AND_STAFF, {}),
     "parameter-list": (None, ALL, {}),
     "parameter-detail": ("parameter", ALL, {"post": ADMIN}),
     "resource-list": (None, ALL, {}),
@@ -409,6 +415,8 @@ for each in registers():
         f"api:{each.slug}-history": (each.kind, readers, {}),
     }
 QUERIES = {
+    "api:editions-effects": "?edition=2021&effective_date=2024-07-01",
+    "api:prequalifications-study": "?year=2024",
     "api:outages-best-window": "?hours=8&first_day=2024-07-20&last_day=2024-07-20",
     "api:uploads-template": "?kind=outages",
     "api:audit-entries-past": "?record_type=resource&record_id={resource}",

@@ -14,6 +14,7 @@ FILES = {
     "import_allocations": "sc,scheduling_point,month,mw\nOWN,MALIN,2024-07,100",
     "import_contracts": "resource_id,year,source_kind,schedule,last_leg,other_legs\n"
     "A,2024,unit,C,firm,firm",
+    "shift_factors": "resource_id,year,constraint,shift_factor\nA,2024,Line 1,0.3",
     "rmr": "resource_id,start_date,end_date,mw\nD,2024-07-01,2024-07-31,1",
     "complete_bids": "start_date,end_date\n2024-05-01,2024-05-31",
     "load_shares": "year,lse,load_mwh\n2024,LSE1,1",

@@ -10,6 +10,7 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import User
 from outages.platform.audit.models import Entry
 from outages.platform.audit.selectors import history_of, verify_chain
+from outages.platform.clock import HOUR
 from outages.requests.events import original_of
 from outages.requests.kinds import kinds_in_force
 from outages.requests.models import Change, Correction, Match, Outage, Replacement
@@ -24,10 +25,7 @@ from substitution.models import Substitution
 from tests.support.cast import pt
 
 
-@pytest.mark.parametrize(
-    "today",
-    ["2027-01-01 00:00", "2027-03-14 03:10", "2026-11-01 01:30", "2028-02-29 23:59"],
-)
+@pytest.mark.parametrize("today", ["2027-01-01 00:00", "2027-03-14 03:10", "2028-02-29 23:59"])
 def test_on_any_date_it_has_history_and_work_for_each_role(db, today, clock):
     clock.move_to(now := pt(today))
     build_demo(now=now)
@@ -92,6 +90,28 @@ def _check_storage_and_bids(run):
     assert battery.get(product="generic").charge_usd == 0
     assert Month.of(CompleteBids.objects.get().start_date) == run.month
     assert run.missedoffers.filter(resource__code="JUNIPE_3_BIO1").exists()
+
+
+@pytest.mark.parametrize("today", ["2026-11-01 01:30"])
+def test_under_the_present_rules_it_has_an_outage_near_its_deadline_and_one_denied(
+    db, today, clock
+):
+    clock.move_to(now := pt(today))
+    build_demo(now=now, edition="2021")
+
+    filed = Outage.objects.filter(load=None)
+    assert set(filed.values_list("edition", flat=True)) == {"2021"}
+    assert set(filed.values_list("kind", flat=True)) == set(kinds_in_force(values_on(now.date())))
+    near = filed.get(resource__code="ALDER_1_CC1", status="submitted")
+    assert now < near.condition_due_at <= now + 25 * HOUR
+    denied = filed.get(status="denied", decided_by=None)
+    assert denied.reason.startswith("Substitutes for")
+    assert filed.filter(status="approved", condition_due_at__gt=now).exists()
+    north = Actor(User.objects.get(username="sc-north"), "test")
+    assert near.condition_due_at in [each.due_at for each in worklist(north, now)]
+    assert Run.objects.filter(statement__isnull=False).count() == 4
+    times = list(Entry.objects.order_by("id").values_list("at", flat=True))
+    assert times == sorted(times)
 
 
 @pytest.mark.parametrize(

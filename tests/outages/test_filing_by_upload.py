@@ -112,3 +112,9 @@ def test_plans_are_filed_for_each_month_that_the_rows_reach(cast):
     oversold = send(cast.owner, "supply_plans", content.replace(",80,", ",180,"))
     assert "OWN, September 2024: " in errors(oversold)[0]
     assert "that you can name" in errors(send(cast.outsider, "supply_plans", content))[0]
+
+
+def test_a_row_that_only_adds_an_mrid_records_it(cast):
+    outage = cast.file("2024-07-01 08:30", "2024-07-03", mw=60)
+    assert counts(confirm(cast.owner, outages(cast, FORCED))) == [0, 1, 0]
+    assert Outage.objects.get(pk=outage.pk).stated_mrid == "7"

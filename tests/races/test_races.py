@@ -14,15 +14,17 @@ from outages.platform.audit.selectors import verify_chain
 from outages.platform.database import consistent_read
 from outages.platform.errors import Conflict, RuleBroken
 from outages.requests import assessment
-from outages.requests.models import Outage
+from outages.requests.models import DailyAssessment, Outage
 from outages.requests.reminders import send_reminders
 from outages.requests.services import follow_clock, locks
 from outages.reviews.services import chase_explanations
 from settlement.statements import issuing
 from substitution import selectors
+from substitution.services import assess_planned_outages
 from tests.outages.requests.test_api import BODY, URL
 from tests.support import planning
-from tests.support.cast import pt
+from tests.support.cast import actions, pt
+from tests.support.daily import planned, switch
 from tests.support.settling import issue
 
 needs_postgresql = pytest.mark.skipif(
@@ -179,3 +181,10 @@ def test_a_designation_and_a_plan_that_race_for_the_same_mw_have_one_winner(
 
     together(sell, partial(planning.answer, cast, offered))
     assert Commitment.objects.filter(resource__code="C").count() == 1
+
+
+def test_daily_assessments_that_run_at_once_deny_once(committed_cast):
+    switch(committed_cast)
+    outage = planned(committed_cast)
+    together(*[partial(assess_planned_outages, now=pt("2024-07-03 08:00"))] * 3)
+    assert (actions(outage).count("denied"), DailyAssessment.objects.count()) == (1, 1)

@@ -15,14 +15,15 @@ from outages.plans.validation import Filing as PlanFiling
 from outages.platform.accounts.models import Organisation
 from outages.platform.clock import DAY, HOUR, MINUTE, OPEN_END, iso_text, market_date, wall_clock
 from outages.platform.errors import Refusal
-from outages.requests import services
-from outages.requests.kinds import TERMS
+from outages.requests import duties, services
 from outages.requests.models import IN_EFFECT, WAITING, Change, Correction, Outage, Replacement
 from outages.requests.proposals import filing_of
 from outages.requests.rules import Filing
+from outages.requests.rules.editions import EDITIONS, edition_at
 from settlement.statements.issuing import issue_run
 from settlement.statements.services import settle_now
 from substitution import services as substitutions
+from substitution.finder import find_cover
 from substitution.models import Substitution
 from substitution.rules import Cover
 from tests.simulation.gauge import MONTHS
@@ -59,17 +60,42 @@ def wait(world):
     world.move_to(world.now + world.any_of(1, 2, 5, 16, 30, 48, 48, 110) * 30 * MINUTE)
     if world.chance.random() < 0.7:
         services.follow_clock(now=world.now)
+        substitutions.assess_planned_outages(now=world.now)
+        world.step.is_assessed = True
+
+
+def _in_force(world, kind):
+    """The nearest kind that today's edition has."""
+    kinds = edition_at(world.now).kinds
+    nearest = {"short_notice": "urgent", "without_replacement": "opportunity"}.get(kind)
+    return next(each for each in (kind, nearest, "planned") if each in kinds)
 
 
 def _submit(world, resource, filing):
-    if TERMS[filing.kind].takes_replacement:
+    filing = replace(filing, kind=_in_force(world, filing.kind))
+    terms = edition_at(world.now).terms(filing.kind)
+    if terms.takes_replacement:
         spare = world.cast.resource(world.any_of(*_SPARES))
         filing = replace(filing, replacements=[Share(spare, filing.curtailment_mw)])
+    if filing.kind == "planned":  # Far enough ahead for a study, or for several deadlines.
+        later = world.any_of(0, 0, 12) * DAY if terms.has_duty else 12 * DAY
+        filing = replace(filing, start_at=filing.start_at + later, end_at=filing.end_at + later)
+    if terms.has_duty and resource.supports_export:
+        filing = replace(filing, ra_share_mw=world.any_of(None, Decimal(0), Decimal(10)))
     actor = world.sc_of(resource, filing.start_at)
     outage = world.attempt(services.file_outage, actor, resource=resource, filing=filing)
     if outage and outage.status in WAITING and world.chance.random() < 0.7:
         _confirm_replacements(world)
+        if terms.has_duty:
+            _take_what_is_found(world, outage)
         world.attempt(services.approve_outage, world.cast.coordinator, outage=outage, reason="OK")
+
+
+def _take_what_is_found(world, outage):
+    actor, covers = _speaker(world, outage), find_cover(outage, now=world.now).covers
+    filed = world.attempt(substitutions.file_substitutions, actor, outage=outage, covers=covers)
+    for each in filed or ():
+        _decide_cover(world, each)
 
 
 def report_failure(world):
@@ -152,6 +178,8 @@ def edit(world):
         {"replacements": [Share(world.cast.resource(world.any_of(*_SPARES)), mw)]},
         {"mrid": str(world.any_of(1, world.mrids or 1))},
     )
+    if "kind" in changes:
+        changes["kind"] = _in_force(world, changes["kind"])
     actor = _speaker(world, outage)
     details = {"outage": outage, "filing": replace(old, **changes), "version": outage.version}
     if not world.attempt(services.edit_outage, actor, **details) and outage.kind != "forced":
@@ -176,6 +204,7 @@ def take_back(world):
 
 def cover(world):
     running = Outage.objects.filter(status__in=IN_EFFECT, kind="forced", end_at__gt=world.now)
+    running |= duties.assessed(world.now)
     if not (outage := _recent(world, running.exclude(resource__code="C"))):
         return
     start_at = max(outage.start_at, world.now + _hours(world, -30, 0, 2, 2))
@@ -327,6 +356,15 @@ def issue_july(world):
         run = world.attempt(settle_now, world.cast.settlement, month=MONTHS[0])
         if run and world.attempt(issue_run, world.cast.settlement, run=run):
             world.statements.append(run)
+
+
+def switch_edition(world):
+    edition, day = (
+        world.any_of(*EDITIONS, "2021"),
+        market_date(world.now) + world.any_of(-3, 0, 1) * DAY,
+    )
+    world.step.said.append(f"{edition} from {day}")
+    world.cast.set_value("outage_edition", edition, str(day))
 
 
 WEIGHTS = {

@@ -3,9 +3,9 @@
 import numpy as np
 
 from outages.fleet.models import ApprovedMove, Commitment
-from outages.platform.clock import HOUR, from_epoch, time_text
+from outages.platform.clock import DAY, HOUR, from_epoch, time_text, whole_days
 from outages.platform.units import to_watts
-from outages.requests.models import IN_EFFECT, Outage
+from outages.requests.models import IN_EFFECT, WAITING, Outage
 from settlement.statements import freshness
 from tests.simulation.gauge import MONTHS, TIMES, during
 
@@ -22,6 +22,7 @@ ELAPSED = "elapsed time is not rewritten"
 ONCE = "no MW serves or counts twice"
 WHOLE = "no obligation is lost or doubled"
 ISSUED = "issued statements recompute"
+DUE = "planned RA is covered, due or denied"
 
 
 def _never(world, faults, promise, what):
@@ -35,6 +36,7 @@ def check(world, before, after):
     _elapsed_time_stands(world, before, after)
     _no_mw_serves_twice(world, before, after)
     _obligations_add_up(world, before, after)
+    _planned_ra_is_covered_or_due(world, after)
     for run in world.statements:
         if faults := freshness.recompute(run):
             raise Broken(ISSUED, faults)
@@ -81,18 +83,55 @@ def _no_mw_serves_twice(world, before, after):
     _never(world, (lost[1] > lost[0]) & world.step.is_repeat, ONCE, "has one event twice")
     if not (after["moved_in"].any() or after["flexible_moved_in"].any()):
         return
-    spare = {}
+    spare, by_the_day = {}, _days_are_needed(world)
     for sign, rows in ((1, ApprovedMove.objects), (-1, Commitment.objects.exclude(relieves=None))):
         for each in rows.all():
             key = each.source, each.source_id, each.resource_id
             watts = sign * to_watts(each.mw) * during(each.start_at, each.end_at)
             spare[key] = spare.get(key, 0) + watts
-            if sign < 0 and each.source == "substitution" and each.product != "flexible":
+            is_by_the_day = key in by_the_day
+            if (
+                sign < 0
+                and each.source == "substitution"
+                and each.product != "flexible"
+                and not is_by_the_day
+            ):
                 row = world.gauge.ids.index(each.relieves_id)
                 lost[1][row] += watts
     _never(world, np.array([np.min(list(spare.values()), 0)]) < 0, ONCE, "gives unapproved cover")
     is_open = during(world.now, MONTHS[-1].end_at)  # Hours already served stay as they were.
     _never(world, (lost[1] < 0) & is_open, ONCE, "has cover for MW that it has not lost")
+
+
+def _days_are_needed(world):
+    """Until it begins, cover by the day is in force only on its outage's days. Returns all keys."""
+    approved = list(ApprovedMove.objects.filter(is_by_the_day=True))
+    for each in (each for each in approved if each.start_at > world.now):
+        outage = Outage.objects.get(pk=each.outage_id).standing
+        first, last = whole_days(outage.start_at, outage.end_at)
+        for row in Commitment.objects.filter(source=each.source, source_id=each.source_id):
+            if outage.is_void or row.start_at < first or row.end_at > last:
+                raise Broken(ONCE, f"{outage} has cover for a day that it has not lost")
+    return {(each.source, each.source_id, each.resource_id) for each in approved}
+
+
+def _planned_ra_is_covered_or_due(world, after):
+    """Of an approved planned outage that is alone: what it would be charged for has a deadline."""
+    live = Outage.objects.filter(kind="planned", edition="2021", end_at__gt=world.now)
+    for each in live.filter(status__in=(*WAITING, *IN_EFFECT)):
+        is_overdue = each.condition_due_at and each.condition_due_at <= world.now
+        is_held = each.substitutions.filter(status="submitted").exists()
+        if world.step.is_assessed and is_overdue and not is_held:
+            raise Broken(DUE, f"{each} is past its deadline")
+        beside = each.resource.outages.filter(
+            status__in=IN_EFFECT, start_at__lt=each.end_at, end_at__gt=each.start_at
+        )
+        is_told = each.condition_due_at or each.duties.filter(status="missed").exists()
+        if list(beside) == [each] and not is_told and each.start_at > world.now + 4 * DAY:
+            row = world.gauge.ids.index(each.resource_id)
+            lacking = after["owed_generic"][row] > after["capability"][row]
+            if (lacking & during(each.start_at, each.end_at)).any():
+                raise Broken(DUE, f"{each} leaves RA uncovered, and has no deadline")
 
 
 def _forgiven(at):

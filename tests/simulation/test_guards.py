@@ -7,13 +7,14 @@ import pytest
 from outages.fleet import versions
 from outages.plans import validation
 from outages.platform.clock import DAY
-from outages.requests import capacity, elapsed
+from outages.requests import capacity, duties, elapsed
 from outages.requests.loaders import same_event
-from outages.requests.services import refitting
+from outages.requests.services import records, refitting
 from settlement.availability import engine, excuses, reading
 from settlement.statements import sources
 from substitution import rules
-from tests.simulation.invariants import ELAPSED, ISSUED, ONCE, WHOLE, Broken
+from substitution.services import assessing
+from tests.simulation.invariants import DUE, ELAPSED, ISSUED, ONCE, WHOLE, Broken
 from tests.simulation.world import play
 
 pytestmark = pytest.mark.slow
@@ -118,16 +119,21 @@ GUARDS = {
         _patch((sources, "kept_units", lambda run, **_: reading.read_units(run.month))),
     ),
 }
+_SINCE_2021 = {
+    "a shortfall gets a deadline": (DUE, 0, _patch((duties, "arising", lambda *_, **__: ()))),
+    "a deadline is enforced": (DUE, 0, _patch((assessing, "_enforce", lambda *_, **__: None))),
+    "a denial frees its cover": (ONCE, 0, _patch((records, "let_go", lambda *_, **__: None))),
+}
 
 
-@pytest.mark.parametrize("guard", GUARDS)
+@pytest.mark.parametrize("guard", GUARDS | _SINCE_2021)
 def test_it_fails_without_a_guard(market, clock, monkeypatch, guard):
-    promise, first, take_out = GUARDS[guard]
+    promise, first, take_out = (GUARDS | _SINCE_2021)[guard]
     take_out(monkeypatch)
 
     def search():
         for each in range(first, first + 40):
-            play(market, clock, each)
+            play(market, clock, each, edition="2021" if guard in _SINCE_2021 else "2015")
 
     with pytest.raises(Broken, match=promise):
         search()

@@ -9,16 +9,24 @@ from tests.simulation.world import play
 pytestmark = pytest.mark.slow
 
 _MUST_SEE = {"correction_requested", "matched", "cover_approved", "trimmed", "loaded", "issued"}
+_ALSO = {
+    "2015": set(),
+    "2020": {"replacement_committed"},
+    "2021": {"duty_assigned", "duty_met", "duty_missed", "denied", "approve_outage"},
+    "switching": {"duty_assigned", "added"},
+}
 
 
-def test_the_dollars_hold(market, clock, seeds, record_property):
+@pytest.mark.parametrize("edition", _ALSO)
+def test_the_dollars_hold(market, clock, seeds, edition, record_property):
     seen, faults = Counter(), []
     for seed in seeds:
         try:
-            play(market, clock, seed, seen)
+            play(market, clock, seed, seen, edition)
         except Exception as fault:
             faults.append(fault)
     record_property("seen", dict(seen))
     if faults:
         raise ExceptionGroup("Some seeds broke a promise.", faults)
-    assert set(seen) >= _MUST_SEE or seeds != range(10), "The usual run no longer goes everywhere."
+    unseen = (_MUST_SEE | _ALSO[edition]).difference(seen)
+    assert not unseen or seeds != range(10), "The usual run no longer goes everywhere."

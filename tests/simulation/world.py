@@ -12,6 +12,7 @@ from outages.fleet.models import Resource
 from outages.platform.audit.models import Entry
 from outages.platform.errors import Refusal
 from outages.requests.models import Outage
+from outages.requests.rules.editions import EDITIONS, Edition
 from tests.simulation import acts, invariants
 from tests.simulation.gauge import Gauge
 from tests.support.cast import moves, pt, segments, short
@@ -40,6 +41,17 @@ def furnish(cast):
     cast.accept(cast.request("2024-08-06", "2024-08-12", on="C", now=_START), _START)
 
 
+def bring_under(cast, edition):
+    """From the first step on. The records before it stay as the default edition took them."""
+    if edition in EDITIONS:
+        cast.set_value("outage_edition", edition, "2024-07-26")
+    if edition != "2015":
+        cast.load(
+            "resources",
+            "resource_id,name,sc,technology,pmax_mw,supports_export\nTHIRD_G,G,THIRD,gas,100,yes",
+        )
+
+
 @dataclass
 class Step:
     """What an act says of itself, for the invariants."""
@@ -50,6 +62,7 @@ class Step:
     is_repeat: bool = False
     """It loads the report of an outage exactly as it was filed."""
     sells: bool = False
+    is_assessed: bool = False
     withdrawn: object = None
     said: list[str] = field(default_factory=list)
 
@@ -57,6 +70,8 @@ class Step:
 def _in_brief(value):
     if isinstance(value, datetime):
         return short(value)
+    if isinstance(value, Edition):
+        return value.code
     if is_dataclass(value):
         return _in_brief([each for each in vars(value).values() if each])
     if isinstance(value, list | tuple):
@@ -105,11 +120,13 @@ class World:
         self.seen[service.__name__] += 1
         return done
 
-    def run(self, steps=STEPS):
+    def run(self, steps=STEPS, *, switches=False):
         """Each seed favours some acts, so that rare sequences come up."""
         table = list(acts.WEIGHTS)
         weights = [usual * self.any_of(0.4, 1, 1, 3) for usual in acts.WEIGHTS.values()]
         table, weights = [*table, acts.wait], [*weights, sum(weights) / 3.5]
+        if switches:
+            table, weights = [*table, acts.switch_edition], [*weights, sum(weights) / 20]
         before, head = self.gauge.read(), Entry.objects.first().pk
         for _ in range(steps):
             act = self.chance.choices(table, weights)[0]
@@ -135,13 +152,14 @@ class World:
         return "\n".join([*acts, *records, *(f"Move {_in_brief(each)}" for each in moves())])
 
 
-def play(cast, clock, seed, seen=None):
+def play(cast, clock, seed, seen=None, edition="2015"):
     """One seed's steps, on a furnished cast, which is left as it was."""
-    world = World(cast, clock, seed, Counter() if seen is None else seen)
     with transaction.atomic():
+        bring_under(cast, edition)
+        world = World(cast, clock, seed, Counter() if seen is None else seen)
         try:
-            world.run()
+            world.run(switches=edition not in EDITIONS)
         except Exception as fault:
-            fault.add_note(f"Seed {seed}:\n{world.story()}")
+            fault.add_note(f"Seed {seed} under {edition}:\n{world.story()}")
             raise
         transaction.set_rollback(True)

@@ -9,7 +9,7 @@ from django.utils import timezone
 from config import launcher
 from config.demo import storage
 from config.demo.build import build_demo
-from config.environment import COMMAND
+from config.environment import COMMAND, DEMO_EDITIONS, demo_edition
 from outages.platform.accounts.models import User
 from outages.platform.commands import progress_bar
 from outages.platform.errors import RuleBroken
@@ -23,11 +23,15 @@ class Command(BaseCommand):
         parser.allow_abbrev = False  # The entry point looks for --demo, spelled in full.
         parser.add_argument("--demo", action="store_true", help="serve a synthetic fleet")
         parser.add_argument("--reset", action="store_true", help="rebuild the demo from today")
+        parser.add_argument("--edition", choices=DEMO_EDITIONS, help="of the demo's outage rules")
         parser.add_argument("--port", type=int, default=8000, help="0 picks a free one")
 
-    def handle(self, *, port: int, reset: bool, **_: Any) -> None:
+    def handle(self, *, port: int, reset: bool, edition: str | None = None, **_: Any) -> None:
         if reset and not settings.DEMO:
             raise RuleBroken.because("reset", "--reset erases the demo, so it needs --demo.")
+        if edition and not settings.DEMO:
+            message = "--edition needs --demo. An admin switches a real desk at /rules/editions/."
+            raise RuleBroken.because("edition", message)
         listener = launcher.listen(port)
         if settings.DEMO:
             storage.prepare(reset=reset)
@@ -45,7 +49,7 @@ class Command(BaseCommand):
     def _first_start(self) -> None:
         if settings.DEMO:
             with progress_bar() as report:
-                build_demo(now=timezone.now(), report=report)
+                build_demo(now=timezone.now(), report=report, edition=demo_edition())
         else:
             hint = f"There are no accounts yet. Add one with: {COMMAND} adduser NAME --role admin"
             self.stderr.write(hint, style_func=str)

@@ -64,6 +64,14 @@ COLUMNS = (
     Column("use_limited", cells.yes_or_no, pl.Boolean, optional=True, blank=False),
     Column("rated_by_output", cells.yes_or_no, pl.Boolean, optional=True, blank=False),
     Column("contract_hours", _contract_hours, optional=True, blank=""),
+    Column(
+        "supports_export",
+        cells.yes_or_no,
+        pl.Boolean,
+        optional=True,
+        blank=False,
+        in_template=False,
+    ),
     Column(DATE, cells.day, pl.Date, optional=True, blank=None, in_template=False),
 )
 

@@ -109,6 +109,9 @@ class ApprovedMove(_Owed):
     outage_id = models.BigIntegerField(db_index=True)
     moved_at = InstantField(help_text="When it was approved.")
     is_short = models.BooleanField(default=False, help_text="Less than all of it is in force.")
+    is_by_the_day = models.BooleanField(
+        default=False, help_text="Its need is each day's most. Once begun, it needs a release."
+    )
 
     class Meta:
         indexes = [models.Index(fields=["source", "source_id"], name="approved_move_by_source")]

@@ -101,6 +101,7 @@ class Traits(models.Model):
     )
     use_limited = models.BooleanField("use-limited", default=False)
     rated_by_output = models.BooleanField("rated by historical output", default=False)
+    supports_export = models.BooleanField("supports an export", default=False)
     contract_hours = models.CharField(
         max_length=200,
         blank=True,

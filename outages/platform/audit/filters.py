@@ -10,6 +10,8 @@ RECORD_TYPES = {
     "change": "Change request",
     "correction": "Correction",
     "match": "Match with CAISO's report",
+    "dailyassessment": "Daily assessment",
+    "shiftfactor": "Shift factor",
     "completebids": "Complete bids",
     "explanation": "Forced-outage explanation",
     "review": "Forced-outage review",

@@ -26,7 +26,7 @@ def tell(
 
     Call it in the transaction of the event, so that the two commit together.
     """
-    if key and Notice.objects.filter(key=key).exists():
+    if key and was_told(key):
         return
     key = key or str(uuid.uuid4())
     notices = [
@@ -45,6 +45,10 @@ def tell(
         if user != actor.user
     ]
     Notice.objects.bulk_create(notices, ignore_conflicts=True)
+
+
+def was_told(key: str) -> bool:
+    return Notice.objects.filter(key=key).exists()
 
 
 def mark_read(*, actor: Actor, now: datetime, ids: Collection[int] | None = None) -> int:

@@ -107,7 +107,8 @@ def refusals_into(form: forms.BaseForm) -> Iterator[None]:
     except (RuleBroken, Conflict, NotFound) as refusal:
         for problem in refusal.problems:
             field = problem.field if problem.field in form.fields else None
-            rule = f" (Tariff {problem.rule})" if problem.rule else ""
+            source = "Tariff" if (problem.rule or "")[:1].isdigit() else "CAISO's"
+            rule = f" ({source} {problem.rule})" if problem.rule else ""
             form.add_error(field, problem.message + rule)
 
 

@@ -28,8 +28,8 @@ register.filter("plain", plain)
 HISTORY_SHOWN = 30
 TONES = {
     "good": "approved done given cleared active passed issued accepted cured procured published "
-    "stored delivered agrees",
-    "bad": "denied declined revoked failed out overdue referred rejected uncured refused",
+    "stored delivered agrees met",
+    "bad": "denied declined revoked failed out overdue referred rejected uncured refused missed",
     "warn": "flagged assumed lapsed reported late on_hold due open stale incomplete proposal "
     "differs",
     "info": "submitted in_study queued running forecast note offered checking storing previewed "

@@ -14,7 +14,9 @@ from outages.platform.checks import enforce
 from outages.requests import calendar_feed, events, previews, proposals, selectors, services
 from outages.requests.api import serializers
 from outages.requests.api.deciding import DecidedEndpoint
+from outages.requests.api.duties import DutySerializer
 from outages.requests.difference import between
+from outages.requests.duty_table import standing_of
 from outages.requests.filters import OutageFilters
 from outages.requests.models import Correction, Outage
 from outages.requests.rules import Filing
@@ -129,6 +131,11 @@ class OutageEndpoint(DecidedEndpoint):
     def segments(self, request: Request, pk: str) -> Response:
         segments = self.get_object().segments.order_by("start_at")
         return self.whole_list(segments, serializers.SegmentSerializer)
+
+    @describe("Show its duty by day, and its deadlines", answer=DutySerializer)
+    @action(detail=True)
+    def duty(self, request: Request, pk: str) -> Response:
+        return Response(DutySerializer(standing_of(self.get_object())).data)
 
     @action(detail=True, methods=["post"])
     def submit(self, request: Request, pk: str) -> Response:

@@ -19,6 +19,7 @@ from outages.platform.api.fields import (
 )
 from outages.platform.clock import OPEN_END
 from outages.platform.web.rows import MOST_ROWS
+from outages.requests.api.duties import DeadlineSerializer
 from outages.requests.difference import between, difference
 from outages.requests.models import (
     MAX_RETURN_MINUTES,
@@ -98,6 +99,7 @@ class OutageSerializer(RequestSerializer):
     sc = Code()
     mrid = serializers.CharField(source="any_mrid", allow_null=True)
     charging_mw = Megawatts(allow_null=True)
+    ra_share_mw = Megawatts(allow_null=True)
     waits = CorrectionSerializer(many=True, help_text="Corrections that await a coordinator.")
     schedule = Curve()
     actual_start = Instant(source="actual_start_at")
@@ -112,7 +114,7 @@ class OutageSerializer(RequestSerializer):
             *("discovered_at", "reported_late", "immediate_repair", "mrid"),
             *("version", "schedule", "actual_start", "actual_end", "emergency_return_minutes"),
             *("replacements", "excused_by_notice", "condition_due_at", "follows", "link"),
-            *("charging_mw", "waits"),
+            *("charging_mw", "waits", "edition", "ra_share_mw", "duty_waived"),
         )
 
 
@@ -153,7 +155,7 @@ class ChangeSerializer(RequestSerializer):
             *RequestSerializer.FIELDS,
             *("outage", "resource", "kind", "previous_kind", "curtailment_mw", "schedule"),
             *("difference", "description", "justification", "immediate_repair"),
-            *("emergency_return_minutes", "replacements"),
+            *("emergency_return_minutes", "replacements", "edition"),
         )
 
     @extend_schema_field(StretchSerializer(many=True))
@@ -176,6 +178,9 @@ class StatementSerializer(serializers.Serializer[Any]):
     curtailment_mw = Megawatts()
     description = serializers.CharField(max_length=MAX_TEXT, allow_blank=True)
     charging_mw = Megawatts(required=False, allow_null=True, help_text="If not the MW lost.")
+    ra_share_mw = Megawatts(
+        required=False, allow_null=True, help_text="Beside an export: the MW that fall on RA."
+    )
     mrid = serializers.CharField(
         max_length=64, required=False, allow_null=True, validators=[validate_code]
     )
@@ -283,3 +288,5 @@ class PreviewSerializer(serializers.Serializer[Any]):
     needs_change_request = serializers.BooleanField()
     price = QuoteSerializer(allow_null=True)
     repeats = serializers.IntegerField(source="repeats.pk", allow_null=True)
+    deadlines = DeadlineSerializer(many=True)
+    condition_due_at = Instant(allow_null=True)

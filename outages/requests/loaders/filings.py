@@ -38,6 +38,7 @@ COLUMNS = (
     Column("KIND", cells.one_of(Kind.values), optional=True, blank=None),
     Column("DESCRIPTION", cells.words(MAX_TEXT), optional=True, blank=""),
     Column("CHARGING MW", cells.watts, pl.Int64, optional=True, blank=None, in_template=False),
+    Column("RA SHARE MW", cells.watts, pl.Int64, optional=True, blank=None, in_template=False),
     Column("DISCOVERED AT", cells.epoch_seconds, pl.Int64, optional=True, blank=None),
 )
 TITLES = {
@@ -47,6 +48,7 @@ TITLES = {
     "end": report.END,
     "curtailment_mw": "CURTAILMENT MW",
     "charging_mw": "CHARGING MW",
+    "ra_share_mw": "RA SHARE MW",
     "discovered_at": "DISCOVERED AT",
 }
 SHARED = ("resource", "type", "nature")
@@ -116,6 +118,7 @@ def _filing(group: list[Row], resource: Resource, batch: Batch) -> Filing:
         description=first["description"] or _origin(first, batch),
         mrid=first["mrid"],
         charging_mw=None if first["charging_mw"] is None else from_watts(first["charging_mw"]),
+        ra_share_mw=None if first["ra_share_mw"] is None else from_watts(first["ra_share_mw"]),
         discovered_at=first["discovered_at"] and from_epoch(first["discovered_at"]),
     ).with_curve(curve)
     if is_forced or first["kind"]:
@@ -168,14 +171,17 @@ def _on_file(resource: Resource, filing: Filing, seen: set[int], batch: Batch) -
 def _update(outage: Outage, stated: Filing, row: Row, batch: Batch) -> str:
     """As its own form would. Returns what became of it, or nothing if it was already so."""
     stored, who = filing_of(outage), dict[str, Any](actor=batch.actor, now=batch.now)
-    said = ("nature_of_work", "charging_mw")
+    said = ("nature_of_work", "charging_mw", "ra_share_mw", "mrid")
     is_as_said = all(getattr(stated, name) in (None, getattr(stored, name)) for name in said)
     if is_as_said and stated.curve in (outage.scheduled, outage.curve):
         return ""
     filing = replace(
-        stored.with_curve(stated.curve),
+        stored
+        if stated.curve in (outage.scheduled, outage.curve)
+        else stored.with_curve(stated.curve),
         nature_of_work=stated.nature_of_work,
         charging_mw=stored.charging_mw if stated.charging_mw is None else stated.charging_mw,
+        ra_share_mw=stored.ra_share_mw if stated.ra_share_mw is None else stated.ra_share_mw,
         mrid=stated.mrid or stored.mrid,
         description=row["description"] or stored.description,
         kind=stated.kind

@@ -2,6 +2,7 @@
 
 from outages.requests.models.changes import Change, Days, Replacement
 from outages.requests.models.corrections import Correction, Match
+from outages.requests.models.duties import DailyAssessment, Duty
 from outages.requests.models.outages import (
     IS_HISTORY,
     MAX_RETURN_MINUTES,
@@ -10,6 +11,7 @@ from outages.requests.models.outages import (
     OverlappingRow,
     Request,
     Segment,
+    edition_field,
     nature_label,
     return_minutes_field,
 )
@@ -33,7 +35,9 @@ __all__ = [
     "WAITING",
     "Change",
     "Correction",
+    "DailyAssessment",
     "Days",
+    "Duty",
     "EarlierCurve",
     "Kind",
     "Link",
@@ -45,6 +49,7 @@ __all__ = [
     "Request",
     "Segment",
     "Status",
+    "edition_field",
     "nature_label",
     "return_minutes_field",
 ]

@@ -11,7 +11,13 @@ from outages.fleet.models import Commitment, Resource, Source
 from outages.platform.accounts.models import Organisation
 from outages.platform.clock import whole_days
 from outages.platform.fields import InstantField, MegawattField
-from outages.requests.models.outages import Outage, Request, return_minutes_field
+from outages.requests.models.outages import (
+    Outage,
+    Request,
+    edition_field,
+    ra_share_field,
+    return_minutes_field,
+)
 from outages.requests.models.states import WAITING, Kind, Status
 from outages.tariff.fields import CurveField
 
@@ -36,6 +42,8 @@ class Change(Request):
     justification = models.TextField(blank=True)
     immediate_repair = models.BooleanField(default=False)
     emergency_return_minutes = return_minutes_field()
+    edition = edition_field()
+    ra_share_mw = ra_share_field()
 
     class Meta:
         indexes = [models.Index(fields=["status", "received_at"], name="change_by_status")]

@@ -64,6 +64,18 @@ def return_minutes_field() -> "models.PositiveIntegerField[int | None, int | Non
     )
 
 
+def edition_field() -> "models.CharField[str | None, str | None]":
+    return models.CharField(
+        max_length=8, null=True, blank=True, help_text="Of the outage rules that received it."
+    )
+
+
+def ra_share_field() -> MegawattField:
+    return MegawattField(
+        null=True, blank=True, help_text="The MW that fall on RA, and not on an export."
+    )
+
+
 class Outage(Request):
     """A filed or loaded outage. Its period and MW summarise its segments.
 
@@ -89,10 +101,10 @@ class Outage(Request):
     actual_end_at = InstantField(null=True, blank=True)
     emergency_return_minutes = return_minutes_field()
     excused_by_notice = models.BooleanField(
-        default=False, help_text="A short-notice request in the shorter of the two bands."
+        default=False, help_text="A short-notice request whose notice excuses it."
     )
     condition_due_at = InstantField(
-        null=True, blank=True, help_text="The showing at which its approval needs a substitute."
+        null=True, blank=True, help_text="Its next deadline for substitutes."
     )
     follows = models.ForeignKey(
         "self", models.PROTECT, null=True, blank=True, related_name="followers"
@@ -114,6 +126,11 @@ class Outage(Request):
     )
     is_separate = models.BooleanField(
         null=True, blank=True, help_text="Its SC said that it repeats no other outage."
+    )
+    edition = edition_field()
+    ra_share_mw = ra_share_field()
+    duty_waived = models.BooleanField(
+        null=True, blank=True, help_text="It is planned, needs no substitute and is excused."
     )
 
     class Meta:
@@ -158,6 +175,11 @@ class Outage(Request):
     @property
     def is_void(self) -> bool:
         return self.status in VOID
+
+    @property
+    def is_excused_as_filed(self) -> bool:
+        """Although its kind alone does not excuse it."""
+        return self.excused_by_notice or bool(self.duty_waived)
 
     @property
     def scheduled(self) -> Steps:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import DAY, date_text, market_date, time_text
 from outages.platform.units import count_text, mw_text
-from outages.requests.kinds import PROPOSAL, TERMS
+from outages.requests.kinds import PROPOSAL, TERMS, Terms
 from outages.requests.models import Kind
 from outages.requests.rules.filing import Filing
 from outages.tariff.months import Month
@@ -39,9 +39,9 @@ def earliest_approval_date(start_at: datetime, values: Values) -> date:
     return Month.of(start_at).first_date - values.whole("earliest_approval_days") * DAY
 
 
-def _section(kind: str, clause: str) -> str:
+def _section(terms: Terms, clause: str) -> str:
     """Only the four kinds of 9.3.1.3.3 have numbered clauses on approval."""
-    section = TERMS[kind].section
+    section = terms.section
     return section + clause if section.startswith("9.3.1.3.3") else section
 
 
@@ -54,14 +54,16 @@ def approval_checks(
     values: Values,
     kind: str = Kind.WITHOUT_REPLACEMENT,
     days: Sequence[HeadroomDay] | None = None,
+    terms: Terms | None = None,
 ) -> list[Check]:
-    checks = []
+    """`terms` are those of the request's edition, if that sets others for the kind."""
+    checks, terms = [], terms or TERMS[kind]
     if kind == Kind.WITHOUT_REPLACEMENT:
         from_date = earliest_approval_date(start_at, values)
         checks.append(
             Check(
                 code="earliest_approval",
-                section=_section(kind, "(c)(3)"),
+                section=_section(terms, "(c)(3)"),
                 passed=market_date(now) >= from_date,
                 message=f"May be approved from {date_text(from_date)}, "
                 f"{values.whole('earliest_approval_days')} days before the RA month.",
@@ -70,22 +72,29 @@ def approval_checks(
     checks += [
         Check(
             code="before_start",
-            section=_section(kind, "(c)"),
+            section=_section(terms, "(c)"),
             passed=now < start_at,
             message=f"Must be approved before it starts, on {time_text(start_at)}.",
         ),
-        check_order(out_of_turn=out_of_turn, reason=reason, kind=kind),
+        check_order(out_of_turn=out_of_turn, reason=reason, terms=terms),
     ]
-    if TERMS[kind].needs_headroom:
-        checks.append(_check_enough_ra(days, _section(kind, "(c)(2)")))
+    if terms.needs_headroom:
+        checks.append(_check_enough_ra(days, _section(terms, "(c)(2)")))
     return checks
 
 
-def check_order(*, out_of_turn: bool, reason: str, kind: str = Kind.WITHOUT_REPLACEMENT) -> Check:
+def check_order(
+    *,
+    out_of_turn: bool,
+    reason: str,
+    kind: str = Kind.WITHOUT_REPLACEMENT,
+    terms: Terms | None = None,
+) -> Check:
     """The SC reads this on its own record, so it names no other SC's request."""
-    other = "earlier or higher-priority request" if TERMS[kind].priority else "earlier request"
+    terms = terms or TERMS[kind]
+    other = "earlier or higher-priority request" if terms.priority else "earlier request"
     if not out_of_turn:
-        which = other if TERMS[kind].priority else f"{other} of this kind"
+        which = other if terms.priority else f"{other} of this kind"
         message = f"No {which} is waiting for the same days."
     elif reason:
         message = f"Decided ahead of an {other} for the same days, with a reason."
@@ -93,7 +102,7 @@ def check_order(*, out_of_turn: bool, reason: str, kind: str = Kind.WITHOUT_REPL
         message = f"An {other} for the same days is waiting. Deciding first needs a reason."
     return Check(
         code="order_of_receipt",
-        section=_section(kind, "(c)(1)"),
+        section=_section(terms, "(c)(1)"),
         passed=not out_of_turn,
         severity=Severity.FLAG if reason else Severity.BLOCK,
         message=message,

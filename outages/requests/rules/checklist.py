@@ -6,10 +6,11 @@ from decimal import Decimal
 
 from outages.platform.checks import Check, Severity
 from outages.platform.units import count_text
-from outages.requests.kinds import PROPOSAL, kinds_in_force
+from outages.requests.kinds import PROPOSAL
 from outages.requests.models import Kind
 from outages.requests.rules import windows
 from outages.requests.rules.approval import check_immediate_repair
+from outages.requests.rules.editions import edition_in
 from outages.requests.rules.filing import Facts, Filing, refusal, shape_checks
 from outages.tariff.parameters import Values
 
@@ -28,11 +29,10 @@ def kind_checks(
     filing: Filing, *, received_at: datetime, values: Values, facts: Facts
 ) -> list[Check]:
     """A broken window also says which kinds are still open."""
-    if filing.kind in kinds_in_force(values):
-        timing = windows.WINDOWS[filing.kind](filing, received_at, values, facts)
+    if filing.kind in (edition := edition_in(values)).kinds:
+        timing = windows.timing_checks(filing, received_at, values, facts)
     else:
-        edition = values.text("outage_edition")
-        message = f"The {edition} edition of the outage rules is in force, and has no such kind."
+        message = f"The edition in force, “{edition}”, has no such kind."
         timing = [refusal("kind", message, field="kind")]
     still_open = windows.open_kinds(filing, received_at=received_at, values=values, facts=facts)
     hint = f" Kinds still open for these dates: {', '.join(still_open) or 'none'}."
@@ -42,7 +42,7 @@ def kind_checks(
         else check
         for check in timing
     ]
-    if windows.is_excused_by_notice(filing, received_at, values):
+    if windows.needs_immediate_repair(filing, received_at, values):
         checks.append(replace(check_immediate_repair(filing, values), severity=Severity.NOTE))
     if filing.kind == Kind.URGENT:
         checks.append(_check_justified(filing))

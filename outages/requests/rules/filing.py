@@ -5,17 +5,20 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from itertools import pairwise
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from outages.fleet.shares import Share
 from outages.platform.checks import Check
 from outages.platform.clock import OPEN_END
 from outages.platform.units import mw_text
 from outages.requests.courses import Course, mask
-from outages.requests.kinds import TERMS
+from outages.requests.kinds import TERMS, Terms
 from outages.requests.models import Kind, Outage, nature_label
 from outages.tariff.parameters import Values
 from outages.tariff.steps import Steps
+
+if TYPE_CHECKING:
+    from outages.requests.rules.editions import Edition
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,11 +52,20 @@ class Filing:
     """Another outage starts at about the same time, and this is not the same event."""
     ra_when_approved: Steps | None = None
     """Not the SC's to state: the generic RA on which the outage's approval rested, if it did."""
+    ra_share_mw: Decimal | None = None
+    """For a resource that supports an export: how many of the MW lost fall on its RA."""
+    edition: "Edition | None" = None
+    """Not the SC's to state: the one that received it. With none, it is yet to be received."""
+
+    @property
+    def terms(self) -> Terms:
+        return self.edition.terms(self.kind) if self.edition else TERMS[self.kind]
 
     @property
     def takes_replacement(self) -> bool:
         """By its kind, or for RA that was sold after its approval."""
-        return TERMS[self.kind].takes_replacement or self.ra_when_approved is not None
+        may_name = self.edition is None or self.edition.cover.names_replacements
+        return self.terms.takes_replacement or (may_name and self.ra_when_approved is not None)
 
     @property
     def charging(self) -> Steps | None:
@@ -117,6 +129,7 @@ def shape_checks(filing: Filing, *, pmax_mw: Decimal, values: Values) -> list[Ch
         return [*checks, refusal("kind", message, field="kind")]
     if filing.replacements and not filing.takes_replacement:
         message = "This kind of outage takes no replacement capacity."
+        message += " Once it is filed, ask for substitutes." * filing.terms.has_duty
         checks.append(refusal("replacements", message, field="replacements"))
     return checks + end_checks(filing)
 
@@ -190,6 +203,18 @@ def charging_checks(filing: Filing, *, pmin_mw: Decimal) -> list[Check]:
     if pmin_mw >= 0:
         message = "Only a resource whose PMin is below 0 has charging MW to lose."
     return [refusal("charging", message, field="charging_mw")]
+
+
+def export_checks(filing: Filing, *, supports_export: bool) -> list[Check]:
+    if filing.ra_share_mw is None:
+        return []
+    if not supports_export:
+        message = "Only a resource that supports an export says how much falls on its RA."
+    elif not 0 <= filing.ra_share_mw <= max(filing.levels_mw):
+        message = f"The outage loses {mw_text(max(filing.levels_mw))}, so no more can fall on RA."
+    else:
+        return []
+    return [refusal("ra_share", message, field="ra_share_mw", section="9.3.1.3.1")]
 
 
 def _check_nature(filing: Filing, values: Values) -> Check:

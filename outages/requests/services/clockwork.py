@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.audit import trail
 from outages.platform.clock import MINUTE, OPEN_END, market_date
-from outages.requests import assessment, lifecycle, proposals, selectors
+from outages.requests import assessment, lifecycle, needs, proposals, selectors
 from outages.requests.announcements import announce, announce_status
 from outages.requests.impact import impact_of
 from outages.requests.kinds import REPORT_KINDS
@@ -38,7 +38,7 @@ def follow_clock(*, now: datetime) -> None:
     _for_each(requests.filter(status=Status.OUT, end_at__lte=now), partial(_overrun, now=now))
     conditional = requests.filter(
         status__in=(Status.APPROVED, Status.OUT), condition_due_at__lte=now
-    )
+    ).exclude(needs.has_duty())
     _for_each(conditional, partial(_test_condition, now=now), lock_with_replacements)
 
 
@@ -58,6 +58,8 @@ def _lapse(request: Outage | Change, *, now: datetime) -> None:
     lifecycle.LAPSE.apply(request, actor=SCHEDULER, now=now)
     note = "It was not decided before its start, so it is not approved."
     announce_status(request, note, to_coordinators=True, actor=SCHEDULER, now=now)
+    if isinstance(request, Outage):
+        records.let_go(request, actor=SCHEDULER, now=now)
 
 
 def _lapse_changes(now: datetime) -> None:

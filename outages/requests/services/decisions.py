@@ -15,6 +15,7 @@ from outages.requests.announcements import announce, announce_status
 from outages.requests.assessment import Assessment
 from outages.requests.lifecycle import Transition
 from outages.requests.models import Change, Link, Outage, Status
+from outages.requests.proposals import Proposal
 from outages.requests.rules.links import can_convert
 from outages.requests.services import records
 from outages.requests.services.locks import lock_change, lock_with_replacements, require_version
@@ -61,6 +62,14 @@ def _condition(found: Assessment) -> list[str]:
     return [check.message for check in found.checks if check.code == "conditional"]
 
 
+def _terms_approved(proposal: Proposal, *, now: datetime) -> dict[str, Any]:
+    """An outage with a duty has had its deadlines from its receipt, and approval sets none."""
+    found: dict[str, Any] = assessment.ra_when_approved(proposal)
+    if not proposal.filing.terms.has_duty:
+        found["condition_due_at"] = assessment.condition_due_at(proposal.filing, now=now)
+    return found
+
+
 @transaction.atomic
 def study_outage(
     *, actor: Actor, now: datetime, outage: Outage, reason: str = "", version: int | None = None
@@ -83,7 +92,9 @@ def deny_outage(
 ) -> Outage:
     outage = _admit(lifecycle.DENY, actor, outage, version)
     note = f"{outage.follows} goes on." if outage.link == Link.CONVERSION else ""
-    return _deny(outage, note, reason=reason, actor=actor, now=now)
+    _deny(outage, note, reason=reason, actor=actor, now=now)
+    records.let_go(outage, actor=actor, now=now)
+    return outage
 
 
 @transaction.atomic
@@ -98,10 +109,7 @@ def approve_outage(
         lifecycle.APPROVE,
         outage,
         *_condition(found),
-        changes={
-            "condition_due_at": assessment.condition_due_at(found.impact.proposal.filing, now=now),
-            **assessment.ra_when_approved(found.impact.proposal),
-        },
+        changes=_terms_approved(found.impact.proposal, now=now),
         reason=reason,
         checks=found.checks,
         actor=actor,
@@ -151,8 +159,8 @@ def approve_change(*, actor: Actor, now: datetime, change: Change, reason: str =
     why: dict[str, Any] = {"reason": f"{change} was approved.", "actor": actor, "now": now}
     terms = {
         "excused_by_notice": proposal.excused_by_notice,
-        "condition_due_at": assessment.condition_due_at(filing, now=now),
-        **assessment.ra_when_approved(proposal),
+        "edition": change.edition,
+        **_terms_approved(proposal, now=now),
     }
     if proposal.kept is None:
         changes = records.stated(filing) | terms

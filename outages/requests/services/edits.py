@@ -20,6 +20,7 @@ from outages.requests.editing import Edit, Route
 from outages.requests.impact import impact_of
 from outages.requests.models import Change, Outage, Status
 from outages.requests.rules import Filing
+from outages.requests.rules.editions import edition_at
 from outages.requests.rules.holding import filing_time_checks, own_time_checks
 from outages.requests.rules.windows import is_excused_by_notice
 from outages.requests.services import corrections, records
@@ -128,6 +129,7 @@ def request_change(
         **records.stated(filing),
         **records.extent(edit.proposal.added),
         outage=outage,
+        edition=edition_at(now).code,
         status=Status.SUBMITTED,
         received_at=now,
         filed_by=actor.user,

@@ -21,6 +21,7 @@ from outages.requests.kinds import TERMS
 from outages.requests.models import IN_EFFECT, Kind, Outage, Status
 from outages.requests.proposals import filing_of
 from outages.requests.rules import Filing
+from outages.requests.rules.editions import edition_at
 from outages.requests.rules.holding import filing_time_checks
 from outages.requests.rules.windows import is_excused_by_notice
 from outages.requests.services import corrections, records
@@ -49,7 +50,9 @@ def _admit(
     resource = resource_named(actor, resource.code)
     if filing.has_curve:
         enforce(filing_time_checks(actor.sc_id, resource, filing.curve, now=now))
-    return resource, replace(reloaded(actor, filing), ra_when_approved=None)
+    return resource, replace(
+        reloaded(actor, filing), ra_when_approved=None, edition=edition_at(now)
+    )
 
 
 @transaction.atomic
@@ -104,11 +107,13 @@ def submit_outage(
 
 def receipt(filing: Filing, checks: Sequence[Check], *, now: datetime) -> dict[str, Any]:
     """The fields that the moment of receipt decides."""
-    is_forced = filing.kind == Kind.FORCED
+    is_forced, edition = filing.kind == Kind.FORCED, edition_at(now)
+    filing = replace(filing, edition=edition)
     by_clock = lifecycle.forced_status(filing.start_at, filing.end_at, now)
     return {
         "status": by_clock if TERMS[filing.kind].is_report else Status.SUBMITTED,
         "received_at": now,
+        "edition": edition.code,
         "discovered_at": rules.discovery_time(filing, now) if is_forced else None,
         "reported_late": any(each.code == "reported_in_time" and each.flags for each in checks),
         "excused_by_notice": is_excused_by_notice(filing, now, values_on(market_date(now))),

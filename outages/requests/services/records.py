@@ -15,11 +15,11 @@ from outages.fleet.shares import Share
 from outages.platform.accounts.actors import Actor
 from outages.platform.audit import trail
 from outages.platform.checks import Check
-from outages.platform.clock import period_text
+from outages.platform.clock import OPEN_END, period_text
 from outages.platform.notices.selectors import sc_audience
 from outages.platform.notices.services import tell
 from outages.platform.units import mw_text
-from outages.requests import lifecycle, selectors
+from outages.requests import lifecycle, needs, selectors
 from outages.requests.announcements import announce_replacement, announce_status
 from outages.requests.courses import Course, mask
 from outages.requests.cover_in_force import Fit
@@ -30,7 +30,8 @@ from outages.requests.lifecycle import Transition
 from outages.requests.models import IN_EFFECT, WAITING, Change, Outage, Replacement, Segment, Status
 from outages.requests.proposals import until
 from outages.requests.rules import Filing
-from outages.requests.services import refitting
+from outages.requests.rules.editions import terms_of
+from outages.requests.services import duties, refitting
 from outages.tariff.steps import Steps
 
 
@@ -43,6 +44,7 @@ def stated(filing: Filing) -> dict[str, Any]:
         "description": filing.description,
         "immediate_repair": filing.immediate_repair,
         "emergency_return_minutes": filing.emergency_return_minutes,
+        "ra_share_mw": filing.ra_share_mw,
     }
 
 
@@ -65,8 +67,10 @@ def create(
         **(stated(filing) | extent(filing.curve) | {"received_at": now, "filed_by": actor.user})
         | {"nature_of_work": filing.nature_of_work, "follows": filing.follows, "link": filing.link}
         | {"stated_mrid": filing.mrid, "is_separate": filing.is_separate or None}
+        | {"edition": filing.edition and filing.edition.code}
         | fields
     )
+    outage.duty_waived = duties.is_waived(outage)
     trail.create(outage, action=action, checks=checks, actor=actor, now=now)
     _write_segments(outage)
     name_replacements(
@@ -130,7 +134,10 @@ def rewrite(
         outage.course_after(changes),
         outage.status in IN_EFFECT,
     )
-    changes = changes | extent(new.lost) | {"version": outage.version + 1}
+    was_counted, old_share_mw = needs.is_counted(outage), outage.ra_share_mw
+    changes = (
+        duties.with_waiver(outage, changes) | extent(new.lost) | {"version": outage.version + 1}
+    )
     if was_in_effect and (old.lost, old.charging) != (new.lost, new.charging):
         since = outage.revised_at or outage.received_at
         outage.earlier_curves.create(received_at=since, lost=old.lost, charging=old.charging)
@@ -145,7 +152,11 @@ def rewrite(
         _write_segments(outage)
     if was_in_effect:
         changed = old.differences(new)
+        if outage.ra_share_mw != old_share_mw:
+            changed = _from(now, old.at_least(new)) if changed is None else old.at_least(new).extent
         propagate(outage, old.lost.beyond(new.lost), changed=changed, actor=actor, now=now)
+    elif was_counted:
+        propagate(outage, old.lost, changed=_from(now, old.at_least(new)), actor=actor, now=now)
     else:
         propagate(outage, None, actor=actor, now=now)
     return outage
@@ -167,15 +178,28 @@ def void(
     drop_corrections(outage, f"{outage} is {outage.status}.", actor=actor, now=now)
     held = ledger.moves_for(outage.pk).values_list("resource__code", flat=True)
     freed = ", ".join(sorted(set(held)))
-    lifecycle.outage_cancelled.send(Outage, outage=outage, actor=actor, now=now)
-    taken = outage.course.extent if was_in_effect else None
-    propagate(outage, outage.curve if was_in_effect else None, changed=taken, actor=actor, now=now)
+    if was_in_effect:
+        lifecycle.outage_cancelled.send(Outage, outage=outage, actor=actor, now=now)
+        propagate(outage, outage.curve, changed=outage.course.extent, actor=actor, now=now)
+    else:
+        let_go(outage, actor=actor, now=now)
     ledger.end_approval(
         Source.REPLACEMENT, outage.pk, served_until(outage.curve, actor=actor, now=now)
     )
     released = freed and f"The capacity committed to it is released: {freed}."
     announce_status(outage, released, to_coordinators=was_in_effect, actor=actor, now=now)
     return outage
+
+
+def let_go(outage: Outage, *, actor: Actor, now: datetime) -> None:
+    """For a request that is void, and never took effect. It may have had its cover already."""
+    lifecycle.outage_cancelled.send(Outage, outage=outage, actor=actor, now=now)
+    if terms_of(outage).has_duty:
+        propagate(outage, outage.curve, changed=_from(now, outage.course), actor=actor, now=now)
+
+
+def _from(now: datetime, course: Course) -> Steps | None:
+    return course.extent.within(mask(now.replace(microsecond=0), OPEN_END))
 
 
 def drop_change(outage: Outage, reason: str, *, actor: Actor, now: datetime) -> None:
@@ -285,9 +309,11 @@ def propagate(
     changed: Steps | Literal["whole"] | None = "whole",
 ) -> None:
     """`changed` is above 0 where it takes other MW than it did: all of it, if it is new."""
-    if not (given_up or outage.status in IN_EFFECT):
+    if not (given_up or needs.is_counted(outage)):
         return
     details = {"given_up": given_up, "is_new": changed == "whole"}
     if changed := (given_up or outage.course.extent) if changed == "whole" else changed:
         refitting.refit(outage.resource, changed, actor=actor, now=now)
     lifecycle.outage_changed.send(Outage, outage=outage, actor=actor, now=now, **details)
+    if outage.condition_due_at or terms_of(outage).has_duty:
+        duties.follow_outage(outage, actor=actor, now=now)

@@ -33,7 +33,7 @@ def refit(resource: Resource, changed: Steps, *, actor: Actor, now: datetime) ->
     while pending:
         unit, where = pending.popleft()
         for each in (unit, *_waiting_for(unit, where)):
-            for fit in fits_after(each, where, since=since):
+            for fit in fits_after(each, where, since=since, now=now):
                 pending.extend(_store(fit, actor=actor, now=now))
     lifecycle.need_fell.send(Resource, resource=resource, changed=changed, actor=actor, now=now)
 

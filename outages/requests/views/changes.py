@@ -47,6 +47,6 @@ def change_detail(request: PageRequest, pk: int) -> HttpResponse:
             change.resource,
             proposal.filing,
             values_on(market_date(change.start_at)),
-            by_notice=proposal.excused_by_notice,
+            by_notice=proposal.is_excused_as_filed,
         )
     return render(request, "requests/change.html", context)

@@ -9,7 +9,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from outages.fleet import ledger
-from outages.fleet.models import Source
+from outages.fleet.models import ApprovedMove, Source
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import market_date, time_text
 from outages.platform.web.forms import form_page, posted
@@ -22,6 +22,7 @@ from outages.requests import (
     editing,
     events,
     lifecycle,
+    needs,
     proposals,
     selectors,
     services,
@@ -34,6 +35,7 @@ from outages.requests.kinds import TERMS
 from outages.requests.models import IN_EFFECT, LIVE_MATCHES, WAITING, Outage, Status, nature_label
 from outages.requests.review import review_context
 from outages.requests.rules import links
+from outages.requests.rules.editions import edition_of
 from outages.tariff.parameters import values_on
 
 ACTIONS = {
@@ -62,8 +64,11 @@ def outage_detail(request: PageRequest, pk: int) -> HttpResponse:
     context = {
         "outage": outage,
         "form": form,
-        "terms": TERMS[outage.kind],
-        "ra_lost_mw": capacity.ra_taken(held, lost, in_effect=in_effect).highest_mw,
+        "edition": (edition := edition_of(outage)),
+        "terms": edition.terms(outage.kind),
+        "ra_lost_mw": needs.ra_taken(
+            held, lost, edition.cover, outage.ra_share_mw, in_effect=in_effect
+        ).highest_mw,
         "flexible_lost_mw": _flexible_lost_mw(outage, period, in_effect=in_effect),
         "now_mw": lost.at(now) if in_effect and outage.start_at <= now < outage.end_at else None,
         "treatment": treatment.explain(outage.resource, outage, values),
@@ -84,6 +89,7 @@ def outage_detail(request: PageRequest, pk: int) -> HttpResponse:
         else (),
         "waiting_change": selectors.waiting_change_of(outage),
         "is_late": selectors.late_starts(actor, now=now).filter(pk=pk).exists(),
+        "first_panels": render_panels("outage-start", request, outage),
         "panels": render_panels("outage", request, outage),
         "last_panels": render_panels("outage-end", request, outage),
         **_offers(actor, outage, now),
@@ -163,7 +169,10 @@ def outage_times(request: PageRequest, pk: int) -> HttpResponse:
     elapsed_at = time_text(elapsed_until(now))
     waits = f" Taking off MW that count before {elapsed_at} waits for a coordinator." * actor.is_sc
     units = sorted({move.resource.code for move in ledger.moves_for(outage.pk)})
-    cuts = f" The cover from {', '.join(units)} stops when the outage does." * bool(units)
+    fate = "stops when the outage does"
+    if ApprovedMove.objects.filter(outage_id=outage.pk, is_by_the_day=True).exists():
+        fate = "goes on once it has begun, until it is released"
+    cuts = f" The cover from {', '.join(units)} {fate}." * bool(units)
     return form_page(
         request,
         TimesForm(posted(request), initial=initial),

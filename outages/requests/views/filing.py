@@ -26,9 +26,9 @@ from outages.requests.actions import report_waiting
 from outages.requests.editing import Route
 from outages.requests.elapsed import elapsed_until
 from outages.requests.forms import EditForm, OutageForm
-from outages.requests.kinds import TERMS
 from outages.requests.models import IN_EFFECT, Kind, Link, Outage, Status
 from outages.requests.rules import Filing
+from outages.requests.rules.editions import edition_at
 from outages.requests.rules.links import FILED_LINKS
 from outages.requests.treatment import later_sales
 from outages.tariff.parameters import values_on
@@ -64,7 +64,8 @@ def _prefilled(request: PageRequest, earlier: Outage, link: str) -> Filing:
         return replace(level, kind=Kind.FORCED, start_at=earlier.end_at, end_at=OPEN_END)
     today = market_date(request.now)
     soonest = wall_clock(today + values_on(today).whole("minimum_notice_days") * DAY)
-    return replace(level, kind=Kind.WITHOUT_REPLACEMENT, start_at=min(soonest, earlier.end_at))
+    kind = edition_at(today).usual_kind
+    return replace(level, kind=kind, start_at=min(soonest, earlier.end_at))
 
 
 def _new_form(request: PageRequest) -> tuple[OutageForm, Outage | None, str]:
@@ -86,11 +87,14 @@ def _filing(request: PageRequest, form: OutageForm, earlier: Outage | None, link
 
 
 def _draw(request: PageRequest, form: OutageForm, **context: Any) -> HttpResponse:
-    kinds = [(each, TERMS[each.data["value"]]) for each in form["kind"]]
+    kinds = [(each, form.terms[each.data["value"]]) for each in form["kind"]]
     resources = shown(request.actor, resources_for(request.actor), request.now)
     context |= {"form": form, "kinds": kinds, "resources": resources}
     units = outage.resource.versions if (outage := context.get("outage")) else resources
     context["can_charge"] = any(each.pmin_mw < 0 for each in units)
+    context["can_export"] = form["ra_share_mw"].value() is not None or (
+        form.edition.cover.shares_with_exports and any(each.supports_export for each in units)
+    )
     return render(request, "requests/new.html", context)
 
 
@@ -99,6 +103,8 @@ def _report_filed(request: PageRequest, outage: Outage) -> str:
         messages.success(request, "The draft is saved. It has no place in the queue until filed.")
     elif outage.status == Status.DENIED:
         messages.warning(request, f"The request is filed, and denied at once. {outage.reason}")
+    elif outage.condition_due_at and outage.status == Status.SUBMITTED:
+        messages.success(request, "The request is filed. It now needs its substitutes.")
     elif outage.kind == Kind.INFORMATIONAL:
         messages.success(request, "The outage is on record. It needs no approval.")
     else:
@@ -236,9 +242,10 @@ def _edit_form(request: PageRequest, pk: int) -> tuple[Outage, EditForm]:
         del form.fields["discovered_at"]
     if request.POST.get("from_now") if form.is_bound else from_now:
         form.start_now()
-    form.replaces = bool(
-        outage.generic_when_approved and (filing.replacements or later_sales(outage))
-    )
+    if filing.edition:
+        form.terms[filing.kind] = filing.terms
+    rests = outage.generic_when_approved and filing.takes_replacement
+    form.replaces = bool(rests and (filing.replacements or later_sales(outage)))
     return outage, form
 
 

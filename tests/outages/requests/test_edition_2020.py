@@ -25,7 +25,7 @@ def planned(cast, start="2024-09-10", end="2024-09-12", **details):
 def test_the_date_of_receipt_picks_the_edition(cast):
     eve, midnight = pt("2024-06-30 23:59:59"), pt("2024-07-01")
     earlier = cast.request(now=eve)
-    with pytest.raises(RuleBroken, match="2015 edition"):
+    with pytest.raises(RuleBroken, match="Draft rules of 2015"):
         planned(cast, now=eve)
     with pytest.raises(RuleBroken, match=r"2020 edition.*forced, opportunity, urgent\."):
         cast.request(now=midnight)
