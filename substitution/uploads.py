@@ -84,12 +84,14 @@ def _cover(row: Row, unit: Resource) -> Cover:
 
 
 def _is_on_file(outage: Outage, cover: Cover) -> bool:
+    """With the period that it asked for, or the one that it was widened to."""
     return Substitute.objects.filter(
+        Q(substitution__requested_start_at=cover.start_at)
+        | Q(substitution__start_at=cover.start_at),
+        Q(substitution__requested_end_at=cover.end_at) | Q(substitution__end_at=cover.end_at),
         resource=cover.shares[0].resource,
         mw=cover.shares[0].mw,
         substitution__outage=outage,
         substitution__product=cover.product,
-        substitution__requested_start_at=cover.start_at,
-        substitution__end_at=cover.end_at,
         substitution__status__in=(Status.SUBMITTED, Status.APPROVED),
     ).exists()

@@ -99,6 +99,13 @@ def test_substitutions_await_approval(cast):
     assert (Substitution.objects.get().status, counts(cover(own, 50))) == ("submitted", [0, 0, 1])
 
 
+def test_a_row_of_cover_that_was_widened_is_not_filed_twice(present):
+    row = f"{present.file().pk},C,2024-07-10 07:00,2024-07-11 16:00,generic,50"
+    confirm(present.owner, send(present.owner, "substitutions", COVER_HEADER + row))
+    assert Substitution.objects.get().is_widened
+    assert counts(send(present.owner, "substitutions", COVER_HEADER + row)) == [0, 0, 1]
+
+
 def test_plans_are_filed_for_each_month_that_the_rows_reach(cast):
     content = PLAN_HEADER + "A,2024-09-01,2024-10-31,80,0,LSE1"
     assert "You file for no LSE with this ID" in errors(send(cast.owner, "ra_plans", content))[0]
