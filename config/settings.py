@@ -1,7 +1,7 @@
 """Django and Celery settings. docs/running.md lists the variables that change them."""
 
 import os
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import django_stubs_ext
@@ -240,6 +240,10 @@ CELERY_BEAT_SCHEDULE = {
         "webhooks.deliver": 5,
     }.items()
 }
+# A deadline that passed during a stop is enforced at the start, and not a minute after it.
+CELERY_BEAT_SCHEDULE["substitution.assess_planned_outages"]["last_run_at"] = datetime(
+    2000, 1, 1, tzinfo=UTC
+)
 
 JSON_LOGS = environment.flag("RADESK_JSON_LOGS") or PRODUCTION
 EVENTS = {"level": "INFO" if JSON_LOGS else "WARNING"}

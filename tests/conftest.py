@@ -21,7 +21,7 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail any test that would be skipped")
-    parser.addoption("--steps", type=int, default=1000, help="of the simulation, in hundreds")
+    parser.addoption("--steps", type=int, help="of the simulation, in hundreds")
     parser.addoption("--first-seed", type=int, default=0, help="of the simulation")
 
 

@@ -10,16 +10,33 @@ from tests.support.processes import eventually
 needs_ps = pytest.mark.skipif(not shutil.which("ps"), reason="needs the ps command")
 
 
-def test_the_demo_keeps_changes_until_reset_and_shares_nothing_with_a_real_server(installation):
+@pytest.mark.parametrize(
+    ("installation", "edition", "folder"),
+    [("embedded", "2021", "demo-2021"), ("on_services", "", "demo")],
+    indirect=["installation"],
+)
+def test_the_demo_keeps_changes_until_reset_and_shares_nothing_with_a_real_server(
+    installation, edition, folder
+):
+    in_demo = {"RADESK_DEMO": "1", "RADESK_DEMO_EDITION": edition}
+    flags = ("--demo", "--edition", edition) if edition else ("--demo",)
+
     def add_visitor():
         arguments = ("adduser", "visitor", "--role", "auditor", "--token")
-        return installation.run(*arguments, check=False, RADESK_DEMO="1").returncode
+        return installation.run(*arguments, check=False, **in_demo).returncode
 
-    installation.run("migrate", RADESK_DEMO="1")
+    installation.run("migrate", **in_demo)
     assert add_visitor() == 0
-    with installation.serve("--demo"):
+    with installation.serve(*flags):
         assert add_visitor() == 1
-    with installation.serve("--demo", "--reset") as demo:
+    with installation.serve(*flags, "--reset") as demo:
+        key = installation.run(
+            "adduser", "reader", "--role", "auditor", "--token", **in_demo
+        ).stdout
+        in_force = [
+            e["code"] for e in demo.call("editions/", key.strip())["results"] if e["is_in_force"]
+        ]
+        assert in_force == [edition or "2015"]
         assert "Choose a role" in demo.get("sign-in/")
         assert add_visitor() == 0
     with installation.serve() as server:
@@ -36,7 +53,7 @@ def test_the_demo_keeps_changes_until_reset_and_shares_nothing_with_a_real_serve
         assert run["status"] == "queued"
         eventually(lambda: server.call(f"settlement-runs/{run['id']}/", token)["status"] == "done")
 
-    keys = [installation.home / "secret_key", installation.home / "demo" / "secret_key"]
+    keys = [installation.home / "secret_key", installation.home / folder / "secret_key"]
     assert len({key.read_text() for key in keys}) == 2
     assert {stat.S_IMODE(key.stat().st_mode) for key in keys} == {0o600}
     assert (installation.home / "radesk.sqlite3").exists() != (

@@ -120,9 +120,9 @@ GUARDS = {
     ),
 }
 _SINCE_2021 = {
-    "a shortfall gets a deadline": (DUE, 0, _patch((duties, "arising", lambda *_, **__: ()))),
+    "a shortfall gets a deadline": (DUE, 11, _patch((duties, "arising", lambda *_, **__: ()))),
     "a deadline is enforced": (DUE, 0, _patch((assessing, "_enforce", lambda *_, **__: None))),
-    "a denial frees its cover": (ONCE, 0, _patch((records, "let_go", lambda *_, **__: None))),
+    "a denial frees its cover": (ONCE, 10, _patch((records, "let_go", lambda *_, **__: None))),
 }
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 
 import pytest
 
+from tests.simulation.conftest import USUAL_SEEDS
 from tests.simulation.world import play
 
 pytestmark = pytest.mark.slow
@@ -17,7 +18,6 @@ _ALSO = {
 }
 
 
-@pytest.mark.parametrize("edition", _ALSO)
 def test_the_dollars_hold(market, clock, seeds, edition, record_property):
     seen, faults = Counter(), []
     for seed in seeds:
@@ -29,4 +29,4 @@ def test_the_dollars_hold(market, clock, seeds, edition, record_property):
     if faults:
         raise ExceptionGroup("Some seeds broke a promise.", faults)
     unseen = (_MUST_SEE | _ALSO[edition]).difference(seen)
-    assert not unseen or seeds != range(10), "The usual run no longer goes everywhere."
+    assert not unseen or seeds != USUAL_SEEDS[edition], "The usual run no longer goes everywhere."

@@ -267,8 +267,8 @@ def test_a_share_is_for_an_exporter_and_within_the_outage(present, exporter, on,
 
 
 def test_a_change_that_would_begin_before_any_deadline_is_not_approved(present):
-    outage = planned(present)
-    covered(present, outage)
+    outage = planned(present, "2024-07-25", "2024-07-27")
+    covered(present, outage, "2024-07-25", "2024-07-27")
     change = present.change(present.accept(outage), start="2024-07-22 07:00", end="2024-07-23")
     with pytest.raises(RuleBroken, match="too late to approve"):
         present.accept(change, pt("2024-07-20 08:00"))

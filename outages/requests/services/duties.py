@@ -101,8 +101,8 @@ def reckon(outage: Outage, *, actor: Actor, now: datetime, since: datetime | Non
 
 
 def _set_due(outage: Outage, due_at: datetime | None, *, actor: Actor, now: datetime) -> None:
-    changes = {"condition_due_at": due_at}
-    trail.update(outage, changes, action="deadline_set", actor=actor, now=now)
+    action = "deadline_set" if due_at else "deadline_cleared"
+    trail.update(outage, {"condition_due_at": due_at}, action=action, actor=actor, now=now)
 
 
 def close(

@@ -27,7 +27,7 @@ def test_the_date_of_receipt_picks_the_edition(cast):
     earlier = cast.request(now=eve)
     with pytest.raises(RuleBroken, match="Draft rules of 2015"):
         planned(cast, now=eve)
-    with pytest.raises(RuleBroken, match=r"2020 edition.*forced, opportunity, urgent\."):
+    with pytest.raises(RuleBroken, match=r"Proposal of 2020.*forced, opportunity, urgent\."):
         cast.request(now=midnight)
     assert cast.accept(earlier).status == "approved"
 
