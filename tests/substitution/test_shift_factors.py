@@ -91,3 +91,9 @@ def test_a_file_with_a_bad_factor_is_refused_whole(cast, factor):
     with pytest.raises(RuleBroken, match="shift_factor"):
         study(cast, A=["0.3"], C=["0.3", factor])
     assert qualified(cast) == {}
+
+
+def test_factors_copied_from_a_pdf_match_those_that_were_typed(cast):
+    pasted = "C,2024,Gates\N{NO-BREAK SPACE}230,\N{MINUS SIGN}0.11"
+    cast.load("shift_factors", "\n".join([HEADER, "A,2024,Gates 230,-0.1", pasted]))
+    assert qualified(cast) == {"C": {2024}}

@@ -27,10 +27,12 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"-?(\d+|[1-9]\d{0,2}(\.\d{3})+),\d+", re.ASCII)
 _AMBIGUOUS = {";": r"[1-9]\d{0,2}\.\d{3}", "\t": r"[1-9]\d{0,2},\d{3}"}
 _US_TIMES = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
+_AS_TYPED = str.maketrans("\N{MINUS SIGN}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}", "-  ")
+"""What is copied from a PDF or a web page looks the same, and must match."""
 
 
 def number(text: str, context: Context) -> Decimal:
-    ambiguous = _AMBIGUOUS.get(context.delimiter)
+    text, ambiguous = text.translate(_AS_TYPED), _AMBIGUOUS.get(context.delimiter)
     if ambiguous and re.fullmatch(ambiguous, text):
         raise ValueError("The mark could mean thousands or decimals. Drop it, or add a decimal.")
     if _PLAIN.fullmatch(text):
@@ -121,7 +123,7 @@ def words(longest: int) -> Parser:
     def parse(text: str, context: Context) -> str:
         if len(text) > longest:
             raise ValueError(f"Use at most {longest} characters.")
-        return text
+        return text.translate(_AS_TYPED)
 
     return parse
 
