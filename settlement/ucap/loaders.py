@@ -23,10 +23,6 @@ INTERVAL_SECONDS, LONGEST_ROW_HOURS = 300, 24 * 31
 Numbers = tuple[int, ...]
 
 
-def _signed_watts(text: str, context: cells.Context) -> int:
-    return -cells.watts(text[1:], context) if text.startswith("-") else cells.watts(text, context)
-
-
 def _write(
     noun: str, model: type[Model], columns: Sequence[str], rows: Mapping[Numbers, Numbers | None]
 ) -> Outcome:
@@ -110,7 +106,7 @@ def store_limits(batch: Batch) -> Outcome:
 START = Column("start", cells.epoch_seconds, pl.Int64)
 NET_LOAD = (
     START,
-    Column("net_load_mw", _signed_watts, pl.Int64),
+    Column("net_load_mw", cells.signed_watts, pl.Int64),
     Column("reserves_mw", cells.watts, pl.Int64),
 )
 LIMITS = (
