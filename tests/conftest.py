@@ -14,6 +14,8 @@ from tests.support.copies import copied_cast
 from tests.support.daily import switch
 from tests.support.database import drop_audit_triggers
 
+LONGEST = ("test_accessibility", "test_five_steps", "test_real_data", "test_serve")
+
 tune_process()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -23,6 +25,13 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail any test that would be skipped")
     parser.addoption("--steps", type=int, help="of the simulation, in hundreds")
     parser.addoption("--first-seed", type=int, default=0, help="of the simulation")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
+    """Parallel workers take the long tests first, so that none is left to end alone."""
+    if hasattr(config, "workerinput"):
+        items.sort(key=lambda e: (e.path.stem not in LONGEST, e.path.parent.name != "journeys"))
 
 
 @pytest.hookimpl(wrapper=True)

@@ -13,8 +13,12 @@ def drop_audit_triggers():
 
 def everything():
     """Every stored record, to show that something changed nothing."""
+    models = [e for e in apps.get_models() if e.__name__ not in ("Session", "IdempotencyKey")]
+    with connection.cursor() as cursor:  # Most tables are empty, and one query finds them all.
+        tests = (f'EXISTS (SELECT 1 FROM "{each._meta.db_table}")' for each in models)
+        cursor.execute(f"SELECT {', '.join(tests)}")
+        has_rows = cursor.fetchone()
     return {
-        model.__name__: list(model._default_manager.order_by("pk").values())
-        for model in apps.get_models()
-        if model.__name__ not in ("Session", "IdempotencyKey")
+        model.__name__: list(model._default_manager.order_by("pk").values()) if has else []
+        for model, has in zip(models, has_rows, strict=True)
     }
