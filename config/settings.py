@@ -61,6 +61,7 @@ INSTALLED_APPS = [
     "settlement.comparison",
     "settlement.ucap",
     "settlement.quotes",
+    "settlement.cover",
     "settlement.estimates",
     "config",
 ]

@@ -9,6 +9,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LoginView
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
 from config.demo.accounts import ONE_CLICK
@@ -45,4 +46,6 @@ def demo_sign_in(request: HttpRequest) -> HttpResponse:
         raise Http404
     user = get_object_or_404(User, username=username, is_active=True)
     login(request, user, "django.contrib.auth.backends.ModelBackend")
-    return redirect("home")
+    wanted = request.POST.get("next", "")
+    is_own = wanted[:1] == "/" and url_has_allowed_host_and_scheme(wanted, None)
+    return redirect(wanted if is_own else "home")

@@ -26,6 +26,7 @@ from outages.registers import api as registers
 from outages.requests import calendar_feed
 from outages.requests.api import ChangeEndpoint, HeadroomEndpoint, OutageEndpoint
 from outages.requests.api.corrections import CorrectionEndpoint
+from outages.requests.api.costs import CostRoutes
 from outages.requests.api.matches import MatchEndpoint
 from outages.requests.api.replacements import ReplacementEndpoint
 from outages.requirements.api import RequirementEndpoint
@@ -33,7 +34,8 @@ from outages.reviews.api import ExplanationEndpoint, ReviewEndpoint, ReviewRoute
 from settlement.acquired.api import ClaimEndpoint
 from settlement.backstop.api import BackstopReportEndpoint, CaseEndpoint, DesignationEndpoint
 from settlement.comparison.api import ComparedRunEndpoint
-from settlement.disputes.api import DisputeEndpoint
+from settlement.cover.api import CoverPlanEndpoint, OutlookEndpoint
+from settlement.disputes.api import DisputeEndpoint, EvidenceEndpoint
 from settlement.hourly.api import HourRoutes
 from settlement.quotes.api import PricedResourceEndpoint, PricedValueEndpoint
 from settlement.statements.api import BackstopLineEndpoint, LineEndpoint, MissedOfferEndpoint
@@ -44,7 +46,7 @@ from substitution.offers.api import OfferEndpoint
 from substitution.prequalification.api import PrequalificationEndpoint
 
 
-class OutageRoutes(OutageEndpoint, DiscussionRoutes, ReviewRoutes, CoverRoutes):
+class OutageRoutes(OutageEndpoint, CostRoutes, DiscussionRoutes, ReviewRoutes, CoverRoutes):
     """Later apps add their routes to an outage here, as they add panels to its page."""
 
 
@@ -68,6 +70,8 @@ ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "deficiencies": DeficiencyEndpoint,
     "headroom": HeadroomEndpoint,
     "substitutions": SubstitutionEndpoint,
+    "cover-plan": CoverPlanEndpoint,
+    "outlook": OutlookEndpoint,
     "offers": OfferEndpoint,
     "prequalifications": PrequalificationEndpoint,
     "ratings": RatingEndpoint,
@@ -82,6 +86,7 @@ ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "ucap-studies": StudyEndpoint,
     "ucap-exemptions": ExemptOutageEndpoint,
     "disputes": DisputeEndpoint,
+    "dispute-attachments": EvidenceEndpoint,
     "acquired-resources": ClaimEndpoint,
     "yearly-report": ReportEndpoint,
     "resources": ResourceRoutes,
@@ -133,6 +138,7 @@ urlpatterns = [
     path("", include("outages.requirements.views")),
     path("", include("settlement.statements.views")),
     path("", include("settlement.backstop.views")),
+    path("", include("settlement.cover.views")),
     path("", include("settlement.hourly.views")),
     path("", include("settlement.acquired.views")),
     path("", include("settlement.yearend.views")),

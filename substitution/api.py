@@ -18,6 +18,7 @@ from substitution import candidates, lifecycle, prices, selectors, serializers, 
 from substitution.best_window import best_windows
 from substitution.filters import SubstitutionFilters
 from substitution.finder import find_cover
+from substitution.finding.gaps import gaps_of
 from substitution.forms import FinderForm, WindowForm
 from substitution.models import Substitution, with_moves
 from substitution.rules import Cover
@@ -152,6 +153,12 @@ class SubstitutionEndpoint(RecordEndpoint):
 
 class CoverRoutes(Endpoint):
     """Added to the routes of an outage."""
+
+    @describe("List the gaps in its cover", answer=serializers.GapsSerializer)
+    @action(detail=True)
+    def gaps(self, request: Request, pk: str) -> Response:
+        found = gaps_of(self.get_object(), sc_id=self.actor.sc_id, now=self.now)
+        return Response(serializers.GapsSerializer(found).data)
 
     @describe(
         "Find the cheapest cover", answer=serializers.PricedFindingSerializer, query=FinderForm

@@ -5,13 +5,14 @@ class SubstitutionConfig(AppConfig):
     name = "substitution"
 
     def ready(self) -> None:
+        from outages.requests.coverage import register_requests
         from outages.requests.lifecycle import (
             cover_changed,
             outage_cancelled,
             outage_changed,
             outage_merged,
         )
-        from substitution import fitting, services, shortfalls
+        from substitution import fitting, selectors, services, shortfalls
         from substitution.services import deciding
 
         outage_cancelled.connect(services.cancel_with_outage)
@@ -20,3 +21,4 @@ class SubstitutionConfig(AppConfig):
         outage_changed.connect(shortfalls.tell_of_shortfalls)
         outage_merged.connect(fitting.move_to_original)
         cover_changed.connect(fitting.follow_fit)
+        register_requests(selectors.awaiting_cover)

@@ -11,4 +11,6 @@ TABS = {
 
 
 def tabs(request: HttpRequest) -> list[tuple[str, str, bool]]:
-    return [(label, reverse(name), reverse(name) == request.path) for label, name in TABS.items()]
+    actor = getattr(request, "actor", None)
+    shown = ({"Cover plan": "cover-plan"} if actor and actor.is_sc else {}) | TABS
+    return [(label, reverse(name), reverse(name) == request.path) for label, name in shown.items()]

@@ -77,8 +77,16 @@ def answer_by_at(substitution: Substitution) -> datetime:
     start_at: datetime = substitution.start_at
     if not substitution.received_under.cover.approves_by_cutoff:
         return start_at
-    values = values_on(day := market_date(start_at))
+    cutoff_at = file_by_at(substitution.market, start_at)
     if substitution.market == Market.REAL_TIME:
-        return start_at - values.whole("real_time_lead_minutes") * MINUTE
-    cutoff_at = wall_clock(day - DAY, values.whole("day_ahead_cutoff_hour"))
+        return cutoff_at
     return min(cutoff_at, substitution.outage.condition_due_at or cutoff_at)
+
+
+def file_by_at(market: str, start_at: datetime) -> datetime:
+    """The last moment at which cover can be asked for with this start."""
+    values = values_on(day := market_date(start_at))
+    if market == Market.REAL_TIME:
+        hour_at = start_at.replace(minute=0, second=0)
+        return hour_at - values.whole("real_time_lead_minutes") * MINUTE
+    return wall_clock(day - DAY, values.whole("day_ahead_cutoff_hour"))

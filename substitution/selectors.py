@@ -1,6 +1,6 @@
 """Reads substitutions, each SC's side of them, and the RA that still has no cover."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -89,6 +89,11 @@ def granted(substitution: Substitution) -> list[ApprovedMove | Commitment]:
 
 def waiting_substitutions(actor: Actor) -> QuerySet[Substitution]:
     return substitutions_for(actor).filter(status=Status.SUBMITTED).order_by("received_at", "pk")
+
+
+def awaiting_cover(outage_ids: Collection[int]) -> Iterable[int]:
+    waiting = Substitution.objects.filter(status=Status.SUBMITTED, outage__in=list(outage_ids))
+    return waiting.values_list("outage", flat=True)
 
 
 def covered(outage: Outage, start_at: datetime, end_at: datetime) -> Steps:

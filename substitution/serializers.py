@@ -14,6 +14,7 @@ from outages.platform.api.fields import (
 )
 from outages.platform.errors import RuleBroken
 from outages.requests.api import RequestSerializer
+from outages.requests.api.costs import PARTIAL
 from outages.requests.api.replacements import MoveSerializer
 from outages.requests.api.serializers import Curve, QuoteSerializer, ShareSerializer
 from substitution import selectors
@@ -133,6 +134,30 @@ class FindingSerializer(serializers.Serializer[Any]):
 
 class PricedFindingSerializer(FindingSerializer):
     price = QuoteSerializer(allow_null=True)
+
+
+class GapSerializer(serializers.Serializer[Any]):
+    product = serializers.ChoiceField(CoveredProduct.values)
+    start = Instant(source="start_at")
+    end = Instant(source="end_at")
+    mw = Megawatts(help_text="The most at any time.")
+    least_mw = Megawatts()
+    stretches = serializers.IntegerField(help_text="More than 1 if several gaps were joined.")
+    is_in_reach = serializers.BooleanField()
+    is_asked_for = serializers.BooleanField()
+    saving_usd = Dollars(source="saving.usd", allow_null=True, help_text="If it alone is covered.")
+    joint_saving_usd = Dollars(
+        source="joint_saving.usd", allow_null=True, help_text="With the other product's MW too."
+    )
+    is_partial = serializers.BooleanField(source="saving.is_partial", help_text=PARTIAL)
+
+
+class GapsSerializer(serializers.Serializer[Any]):
+    gaps = GapSerializer(many=True)
+    saving_usd = Dollars(
+        source="saving.usd", allow_null=True, help_text="If all that are in reach are covered."
+    )
+    is_partial = serializers.BooleanField(source="saving.is_partial", help_text=PARTIAL)
 
 
 class ReleaseSerializer(ReasonSerializer):

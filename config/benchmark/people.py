@@ -108,6 +108,7 @@ class Person:
             "end": f"{first + timedelta(self.random.randint(1, 4))}T20:00",
             "curtailment_mw": str(self.random.randint(5, 20)),
             "description": "Benchmark.",
+            "separate": "yes",  # Its random dates may be those of another outage.
         }
 
 

@@ -9,6 +9,7 @@ from django.db import transaction
 from config.demo.accounts import ONE_CLICK, SCS, UNSTAFFED_SC, sc_username
 from config.demo.conveniences import write_conveniences
 from config.demo.deadlines import write_deadlines
+from config.demo.derates import write_derates
 from config.demo.fleet import FAULTS as FAULTS
 from config.demo.fleet import Fleet, Unit, invent_fleet, load_fleet, standby_units
 from config.demo.market import write_market
@@ -68,6 +69,7 @@ def build_demo(*, now: datetime, report: Report = silent, edition: str = DEFAULT
     write_statements(script, fleet, now)
     _write_bad_month(script, fleet, this_month - 4)
     Today(script, fleet, now).write()
+    write_derates(script, fleet, now)
     write_over_time(script, fleet, now)
     write_planning(script, fleet, months, now)
     script.run(study_ucap, at=now, units=units, actor=actors["admin"])

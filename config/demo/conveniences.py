@@ -1,5 +1,6 @@
-"""The demo's upload that awaits confirmation, its saved filters and its webhook."""
+"""The demo's uploads that await confirmation, its saved filters and its webhook."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 from django.conf import settings
@@ -9,11 +10,15 @@ from config.demo.accounts import sc_username
 from config.demo.fleet import Unit
 from config.environment import DEMO_WEBHOOK_HOST
 from outages.platform.accounts.actors import Actor
-from outages.platform.clock import DAY, market_date
+from outages.platform.clock import DAY, OPEN_END, market_date
 from outages.platform.jobs import runner
 from outages.platform.saved.services import save_filter
 from outages.platform.uploads.services import start_upload
+from outages.platform.web.exports import excel_response
 from outages.platform.webhooks.services import create_webhook
+from outages.requests.loaders import sheet
+from outages.requests.models import IN_EFFECT, Kind
+from outages.requests.selectors import outages_for
 
 HEADER = (
     "RESOURCE ID,OUTAGE TYPE,NATURE OF WORK,CURTAILMENT START DATE TIME,"
@@ -31,6 +36,7 @@ def write_conveniences(actors: dict[str, Actor], unit: Unit, now: datetime) -> N
     ]
     file = ContentFile("\n".join([HEADER, *rows]).encode(), "maintenance-schedule.csv")
     runner.run(start_upload(actor=sc, now=now, kind="outages", files=[file]).job_id)
+    runner.run(start_upload(actor=sc, now=now, kind="outages", files=[_edited(sc, now)]).job_id)
     for actor in (sc, actors["coordinator"]):
         save_filter(actor=actor, now=now, name="Out now", url="/outages/?status=out")
         save_filter(actor=actor, now=now, name="Forced", url="/outages/?kind=forced")
@@ -42,3 +48,19 @@ def write_conveniences(actors: dict[str, Actor], unit: Unit, now: datetime) -> N
             record_types=["outage", "substitution"],
             is_active=False,  # There is no such host.
         )
+
+
+def _edited(sc: Actor, now: datetime) -> "ContentFile[bytes]":
+    """An export of its forced outages. Each lasts two days more, and the first has a copy."""
+    outages = outages_for(sc).filter(
+        kind=Kind.FORCED, status__in=IN_EFFECT, load=None, end_at__gt=now, end_at__lt=OPEN_END
+    )
+    names = ("resource", "kind", "nature_of_work", "start", "end", "curtailment_mw")
+    rows: list[Sequence[object]] = [[sheet.NUMBER, *(sheet.TITLES[name] for name in names)]]
+    copies: list[Sequence[object]] = []
+    for each in outages.order_by("pk"):
+        what, end_at = (each.resource.code, "Forced", each.nature_label), each.end_at + 2 * DAY
+        rows.append([each.pk, *what, each.start_at, end_at, each.curtailment_mw])
+        copies.append([None, *what, end_at - DAY, end_at + DAY, 10, "", "Reduced for tests.", ""])
+    edited = [*sheet.with_editing_columns(outages, rows), *copies[:1]]
+    return ContentFile(excel_response("outages", edited).content, "outages.xlsx")

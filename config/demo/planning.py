@@ -21,6 +21,7 @@ from settlement.backstop.services import cases, designations, reports
 TAC_AREAS = {"NORTH": "PGE", "VALLEY": "PGE", "COAST": "SCE", "DESERT": "SDGE"}
 LSE_SCS = {"LSE1": "NORTH", "LSE2": "COAST", "LSE3": "VALLEY"}
 SHORT_MW = 30
+_CURABLE_MW = 15
 Rows = list[Sequence[object]]
 
 
@@ -65,6 +66,8 @@ def write_planning(script: Script, fleet: Fleet, months: list[Month], now: datet
 def _tables(units: list[Unit], months: list[Month], short: tuple[Month, ...]) -> dict[str, Rows]:
     header, *sales = plan_rows(units, months)
     year, local = months[0].year, [unit for unit in units if unit.is_local]
+    gaps_mw = {("LSE1", "SDGE", month): SHORT_MW for month in short}
+    gaps_mw["LSE1", "PGE", short[-1]] = _CURABLE_MW  # Its own SC has unsold MW there.
     return {
         "lse_scs": [("lse", "sc"), *LSE_SCS.items()],
         "local_areas": [
@@ -73,7 +76,7 @@ def _tables(units: list[Unit], months: list[Month], short: tuple[Month, ...]) ->
         ],
         "area_requirements": [
             ("lse", "tac_area", "month", "peak_demand_mw", "local_mw"),
-            *(row for month in months for row in _shares(local, month, month in short)),
+            *(row for month in months for row in _shares(local, month, gaps_mw)),
         ],
         "flexible_requirements": [
             ("lse", "month", "mw"),
@@ -83,18 +86,14 @@ def _tables(units: list[Unit], months: list[Month], short: tuple[Month, ...]) ->
     }
 
 
-def _shares(local: list[Unit], month: Month, is_short: bool) -> Iterator[Sequence[object]]:
+def _shares(
+    local: list[Unit], month: Month, gaps_mw: dict[tuple[str, str, Month], int]
+) -> Iterator[Sequence[object]]:
     """Each LSE needs just the local RA that it has bought, but for the one that is short."""
     for lse in LSE_SCS:
         for area in sorted(set(TAC_AREAS.values())):
             mw = sum(u.ra_mw for u in local if (u.lse, TAC_AREAS[u.sc]) == (lse, area))
-            yield (
-                lse,
-                area,
-                month,
-                400,
-                mw + SHORT_MW * (is_short and (lse, area) == ("LSE1", "SDGE")),
-            )
+            yield lse, area, month, 400, mw + gaps_mw.get((lse, area, month), 0)
 
 
 def _file_supply(*, actor: Actor, now: datetime, period: Period) -> None:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
 
+from django.core.files.base import ContentFile
+
 from config.demo.accounts import sc_username
 from config.demo.bids import BID_COLUMNS, bid_rows, complete_days
 from config.demo.fleet import FLEXIBLE_BATTERY, Fleet, Unit, load_rows
@@ -98,9 +100,12 @@ def _dispute(*, actor: Actor, now: datetime, month: Month, unit: Unit) -> None:
     line = run.lines.get(resource__code=unit.code, product="flexible")
     grounds = (
         f"We bid every hour day-ahead on days {_LOST_DAYS[0]} to {_LOST_DAYS[-1]}, but the bids "
-        "on file stop at hour 12. We have sent the whole file."
+        "on file stop at hour 12. The whole file is attached."
     )
-    file_dispute(actor=actor, now=now, line=line, grounds=grounds)
+    bids = [BID_COLUMNS, *bid_rows(unit, month)]
+    content = "".join(",".join(map(str, row)) + "\n" for row in bids)
+    file = ContentFile(content.encode(), f"bids-{unit.code}-{month}.csv")
+    file_dispute(actor=actor, now=now, line=line, grounds=grounds, file=file)
 
 
 def _swear(*, now: datetime, script: Script, unit: Unit, today: date) -> None:

@@ -7,7 +7,7 @@ from rest_framework.response import Response
 from config.home.worklists import worklist
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint
-from outages.platform.api.fields import Instant
+from outages.platform.api.fields import Dollars, Instant
 
 
 class WorkSerializer(serializers.Serializer[Any]):
@@ -16,6 +16,9 @@ class WorkSerializer(serializers.Serializer[Any]):
     action = serializers.CharField()
     url = serializers.CharField(help_text="Of its page.")
     due_at = Instant(allow_null=True)
+    due_means = serializers.CharField(allow_blank=True, help_text='Such as "File by".')
+    stake_usd = Dollars(allow_null=True)
+    stake_means = serializers.CharField(allow_blank=True, help_text='Such as "Saves".')
 
 
 class WorklistEndpoint(Endpoint):

@@ -33,5 +33,11 @@ def for_sc(actor: Actor, now: datetime) -> Iterator[Item]:
                 url = outage.get_absolute_url()
             detail = f"{summary(outage)} {each.warning(outage.start_at)}"
             yield Item(
-                f"{title} {outage.resource}", detail, url, action, each.duty.due_at, "Due by"
+                f"{title} {outage.resource}",
+                detail,
+                url,
+                action,
+                each.duty.due_at,
+                "Due by",
+                outage=outage,
             )

@@ -1,22 +1,24 @@
 """The work lists of SCs and of outage coordinators."""
 
-from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
 
 from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
+from config.home import covering
+from config.home.covering import COVER_HORIZON as COVER_HORIZON
 from config.home.items import MOST_OF_A_KIND, Item
+from config.home.money import Plans
 from config.queue.items import CORRECTION, SUBSTITUTION, queue_items
 from config.queue.items import Item as QueueItem
 from outages.platform.accounts.actors import Actor
-from outages.platform.clock import DAY, date_text, period_text, time_text
+from outages.platform.clock import DAY, date_text, market_date, period_text
 from outages.platform.units import count_text, mw_text, usd_text
-from outages.requests import events
+from outages.requests import assessment, proposals
 from outages.requests import selectors as outages
 from outages.requests.announcements import summary
-from outages.requests.kinds import COVERED_KINDS, REPORT_KINDS
+from outages.requests.kinds import REPORT_KINDS
 from outages.requests.models import (
     IN_EFFECT,
     WAITING,
@@ -27,50 +29,24 @@ from outages.requests.models import (
     Status,
 )
 from outages.requests.needs import has_duty
+from outages.requests.rules import windows
 from outages.requests.rules.editions import edition_of
 from outages.requests.treatment import with_later_sales
 from outages.requirements.selectors import required_by_month
 from outages.reviews.selectors import open_reviews, owed_explanations
 from outages.tariff.months import Month
+from outages.tariff.parameters import values_on
 from substitution.models import Status as Cover
 from substitution.models import Substitution
 from substitution.periods import answer_by_at
+from substitution.prices import cost_usd
 from substitution.selectors import exposures, visible_substitutions
 
-COVER_HORIZON = 14 * DAY
 
-
-def for_sc(actor: Actor, now: datetime) -> Iterator[Item]:
-    for source in (_uncovered, _unanswered, _unexplained, _unreported, _unfinished, _refused):
+def for_sc(actor: Actor, now: datetime, plans: Plans | None = None) -> Iterator[Item]:
+    yield from covering.for_sc(actor, now, plans or Plans(actor, now))
+    for source in (_unanswered, _unexplained, _unreported, _unfinished, _refused, _unreplaced):
         yield from source(actor, now)
-    yield from _unreplaced(actor, now)
-
-
-def _uncovered(actor: Actor, now: datetime) -> Iterator[Item]:
-    near = outages.outages_during(actor, now, now + COVER_HORIZON).filter(kind__in=COVERED_KINDS)
-    found = sorted(exposures(near, now=now), key=lambda each: -each.mw)
-    counts = Counter(each.outage.resource_id for each in found)
-    for exposure in found:
-        outage = exposure.outage
-        if counts[outage.resource_id] > 1 and (original := events.original_of(outage, now=now)):
-            yield Item(
-                f"Outage {outage.pk} on {outage.resource} seems to repeat outage {original.pk}",
-                "Their MW add up. If it was filed twice, withdraw it.",
-                outage.get_absolute_url(),
-                "Open",
-                outage.start_at,
-                "Counts from",
-            )
-        elif exposure.counts and not exposure.has_request:
-            yield Item(
-                f"Cover {mw_text(exposure.mw)} of RA on {outage.resource}",
-                f"{outage.nature_label} until {time_text(outage.end_at)}. "
-                "It counts against availability until covered.",
-                reverse("cover-find", args=[outage.pk]),
-                "Find cover",
-                exposure.start_at,
-                "Cover can start",
-            )
 
 
 def _unanswered(actor: Actor, now: datetime) -> Iterator[Item]:
@@ -82,7 +58,9 @@ def _unanswered(actor: Actor, now: datetime) -> Iterator[Item]:
             if each in cover.unconfirmed and each.unit.sc_id == sc_id:
                 title = f"Confirm {mw_text(each.mw)} of {each.resource} as cover"
                 detail = f"For {asker}, {period_text(cover.start_at, cover.end_at)}."
-                yield Item(title, detail, url, "Answer", *_needed(cover))
+                span = cover.start_at, cover.end_at, each.mw
+                earned_usd = cost_usd(each.offer.price_usd, [span]) if each.offer else None
+                yield Item(title, detail, url, "Answer", *_needed(cover), earned_usd, "Earns")
             elif each.release_asked_sc and each.release_asked_sc_id != sc_id:
                 title = f"{each.release_asked_sc.name} asks to release {each.resource}"
                 yield Item(title, f"In {cover}.", url, "Answer", each.release_from_at, "Asked from")
@@ -116,6 +94,7 @@ def _unreplaced(actor: Actor, now: datetime) -> Iterator[Item]:
             "Name it" if names else "Find cover",
             sold.times[0],
             "Counts from",
+            outage=outage,
         )
 
 
@@ -128,6 +107,7 @@ def _unexplained(actor: Actor, now: datetime) -> Iterator[Item]:
             "Explain",
             each.due_at,
             "Due by" if each.status_at(now) == "due" else "Overdue since",
+            outage=each.outage,
         )
 
 
@@ -135,7 +115,7 @@ def _unreported(actor: Actor, now: datetime) -> Iterator[Item]:
     def item(outage: Outage, what: str, due_at: datetime, means: str) -> Item:
         url = reverse("outage-times", args=[outage.pk])
         title = f"Report the {what} of {outage.resource}"
-        return Item(title, summary(outage), url, "Report", due_at, means)
+        return Item(title, summary(outage), url, "Report", due_at, means, outage=outage)
 
     for outage in outages.late_starts(actor, now=now)[:MOST_OF_A_KIND]:
         yield item(outage, "start", outage.start_at, "Was to start")
@@ -144,12 +124,26 @@ def _unreported(actor: Actor, now: datetime) -> Iterator[Item]:
         yield item(outage, "return", outage.end_at, "Due back")
 
 
+def _last_moment(draft: Outage, now: datetime) -> tuple[datetime, str]:
+    filing = proposals.filing_of(draft)
+    facts = assessment.facts_of(draft.resource, filing)
+    last_at = windows.bounds(filing, now, values_on(market_date(now)), facts).last_at
+    if last_at is None:
+        return draft.start_at, "Starts"
+    return last_at, "File by" if now <= last_at else "Was to be filed by"
+
+
 def _unfinished(actor: Actor, now: datetime) -> Iterator[Item]:
     coming = outages.outages_for(actor).filter(end_at__gt=now)
     for draft in coming.filter(status=Status.DRAFT)[:MOST_OF_A_KIND]:
         title = f"The draft for {draft.resource} is not filed"
         yield Item(
-            title, summary(draft), draft.get_absolute_url(), "Open", draft.start_at, "Starts"
+            title,
+            summary(draft),
+            draft.get_absolute_url(),
+            "Open",
+            *_last_moment(draft, now),
+            outage=draft,
         )
     unnamed = coming.exclude(Exists(Replacement.objects.filter(outage=OuterRef("pk"))))
     waiting = unnamed.filter(kind=Kind.WITH_REPLACEMENT, status__in=WAITING)
@@ -164,6 +158,7 @@ def _unfinished(actor: Actor, now: datetime) -> Iterator[Item]:
             "Name it",
             outage.condition_due_at or outage.start_at,
             "Needed before",
+            outage=outage,
         )
 
 

@@ -9,6 +9,7 @@ from django.urls import reverse
 from config.home import deadlines, desk, planning, settling
 from config.home.desk import COVER_HORIZON as COVER_HORIZON
 from config.home.items import MOST_OF_A_KIND, Item
+from config.home.money import Plans, with_costs
 from outages.fleet.models import Resource
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role, User
@@ -24,13 +25,16 @@ from outages.requests.rules.editions import PRESENT, edition_at
 from outages.tariff.parameters import timelines, values_on
 
 
-def worklist(actor: Actor, now: datetime) -> list[Item]:
-    items = _BY_ROLE[actor.role](actor, now)
+def worklist(actor: Actor, now: datetime, plans: Plans | None = None) -> list[Item]:
+    if actor.is_sc:
+        items = with_costs(list(_for_sc(actor, now, plans)), actor, now)
+    else:
+        items = list(_BY_ROLE[actor.role](actor, now))
     return sorted(items, key=lambda item: (item.due_at is None, item.due_at or now))
 
 
-def _for_sc(actor: Actor, now: datetime) -> Iterator[Item]:
-    yield from desk.for_sc(actor, now)
+def _for_sc(actor: Actor, now: datetime, plans: Plans | None) -> Iterator[Item]:
+    yield from desk.for_sc(actor, now, plans)
     yield from deadlines.for_sc(actor, now)
     yield from settling.for_sc(actor, now)
     yield from planning.for_sc(actor, now)
@@ -97,7 +101,6 @@ def _for_admin(actor: Actor, now: datetime) -> Iterator[Item]:
 
 
 _BY_ROLE: dict[str, Callable[[Actor, datetime], Iterator[Item]]] = {
-    Role.SC: _for_sc,
     Role.COORDINATOR: _for_coordinator,
     Role.SETTLEMENT: settling.for_staff,
     Role.AUDITOR: _for_auditor,

@@ -2,10 +2,11 @@ from io import BytesIO
 
 from django.http import FileResponse
 
-from outages.discussion.models import Attachment
+from outages.discussion.models import Attachment as Attachment
+from outages.discussion.models import StoredFile
 
 
-def download(attachment: Attachment) -> FileResponse:
+def download(attachment: StoredFile) -> FileResponse:
     """Always saved, never shown: a browser must not run what a user sent as this site's page."""
     return FileResponse(
         BytesIO(attachment.content),

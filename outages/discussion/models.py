@@ -20,10 +20,9 @@ class Comment(models.Model):
         return f"Comment {self.pk}"
 
 
-class Attachment(models.Model):
+class StoredFile(models.Model):
     """The content is in the database, so it commits, and is backed up, with its audit entry."""
 
-    outage = models.ForeignKey(Outage, models.PROTECT, related_name="attachments")
     author = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
     name = models.CharField(max_length=255)
     size = models.PositiveIntegerField(help_text="In bytes.")
@@ -33,10 +32,15 @@ class Attachment(models.Model):
     content = models.BinaryField()
 
     class Meta:
+        abstract = True
         ordering = ["id"]
 
     def __str__(self) -> str:
         return f"{self.name} ({self.size:,} bytes, SHA-256 {self.sha256})"
+
+
+class Attachment(StoredFile):
+    outage = models.ForeignKey(Outage, models.PROTECT, related_name="attachments")
 
     def get_absolute_url(self) -> str:
         return reverse("attachment-download", args=[self.pk])

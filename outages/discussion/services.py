@@ -1,11 +1,14 @@
 import hashlib
+from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from django.core.files import File
 from django.db import transaction
+from django.db.models import Model
 
-from outages.discussion.models import Attachment, Comment
+from outages.discussion.models import Attachment, Comment, StoredFile
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
@@ -41,25 +44,30 @@ def add_comment(*, actor: Actor, now: datetime, outage: Outage, text: str) -> Co
     return comment
 
 
-@transaction.atomic
-def attach(*, actor: Actor, now: datetime, outage: Outage, file: File[Any]) -> Attachment:
-    outage, limit = _admit(actor, outage), MAX_MEGABYTES * 2**20
+def stored_fields(file: File[Any], *, actor: Actor, now: datetime) -> dict[str, Any]:
+    """Those of a `StoredFile`."""
+    limit = MAX_MEGABYTES * 2**20
     content = file.read(limit + 1)
     if not 0 < len(content) <= limit:
         message = f"A file must not be empty, and may hold at most {MAX_MEGABYTES} MB."
         raise RuleBroken.because("size", message, field="file")
+    return {
+        "author": actor.user,
+        "name": file.name or "",
+        "size": len(content),
+        "sha256": hashlib.sha256(content).hexdigest(),
+        "created_at": now,
+        "content": content,
+    }
+
+
+@transaction.atomic
+def attach(*, actor: Actor, now: datetime, outage: Outage, file: File[Any]) -> Attachment:
+    outage = _admit(actor, outage)
+    attachment = Attachment(outage=outage, **stored_fields(file, actor=actor, now=now))
     if outage.attachments.count() >= MOST_ATTACHMENTS:
         message = f"An outage takes at most {MOST_ATTACHMENTS} files, counting withdrawn ones."
         raise RuleBroken.because("too_many", message, field="file")
-    attachment = Attachment(
-        outage=outage,
-        author=actor.user,
-        name=file.name or "",
-        size=len(content),
-        sha256=hashlib.sha256(content).hexdigest(),
-        created_at=now,
-        content=content,
-    )
     validate(attachment)
     attachment.save()
     trail.record(outage, "file_attached", after={"file": attachment}, actor=actor, now=now)
@@ -77,13 +85,28 @@ def withdraw_attachment(
     *, actor: Actor, now: datetime, attachment: Attachment, reason: str = ""
 ) -> Attachment:
     outage = _admit(actor, attachment.outage)
-    attachment.refresh_from_db(fields=["withdrawn_at"])
-    if attachment.withdrawn_at:
-        raise Conflict.because("wrong_state", "This file is already withdrawn.")
-    if not can_withdraw(actor, attachment):
-        raise Forbidden.because("role", "Only the user who attached a file can withdraw it.")
-    attachment.withdrawn_at = now
-    attachment.save(update_fields=["withdrawn_at"])
-    before = {"file": attachment}
-    trail.record(outage, "file_withdrawn", before=before, reason=reason, actor=actor, now=now)
+    is_allowed = partial(can_withdraw, actor, attachment)
+    withdraw_file(attachment, outage, is_allowed, reason=reason, actor=actor, now=now)
     return attachment
+
+
+def withdraw_file(
+    file: StoredFile,
+    record: Model,
+    is_allowed: Callable[[], bool],
+    *,
+    reason: str,
+    actor: Actor,
+    now: datetime,
+) -> None:
+    """The caller holds the lock of the record that the file is attached to."""
+    file.refresh_from_db(fields=["withdrawn_at"])
+    if file.withdrawn_at:
+        raise Conflict.because("wrong_state", "This file is already withdrawn.")
+    if not is_allowed():
+        raise Forbidden.because("role", "Only the user who attached a file can withdraw it.")
+    file.withdrawn_at = now
+    file.save(update_fields=["withdrawn_at"])
+    trail.record(
+        record, "file_withdrawn", before={"file": file}, reason=reason, actor=actor, now=now
+    )

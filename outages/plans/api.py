@@ -7,6 +7,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from outages.plans import files, selectors
+from outages.plans.advice.cures import cures_for
+from outages.plans.advice.effects import effect_of
 from outages.plans.forms import DeficiencyFilters, PlanFilters
 from outages.plans.models import Deficiency, Plan
 from outages.plans.periods import Period, timetable_of
@@ -19,7 +21,6 @@ from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint, RecordEndpoint
 from outages.platform.api.fields import (
     MAX_TEXT,
-    CheckSerializer,
     ChecksSerializer,
     Code,
     Instant,
@@ -75,6 +76,37 @@ class PlanSerializer(RecordSerializer):
         )
 
 
+class _PlanChangeSerializer(serializers.Serializer[Any]):
+    resource = serializers.CharField()
+    lse = serializers.CharField(allow_null=True)
+    product = serializers.CharField()
+    day = serializers.DateField(help_text="The first on which it changes most.")
+    before_mw = Megawatts()
+    after_mw = Megawatts()
+    qualified_mw = Megawatts(allow_null=True, help_text="The NQC or EFC of your own resource.")
+    is_against_last_month = serializers.BooleanField()
+    is_large = serializers.BooleanField()
+    caution = serializers.CharField(allow_blank=True)
+
+
+class _PlanFindingSerializer(serializers.Serializer[Any]):
+    month = serializers.CharField()
+    lse = serializers.CharField(source="finding.lse")
+    kind = serializers.CharField(source="finding.kind")
+    tac_area = serializers.CharField(source="finding.tac_area", allow_blank=True)
+    resource = serializers.CharField(source="finding.resource", allow_null=True)
+    before_mw = Megawatts()
+    after_mw = Megawatts()
+    trend = serializers.CharField(help_text="new, larger, smaller, cured or unchanged.")
+    explanation = serializers.CharField(source="finding.explanation")
+
+
+class _PlanEffectSerializer(ChecksSerializer):
+    changes = _PlanChangeSerializer(many=True)
+    findings = _PlanFindingSerializer(many=True, source="shifts")
+    needs_a_look = serializers.BooleanField()
+
+
 class PlanEndpoint(RecordEndpoint):
     records = staticmethod(selectors.plans_for)
     serializer_class = PlanSerializer
@@ -95,11 +127,11 @@ class PlanEndpoint(RecordEndpoint):
         plan = services.file_plan(actor=self.actor, now=self.now, filing=self._filing())
         return self.answer(plan, 201)
 
-    @describe("Preview a plan", body=FilingSerializer, answer=ChecksSerializer)
+    @describe("Preview a plan", body=FilingSerializer, answer=_PlanEffectSerializer)
     @action(detail=False, methods=["post"])
     def preview(self, request: Request) -> Response:
-        checks = services.preview_plan(actor=self.actor, now=self.now, filing=self._filing())
-        return Response({"checks": CheckSerializer(checks, many=True).data})
+        effect = effect_of(actor=self.actor, now=self.now, filing=self._filing())
+        return Response(_PlanEffectSerializer(effect).data)
 
     @describe("List its rows", pages=RowSerializer)
     @action(detail=True, pagination_class=PagingInStoredOrder)
@@ -176,10 +208,29 @@ class DeficiencySerializer(RecordSerializer):
         )
 
 
+class _RemedySerializer(serializers.Serializer[Any]):
+    resource = serializers.CharField()
+    text = serializers.CharField()
+    mw = Megawatts()
+    parties = serializers.ListField(child=serializers.CharField(), help_text="Whose plans change.")
+    rows = RowSerializer(many=True, help_text="What those then have of it for the LSE that month.")
+
+
+class _CuresSerializer(serializers.Serializer[Any]):
+    remedies = _RemedySerializer(many=True)
+    left_mw = Megawatts(allow_null=True, help_text="Null if there is no advice for you.")
+
+
 class DeficiencyEndpoint(RecordEndpoint):
     records = staticmethod(selectors.deficiencies_for)
     serializer_class = DeficiencySerializer
     filterset_class = DeficiencyFilters
+
+    @describe("Suggest how to cure it", answer=_CuresSerializer)
+    @action(detail=True)
+    def cures(self, request: Request, pk: str) -> Response:
+        advice = cures_for(self.actor, self.get_object(), now=self.now)
+        return Response(_CuresSerializer(advice or {"remedies": [], "left_mw": None}).data)
 
     @action(detail=True, methods=["post"])
     def excuse(self, request: Request, pk: str) -> Response:

@@ -199,8 +199,8 @@ class Standing:
                 day = int(daily.argmax())
                 text = (
                     f"The plans for {each.resource} differ on {days_text(daily)}. On day {day + 1} "
-                    f"the RA plan of {self.lse} has {_sale_text(each.shown[:, day])}, and the "
-                    f"supply plan has {_sale_text(each.supplied[:, day])}."
+                    f"the RA plan of {self.lse} has {sale_text(each.shown[:, day])}, and the "
+                    f"supply plan has {sale_text(each.supplied[:, day])}."
                 )
                 yield Finding(self.lse, Shortfall.MISMATCH, daily, text, resource=each.resource)
 
@@ -219,7 +219,7 @@ class Standing:
                 yield Finding(self.lse, Shortfall.REPLACEMENT, share, text, resource=each.resource)
 
 
-def _sale_text(day: Daily) -> str:
+def sale_text(day: Daily) -> str:
     names = ("system", "local", "flexible" + f" in category {day[CATEGORY]}" * bool(day[CATEGORY]))
     parts = [f"{mw_text(from_watts(int(w)))} {n}" for w, n in zip(day, names, strict=False) if w]
     return " and ".join(parts) or "nothing"

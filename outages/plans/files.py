@@ -43,6 +43,7 @@ def stated_in(row: Stated) -> Stated:
 def read_upload(file: "UploadedFile[Any]") -> list[Stated]:
     if (file.size or 0) > MAX_MEGABYTES * 2**20:
         raise RuleBroken.because("too_large", f"Keep it within {MAX_MEGABYTES} MB.", field="file")
+    file.seek(0)  # A form reads it for its effect, and again to file it.
     given = Given.in_memory(file.name or "The file", file.read())
     parsed = read_files([given], COLUMNS, findings=Findings([]), within=LIMITS)
     parsed.findings.refuse_if_any()

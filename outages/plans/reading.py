@@ -26,8 +26,9 @@ from outages.plans.models import (
     Status,
 )
 from outages.plans.periods import Period, plan_rules_of, timetable_of
+from outages.plans.validation import Filing
 from outages.platform.accounts.selectors import all_lses
-from outages.platform.clock import last_date, market_date
+from outages.platform.clock import DAY, last_date, market_date
 from outages.platform.units import mw_text, number_text, to_watts
 from outages.requests.kinds import COVERED_KINDS
 from outages.requests.models import Kind
@@ -39,10 +40,46 @@ from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import ZERO, Span, Steps
 
+_Supposed = tuple[Filing, list[tuple[date, date]]]
+"""A plan that is not on file, and the days that it would set if it is a supply plan."""
 
-def evaluations(period: Period, *, now: datetime) -> list[Evaluation]:
+
+def evaluations(
+    period: Period, *, now: datetime, supposing: Filing | None = None
+) -> list[Evaluation]:
+    """With `supposing`, as they would be if that plan were accepted now."""
     is_settled = now >= timetable_of(period).closes_at
-    return [evaluate(period, month, is_settled=is_settled) for month in period.months]
+    supposed = (supposing, supposing.open_days(now)) if supposing else None
+    return [evaluate(period, e, is_settled=is_settled, supposed=supposed) for e in period.months]
+
+
+def _sales(month: Month, supposed: _Supposed | None) -> list[Any]:
+    sales: list[Any] = list(selectors.sales_during(month.first_date, month.last_date))
+    if not supposed or supposed[0].kind != PlanKind.SUPPLY:
+        return sales
+    filing, open_days = supposed
+    for first, last in (days for days in open_days if days[1] == month.last_date):
+        held = selectors.sales_by(filing.party, first, last)
+        own = [each for each in held if each.resource.on(first).sc_id == filing.party.pk]
+        ids = {each.pk for each in own}
+        sales = [each for each in sales if each.pk not in ids]
+        sales += selectors.clipped(own, month.first_date, first - DAY)
+        sales += selectors.clipped(filing.rows, first, last)
+    return sales
+
+
+def _shown(period: Period, month: Month, supposed: _Supposed | None) -> tuple[list[int], list[Any]]:
+    """The LSEs that have an RA plan, and those plans' rows."""
+    filing = supposed[0] if supposed and supposed[0].kind == PlanKind.RA else None
+    plans = Plan.objects.filter(kind=PlanKind.RA, status=Status.ACCEPTED, **period.fields)
+    plans = plans.exclude(party=filing.party) if filing else plans
+    during = {"start_date__lte": month.last_date, "end_date__gte": month.first_date}
+    lse_ids = list(plans.values_list("party", flat=True))
+    rows = list(PlanRow.objects.filter(plan__in=plans, **during))
+    if filing:
+        lse_ids.append(filing.party.pk)
+        rows += selectors.clipped(filing.rows, month.first_date, month.last_date)
+    return lse_ids, rows
 
 
 def _days(month: Month, first_date: date, last: date) -> slice:
@@ -50,7 +87,9 @@ def _days(month: Month, first_date: date, last: date) -> slice:
     return slice(max(start, 0), max(end + 1, 0))
 
 
-def evaluate(period: Period, month: Month, *, is_settled: bool) -> Evaluation:
+def evaluate(
+    period: Period, month: Month, *, is_settled: bool, supposed: _Supposed | None = None
+) -> Evaluation:
     zeros, scs = np.zeros(month.last_date.day, np.int64), selectors.scs_by_lse()
     standings = {e.pk: Standing(e, zeros, e.pk in scs, is_settled) for e in all_lses()}
     needs = _excusing_small(list(_needs(period, month)), period, month)
@@ -73,14 +112,14 @@ def evaluate(period: Period, month: Month, *, is_settled: bool) -> Evaluation:
         days[:CATEGORY] += np.array(sale)[:, None]
         days[CATEGORY] = row.flexible_category or 0
 
-    for sale in selectors.sales_during(month.first_date, month.last_date):
+    for sale in _sales(month, supposed):
         add("supplied", sale)
-    plans = Plan.objects.filter(kind=PlanKind.RA, status=Status.ACCEPTED, **period.fields)
-    during = {"start_date__lte": month.last_date, "end_date__gte": month.first_date}
-    for row in PlanRow.objects.filter(plan__in=plans, **during):
+    with_plans, shown = _shown(period, month, supposed)
+    for row in shown:
         add("shown", row)
-    for lse_id in plans.values_list("party", flat=True):
+    for lse_id in with_plans:
         standings[lse_id].has_plan = True
+    during = {"start_date__lte": month.last_date, "end_date__gte": month.first_date}
     for credit in Credit.objects.filter(**during):
         standings[credit.lse_id].credits.append(_by_day(credit, month))
     if not period.is_yearly:

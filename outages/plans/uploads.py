@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 
 import polars as pl
 
@@ -10,7 +11,9 @@ from outages.fleet.loaders.matching import with_resources
 from outages.fleet.models import Resource
 from outages.fleet.selectors import resources_for
 from outages.plans import files, selectors
-from outages.plans.models import PLANS_LOCK, PlanRow, Status
+from outages.plans.advice.changes import Change
+from outages.plans.advice.effects import Effect, effect_of
+from outages.plans.models import PLANS_LOCK, Plan, PlanRow, Status
 from outages.plans.periods import Period
 from outages.plans.services.filing import file_plan
 from outages.plans.validation import Filing
@@ -21,14 +24,16 @@ from outages.platform.database import lock_name
 from outages.platform.errors import RuleBroken
 from outages.platform.files import cells
 from outages.platform.files.findings import FILE, ROW, Row
+from outages.platform.files.lines import Action, Line, Link
 from outages.platform.files.loading import Batch, Outcome
 from outages.platform.files.reader import Column
-from outages.platform.units import count_text
+from outages.platform.units import count_text, mw_text
 from outages.tariff.months import Month
 
 YEARLY = Column("yearly", cells.yes_or_no, pl.Boolean, optional=True, blank=False)
 GOOD_CAUSE = Column("good_cause", cells.words(MAX_TEXT), optional=True, blank=None)
 MOST_MONTHS = 36
+_MOST_TOLD = 10
 
 Parties = Callable[[Row], tuple[Organisation, Organisation | None]]
 """Whose plan a row is in, and its buyer."""
@@ -92,19 +97,49 @@ def _file(batch: Batch, rows: pl.DataFrame, parties: Parties, noun: str) -> Outc
     cause = next(iter(rows["good_cause"].drop_nulls()), "")
     plans = by_plan(rows, Resource.objects.in_bulk(), parties)
     latest = {(party, period): (file, own) for (file, party, period), own in plans.items()}
-    lines, changed = [], 0
+    examples, lines, changed = [], [], 0
     for (party, period), (file, own) in latest.items():
         versions = selectors.versions_of(party, period)
         old = versions.filter(status__in=(Status.ACCEPTED, Status.SUBMITTED)).order_by("pk").last()
         if old and files.same_rows(selectors.rows_of(old), own):
+            lines.append(_line(old, Action.NONE, Effect([])))
             continue
         filing = Filing(party=party, period=period, rows=own, good_cause=cause)
         with batch.findings.refusals_at({FILE: file, ROW: 0}, {}, f"{party}, {period.label}: "):
+            effect = effect_of(actor=batch.actor, now=batch.now, filing=filing)
             plan = file_plan(actor=batch.actor, now=batch.now, filing=filing)
-            changed += old is not None
-            lines.append(
-                f"{party}, {period.label}: {count_text(len(own), 'row')}"
+            done = (
+                f"{count_text(len(own), 'row')}"
                 f"{f', in place of all of version {old.version}' if old else ''}. "
                 f"It is {plan.status}."
             )
-    return Outcome(noun, len(lines) - changed, changed, len(latest) - len(lines), examples=lines)
+            examples.append(f"{party}, {period.label}: {done}")
+            lines.append(replace(_line(plan, Action.FILE, effect), effect=done))
+            changed += old is not None
+    added, unchanged = len(examples) - changed, len(latest) - len(examples)
+    return Outcome(noun, added, changed, unchanged, examples=examples, lines=lines)
+
+
+def _line(plan: Plan, action: Action, effect: Effect) -> Line:
+    def text(each: Change) -> str:
+        buyer = f" to {each.lse}" if each.lse else ""
+        sides = f"{mw_text(each.before_mw)} \N{RIGHTWARDS ARROW} {mw_text(each.after_mw)}"
+        basis = " from last month" * each.is_against_last_month
+        return f"{each.resource}{buyer}, {each.product}: {sides}{basis}. {each.caution}".strip()
+
+    changes = [text(each) for each in effect.changes if not each.caution]
+    notes = [text(each) for each in effect.changes if each.caution]
+    notes += [f"{e.title}: {e.finding.explanation}" for e in effect.shifts if e.is_worse]
+    return Line(
+        place="",
+        action=action,
+        subject=f"{plan.party}, {plan.period.label}",
+        record=Link(f"Version {plan.version}", plan.get_absolute_url()),
+        changes=_some(changes),
+        notes=[*(each.message for each in effect.faults), *_some(notes)],
+    )
+
+
+def _some(texts: list[str]) -> list[str]:
+    more = len(texts) - _MOST_TOLD
+    return texts[:_MOST_TOLD] + [f"And {more:,} more."] * (more > 0)

@@ -18,6 +18,25 @@ from outages.registers.register import Register, registers
 from outages.registers.shapes import shape_of
 
 Fields = dict[str, Any]
+_EXAMPLES = {
+    "scheduling_point": "MALIN500",
+    "tac_area": "PGE",
+    "local_area": "Fresno",
+    "constraint": "Gates to Gregg",
+    "shift_factor": "0.25",
+    "reason": "Voltage support",
+    "firm": "yes",
+    "since": "2020-06-01",
+}
+
+
+def _example(field: Any) -> str | None:
+    """None for an ID, a year or a time, which have their usual ones."""
+    if field.choices:
+        return str(field.choices[0][0])
+    if field.name in _EXAMPLES:
+        return _EXAMPLES[field.name]
+    return "50" if field.name.endswith(("_pct", "_usd")) else None
 
 
 def columns_of(register: Register) -> dict[str, Column]:
@@ -30,6 +49,8 @@ def columns_of(register: Register) -> dict[str, Column]:
             lambda text, context: str(shape.parse(text, context)),
             optional=optional,
             blank="" if optional else ...,
+            labels=[str(field.verbose_name)],
+            example=None if optional else _example(field),
         )
 
     return {name: column(name, field) for name, field in register.fields.items()}

@@ -133,5 +133,6 @@ def shape_of(field: Any) -> Shape:
             )
         case models.IntegerField():
             return shape(cells.whole_number(0, 9999), int)
-    options = [value for value, _ in field.choices or ()]
-    return shape(cells.one_of(options) if options else cells.words(field.max_length), str)
+    if labels := dict(field.choices or ()):
+        return shape(cells.one_of(list(labels), labels), str)
+    return shape(cells.words(field.max_length), str)

@@ -5,7 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from outages.fleet import ledger
-from outages.fleet.models import Product, Resource, most_mw
+from outages.fleet.models import Product, Resource, Technology, most_mw
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import date_text, last_date, market_date, wall_clock
 from outages.requests import duty_checks, rules, selectors
@@ -19,6 +19,7 @@ from outages.requests.rules.filing import (
     Facts,
     Filing,
     charging_checks,
+    energy_checks,
     export_checks,
     refusal,
     shape_checks,
@@ -50,11 +51,17 @@ def check_shape(resource: Resource, filing: Filing, *, now: datetime) -> list[Ch
     return checks + _unit_checks(resource, filing)
 
 
+def stores_energy(unit: Resource) -> bool:
+    return unit.technology == Technology.STORAGE or unit.pmin_mw < 0 or bool(unit.storage_mwh)
+
+
 def _unit_checks(resource: Resource, filing: Filing) -> list[Check]:
     """Of what only some resources may state."""
     versions = [each for _, _, each in resource.during(filing.start_at, filing.end_at)]
+    held_mwh = max((each.storage_mwh for each in versions if each.storage_mwh), default=None)
     return [
         *charging_checks(filing, pmin_mw=min(each.pmin_mw for each in versions)),
+        *energy_checks(filing, stores=any(map(stores_energy, versions)), storage_mwh=held_mwh),
         *export_checks(filing, supports_export=any(each.supports_export for each in versions)),
     ]
 

@@ -1,33 +1,40 @@
 """Outages and capacity, drawn over time."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
+from decimal import Decimal
+from functools import reduce
 from itertools import pairwise
+from operator import add
 
 from django.urls import reverse
 from django.utils.safestring import SafeString
 
+from outages.fleet import ledger
 from outages.fleet.exemptions import standing_exemption
 from outages.fleet.models import Resource
 from outages.platform.accounts.actors import Actor
-from outages.platform.clock import DAY, HOUR, OPEN_END, market_date
+from outages.platform.clock import DAY, HOUR, OPEN_END, market_date, period_text
 from outages.platform.units import mw_text
-from outages.platform.web.charts import Axis, Bar, Series, step_chart, timeline
+from outages.platform.web.charts import Axis, Bar, Patch, Series, step_chart, timeline
 from outages.requests import treatment
 from outages.requests.announcements import summary
 from outages.requests.capacity import Position, position
+from outages.requests.coverage import Taking, takings
 from outages.requests.models import WAITING, Change, Outage
-from outages.requests.rules.editions import terms_of
 from outages.tariff.parameters import Values, values_on
 from outages.tariff.steps import ZERO, Steps
 
 LEGEND = {
     "counts": "Counts unless covered",
     "excused": "Excused or exempt",
-    "covered": "With replacement",
+    "hatched": "Covered",
+    "hatched half": "Covered in part",
     "waiting": "Awaiting a decision",
 }
 OPEN_END_SHOWN = 7 * DAY
+_PATCHES_TOLD = 5
+_PART, _WHOLE = Decimal("0.5"), Decimal(1)
 
 
 def axis_around(start_at: datetime, end_at: datetime, *, now: datetime) -> Axis:
@@ -65,7 +72,7 @@ def capacity_chart(held: Position, axis: Axis, asked: Steps | None = None) -> Sa
     covered = (held.capability + held.moved_out).at_most(held.committed.at_least(held.capability))
     series = [
         Series("RA lost", "lost", held.committed.spans() if held.uncovered.highest_mw else []),
-        Series("Covered", "covered", covered.spans() if held.moved_out.highest_mw else []),
+        Series("Covered", "hatched", covered.spans() if held.moved_out.highest_mw else []),
     ]
     available = held.capability
     if asked:
@@ -114,8 +121,32 @@ def _comparison(
     return step_chart(axis, series, top_mw=old.at_least(new).highest_mw, title=title)
 
 
-def outage_timeline(outages: Iterable[Outage], axis: Axis) -> SafeString | None:
-    return outage_rows(sorted(outages, key=lambda each: each.start_at), axis)
+def outage_timeline(
+    outages: Iterable[Outage], axis: Axis, *, sc_id: int | None = None
+) -> SafeString | None:
+    in_order = sorted(outages, key=lambda each: each.start_at)
+    return outage_rows(in_order, axis, covers=covered_times(in_order, axis, sc_id=sc_id))
+
+
+def covered_times(
+    outages: Sequence[Outage], axis: Axis, *, sc_id: int | None = None
+) -> dict[int, list[Patch]]:
+    """Only the few that have cover in force are measured. With an `sc_id`, in that SC's time."""
+    moves = ledger.commitments_during(axis.start_at, axis.end_at).exclude(outage_id=None)
+    with_cover = {each.pk for each in outages}.intersection(
+        moves.values_list("outage_id", flat=True)
+    )
+    whole = Outage.objects.filter(pk__in=with_cover).select_related("resource")  # None deferred.
+    found = takings(list(whole), sc_id=sc_id)
+    return {pk: _patches(own, axis) for pk, own in found.items() if own}
+
+
+def _patches(products: Sequence[Taking], axis: Axis) -> list[Patch]:
+    """It is covered in part while any RA that counts, of either product, still has no cover."""
+    covered = reduce(add, (each.covered for each in products)).over(axis.start_at, axis.end_at)
+    wanted = reduce(add, (each.wanted for each in products))
+    shares = covered.mapped(lambda mw, short: mw and (_PART if short else _WHOLE), wanted)
+    return [Patch(first, last, share == _WHOLE) for first, last, share in shares.spans() if share]
 
 
 def outage_rows(
@@ -124,13 +155,17 @@ def outage_rows(
     *,
     request: Outage | Change | None = None,
     legend: bool = True,
+    covers: Mapping[int, Sequence[Patch]] | None = None,
 ) -> SafeString | None:
     """A row for each resource, in the order given, under one for the `request` in hand."""
-    values = values_on(market_date(axis.start_at))
+    values, outages = values_on(market_date(axis.start_at)), list(outages)
+    covers = covered_times(outages, axis) if covers is None else covers
     rows = {"This request": [_bar(request, "waiting")]} if request else {}
     before, after = reverse("outage-detail", args=[0]).split("0")  # Reversing each would be slow.
     for outage in outages:
-        bar = _bar(outage, _style(outage, values), f"{before}{outage.pk}{after}")
+        bar = _bar(
+            outage, _style(outage, values), f"{before}{outage.pk}{after}", covers.get(outage.pk, ())
+        )
         rows.setdefault(outage.resource.code, []).append(bar)
     return timeline(axis, rows, LEGEND if legend else {}) if rows else None
 
@@ -139,12 +174,13 @@ def _style(outage: Outage, values: Values) -> str:
     if outage.status in WAITING:
         return "waiting"
     is_exempt = "exempt_grounds" in values.in_force and standing_exemption(outage.unit, values)
-    if is_exempt or treatment.excuses(outage, values):
-        return "excused"
-    terms = terms_of(outage)
-    return "covered" if terms.takes_replacement or terms.has_duty else "counts"
+    return "excused" if is_exempt or treatment.excuses(outage, values) else "counts"
 
 
-def _bar(request: Outage | Change, style: str, url: str = "") -> Bar:
+def _bar(request: Outage | Change, style: str, url: str = "", patches: Sequence[Patch] = ()) -> Bar:
     title = f"{request}, {request.status_text}: {summary(request)}"
-    return Bar(request.start_at, request.end_at, style, title, url or request.get_absolute_url())
+    for each in patches[:_PATCHES_TOLD]:
+        how = "Covered" if each.is_whole else "Covered in part"
+        title += f"\n{how}: {period_text(each.start_at, each.end_at)}"
+    url = url or request.get_absolute_url()
+    return Bar(request.start_at, request.end_at, style, title, url, patches)

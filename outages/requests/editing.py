@@ -93,6 +93,9 @@ def plan_edit(outage: Outage, filing: Filing, *, now: datetime) -> Edit:
     if filing.kind != outage.kind and (is_report or TERMS[filing.kind].is_report):
         message = "A report cannot become a request, nor a request a report. File a new outage."
         return Edit(route, [*checks, refusal("kind", message, field="kind")])
+    if filing.loses_only_energy and outage.course.extent.highest_mw:
+        message = "To keep no MW lost, end or cancel this outage, and report the energy on its own."
+        return Edit(route, [*checks, refusal("curtailment", message, field="curtailment_mw")])
     if is_report:
         return Edit(route, checks + _revision_checks(outage, filing, now, values))
     if outage.status in WAITING:

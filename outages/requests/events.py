@@ -40,7 +40,7 @@ def _near(start_at: datetime, now: datetime) -> Q:
 
 def unmatched_for(filed: Outage, *, now: datetime) -> list[Outage]:
     """The loaded outages that are its event and are not yet matched, the likeliest first."""
-    if filed.kind == Kind.INFORMATIONAL:
+    if filed.kind == Kind.INFORMATIONAL or filed.loses_only_energy:
         return []
     same = _near(filed.start_at, now) | (Q(mrid=filed.stated_mrid) if filed.stated_mrid else Q())
     loaded = Outage.objects.filter(same, resource=filed.resource_id, status__in=IN_EFFECT)

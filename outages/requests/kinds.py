@@ -12,6 +12,8 @@ PROPOSAL = "2020 proposal"
 """Stands where a tariff section would: the 2020 edition has no section numbers."""
 MANUAL = "manual"
 """Stands before a section of CAISO's Reliability Requirements manual."""
+SUGGESTED = "suggested"
+"""Stands for the kind of a new filing whose SC takes the one that is suggested."""
 
 
 @dataclass(frozen=True, kw_only=True)

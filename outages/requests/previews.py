@@ -14,35 +14,23 @@ from outages.requests import assessment, capacity, duties, editing, events, prop
 from outages.requests.duties import Deadline
 from outages.requests.editing import Route
 from outages.requests.impact import Impact, impact_of
-from outages.requests.kinds import TERMS, kinds_in_force
-from outages.requests.models import IN_EFFECT, Kind, Link, Outage, Status
+from outages.requests.judging import suggestion
+from outages.requests.judging.costs import Cheaper, cheaper_kind
+from outages.requests.judging.suggestion import Option as Option
+from outages.requests.judging.suggestion import kind_options as kind_options
+from outages.requests.judging.suggestion import offered_kinds as offered_kinds
+from outages.requests.kinds import SUGGESTED
+from outages.requests.models import IN_EFFECT, Kind, Outage
 from outages.requests.proposals import Proposal
 from outages.requests.quotes import Quote, pricer_for
-from outages.requests.rules import Filing, reporting, windows
-from outages.requests.rules.editions import edition_at, edition_in
-from outages.requests.rules.filing import Facts
+from outages.requests.rules import Filing, reporting
+from outages.requests.rules.editions import edition_at
 from outages.requests.rules.replacement import veiled
 from outages.requests.scenarios import Scenario
-from outages.tariff.parameters import Values, values_on
+from outages.tariff.parameters import values_on
 from outages.tariff.steps import ZERO
 
 SPARE_SHOWN = 5
-
-
-@dataclass(frozen=True)
-class Option:
-    """One kind, for the dates that the SC has in mind."""
-
-    kind: str
-    obstacle: str
-    opens_at: datetime | None
-    last_at: datetime | None
-    treatment: str
-    is_suggested: bool = False
-
-    @property
-    def is_open(self) -> bool:
-        return not self.obstacle
 
 
 @dataclass(frozen=True)
@@ -64,69 +52,37 @@ class Preview:
     """A filed outage that is probably the same event."""
     deadlines: Sequence[Deadline] = ()
     """For the substitutes that it would need."""
+    kind: str | None = None
+    """Of a filing: the kind that it would be filed as."""
+    cheaper: Cheaper | None = None
 
     @property
     def condition_due_at(self) -> datetime | None:
         return duties.next_due_at(self.deadlines)
 
 
-def offered_kinds(values: Values, *, link: str = "", outage: Outage | None = None) -> list[str]:
-    """Those that make sense at all: for a new outage that follows by `link`, or for an edit."""
-    kinds = kinds_in_force(values)
-    if outage and outage.status != Status.DRAFT:
-        if TERMS[outage.kind].is_report:
-            return [outage.kind]
-        kinds = [kind for kind in kinds if not TERMS[kind].is_report]
-    if link == Link.OVERRUN:
-        return [Kind.FORCED]
-    if link == Link.CONVERSION:
-        kinds = [kind for kind in kinds if not TERMS[kind].is_report]
-    return [*kinds, outage.kind] if outage and outage.kind not in kinds else kinds
-
-
-def kind_options(
-    resource: Resource, filing: Filing, *, now: datetime, outage: Outage | None = None
-) -> list[Option]:
-    """With an approved `outage`, the windows judge what the filing would add to it."""
-    values, options = values_on(market_date(now)), []
-    in_force, by_period = kinds_in_force(values), dict[tuple[datetime, datetime], Facts]()
-    for kind in offered_kinds(values, link=filing.link, outage=outage):
-        timed = replace(filing, kind=kind, edition=edition_in(values))
-        if outage and outage.status in IN_EFFECT:
-            change = proposals.change_proposal(outage, timed, received_at=now, now=now)
-            timed = change.timed if change else timed
-        if (period := (timed.start_at, timed.end_at)) not in by_period:
-            by_period[period] = assessment.facts_of(resource, timed)
-        facts = by_period[period]
-        faults = [check.message for check in windows.obstacles(timed, now, values, facts)]
-        if kind not in in_force:
-            faults = ["The edition of the rules now in force has no such kind."]
-        bounds = windows.bounds(timed, now, values, facts)
-        by_notice = windows.is_excused_by_notice(timed, now, values) or (
-            timed.terms.has_duty
-            and windows.is_duty_waived(resource, timed.nature_of_work, period, values)
-        )
-        brief = treatment.in_brief(timed, values, by_notice=by_notice)
-        options.append(Option(kind, next(iter(faults), ""), bounds.opens_at, bounds.last_at, brief))
-    takes_mw = [each for each in options if each.is_open and each.kind != Kind.INFORMATIONAL]
-    best = min(takes_mw, key=lambda each: each.kind == Kind.FORCED, default=None)
-    return [replace(each, is_suggested=each is best) for each in options]
-
-
 def preview_filing(
     resource: Resource, filing: Filing, *, now: datetime, outage: Outage | None = None
 ) -> Preview:
     """`outage` is the draft or request that it would take the place of."""
-    filing = replace(filing, edition=edition_at(now))
+    is_unchosen = filing.kind == SUGGESTED
+    filing = suggestion.with_kind(resource, replace(filing, edition=edition_at(now)), now=now)
     checks = assessment.check_filing(resource, filing, now=now, outage=outage)
+    checks = suggestion.unchosen_checks(filing, checks) if is_unchosen else checks
     kinds = kind_options(resource, filing, now=now) if filing.end_at > filing.start_at else []
     if not assessment.is_sound(resource, filing, now=now):
         values = values_on(market_date(filing.start_at))
-        return Preview(checks, treatment.explain(resource, filing, values), ZERO, kinds)
+        return Preview(
+            checks, treatment.explain(resource, filing, values), ZERO, kinds, kind=filing.kind
+        )
     proposal = proposals.new_proposal(resource, filing, received_at=now)
     checks += events.overlap_checks(resource, filing, now=now, but=outage)
     repeats = events.repeated(resource, filing, now=now) if outage is None else None
-    return replace(_preview(proposal, checks, now=now, outage=outage), kinds=kinds, repeats=repeats)
+    preview = _preview(proposal, checks, now=now, outage=outage)
+    offered = offered_kinds(values_on(market_date(now)), link=filing.link, outage=outage)
+    others = [each for each in kinds if each.kind in offered]
+    cheaper = cheaper_kind(resource, [(filing, others)], preview.price, now=now)
+    return replace(preview, kinds=kinds, repeats=repeats, kind=filing.kind, cheaper=cheaper)
 
 
 def preview_edit(outage: Outage, filing: Filing, *, now: datetime) -> Preview:
@@ -172,7 +128,7 @@ def _preview(
     sc_id = resource.at(filing.start_at).sc_id
     shares = [e for e in filing.replacements if e.resource.at(filing.start_at).sc_id == sc_id]
     for each in (each for each in filing.replacements if each not in shares):
-        checks = _unseen(checks, each.resource)
+        checks = unseen(checks, each.resource)
     must_explain = filing.kind == Kind.FORCED and reporting.needs_explanation(
         resource, filing.curve, values
     )
@@ -191,7 +147,7 @@ def _preview(
     )
 
 
-def _unseen(checks: list[Check], unit: Resource) -> list[Check]:
+def unseen(checks: list[Check], unit: Resource) -> list[Check]:
     """A preview leaves no trace, so it says nothing of what another SC's unit has free."""
     note = Check(
         code="unseen",

@@ -9,6 +9,7 @@ from outages.fleet import ledger
 from outages.fleet.models import GENERIC, Resource
 from outages.fleet.shares import Share
 from outages.platform.clock import from_epoch, last_date, market_date
+from outages.platform.errors import Conflict
 from outages.requests import capacity, elapsed
 from outages.requests.capacity import Scenario
 from outages.requests.courses import mask
@@ -91,9 +92,17 @@ def filing_of(outage: Outage) -> Filing:
         is_separate=bool(outage.is_separate),
         ra_when_approved=outage.generic_when_approved,
         ra_share_mw=outage.ra_share_mw,
+        energy_mwh=outage.energy_mwh,
         edition=None if outage.status == Status.DRAFT else edition_of(outage),
     )
     return filing.with_curve(outage.curve if is_report else outage.scheduled)
+
+
+def to_copy(outage: Outage) -> Filing:
+    """A loaded outage may be a row with no length."""
+    if outage.end_at <= outage.start_at:
+        raise Conflict.because("wrong_state", f"{outage} takes no time, so it cannot be copied.")
+    return filing_of(outage)
 
 
 def _earlier_charging(charging: Steps | None) -> Steps | None:
@@ -180,11 +189,12 @@ def filing_of_change(change: Change) -> Filing:
         kind=change.kind,
         edition=edition_of(change),
         ra_share_mw=change.ra_share_mw,
+        energy_mwh=change.energy_mwh,
         description=change.description,
         immediate_repair=change.immediate_repair,
         emergency_return_minutes=change.emergency_return_minutes,
         replacements=_shares(change),
-        charging_mw=change.charging and change.charging.levels_mw[-1],
+        charging_mw=change.charging_mw,
         earlier_charging=_earlier_charging(change.charging),
     )
 

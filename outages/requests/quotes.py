@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from decimal import Decimal
 from typing import Protocol
 
 from outages.fleet.models import Resource
 from outages.requests.capacity import Scenario
+from outages.requests.models import Outage
 from outages.tariff.months import Month
 
 
@@ -74,3 +76,34 @@ def register(pricer: Callable[[Sequence[Resource]], Pricer]) -> None:
 def pricer_for(resources: Sequence[Resource]) -> Pricer:
     """It quotes these resources' charges only, so give it none that the asker may not see."""
     return _pricers[-1](resources)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A change in one resource's charges. It has no dollars if nothing could be priced."""
+
+    usd: Decimal | None
+    is_partial: bool = False
+    """It leaves out a month: one that is another SC's, is under `scp`, or is too far ahead."""
+
+
+class Coster(Protocol):
+    """Its queries grow with the months that it prices, and not with the outages."""
+
+    def costs(self, outages: Sequence[Outage]) -> list[Estimate]:
+        """The charge with each outage that is in effect, less that without it and its cover."""
+
+    def savings(self, scenarios: Sequence[tuple[Resource, Scenario]]) -> list[Estimate]:
+        """By how much each scenario, alone, would lower its resource's charges."""
+
+
+_costers: list[Callable[[int | None, datetime], Coster]] = []
+
+
+def register_coster(coster: Callable[[int | None, datetime], Coster]) -> None:
+    _costers.append(coster)
+
+
+def coster_for(sc_id: int | None, now: datetime) -> Coster:
+    """With an `sc_id`, it prices only the months whose line is that SC's."""
+    return _costers[-1](sc_id, now)

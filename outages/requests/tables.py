@@ -1,10 +1,15 @@
 import django_tables2 as tables
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 
 from outages.platform.web.tables import DollarColumn, NumberColumn, StatusColumn, Table, TimeColumn
 
+NUMBER, COVER, COST = "No.", "Cover", "Cost (estimate)"
+_FOLDING = {"td": {"class": "instant"}}
+
 
 class OutageTable(Table):
-    id = tables.Column("No.", linkify=True)
+    id = tables.Column(NUMBER, linkify=True)
     resource = tables.Column(linkify=lambda record: record.get_absolute_url())
     sc = tables.Column("SC", order_by="resource__sc")
     status = StatusColumn()
@@ -15,6 +20,31 @@ class OutageTable(Table):
     start_at = TimeColumn("Start")
     end_at = TimeColumn("End")
     curtailment_mw = NumberColumn("MW lost", places=2)
+
+
+class _AwaitedColumn(tables.Column):  # type: ignore[misc]
+    """Its cells are filled in after the page has loaded, from `outage-costs`."""
+
+    def __init__(self, title: str, **options: object) -> None:
+        super().__init__(title, accessor="pk", orderable=False, **options)
+
+    def render(self, value: int, bound_column: tables.columns.BoundColumn) -> SafeString:
+        return format_html('<span class="awaited" id="{}-{}">…</span>', bound_column.name, value)
+
+
+class CostedOutageTable(OutageTable):
+    start_at = TimeColumn("Start", attrs=_FOLDING)
+    end_at = TimeColumn("End", attrs=_FOLDING)
+    cover = _AwaitedColumn(COVER)
+    cost = _AwaitedColumn(COST, attrs={"cell": {"class": "number"}})
+
+    class Meta:
+        template_name = "requests/costed_table.html"
+        sequence = ("id", "resource", "sc", "status", "cover", "cost", "...")
+
+    @property
+    def outages(self) -> list[object]:
+        return [row.record for row in self.paginated_rows]
 
 
 class CorrectionTable(Table):

@@ -76,7 +76,12 @@ class Period:
 
 
 def grouped(
-    outages: QuerySet[Outage], axis: Axis, *, group: str, page_number: str | None
+    outages: QuerySet[Outage],
+    axis: Axis,
+    *,
+    group: str,
+    page_number: str | None,
+    sc_id: int | None = None,
 ) -> tuple[Page[Any], list[tuple[str, SafeString | None]]]:
     """Within a group, the resource with the deepest outage comes first."""
     path = GROUPINGS[group]
@@ -91,12 +96,12 @@ def grouped(
     shown = list(outages.select_related(None).filter(resource__in=resources).defer(*UNSHOWN))
     for outage in shown:
         outage.resource = resources[outage.resource_id]
-    groups = []
+    groups, covers = [], charts.covered_times(shown, axis, sc_id=sc_id)
     for name, members in groupby(page, key=lambda row: row[0]):
         own = [each for each in shown if group != "kind" or each.kind == name]
         in_order = [each for row in members for each in own if each.resource_id == row[1]]
         title = Kind(name).label if group == "kind" else name or "Outside any local area"
-        groups.append((title, charts.outage_rows(in_order, axis, legend=False)))
+        groups.append((title, charts.outage_rows(in_order, axis, legend=False, covers=covers)))
     return page, groups
 
 

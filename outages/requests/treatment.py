@@ -18,7 +18,7 @@ from outages.requests.rules import Filing
 from outages.requests.rules.editions import terms_of
 from outages.tariff.months import Month
 from outages.tariff.parameters import Values, values_on
-from outages.tariff.steps import Span, Steps, period_of
+from outages.tariff.steps import Steps, period_of
 
 EXCUSED_KINDS = tuple(kind for kind, terms in TERMS.items() if terms.is_excused)
 ALWAYS_ASSESSED = Q(relieves__isnull=False) | Q(source=Source.BACKSTOP)
@@ -65,7 +65,13 @@ def ra_owed(resource: Resource, start_at: datetime, end_at: datetime, *, flexibl
 
 def unexcused(outage: Outage, course: Course | None = None) -> Steps:
     """Above 0 while any of its MW count, as it stands or on another `course`."""
-    course, spans = course or outage.course, list[Span]()
+    sales = (later_sales(outage, flexible=each) for each in (False, True))
+    return counted(outage, course or outage.course, filter(None, sales))
+
+
+def counted(outage: Outage, course: Course, sold_since: Iterable[Steps]) -> Steps:
+    """The same with no query, given the RA that was sold since its approval."""
+    spans = [span for each in sold_since for span in each.spans()]
     month = Month.of(course.period[0])
     values = values_on(month.first_date)
     for start_at, end_at, nature in course.natures:
@@ -74,8 +80,6 @@ def unexcused(outage: Outage, course: Course | None = None) -> Steps:
             spans.append((start_at, end_at, MAX_MW))
         elif not is_excused(outage.kind, "", values, **terms) and _is_for_a_month(nature, values):
             spans += [(max(start_at, month.end_at), end_at, MAX_MW)] * (end_at > month.end_at)
-    for flexible in (False, True):
-        spans += sold.spans() if (sold := later_sales(outage, flexible=flexible)) else ()
     return Steps.total(spans, *course.period).at_most(MAX_MW).where(course.extent)
 
 

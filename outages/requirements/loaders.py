@@ -16,15 +16,26 @@ from outages.requirements.services import set_requirement
 from outages.tariff.months import Month
 
 
-def _basis_points(text: str, context: cells.Context) -> int:
-    return int(cells.percent(text, context) * 100)
+def _basis_points(text: str, context: cells.Context) -> int | None:
+    return None if cells.slug(text) == "default" else int(cells.percent(text, context) * 100)
+
+
+def _lse(text: str, context: cells.Context) -> object:
+    return None if cells.slug(text) == "all_other_demand" else cells.code(32)(text, context)
 
 
 COLUMNS = (
     Column("month", cells.month, pl.Date),
     Column("peak_demand_mw", cells.watts, pl.Int64),
-    Column("lse", cells.code(32), optional=True, blank=None),
-    Column("reserve_margin_pct", _basis_points, pl.Int64, optional=True, blank=None),
+    Column("lse", _lse, optional=True, blank=None),
+    Column(
+        "reserve_margin_pct",
+        _basis_points,
+        pl.Int64,
+        optional=True,
+        blank=None,
+        labels=["Reserve margin (%)"],
+    ),
 )
 
 

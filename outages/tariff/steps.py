@@ -127,10 +127,17 @@ class Steps:
     ) -> Self:
         if not isinstance(other, Steps):
             other = Steps.constant(other, self.times[0], self.times[-1])
-        if (other.times[0], other.times[-1]) != (self.times[0], self.times[-1]):
+        ours, theirs, end_at = self.times, other.times, self.times[-1]
+        if (theirs[0], theirs[-1]) != (ours[0], end_at):
             raise ValueError("Steps over different periods cannot be combined.")
-        times = sorted({*self.times[:-1], *other.times[:-1]})
-        return self._merged({t: how(self.at(t), other.at(t)) for t in times}, self.times[-1])
+        times, levels = [ours[0]], [how(self.levels_mw[0], other.levels_mw[0])]
+        one = two = 1  # The next change of each.
+        while (time := ours[one] if ours[one] < theirs[two] else theirs[two]) < end_at:
+            one, two = one + (ours[one] == time), two + (theirs[two] == time)
+            if (level := how(self.levels_mw[one - 1], other.levels_mw[two - 1])) != levels[-1]:
+                times.append(time)
+                levels.append(level)
+        return type(self)((*times, end_at), tuple(levels))
 
     def __add__(self, other: "Steps | Decimal") -> Self:
         return self._combine(other, add)

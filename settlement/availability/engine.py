@@ -129,11 +129,25 @@ def levels(
     at["pmin"] = conduct.pmin_w[pieces.resource] + at["pmin_change"]
     at["is_fast"] = conduct.is_fast[pieces.resource] + at["fast_change"]
     _add_limits(at, conduct)
+    return pieces, _performed(at, pieces, conduct)
+
+
+def with_cover(
+    pieces: Pieces, at: Levels, conduct: Conduct, chosen: Integers, covered_w: Integers
+) -> Levels:
+    """The levels of some pieces, were more of their RA covered: rows of (generic, flexible)."""
+    some = {name: level[chosen] for name, level in at.items()}
+    some["moved_out"] += covered_w[:, 0]
+    some["flexible_moved_out"] += covered_w[:, 1]
+    return _performed(some, pieces.only(chosen), conduct)
+
+
+def _performed(at: Levels, pieces: Pieces, conduct: Conduct) -> Levels:
     _add_obligations(at, pieces, conduct)
     for market in MARKETS:
         found = _met(at, pieces, conduct, market)
         at |= {f"{name}_{market}": level for name, level in found.items()}
-    return pieces, at
+    return at
 
 
 def _lowest(at: Levels, lost: Exact) -> Exact:

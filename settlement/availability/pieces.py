@@ -1,9 +1,10 @@
 """Cuts time into pieces on which every level is constant, for many resources at once."""
 
 from collections.abc import Iterable
+from copy import copy
 from fractions import Fraction
 from itertools import chain
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -71,6 +72,13 @@ class Pieces:
         np.add.at(changes, starts, rows[:, 3])
         np.subtract.at(changes, ends, rows[:, 3])
         return np.cumsum(changes)[:-1]
+
+    def only(self, chosen: Integers) -> Self:
+        """Some of the pieces, each as often as it is chosen. They serve to `pick`, not to sum."""
+        some = copy(self)
+        for name in ("seconds", "_cell", "resource", "window"):
+            setattr(some, name, getattr(self, name)[chosen])
+        return some
 
     def pick(self, cells: Exact) -> Exact:
         """From a value for each resource and window to one for each piece."""

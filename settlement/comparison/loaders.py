@@ -40,9 +40,9 @@ def _cents(sign: int) -> cells.Parser:
 COLUMNS = (
     Column("month", cells.month, pl.Date),
     Column("resource_id", cells.code(64)),
-    Column("product", cells.one_of((GENERIC, FLEXIBLE, COMBINED))),
-    Column("charge_usd", _cents(1), pl.Int64, blank=0),
-    Column("payment_usd", _cents(-1), pl.Int64, blank=0),
+    Column("product", cells.one_of((GENERIC, FLEXIBLE, COMBINED)), example=GENERIC),
+    Column("charge_usd", _cents(1), pl.Int64, blank=0, labels=["Charge"], example="1234.50"),
+    Column("payment_usd", _cents(-1), pl.Int64, blank=0, labels=["Payment"], example="0"),
     *(Column(name, None, optional=True) for name in ("sc", "obligation_mw", "availability_pct")),
 )
 

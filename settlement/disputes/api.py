@@ -1,15 +1,20 @@
-from rest_framework import serializers
+from django.http import FileResponse
+from rest_framework import mixins, serializers
 from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from outages.discussion.api import UploadSerializer
+from outages.discussion.downloads import download
 from outages.platform.accounts.models import Role, User
-from outages.platform.api.endpoints import RecordEndpoint
+from outages.platform.api.descriptions import describe
+from outages.platform.api.endpoints import Endpoint, RecordEndpoint
 from outages.platform.api.fields import MAX_TEXT, Code, Dollars, Instant, RecordSerializer
 from outages.platform.errors import NotFound, RuleBroken
 from settlement.disputes import selectors, services
 from settlement.disputes.filters import DisputeFilters
-from settlement.disputes.models import MAX_CLAIM_USD, Dispute
+from settlement.disputes.models import MAX_CLAIM_USD, Dispute, Evidence
 from settlement.statements.selectors import backstop_lines_for, lines_for
 
 
@@ -36,6 +41,14 @@ class DisputeSerializer(RecordSerializer):
             *("id", "line", "backstop_line", "month", "resource", "sc", "grounds", "claimed_usd"),
             *("received_at", "decided_at", "decided_by", *read_only_fields),
         )
+
+
+class _EvidenceSerializer(RecordSerializer):
+    author = serializers.StringRelatedField[User]()
+
+    class Meta:
+        model = Evidence
+        fields = ("id", "dispute", "author", "name", "size", "sha256", "created_at", "withdrawn_at")
 
 
 class DisputeEndpoint(RecordEndpoint):
@@ -67,3 +80,36 @@ class DisputeEndpoint(RecordEndpoint):
     @action(detail=True, methods=["post"])
     def withdraw(self, request: Request, pk: str) -> Response:
         return self.act(services.withdraw_dispute, dispute=self.get_object())
+
+    @describe(
+        "Attach a file",
+        method="POST",
+        body=UploadSerializer,
+        answer=_EvidenceSerializer,
+        status=201,
+    )
+    @describe("List its attachments", pages=_EvidenceSerializer)
+    @action(detail=True, methods=["get", "post"], parser_classes=[MultiPartParser])
+    def attachments(self, request: Request, pk: str) -> Response:
+        dispute = self.get_object()
+        if request.method != "POST":
+            rows = selectors.evidence_for(self.actor).filter(dispute=dispute)
+            return self.listing(rows, _EvidenceSerializer)
+        self.actor.require(*services.PARTIES)
+        body = self.body(UploadSerializer)
+        evidence = services.attach_evidence(actor=self.actor, now=self.now, dispute=dispute, **body)
+        return Response(_EvidenceSerializer(evidence).data, 201)
+
+
+class EvidenceEndpoint(mixins.RetrieveModelMixin, Endpoint):
+    records = staticmethod(selectors.evidence_for)
+    serializer_class = _EvidenceSerializer
+
+    @describe("Download it", media=["*/*"])
+    @action(detail=True)
+    def content(self, request: Request, pk: str) -> FileResponse:
+        return download(self.get_object())
+
+    @action(detail=True, methods=["post"])
+    def withdraw(self, request: Request, pk: str) -> Response:
+        return self.act(services.withdraw_evidence, evidence=self.get_object())

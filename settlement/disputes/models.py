@@ -4,6 +4,7 @@ from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 
+from outages.discussion.models import StoredFile
 from outages.fleet.models import Resource
 from outages.platform.accounts.models import Organisation
 from outages.platform.fields import DollarField
@@ -69,3 +70,12 @@ class Dispute(Request):
         line = self.line or self.backstop_line
         assert line
         return line
+
+
+class Evidence(StoredFile):
+    """A file on a dispute, from its SC or from settlement staff."""
+
+    dispute = models.ForeignKey(Dispute, models.PROTECT, related_name="attachments")
+
+    def get_absolute_url(self) -> str:
+        return reverse("dispute-attachment-download", args=[self.pk])

@@ -5,7 +5,7 @@ from django.db.models import Q, QuerySet
 from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.clock import date_text
 from outages.platform.errors import Conflict, Refusal, RuleBroken
-from settlement.disputes.models import Dispute, Status
+from settlement.disputes.models import Dispute, Evidence, Status
 from settlement.statements.models import BackstopLine, Line, Run
 from settlement.statements.selectors import issued_run
 
@@ -20,6 +20,13 @@ def disputes_for(actor: Actor) -> QuerySet[Dispute]:
 
 def open_disputes(actor: Actor) -> QuerySet[Dispute]:
     return disputes_for(actor).filter(status=Status.SUBMITTED).order_by("received_at", "pk")
+
+
+def evidence_for(actor: Actor) -> QuerySet[Evidence]:
+    """A withdrawn file is kept, but only for those who oversee."""
+    rows = Evidence.objects.filter(dispute__in=disputes_for(actor)).defer("content")
+    rows = rows.select_related("author", "dispute")
+    return rows if actor.oversees else rows.filter(withdrawn_at=None)
 
 
 def obstacle(line: Line | BackstopLine, *, now: datetime) -> Refusal | None:

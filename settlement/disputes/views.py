@@ -9,6 +9,7 @@ from django.template.loader import render_to_string
 from django.urls import path
 from django.utils.safestring import SafeString
 
+from outages.discussion.services import MAX_MEGABYTES
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.web.forms import form_page, posted, text_field
@@ -18,7 +19,7 @@ from outages.platform.web.panels import panel_on
 from outages.platform.web.tables import DollarColumn, StatusColumn, Table, TimeColumn
 from outages.requests.actions import take_action
 from outages.requests.forms import ActionForm
-from settlement.disputes import selectors, services
+from settlement.disputes import evidence_views, selectors, services
 from settlement.disputes.filters import DisputeFilters
 from settlement.disputes.models import MAX_CLAIM_USD
 from settlement.statements.models import BackstopLine, Line, Run
@@ -52,6 +53,11 @@ class DisputeForm(forms.Form):
         required=False,
         help_text="A charge is positive and a payment negative.",
     )
+    file = forms.FileField(
+        label="A file that shows it",
+        required=False,
+        help_text=f"Such as meter data or a log, up to {MAX_MEGABYTES} MB. You can add more later.",
+    )
 
 
 def dispute_list(request: PageRequest) -> HttpResponse:
@@ -74,8 +80,9 @@ def dispute_new(
     request.actor.require(Role.SC)
     return form_page(
         request,
-        DisputeForm(posted(request)),
+        DisputeForm(posted(request), request.FILES or None),
         lambda data: services.file_dispute(actor=request.actor, now=request.now, line=line, **data),
+        template="disputes/new.html",
         title=f"Dispute {line}",
         lead="Settlement staff answer it. If they accept it, the month is recalculated.",
         submit="File the dispute",
@@ -96,6 +103,7 @@ def dispute_detail(request: PageRequest, pk: int) -> HttpResponse:
         "can_answer": can_answer,
         "can_withdraw": services.WITHDRAW.is_open(actor, dispute),
         "outcome": selectors.line_on(dispute.settled_by, dispute) if dispute.settled_by else None,
+        **evidence_views.evidence_context(actor, dispute),
     }
     return render(request, "disputes/detail.html", context)
 
@@ -138,4 +146,5 @@ urlpatterns = [
         {"lines": backstop_lines_for},
         name="dispute-backstop",
     ),
+    *evidence_views.urlpatterns,
 ]

@@ -31,15 +31,15 @@ from settlement.hourly.models import Series
 HOUR = (
     Column("resource_id", cells.code(64)),
     Column("trade_date", cells.day, pl.Date),
-    Column("hour_ending", cells.whole_number(1, REPEATED_HOUR), pl.Int64),
+    Column("hour_ending", cells.whole_number(1, REPEATED_HOUR), pl.Int64, example="18"),
 )
 
 
-def _flag(title: str) -> Column:
+def _flag(title: str, *labels: str) -> Column:
     def parse(text: str, context: cells.Context) -> int:
         return 1 if cells.yes_or_no(text, context) else NONE
 
-    return Column(title, parse, pl.Int64, optional=True, blank=NONE)
+    return Column(title, parse, pl.Int64, optional=True, blank=NONE, labels=labels)
 
 
 def _market(text: str, context: cells.Context) -> object:
@@ -70,30 +70,47 @@ KINDS = {
     "bids": Kind(
         "Bids",
         (
-            Column("market", _market),
-            Column("self_schedule_mw", _bid_watts, pl.Int64, blank=0),
-            Column("offered_mw", _bid_watts, pl.Int64),
+            Column("market", _market, example=series.DAY_AHEAD),
+            Column("self_schedule_mw", _bid_watts, pl.Int64, blank=0, example="0"),
+            Column("offered_mw", _bid_watts, pl.Int64, labels=["Offer (MW)"]),
             Column(
                 "offered_min_mw", _bid_watts, pl.Int64, optional=True, blank=NONE, in_template=False
             ),
-            _flag("released"),
+            _flag("released", series.LABELS[series.RELEASED]),
             Column("complete", completeness.period, optional=True, blank=None),
         ),
         _bid_series,
     ),
     "forecasts": Kind(
         "Forecast hours",
-        (Column("forecast_mw", cells.watts, pl.Int64),),
+        (Column("forecast_mw", cells.watts, pl.Int64, labels=["Forecast"]),),
         lambda _: {"forecast_mw": series.FORECAST},
     ),
     "metered_output": Kind(
         "Metered hours",
-        (Column("output_mwh", cells.watts, pl.Int64),),
+        (
+            Column(
+                "output_mwh",
+                cells.watts,
+                pl.Int64,
+                labels=["Metered output", "Metered output (MW)"],
+            ),
+        ),
         lambda _: {"output_mwh": series.OUTPUT},
     ),
     "import_hours": Kind(
         "Import hours",
-        (Column("path_out", _flag("").parse, pl.Int64, blank=NONE), _flag("not_accepted")),
+        (
+            Column(
+                "path_out",
+                _flag("").parse,
+                pl.Int64,
+                blank=NONE,
+                example="yes",
+                labels=[series.LABELS[series.PATH_OUT]],
+            ),
+            _flag("not_accepted", series.LABELS[series.NOT_ACCEPTED]),
+        ),
         lambda _: {"path_out": series.PATH_OUT, "not_accepted": series.NOT_ACCEPTED},
     ),
 }

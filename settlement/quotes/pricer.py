@@ -41,6 +41,14 @@ class Standing:
         }
 
 
+def read_standing(month: Month, resource_ids: Sequence[int]) -> Standing:
+    values = values_on(month.first_date)
+    if (rules := values.text("rule_set")) == scp.NAME:
+        raise RuleBroken.because("rules", f"{month.label} is under scp, which is not priced.")
+    units = read_units(month, only=resource_ids)
+    return Standing(bases.basis_of(month, rules, values), units)
+
+
 class EnginePricer:
     """A charge depends on one resource alone, so no other is read. A payment does not."""
 
@@ -65,16 +73,9 @@ class EnginePricer:
                 notes.append(str(refusal))
         return Quote(lines, notes)
 
-    def _read(self, month: Month) -> Standing:
-        values = values_on(month.first_date)
-        if (rules := values.text("rule_set")) == scp.NAME:
-            raise RuleBroken.because("rules", f"{month.label} is under scp, which is not priced.")
-        units = read_units(month, only=[each.pk for each in self.resources])
-        return Standing(bases.basis_of(month, rules, values), units)
-
     def _lines(self, month: Month, scenario: Scenario) -> list[QuoteLine]:
         if month not in self._months:
-            standing = self._read(month)
+            standing = read_standing(month, [each.pk for each in self.resources])
             self._months[month] = standing, standing.outlooks(Scenario())
         standing, before = self._months[month]
         after = standing.outlooks(scenario)

@@ -9,7 +9,7 @@ from settlement.availability.basis import Basis
 from settlement.availability.outcomes import Outcome
 from settlement.availability.units import GENERIC, Unit
 from settlement.raaim import money, rules_2016, rules_2018
-from settlement.raaim.days import Measured, days_of
+from settlement.raaim.days import Days, Measured, days_of
 from settlement.raaim.premium import premium
 
 MEASURES = {each.NAME: each.measure for each in (rules_2016, rules_2018)}
@@ -30,8 +30,12 @@ def terms_of(basis: Basis) -> money.Terms:
 
 
 def assess(units: Iterable[Unit], basis: Basis) -> Iterator[Outcome]:
+    return outcomes_of(days_of(units, basis), basis)
+
+
+def outcomes_of(months: Iterable[Days], basis: Basis) -> Iterator[Outcome]:
     terms, measure = terms_of(basis), MEASURES[basis.rules]
-    for days in days_of(units, basis):
+    for days in months:
         for measured in measure(days, basis):
             yield _priced(days.unit, measured, terms, basis)
 

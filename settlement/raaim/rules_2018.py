@@ -1,5 +1,6 @@
 """`raaim-2018`: generic and flexible capacity apart, each day weighted for their overlap."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
@@ -46,9 +47,9 @@ def measure(days: Days, basis: Basis) -> Iterator[Measured]:
 
 def _weight(days: Days, day: int, generic: Schedule, flexible: Schedule) -> Fraction:
     """Scales the day's two obligations so that they add up to the larger of the two commitments."""
-    gross, net = (Fraction(days.on(n, day), generic.hours_a_day) for n in ("owed_generic", "net"))
-    flexible_ws = Fraction(days.on("owed_flexible", day), flexible.hours_a_day)
-    return max(gross, flexible_ws) / (net + flexible_ws)
+    gross, net = (days.on(name, day) * flexible.hours_a_day for name in ("owed_generic", "net"))
+    flexible_ws = days.on("owed_flexible", day) * generic.hours_a_day
+    return Fraction(max(gross, flexible_ws), net + flexible_ws)
 
 
 def _tallies(
@@ -71,11 +72,18 @@ def _weighted(
     hours: Flags,
 ) -> Measured:
     tallies, working = _tallies(days, product, tuple(schedules))
+    alike: dict[tuple[int, ...], list[Amount]] = defaultdict(lambda: [0, 0])
+    for day, owed_ws, met_ws in tallies:  # Most days share a rate, and fractions are slow.
+        weight, schedule = weights.get(day, 1), schedules[day]
+        sums = alike[
+            weight.numerator, weight.denominator * schedule.hours_a_day, len(schedule.days)
+        ]
+        sums[0], sums[1] = sums[0] + owed_ws, sums[1] + met_ws
     owed = met = obligation = steepest = Fraction(0)
-    for day, owed_ws, met_ws in tallies:
-        rate = Fraction(weights.get(day, 1), schedules[day].hours_a_day)
+    for (top, bottom, of_days), (owed_ws, met_ws) in alike.items():
+        rate = Fraction(top, bottom)
         owed, met = owed + rate * owed_ws, met + rate * met_ws
-        obligation += rate * owed_ws / len(schedules[day].days)
+        obligation += rate * owed_ws / of_days
         steepest = max(steepest, rate if owed_ws else steepest)
     working |= {
         "weights": [str(weights.get(day, 1)) for day in schedules],

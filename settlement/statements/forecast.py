@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django.db import transaction
 
+from outages.platform.audit.models import Entry
 from outages.platform.audit.selectors import last_entry_id
 from outages.platform.clock import DAY
 from outages.platform.database import lock_name
@@ -17,9 +18,24 @@ KEPT_FOR = DAY
 """So that a page that someone has open goes on working after a refresh."""
 
 
+def is_behind(run: Run) -> bool:
+    """Whether anything has been recorded since it was last checked."""
+    checked = Freshness.objects.filter(run=run).values_list("checked_entry", flat=True).first()
+    if checked is None:
+        return Entry.objects.filter(at__gt=run.finished_at).exists()
+    return bool(checked != last_entry_id())
+
+
 def refresh_forecast(*, now: datetime) -> None:
-    month, head = Month.of(now), last_entry_id()
-    current = selectors.forecast_of(month)
+    """Last month keeps its forecast up to date too, until it has a draft."""
+    before = selectors.forecast_of(Month.of(now) - 1)
+    if before and before.is_forecast:
+        _refresh(before.month, now)
+    _refresh(Month.of(now), now)
+
+
+def _refresh(month: Month, now: datetime) -> None:
+    current, head = selectors.forecast_of(month), last_entry_id()
     if current and Freshness.objects.filter(run=current, checked_entry=head).update(checked_at=now):
         return
     try:

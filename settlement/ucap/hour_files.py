@@ -21,9 +21,16 @@ def _wall_clock(text: str, context: cells.Context) -> int:
 
 
 COLUMNS = (
-    Column("START DATETIME", _wall_clock, pl.Int64, alias="start"),
-    Column("END DATETIME", _wall_clock, pl.Int64, alias="end"),
-    Column("DEMAND HOUR", cells.yes_or_no, pl.Boolean, optional=True, alias="is_assessed"),
+    Column("START DATETIME", _wall_clock, pl.Int64, alias="start", labels=["Start"]),
+    Column("END DATETIME", _wall_clock, pl.Int64, alias="end", labels=["End"]),
+    Column(
+        "DEMAND HOUR",
+        cells.yes_or_no,
+        pl.Boolean,
+        optional=True,
+        alias="is_assessed",
+        example="TRUE",
+    ),
     Column("SEASON", None, optional=True),
 )
 

@@ -14,9 +14,12 @@ from outages.platform.api.endpoints import ReadEndpoint
 from outages.platform.api.fields import Code, Dollars, Instant, PeriodSerializer
 from outages.platform.audit.selectors import history_of
 from outages.platform.audit.serializers import EntrySerializer
+from outages.requests.api.costs import PARTIAL
 from substitution.offers import selectors, services
 from substitution.offers.filters import OfferFilters
 from substitution.offers.models import MAX_PRICE_USD, CoveredProduct, Offer
+from substitution.offers.uses import Use, uses_of
+from substitution.serializers import TermsSerializer
 
 
 class OfferSerializer(PeriodSerializer):
@@ -35,6 +38,29 @@ class OfferSerializer(PeriodSerializer):
             *("id", "status", "resource", "sc", "local_area", "product"),
             *("start", "end", "mw", "price_usd", "holds_from", "holds_until"),
         )
+
+
+class UseRequestSerializer(TermsSerializer):
+    """Reads a `Use` as the body that `POST substitutions/` takes."""
+
+    outage = serializers.IntegerField()
+
+    def to_representation(self, instance: Use) -> dict[str, Any]:
+        return {"outage": instance.outage.pk, **TermsSerializer(instance.cover).data}
+
+
+class UseSerializer(serializers.Serializer[Any]):
+    request = UseRequestSerializer(source="*")
+    cost_usd = Dollars()
+    saving_usd = Dollars(source="saving.usd", allow_null=True, help_text="Before the cost.")
+    net_usd = Dollars(allow_null=True)
+    is_partial = serializers.BooleanField(source="saving.is_partial", help_text=PARTIAL)
+    is_duty = serializers.BooleanField(help_text="The outage needs substitutes to be approved.")
+
+
+class UsesSerializer(serializers.Serializer[Any]):
+    uses = UseSerializer(many=True)
+    is_cut_short = serializers.BooleanField()
 
 
 class OfferEndpoint(ReadEndpoint):
@@ -56,6 +82,11 @@ class OfferEndpoint(ReadEndpoint):
     def history(self, request: Request, pk: str) -> Response:
         offer = get_object_or_404(selectors.own_offers(self.actor), pk=pk)
         return self.listing(history_of(offer), EntrySerializer)
+
+    @describe("List the caller's outages that it could cover", answer=UsesSerializer)
+    @action(detail=True)
+    def uses(self, request: Request, pk: str) -> Response:
+        return Response(UsesSerializer(uses_of(self.actor, self.get_object(), now=self.now)).data)
 
     @action(detail=True, methods=["post"])
     def withdraw(self, request: Request, pk: str) -> Response:

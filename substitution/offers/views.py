@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
@@ -11,21 +10,19 @@ from outages.fleet.selectors import resource_named
 from outages.fleet.tenures import fleet_of
 from outages.platform.accounts.models import Role
 from outages.platform.clock import OPEN_END, next_whole_hour
+from outages.platform.web.exports import wants_export
 from outages.platform.web.forms import form_page, posted
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
-from outages.requests.kinds import COVERED_KINDS
-from outages.requests.models import IN_EFFECT
-from outages.requests.needs import has_duty
-from outages.requests.selectors import outages_during
 from substitution.navigation import tabs
 from substitution.offers import selectors, services
 from substitution.offers.filters import OfferFilters
 from substitution.offers.forms import OfferForm
 from substitution.offers.models import Offer
-from substitution.offers.tables import OfferTable
+from substitution.offers.tables import BuyerTable, OfferTable
+from substitution.offers.uses import MOST_USES, uses_of
 
-OUTAGES_SHOWN = 10
+OUTAGES_SHOWN = MOST_USES
 
 
 def offer_list(request: PageRequest) -> HttpResponse:
@@ -36,7 +33,7 @@ def offer_list(request: PageRequest) -> HttpResponse:
         "offers/list.html",
         rows,
         OfferFilters,
-        OfferTable,
+        BuyerTable if request.actor.is_sc and not wants_export(request) else OfferTable,
         name="board",
         tabs=tabs(request),
     )
@@ -82,10 +79,7 @@ def offer_detail(request: PageRequest, pk: int) -> HttpResponse:
         "can_withdraw": is_insider and actor.is_sc and offer.status == "open",
     }
     if not is_insider:
-        during = outages_during(actor, max(offer.holds_from_at, request.now), offer.holds_until_at)
-        is_forced = Q(kind__in=COVERED_KINDS, status__in=IN_EFFECT)
-        coverable = during.filter(is_forced | (has_duty() & ~Q(duty_waived=True)))
-        context["outages"] = coverable.order_by("-curtailment_mw")[:OUTAGES_SHOWN]
+        context["found"] = uses_of(actor, offer, now=request.now)
     return render(request, "offers/detail.html", context)
 
 

@@ -21,6 +21,7 @@ from outages.requests.selectors import outages_for
 from substitution import candidates, prices, selectors, services
 from substitution.forms import CoverForm
 from substitution.models import CoveredProduct, Status, Substitution
+from substitution.offers.uses import request_for
 from substitution.periods import edition_for, markets_for, widening_text
 from substitution.rules import Cover
 from substitution.supply import rival_offers, siblings
@@ -72,11 +73,26 @@ def _cover_form(request: PageRequest, pk: int) -> tuple[Outage, CoverForm]:
     return outage, form
 
 
+def _taken(request: PageRequest, outage: Outage, form: CoverForm) -> Cover | None:
+    """Fills a new form in with the `offer` that its address names."""
+    if form.is_bound or "offer" not in request.GET:
+        return None
+    offer = form.offers.get(name := f"offer_{request.GET['offer']}")
+    cover = offer and request_for(request.actor, offer, outage, now=request.now)
+    if not cover:
+        why = "can cover none of this outage" if offer else "is not on the board for this outage"
+        messages.warning(request, f"That offer {why}, so it is not filled in.")
+        return None
+    period = {"start": cover.start_at, "end": cover.end_at}
+    form.initial = {**form.initial, "market": cover.market, **period, name: cover.total_mw}
+    return cover
+
+
 def _draw(request: PageRequest, template: str, outage: Outage, form: CoverForm) -> HttpResponse:
     """The form, with the free MW, the checks and the price for the period as it stands."""
     context: dict[str, Any] = {"outage": outage, "form": form}
-    if form.cover:
-        assessment = selectors.assess_filing(outage, form.cover, now=request.now, is_preview=True)
+    if asked := form.cover or _taken(request, outage, form):
+        assessment = selectors.assess_filing(outage, asked, now=request.now, is_preview=True)
         cover = assessment.cover
         context["checks"] = assessment.checks if cover.shares else []
         if not any(check.blocks for check in assessment.checks):
@@ -99,6 +115,7 @@ def _draw(request: PageRequest, template: str, outage: Outage, form: CoverForm) 
         for each in options.candidates
         if each.field_name in form.fields  # An offer may have been posted a moment ago.
     ]
+    rows.sort(key=lambda row: not row[1].value())
     tabs = product_tabs(request, outage, form.product)
     context |= {
         "options": options,

@@ -17,6 +17,7 @@ from outages.requests.models import Kind, Outage
 from substitution import prices, services
 from substitution.best_window import best_windows
 from substitution.finder import MOST_REQUESTS, find_cover
+from substitution.finding.openings import needs_substitutes
 from substitution.forms import FinderForm, ProposalForm, WindowForm
 from substitution.models import CoveredProduct, Status
 from substitution.serializers import TermsSerializer, cover_from
@@ -67,6 +68,7 @@ def cover_find(request: PageRequest, pk: int) -> HttpResponse:
         "ineligible": [each for each in found.candidates if each.obstacle],
         "waiting": outage.substitutions.filter(status=Status.SUBMITTED, product=product),
         "price": found.covers and render_panels("price", request, quote),
+        "plans": [] if needs_substitutes(outage) else render_panels("find-cover", request, outage),
         "tabs": product_tabs(request, outage, product),
     }
     return render(request, "substitution/find.html", context)

@@ -12,6 +12,7 @@ from outages.requests.models import WAITING, Outage, Status
 from outages.requests.rules.editions import terms_of
 from substitution import selectors
 from substitution.filters import SubstitutionFilters
+from substitution.finding.gaps import gaps_of
 from substitution.models import Market, Substitution, with_moves
 from substitution.navigation import tabs
 from substitution.periods import first_start
@@ -34,14 +35,13 @@ def substitution_list(request: PageRequest) -> HttpResponse:
 def cover_panel(request: PageRequest, outage: Outage) -> SafeString | None:
     if outage.kind not in COVERED_KINDS or outage.status in (Status.DRAFT, *WAITING):
         return None
-    generic, flexible = (
-        selectors.exposures([outage], now=request.now, flexible=each) for each in (False, True)
-    )
+    found = gaps_of(outage, sc_id=request.actor.sc_id, now=request.now)
     context = {
         "outage": outage,
         "substitutions": _substitutions(request, outage),
-        "exposure": generic[0] if generic else None,
-        "flexible": flexible[0] if flexible else None,
+        "found": found,
+        "foremost": found.foremost,
+        "is_partial": any(each.saving.is_partial for each in found.gaps),
         "can_file": request.actor.is_sc,
     }
     return render_to_string("substitution/cover_panel.html", context)

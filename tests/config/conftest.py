@@ -39,6 +39,8 @@ def records(cast, settings):
     cast.load("operator_amounts", OPERATORS_AMOUNTS)
     approved = cast.accept(cast.request("2024-07-20", "2024-07-21"))
     attachment = attach(actor=cast.owner, now=NOW, outage=forced, file=ContentFile(b"x", "x.txt"))
+    log = ContentFile(b"x", "log.txt")
+    dispute = file_dispute(actor=cast.owner, now=NOW, line=line, grounds="Why.", file=log)
     cast.api("owner")
     day, resource = NOW.date(), cast.resource("A")
     exemption = grant_exemption(
@@ -58,7 +60,8 @@ def records(cast, settings):
         "run": run.pk,
         "line": line.pk,
         "missed": run.missedoffers.get().pk,
-        "dispute": file_dispute(actor=cast.owner, now=NOW, line=line, grounds="Why.").pk,
+        "dispute": dispute.pk,
+        "evidence": dispute.attachments.get().pk,
         "claim": claim.pk,
         "affidavit": claim.affidavits.get().pk,
         "resource": resource.pk,

@@ -85,6 +85,8 @@ def _check_records_over_time(now):
 
 
 def _check_storage_and_bids(run):
+    assert Outage.objects.filter(first_of_series__resource__technology="solar").count() == 4
+    assert Outage.objects.get(energy_mwh__gt=0).charging_mw > 0
     battery = run.lines.filter(resource__code="YUCCA_5_RSV2")
     assert battery.get(product="flexible").charge_usd > 0
     assert battery.get(product="generic").charge_usd == 0

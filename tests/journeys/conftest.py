@@ -10,7 +10,8 @@ import time_machine
 from tests.support.cast import NOW
 from tests.support.processes import Installation, services
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+"""The shell draws pages with the same engine, and has no browser's interface to draw as well."""
 
 
 def built_once(tmp_path_factory, name, build):
@@ -41,8 +42,9 @@ def migrated_database(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def built_demo(tmp_path_factory):
+def built_demo(migrated_home, tmp_path_factory):
     def build(new):
+        shutil.copytree(migrated_home, new.home / "demo")
         with new.serve("--demo"):
             pass
 
@@ -92,4 +94,4 @@ def chromium():
     playwright = pytest.importorskip("playwright.sync_api", reason="needs requirements-dev.txt")
     playwright.expect.set_options(timeout=60_000)
     with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path)
+        yield driver.chromium.launch(executable_path=path, args=["--disable-gpu"])

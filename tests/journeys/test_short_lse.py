@@ -20,11 +20,18 @@ def test_from_its_plan_to_its_backstop_charge(with_demo, chromium):
     with with_demo.serve("--demo") as server:
         user = Visitor(chromium, server)
 
-        # LSE1 lacks 30 MW of local RA in August. It shows 10 more, which the seller has not.
+        # LSE1 lacks 15 MW of local RA in one area in August, which its own SC can sell it.
         user.sign_in("Scheduling coordinator")
         user.follow("Inbox")
-        user.press("Open: Plans for August 2024: 1 finding to cure by 21 Jul 2024")
+        user.press("Open: Plans for August 2024: 2 findings to cure by 21 Jul 2024")
         user.sees("LSE1 needs", "#deficiencies")
+        for party in ("NORTH", "LSE1"):
+            user.page.locator("#deficiencies").get_by_role("link", name="PGE").click()
+            user.follow(f"Fill in the plan of {party}")
+            user.press("File the plan")
+            user.follow("See the tests")
+
+        # It lacks 30 MW in another. It shows 10 more, which the seller has not.
         user.follow("Revise the plan of LSE1")
         add_row(user, {"Resource": SPARE, "Local MW": "10"})
         user.sees("has 10 MW local, and the supply plan has nothing", "#deficiencies")

@@ -25,12 +25,14 @@ def test_from_the_board_to_the_statement(served_demo, chromium):
     user.press("File outage")
     for link in ("Substitutions", "Board", OFFERED):
         user.follow(link)
-    page.get_by_role("link", name=f"on {FAILED}").click()
+    user.sees("Take")
+    user.follow(f"on {FAILED}")
+    user.follow("Find cover")
     user.sees("who must confirm", "#proposal")
     user.sees(OFFERED, "#proposal")
     user.sees("All its MW are committed", "#ineligible")
     user.sees("Cost of the cover", "#price")
-    user.press("Request this cover")
+    user.press("Request full cover")
     user.sees("Awaits confirmation", ".titled")
     substitution, address = page.locator("h1").inner_text(), page.url
 

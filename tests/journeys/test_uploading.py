@@ -1,4 +1,7 @@
+from datetime import timedelta
+
 from tests.support.cast import REPORT_HEADER
+from tests.support.pages import book_of, sheets
 from tests.support.visitor import UNIT, Visitor
 
 
@@ -21,7 +24,7 @@ def test_an_sc_mends_a_file_files_it_and_finds_the_outage(chromium, served_demo)
     sc.sees(f"Did you mean {UNIT}?")
     sc.follow("Upload again")
     upload(UNIT)
-    sc.sees(f"{UNIT}: forced, 20 Jul 2024, 17:00")
+    sc.sees("Forced, 20 Jul 2024, 17:00", "#lines")
     sc.press("Confirm and file")
     sc.sees("Outages added")
 
@@ -32,4 +35,32 @@ def test_an_sc_mends_a_file_files_it_and_finds_the_outage(chromium, served_demo)
 
     sc.page.goto(served_demo.url + "api/v1/docs/#/outages")
     sc.sees("File an outage, or save a draft")
+    assert sc.faults == []
+
+
+def test_an_export_edited_in_a_spreadsheet_updates_its_outage(chromium, served_demo):
+    sc = Visitor(chromium, served_demo)
+    sc.sign_in("Scheduling coordinator")
+    sc.page.goto(served_demo.url + "outages/?kind=forced")
+    with sc.page.expect_download() as download:
+        sc.follow("Excel")
+    titles, *rows = sheets(download.value.path().read_bytes())["outages"]
+    end = titles.index("End (PT)")
+    row = max((each for each in rows if each[end]), key=lambda each: each[end])
+    row[end] += timedelta(days=7)
+    later = f"{row[end].day} {row[end]:%b %Y, %H:%M}"
+    cells = [[str(cell) for cell in each] for each in (titles, *rows)]
+
+    sc.follow("Import")
+    sc.page.get_by_label("Files").set_input_files(
+        {"name": "outages.xlsx", "mimeType": "application/zip", "buffer": book_of({"Mine": cells})}
+    )
+    sc.press("Preview")
+    sc.sees(f"→ {later}", "#lines")
+    sc.sees(f"To change1 Already on file{len(rows) - 1}", ".figures")
+    sc.press("Confirm and file")
+    sc.sees("Changed1", ".figures")
+
+    sc.follow(f"Outage {row[0]:.0f}")
+    sc.sees(later)
     assert sc.faults == []

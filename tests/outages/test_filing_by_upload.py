@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+import pytest
 from django.utils import timezone
 
 from outages.plans.models import Plan
@@ -97,6 +98,17 @@ def test_substitutions_await_approval(cast):
     assert cover(own, 101).status == "refused"
     confirm(cast.owner, cover(own, 50))
     assert (Substitution.objects.get().status, counts(cover(own, 50))) == ("submitted", [0, 0, 1])
+
+
+@pytest.mark.parametrize("automatic", ["on", "off"])
+def test_the_savings_of_rows_of_cover_add_up_to_the_charge(cast, automatic):
+    cast.set_value("automatic_approval", automatic)
+    outage = cast.file()
+    rows = [f"{outage.pk},{unit},2024-07-08,2024-07-13,generic,50" for unit in "CD"]
+    charge_usd = cast.settle().lines.get(resource__code="A").charge_usd
+    outcome = send(cast.owner, "substitutions", COVER_HEADER + "\n".join(rows)).outcome
+    assert [each["cost_usd"] for each in outcome["lines"]] == ["-47292.96", "-28575.95"]
+    assert outcome["cost_usd"] == f"-{charge_usd}"
 
 
 def test_a_row_of_cover_that_was_widened_is_not_filed_twice(present):

@@ -18,12 +18,14 @@ from outages.requests.models import DailyAssessment, Outage
 from outages.requests.reminders import send_reminders
 from outages.requests.services import follow_clock, locks
 from outages.reviews.services import chase_explanations
+from outages.tariff.months import Month
+from settlement.cover import services as covering
 from settlement.statements import issuing
 from substitution import selectors
 from substitution.services import assess_planned_outages
 from tests.outages.requests.test_api import BODY, URL
 from tests.support import planning
-from tests.support.cast import actions, pt
+from tests.support.cast import NOW, actions, pt
 from tests.support.daily import planned, switch
 from tests.support.settling import issue
 
@@ -69,6 +71,16 @@ def race_for_c(cast, monkeypatch, *, wait_seconds):
 
 def test_racing_approvals_for_the_same_mw_have_one_winner(committed_cast, monkeypatch):
     assert race_for_c(committed_cast, monkeypatch, wait_seconds=1) == 60
+
+
+def test_two_colleagues_who_file_one_cover_plan_file_it_once(committed_cast, monkeypatch):
+    cast, month = committed_cast, Month(2024, 7)
+    cast.file()
+    digest = covering.plan_for(cast.owner, month, now=NOW).digest
+    meet_after(monkeypatch, covering, "cover_plan", 1)
+    file = partial(covering.file_plan, now=NOW, month=month, digest=digest)
+    filed = together(*(partial(file, actor=each) for each in (cast.owner, cast.colleague)))
+    assert sorted(map(bool, filed)) == [False, True]
 
 
 def test_control_without_the_lock_the_race_goes_wrong(committed_cast, monkeypatch):

@@ -45,6 +45,7 @@ def test_the_scs_home_asks_for_cover_only_where_it_would_help(cast):
     outage = cast.file()
     assert titles() == ["Cover 100 MW of RA on A"]
     filed = cast.cover(outage, "2024-07-08", C=70)
-    assert titles() == []
-    cast.approve(filed)
     assert titles() == ["Cover 30 MW of RA on A"]
+    cast.approve(filed)
+    cast.cover(outage, "2024-07-08", C=30)
+    assert titles() == []

@@ -1,6 +1,7 @@
 """An API client that holds every answer, in every test, to the published schema."""
 
 import re
+import threading
 from functools import cache
 
 from django.urls import resolve
@@ -9,6 +10,8 @@ from jsonschema.exceptions import best_match
 from rest_framework.test import APIClient
 
 from outages.platform.api.views import schema_document
+
+_building = threading.Lock()
 
 
 def closed(schema):
@@ -33,7 +36,8 @@ def check(method, path, answer):
     match = resolve(path)
     if match.namespace != "api" or answer.status_code == 405:
         return
-    paths, components = operations()
+    with _building:  # The generator is not safe for the threads of a race.
+        paths, components = operations()
     template = re.sub(r"\(\?P<\w+>[^)]*\)", "{}", match.route).replace("^", "").rstrip("$")
     described = paths[f"/{template}"][method.lower()]["responses"]
     place = f"{method} {path} gave {answer.status_code}"

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandParser
 
-from config.benchmark import batch, online
+from config.benchmark import batch, cover, online
 from config.benchmark.fleets import Fleet
 from config.benchmark.harness import Site
 from outages.platform.errors import RuleBroken
@@ -16,6 +16,7 @@ SUITES = {
     "bids": batch.bids,
     "tenfold": batch.tenfold,
     "pages": online.pages,
+    "cover": cover.cover_plan,
     "crowd": online.crowd,
 }
 

@@ -35,9 +35,9 @@ COLUMNS = (
     Column("resource_id", cells.code(64)),
     Column("start_date", cells.day, pl.Date),
     Column("end_date", cells.day, pl.Date),
-    Column("system_mw", cells.watts, pl.Int64),
-    Column("local_mw", cells.watts, pl.Int64),
-    Column("flexible_mw", cells.watts, pl.Int64, optional=True, blank=0),
+    Column("system_mw", cells.watts, pl.Int64, labels=["System"]),
+    Column("local_mw", cells.watts, pl.Int64, labels=["Local"], example="0"),
+    Column("flexible_mw", cells.watts, pl.Int64, optional=True, blank=0, labels=["Flexible"]),
     Column("flexible_category", cells.whole_number(1, 3), pl.Int64, optional=True, blank=None),
     Column("lse", cells.code(32), optional=True, blank=None),
 )

@@ -6,13 +6,14 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from outages.plans import selectors
+from outages.plans.advice.cures import Advice, cures_for
 from outages.plans.forms import DeficiencyFilters
 from outages.plans.models import Shortfall, Showing, Status
 from outages.plans.periods import Period, coming_periods, timetable_of
 from outages.plans.registers import plan_tabs
 from outages.plans.services import review
 from outages.plans.standings import results_for
-from outages.platform.accounts.models import Role
+from outages.platform.accounts.models import Organisation, Role
 from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.forms import posted, refusals_into
 from outages.platform.web.lists import list_page
@@ -86,6 +87,13 @@ def deficiency_list(request: PageRequest) -> HttpResponse:
     )
 
 
+def _revisable(request: PageRequest, advice: Advice) -> list[Organisation]:
+    """Those that the reader files for, a seller first: its plan has to back the LSE's."""
+    named = {party for each in advice.remedies for party in each.parties}
+    own = selectors.parties_for(request.actor) if request.actor.is_sc else ()
+    return [each for each in own if each in named]
+
+
 def deficiency_detail(request: PageRequest, pk: int) -> HttpResponse:
     actor, form = request.actor, ActionForm(posted(request))
     row = get_object_or_404(selectors.deficiencies_for(actor), pk=pk)
@@ -101,5 +109,7 @@ def deficiency_detail(request: PageRequest, pk: int) -> HttpResponse:
         "form": form,
         "dates": timetable_of(row.showing.period),
         "can_excuse": is_excusable and actor.has(Role.COORDINATOR),
+        "advice": (advice := cures_for(actor, row, now=request.now)),
+        "revisable": _revisable(request, advice) if advice else (),
     }
     return render(request, "plans/deficiency.html", context)

@@ -3,13 +3,17 @@
 from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
+from urllib.parse import urlencode, urlsplit
 
 from django.conf import settings
 from django.contrib.auth import logout, user_logged_in
 from django.contrib.auth.views import redirect_to_login
 from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponse
+from django.template.loader import render_to_string
+from django.urls import ResolverMatch
 from django.utils import timezone
+from django.utils.http import url_has_allowed_host_and_scheme
 from django_htmx.http import HttpResponseClientRedirect
 
 from outages.platform.accounts import totp
@@ -40,6 +44,28 @@ def step_owed(request: HttpRequest, user: User) -> str | None:
     return "totp-setup" if totp.is_required(user) else None
 
 
+def _needs_sign_in(match: ResolverMatch | None) -> bool:
+    return bool(match and getattr(match.func, "login_required", True))
+
+
+def _sign_in_url(request: HttpRequest, **query: str) -> str:
+    """It leads back to the page that sent the request: a form's own address may take only POST."""
+    page = request.headers.get("HX-Current-URL") or request.headers.get("Referer", "")
+    if url_has_allowed_host_and_scheme(page, {request.get_host()}):
+        page = urlsplit(page)._replace(scheme="", netloc="", fragment="").geturl()
+    else:
+        page = request.get_full_path()
+    return f"/sign-in/?{urlencode({'next': page, **query})}"
+
+
+def _for_a_part_of_the_page(request: HttpRequest) -> HttpResponse:
+    """A form's preview says so in its place, and leaves the form to whoever is typing in it."""
+    if request.method != "POST":
+        return HttpResponseClientRedirect(_sign_in_url(request))
+    notice = render_to_string("accounts/ended.html", {"url": _sign_in_url(request)})
+    return HttpResponse(notice)
+
+
 class SessionGate:
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
@@ -60,9 +86,12 @@ class SessionGate:
                 httponly=True,
                 samesite="Lax",
             )
-        is_sent_away = response.get("Location", "").startswith("/sign-in/")
-        if is_sent_away and "HX-Request" in request.headers:  # Not into a part of the page.
-            return HttpResponseClientRedirect("/sign-in/")
+        if not response.get("Location", "").startswith("/sign-in/"):
+            return response
+        if "HX-Request" in request.headers:
+            return _for_a_part_of_the_page(request)
+        if request.method == "POST" and not is_known and _needs_sign_in(request.resolver_match):
+            response["Location"] = _sign_in_url(request, unsent="1")
         return response
 
     def process_view(self, request: Any, view: Any, *_: object) -> HttpResponse | None:

@@ -1,7 +1,7 @@
 """Parsers from a cell's text to its stored form. Each raises ValueError with the remedy."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time
@@ -27,6 +27,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"-?(\d+|[1-9]\d{0,2}(\.\d{3})+),\d+", re.ASCII)
 _AMBIGUOUS = {";": r"[1-9]\d{0,2}\.\d{3}", "\t": r"[1-9]\d{0,2},\d{3}"}
 _US_TIMES = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
+_PAGE_TIMES = ("%d %b %Y", "%d %b %Y, %H:%M", "%d %b %Y %H:%M")
 _AS_TYPED = str.maketrans("\N{MINUS SIGN}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}", "-  ")
 """What is copied from a PDF or a web page looks the same, and must match."""
 
@@ -45,11 +46,16 @@ def number(text: str, context: Context) -> Decimal:
 
 
 def watts(text: str, context: Context) -> int:
-    return _watts(number(text, context), lowest_mw=Decimal(0))
+    return _watts(number(_without_mw(text), context), lowest_mw=Decimal(0))
+
+
+def _without_mw(text: str) -> str:
+    return re.sub(r"(?<=\d)\s*MW$", "", text) if text.endswith("MW") else text
 
 
 def signed_watts(text: str, context: Context) -> int:
     """Below 0 is charging."""
+    text = _without_mw(text)
     mw = number(text[1:] if (is_negative := text[0] in "-\N{MINUS SIGN}") else text, context)
     if is_negative and mw < 0:
         raise ValueError("Give a number, such as -12.5.")
@@ -81,10 +87,15 @@ def whole_number(lowest: int, highest: int) -> Parser:
     return parse
 
 
-def _datetime(text: str) -> datetime:
+def date_and_time(text: str) -> datetime:
+    """With a zone only if the text has an offset."""
+    text = text.removesuffix(" PT")
     if "/" not in text:
         with suppress(ValueError):
             return datetime.fromisoformat(text)
+        for shape in _PAGE_TIMES:
+            with suppress(ValueError):
+                return datetime.strptime(text, shape)  # noqa: DTZ007
     for year in ("%Y", "%y"):
         for clock in _US_TIMES:
             with suppress(ValueError):
@@ -93,7 +104,7 @@ def _datetime(text: str) -> datetime:
 
 
 def day(text: str, context: Context) -> date:
-    value = _datetime(text)
+    value = date_and_time(text)
     check_year(value)
     if value.time() != time():
         raise ValueError("Give a date with no time of day.")
@@ -102,6 +113,8 @@ def day(text: str, context: Context) -> date:
 
 def month(text: str, context: Context) -> date:
     """A spreadsheet turns 2024-07 into the month's first day, so that is taken too."""
+    with suppress(ValueError):  # As a page has it: July 2024.
+        text = f"{datetime.strptime(text, '%B %Y'):%Y-%m}"  # noqa: DTZ007
     try:
         first = day(f"{text}-01" if re.fullmatch(r"\d{4}-\d\d", text) else text, context)
     except ValueError:
@@ -112,7 +125,7 @@ def month(text: str, context: Context) -> date:
 
 
 def epoch_seconds(text: str, context: Context) -> int:
-    value = _datetime(text)
+    value = date_and_time(text)
     check_year(value)
     if value.hour == 2 and is_skipped(value):
         context.warn(f"Clocks skip {value}, so it is read as standard time, an hour later.")
@@ -121,6 +134,7 @@ def epoch_seconds(text: str, context: Context) -> int:
 
 def words(longest: int) -> Parser:
     def parse(text: str, context: Context) -> str:
+        text = re.sub(r"^'(?=[=+@-])", "", text)  # An export's guard against formulas.
         if len(text) > longest:
             raise ValueError(f"Use at most {longest} characters.")
         return text.translate(_AS_TYPED)
@@ -156,8 +170,10 @@ def yes_or_no(text: str, context: Context) -> bool:
     return answers[text.lower()]
 
 
-def one_of(options: Sequence[str]) -> Parser:
-    by_slug = {slug(option): option for option in options}
+def one_of(options: Sequence[str], labels: Mapping[str, object] | None = None) -> Parser:
+    """`labels` has what pages call each option."""
+    by_slug = {slug(str(label)): option for option, label in (labels or {}).items()}
+    by_slug |= {slug(option): option for option in options}
 
     def parse(text: str, context: Context) -> str:
         if slug(text) not in by_slug:

@@ -19,7 +19,8 @@ from outages.platform.database import lock_name
 from outages.platform.errors import RuleBroken
 from outages.platform.files import limits
 from outages.platform.files.bundles import Given, given_at, tables_in
-from outages.platform.files.findings import Findings
+from outages.platform.files.findings import FILE, ROW, Findings, Row
+from outages.platform.files.lines import Line
 from outages.platform.files.models import LOAD_LOCK, Load
 from outages.platform.files.reader import Column, Layout, StandIns, read_table
 from outages.platform.progress import Report, part_of, silent
@@ -37,6 +38,10 @@ class Batch:
     now: datetime
     findings: Findings
     report: Report
+
+    def place(self, row: Row) -> str:
+        names = self.findings.file_names
+        return f"{row[ROW]}" + f" of {names[row[FILE]]}" * (len(self.load.files) > 1)
 
     def entry(self, record: Model, action: str, *, before: State, after: State) -> Entry:
         """An audit entry for one record that this load changes, to append with the others."""
@@ -62,6 +67,8 @@ class Outcome:
     """Some of what was added with no audit entry of its own."""
     besides: int = 0
     """Records of other kinds that it wrote, for which the load is kept even if no row is new."""
+    lines: list[Line] = field(default_factory=list)
+    """For an SC's upload: what it does with each record."""
 
     def __str__(self) -> str:
         return (

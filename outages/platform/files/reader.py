@@ -1,13 +1,18 @@
 """The one reader of table files: finds the header, then parses each column by its declaration."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
 import polars as pl
 
-from outages.platform.files.cells import Context, Parser, slug
+from outages.platform.files.cells import Context, slug
+from outages.platform.files.columns import Column as Column
+from outages.platform.files.columns import Layout as Layout
+from outages.platform.files.columns import StandIns as StandIns
+from outages.platform.files.columns import found_in, layout_of, slugs_of
+from outages.platform.files.examples import without_example
 from outages.platform.files.findings import FILE, ROW, Findings, Row
 from outages.platform.files.sources import Reading, Unreadable, readings
 from outages.platform.progress import Report
@@ -16,46 +21,8 @@ HEADER_WITHIN_ROWS = 50
 BATCH_ROWS = 25_000
 WIDEST = 1000
 
-StandIns = Mapping[str, str]
-"""Texts that hold for a whole file, by the name of the column that they stand in for."""
-
-
-@dataclass(frozen=True)
-class Column:
-    title: str
-    parse: Parser | None
-    """None for a column that belongs to the format but is not used."""
-    dtype: type[pl.DataType] = pl.String
-    optional: bool = False
-    """The file may leave the column out, and then its values are null."""
-    blank: object = ...
-    """What an empty cell stands for. By default it is an error."""
-    alias: str = ""
-    if_missing: str = "The column is missing."
-    in_template: bool = True
-    """False for one added after a release: programs append rows to the template as it was."""
-
-    @property
-    def is_read(self) -> bool:
-        return self.parse is not None
-
-    @property
-    def name(self) -> str:
-        return self.alias or slug(self.title)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Layout:
-    """Someone else's file that holds a kind's facts in columns of its own."""
-
-    name: str
-    marks: frozenset[str]
-    """The titles, as slugs, by which its header is known."""
-    columns: Sequence[Column]
-    convert: Callable[[pl.DataFrame, Findings], pl.DataFrame]
-    """To the kind's own columns."""
-    choose_sheet: Callable[[list[str], StandIns], tuple[str, StandIns] | None] = lambda *_: None
-    """From the sheets' names: the one to read, and what its name says."""
+_DASH = "\N{EM DASH}"
+"""What a page shows for an empty cell."""
 
 
 @dataclass(frozen=True)
@@ -92,7 +59,14 @@ def read_table(
         name = findings.file_names[file]
         findings.warn(f"{name} is not UTF-8, so it was read as Windows-1252. Check its names.")
     context = Context(header.reading.delimiter, findings.warn)
-    parsed = [_parse(texts, each, header, context, findings) for each in columns if each.parse]
+    slugs = slugs_of(header.titles, columns)
+    places = {e.title: str(slugs.index(slug(e.title))) for e in found_in(header.titles, columns)}
+    texts = without_example(texts, columns, places, context, findings)
+    parsed = [
+        _parse(texts, each, places.get(each.title), header, context, findings)
+        for each in columns
+        if each.parse
+    ]
     rows = texts.select(FILE, ROW).hstack([values for values, _ in parsed])
     if faulty := [bad for _, bad in parsed if bad is not None]:
         rows = rows.filter(~pl.any_horizontal(faulty))
@@ -102,7 +76,7 @@ def read_table(
 def _find_header(
     content: bytes, columns: Sequence[Column], layouts: Sequence[Layout], stand_ins: StandIns
 ) -> Header:
-    known, ways = {slug(column.title) for column in columns}, list(readings(content))
+    ways = list(readings(content))
     for layout in layouts:
         if chosen := layout.choose_sheet([each.sheet for each in ways], stand_ins):
             ways, stand_ins = [each for each in ways if each.sheet == chosen[0]], chosen[1]
@@ -111,9 +85,8 @@ def _find_header(
         # Quoted cells do not split at the wrong delimiter.
         with suppress(*([] if reading.sheet else [Unreadable])):
             for number, cells in enumerate(islice(reading.rows, HEADER_WITHIN_ROWS), start=1):
-                slugs = set(map(slug, cells))
-                found = next((each for each in layouts if each.marks <= slugs), None)
-                if found or len(known & slugs) >= 2:
+                found = layout_of(cells, columns, layouts)
+                if found or _is_header(cells, columns):
                     titles = [cell.strip() for cell in cells]
                     return Header(reading, number, titles, captions | dict(stand_ins), found)
                 pairs = (cell.partition(":") for cell in cells)
@@ -123,12 +96,20 @@ def _find_header(
     raise Unreadable(f"No header row was found. It needs these columns: {required}.{others}")
 
 
+def _is_header(cells: Sequence[str], columns: Sequence[Column]) -> bool:
+    """Labels are everyday words, which a caption may have too. So they count only in numbers."""
+    titles, found = set(map(slug, cells)), found_in(cells, columns)
+    required = [each for each in columns if not each.optional]
+    enough = max(len(required) // 2 + 1, 2)
+    return sum(slug(each.title) in titles for each in found) >= 2 or len(found) >= enough
+
+
 def _check_titles(
     header: Header, columns: Sequence[Column], stand_ins: StandIns, *, file: int, findings: Findings
 ) -> bool:
     if len(header.titles) > WIDEST:
         raise Unreadable(f"The header is over the limit of {WIDEST:,} columns.")
-    slugs = [slug(title) for title in header.titles]
+    slugs = slugs_of(header.titles, columns)
     given = header.captions if header.layout else stand_ins
     usable = True
     for column in columns:
@@ -140,8 +121,9 @@ def _check_titles(
         elif count and slug(column.title) in stand_ins:
             findings.warn(f"The file has its own {column.title} column, which was used.")
     known = {slug(column.title) for column in columns}
-    for title in () if header.layout else header.titles:
-        if title and slug(title) not in known:
+    is_foreign = header.layout and not header.layout.is_export
+    for title, meant in () if is_foreign else zip(header.titles, slugs, strict=True):
+        if title and meant not in known:
             findings.warn(f"The column {title!r} is not one of this kind's, and was ignored.")
     return usable
 
@@ -187,16 +169,20 @@ def _row_by_row(header: Header, *, file: int, findings: Findings, report: Report
 
 
 def _parse(
-    texts: pl.DataFrame, column: Column, header: Header, context: Context, findings: Findings
+    texts: pl.DataFrame,
+    column: Column,
+    place: str | None,
+    header: Header,
+    context: Context,
+    findings: Findings,
 ) -> tuple[pl.Series, pl.Series | None]:
     """The values, and which rows are faulty.
 
     Each distinct text is parsed once, which keeps plain Python parsers fast on long files.
     """
-    slugs, wanted = [slug(title) for title in header.titles], slug(column.title)
-    if wanted in slugs:
-        cells = texts[str(slugs.index(wanted))]
-    elif wanted in header.captions:
+    if place is not None:
+        cells = texts[place]
+    elif (wanted := slug(column.title)) in header.captions:
         cells = pl.repeat(header.captions[wanted], texts.height, eager=True)
     else:
         nulls = pl.repeat(None, texts.height, dtype=column.dtype, eager=True)
@@ -222,7 +208,7 @@ def _parse(
 
 
 def _parse_cell(text: str, column: Column, context: Context) -> object:
-    if text and column.parse:
+    if text and column.parse and (text != _DASH or column.blank is ...):
         return column.parse(text, context)
     if column.blank is ...:
         raise ValueError("The cell is empty, and needs a value.")

@@ -11,6 +11,8 @@ from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import RecordEndpoint
 from outages.platform.api.fields import ProblemSerializer, RecordSerializer
 from outages.platform.clock import FIRST_YEAR, LAST_YEAR
+from outages.platform.files.examples import template_rows
+from outages.platform.files.lines import Action
 from outages.platform.uploads import selectors, services
 from outages.platform.uploads.forms import UploadFilters
 from outages.platform.uploads.models import Upload, UploadedFile
@@ -33,12 +35,31 @@ class SentFileSerializer(RecordSerializer):
         fields = ("name", "size", "sha256")
 
 
+class _RecordLinkSerializer(serializers.Serializer[Any]):
+    text = serializers.CharField()
+    url = serializers.CharField(allow_blank=True, help_text="Of its page.")
+
+
+class _UploadLineSerializer(serializers.Serializer[Any]):
+    place = serializers.CharField(allow_blank=True)
+    action = serializers.ChoiceField(Action.choices)
+    subject = serializers.CharField()
+    record = _RecordLinkSerializer(allow_null=True)
+    changes = serializers.ListField(child=serializers.CharField())
+    effect = serializers.CharField(allow_blank=True)
+    cost_usd = serializers.CharField(allow_null=True, help_text="An estimate.")
+    overlaps = _RecordLinkSerializer(many=True)
+    notes = serializers.ListField(child=serializers.CharField())
+
+
 class LoadOutcomeSerializer(serializers.Serializer[Any]):
     added = serializers.IntegerField()
     changed = serializers.IntegerField()
     unchanged = serializers.IntegerField()
     warnings = serializers.ListField(child=serializers.CharField())
     examples = serializers.ListField(child=serializers.CharField())
+    lines = _UploadLineSerializer(many=True, default=list)
+    cost_usd = serializers.CharField(allow_null=True, help_text="Of all the lines.")
 
 
 class FileUploadSerializer(RecordSerializer):
@@ -109,6 +130,6 @@ class UploadEndpoint(RecordEndpoint):
     def template(self, request: Request) -> HttpResponse:
         selectors.offered_kinds(self.actor)
         asked = self.parameters(TemplateSerializer)
-        titles = selectors.titles_of(selectors.loader_named(self.actor, asked["kind"]))
+        loader = selectors.loader_named(self.actor, asked["kind"])
         respond = excel_response if asked["export"] == "xlsx" else csv_response
-        return respond(asked["kind"], [titles])
+        return respond(asked["kind"], template_rows(loader.columns))

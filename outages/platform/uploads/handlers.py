@@ -1,7 +1,7 @@
 """An upload's job. A preview is the real load, rolled back, so the two cannot disagree."""
 
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 
 from django.db import transaction
@@ -14,6 +14,7 @@ from outages.platform.errors import Forbidden, Problem, Refusal
 from outages.platform.files import limits, loading
 from outages.platform.files.bundles import Given
 from outages.platform.files.findings import Findings
+from outages.platform.files.lines import Action, Line
 from outages.platform.files.loading import MOST_EXAMPLES, Outcome, Parsed
 from outages.platform.jobs.models import Job
 from outages.platform.jobs.runner import Handler, register
@@ -24,6 +25,7 @@ from outages.platform.uploads.models import Status, Upload
 WORKER = Actor.system("worker")
 MOST_WARNINGS = 50
 LONGEST_EXAMPLE = 300
+_MOST_IDLE = 500
 
 
 def work(job: Job, report: Report) -> Callable[[], object]:
@@ -63,7 +65,7 @@ def _store(upload: Upload, parsed: Parsed, actor: Actor, report: Report) -> None
     except Refusal as refusal:
         _end(upload, Status.REFUSED, refusal.problems)
     else:
-        upload.outcome = _kept(outcome)
+        upload.outcome = _kept(outcome, is_preview=is_preview)
         _end(upload, Status.PREVIEWED if is_preview else Status.STORED, [])
 
 
@@ -84,11 +86,29 @@ def _line(entry: Entry) -> str:
     )
 
 
-def _kept(outcome: Outcome) -> dict[str, object]:
+def _kept(outcome: Outcome, *, is_preview: bool) -> dict[str, object]:
     warnings = outcome.warnings[:MOST_WARNINGS]
     if more := len(outcome.warnings) - len(warnings):
         warnings.append(f"There are {more:,} more warnings.")
-    return asdict(outcome) | {"warnings": warnings, "examples": outcome.examples[:MOST_EXAMPLES]}
+    costs = [each.cost_usd for each in outcome.lines if each.cost_usd is not None]
+    return asdict(replace(outcome, lines=[])) | {
+        "warnings": warnings,
+        "examples": outcome.examples[:MOST_EXAMPLES],
+        "lines": [_kept_line(each, is_preview=is_preview) for each in _listed(outcome.lines)],
+        "cost_usd": f"{sum(costs):.2f}" if costs else None,
+    }
+
+
+def _listed(lines: list[Line]) -> list[Line]:
+    """All that do something, and then some of the rest: first those with a note."""
+    idle = sorted((e for e in lines if e.action == Action.NONE), key=lambda each: not each.notes)
+    return [*(each for each in lines if each.action != Action.NONE), *idle[:_MOST_IDLE]]
+
+
+def _kept_line(line: Line, *, is_preview: bool) -> dict[str, object]:
+    """What a preview files is rolled back, so there is nothing to link to."""
+    kept = replace(line, record=None) if is_preview and line.action == Action.FILE else line
+    return asdict(kept) | {"cost_usd": None if line.cost_usd is None else f"{line.cost_usd:.2f}"}
 
 
 def _end(upload: Upload, status: Status, problems: list[Problem]) -> None:

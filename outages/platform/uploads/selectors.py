@@ -2,6 +2,7 @@ from django.db.models import Prefetch, QuerySet
 
 from outages.platform.accounts.actors import Actor
 from outages.platform.errors import Forbidden, RuleBroken
+from outages.platform.files.examples import template_rows
 from outages.platform.files.loading import Loader, kinds_for, loaders
 from outages.platform.uploads.models import Upload, UploadedFile
 
@@ -34,4 +35,4 @@ def loader_named(actor: Actor, kind: str) -> Loader:
 
 def titles_of(loader: Loader) -> list[str]:
     """The header of a template."""
-    return [column.title for column in loader.columns if column.parse and column.in_template]
+    return template_rows(loader.columns)[0]

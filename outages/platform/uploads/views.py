@@ -1,3 +1,5 @@
+import re
+from decimal import Decimal
 from typing import Any
 
 import django_tables2 as tables
@@ -6,7 +8,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from django_htmx.http import HttpResponseClientRefresh
 
+from outages.platform.files.examples import template_rows
+from outages.platform.files.lines import Action
 from outages.platform.files.loading import kinds_for
+from outages.platform.units import usd_text
 from outages.platform.uploads import selectors, services
 from outages.platform.uploads.forms import UploadFilters, UploadForm
 from outages.platform.uploads.models import Status
@@ -55,7 +60,7 @@ def upload_new(request: PageRequest) -> HttpResponse:
 def upload_template(request: PageRequest, kind: str) -> HttpResponse:
     if not (loader := selectors.offered_kinds(request.actor).get(kind)):
         raise Http404
-    return export_response(request, kind, [selectors.titles_of(loader)])
+    return export_response(request, kind, template_rows(loader.columns))
 
 
 def upload_detail(request: PageRequest, pk: int) -> HttpResponse:
@@ -69,7 +74,30 @@ def upload_detail(request: PageRequest, pk: int) -> HttpResponse:
         return HttpResponseClientRefresh()
     is_own = selectors.own_uploads(actor).filter(pk=pk).exists()
     context = {"upload": upload, "is_own": is_own, "is_open": upload.status == Status.PREVIEWED}
-    return render(request, "uploads/detail.html", context)
+    return render(request, "uploads/detail.html", context | _table(upload.outcome or {}))
+
+
+def _dollars(added_usd: str | None) -> str:
+    return (
+        "" if added_usd is None else "+" * (Decimal(added_usd) > 0) + usd_text(Decimal(added_usd))
+    )
+
+
+def _table(outcome: dict[str, Any]) -> dict[str, Any]:
+    """A row's warnings are in its line, so they are not listed again."""
+    lines = [
+        each | {"label": Action(each["action"]).label, "cost": _dollars(each["cost_usd"])}
+        for each in outcome.get("lines", ())
+    ]
+    idle = [each for each in lines if each["action"] == Action.NONE and not each["notes"]]
+    warnings = outcome.get("warnings", ())
+    return {
+        "lines": [each for each in lines if each["action"] != Action.NONE or each["notes"]],
+        "idle": idle,
+        "cost": _dollars(outcome.get("cost_usd")),
+        "has_overlaps": outcome.get("noun") == "Outages",
+        "warnings": [each for each in warnings if not (lines and re.match(r"Row \d+: ", each))],
+    }
 
 
 urlpatterns = [

@@ -70,10 +70,33 @@ def step_chart(axis: Axis, series: Sequence[Series], *, top_mw: Decimal, title: 
                 for first, last, mw in spans
                 for time in (first, last)
             )
-            drawn.append({"label": each.label, "style": each.style, "points": outline})
+            boxes = _boxes(axis, spans, top) if each.style == "hatched" else ()
+            drawn.append(
+                {"label": each.label, "style": each.style, "points": outline, "boxes": boxes}
+            )
     levels = [(y, number_text(round(top_mw * (100 - y) / 100, 2))) for y in (0, 50, 100)]
     context = {"axis": axis, "series": drawn, "levels": levels, "title": title}
     return render_to_string("web/step_chart.html", context)
+
+
+def _boxes(
+    axis: Axis, spans: Iterable[tuple[datetime, datetime, Decimal]], top: float
+) -> list[tuple[float, float, float, float]]:
+    """Each x, width, y and height. A pattern would stretch with a polygon, and not with these."""
+    boxes = []
+    for first, last, mw in spans:
+        x, height = axis.x(first), round(100 * float(mw) / top, 2)
+        boxes.append((x, round(axis.x(last) - x, 3), round(100 - height, 2), height))
+    return boxes
+
+
+@dataclass(frozen=True)
+class Patch:
+    """A part of a bar that is hatched: for its whole height, or for the lower half."""
+
+    start_at: datetime
+    end_at: datetime
+    is_whole: bool
 
 
 @dataclass(frozen=True)
@@ -83,6 +106,7 @@ class Bar:
     style: str
     title: str
     url: str
+    patches: Sequence[Patch] = ()
 
 
 def timeline(axis: Axis, rows: dict[str, list[Bar]], legend: dict[str, str]) -> SafeString:
@@ -98,10 +122,22 @@ def _drawn(axis: Axis, bars: list[Bar]) -> SafeString:
         "".join(
             f'<a href="{escape(bar.url)}"><title>{escape(bar.title)}</title>'
             f'<rect class="{escape(bar.style)}" x="{x}%" width="{width}%" y="{y + 5}" '
-            f'height="{height}" rx="3"/></a>'
+            f'height="{height}" rx="3"/>{_hatching(axis, bar, y + 5, height)}</a>'
             for bar, x, width, y, height in _placed(axis, bars)
         )
     )
+
+
+def _hatching(axis: Axis, bar: Bar, y: float, height: float) -> str:
+    drawn = ""
+    for each in bar.patches:
+        x, tall = axis.x(each.start_at), height if each.is_whole else height / 2
+        width = max(round(axis.x(each.end_at) - x, 3), 0.5)
+        drawn += (
+            f'<rect class="hatched" x="{x}%" width="{width}%" y="{y + height - tall}" '
+            f'height="{tall}"/>'
+        )
+    return drawn
 
 
 def _placed(axis: Axis, bars: list[Bar]) -> list[tuple[Bar, float, float, float, float]]:

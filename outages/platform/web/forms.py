@@ -12,7 +12,8 @@ from django.contrib import messages
 from django.db import transaction
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect, render, resolve_url
+from django.utils.crypto import salted_hmac
 
 from outages.platform import clock
 from outages.platform.api.fields import MAX_TEXT
@@ -20,6 +21,9 @@ from outages.platform.api.idempotency import file_digests, once
 from outages.platform.errors import Conflict, NotFound, RuleBroken
 from outages.platform.units import MAX_MW, MW_PLACES
 from outages.platform.web.middleware import PageRequest
+
+_NOT_CONTENT = ("csrfmiddlewaretoken", "seen", "separate")
+"""The last two answer a question that the form asked, and are gone after the back button."""
 
 
 class Addressed(Protocol):
@@ -89,14 +93,28 @@ class FilingForm(forms.Form):
 
     def file_once(self, request: PageRequest, file: Callable[[], str]) -> str:
         """`file` returns the new record's address."""
-        key = self.cleaned_data["key"]
-        if not key:
-            with transaction.atomic():  # As `once` is, for a form that calls two services.
-                return file()
-        content = sorted(item for item in request.POST.lists() if item[0] != "csrfmiddlewaretoken")
-        sent = str([content, file_digests(request.FILES)])
-        key = f"form:{key}:{uuid.uuid5(uuid.NAMESPACE_OID, sent)}"
-        return str(once(actor=request.actor, now=request.now, key=key, content=None, act=file))
+        return _once(request, self.cleaned_data["key"], file)
+
+
+def _once(request: PageRequest, key: str, file: Callable[[], str]) -> str:
+    """A form that is sent again with other content is another filing."""
+    if not key:
+        with transaction.atomic():  # As `once` is, for a form that calls two services.
+            return file()
+    content = sorted(item for item in request.POST.lists() if item[0] not in _NOT_CONTENT)
+    sent = str([content, file_digests(request.FILES)])
+    digest = salted_hmac("form", sent, algorithm="sha256").hexdigest()  # It can hold a secret.
+    filed: list[str] = []
+
+    def act() -> str:
+        filed.append(file())
+        return filed[0]
+
+    key = f"form:{key}:{digest}"
+    address = str(once(actor=request.actor, now=request.now, key=key, content=None, act=act))
+    if not filed:
+        messages.info(request, "This form was already sent, so it was not filed a second time.")
+    return address
 
 
 @contextmanager
@@ -137,19 +155,28 @@ def form_page(
     done: str,
     template: str = "web/form_page.html",
     effects: Callable[[dict[str, Any]], Sequence[str]] | None = None,
+    files_once: bool = True,
     **context: object,
 ) -> HttpResponse:
     """A page of one form. `save` calls a service and returns where to go next.
 
     `effects` gives panels on what saving would move. If there are any, they are shown first.
+    With `files_once` the form gets a key, as a `FilingForm` has, and `save` is one transaction.
     """
+    key = ""
+    if files_once and "key" not in form.fields:
+        key = request.POST.get("key", "") if form.is_bound else str(uuid.uuid4())
+
+    def file() -> str:
+        address = resolve_url(save(form.cleaned_data))
+        if done:
+            messages.success(request, done)
+        return address
+
     if form.is_valid():
         with refusals_into(form):
             if effects and not is_seen(request) and (shown := effects(form.cleaned_data)):
                 context |= {"effects": shown, "seen": fingerprint(request)}
             else:
-                target = save(form.cleaned_data)
-                if done:
-                    messages.success(request, done)
-                return redirect(target)
-    return render(request, template, {"form": form, **context})
+                return redirect(_once(request, key, file) if key else file())
+    return render(request, template, {"form": form, "form_key": key, **context})

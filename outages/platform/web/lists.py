@@ -8,8 +8,8 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django_tables2 import RequestConfig
 
+from outages.platform.web.exports import Rows, export_response, wants_export
 from outages.platform.web.exports import csv_response as csv_response
-from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.filters import Filters
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tables import Table
@@ -26,8 +26,10 @@ def list_page(
     *,
     name: str,
     export: Callable[[QuerySet[Any]], Iterable[Sequence[object]]] | None = None,
+    widen: Callable[[QuerySet[Any], Rows], Rows] | None = None,
     **context: object,
 ) -> HttpResponse:
+    """`export` gives an export's rows in place of the table's, and `widen` adds columns to them."""
     chosen = filters(request.GET, rows)
     chosen.offer_scs(request.actor)
     shown = chosen.qs if chosen.is_valid() else rows.none()
@@ -36,7 +38,8 @@ def list_page(
     RequestConfig(request, paginate=not exporting and {"per_page": PAGE_ROWS}).configure(table)
     if exporting:
         own = table.typed_rows if request.GET["export"] == "xlsx" else table.export_rows
-        return export_response(request, name, export(shown) if export else own())
+        cells = export(shown) if export else own()
+        return export_response(request, name, widen(shown, cells) if widen else cells)
     filtered = chosen.form.has_changed()
     return render(
         request, template, {"filters": chosen.form, "filtered": filtered, "table": table, **context}

@@ -17,6 +17,12 @@ NUMBER = {"cell": {"class": "number"}}
 
 
 class Table(tables.Table):  # type: ignore[misc]
+    def drawn_rows(self) -> Iterator[list[tuple[str, object]]]:
+        """Each cell of the page with its attributes, which are worked out once for a column."""
+        attributes = {each.name: each.attrs["td"].as_html() for each in self.columns}
+        for row in self.paginated_rows:
+            yield [(attributes[column.name], cell) for column, cell in row.items()]
+
     def export_rows(self) -> Iterator[list[object]]:
         return ([plain(cell) for cell in row] for row in self.typed_rows())
 

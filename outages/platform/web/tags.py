@@ -57,15 +57,22 @@ def end(instant: datetime) -> str:
 
 
 @register.inclusion_tag("web/checklist.html")
-def checklist(checks: Iterable[Check | dict[str, Any]]) -> dict[str, Any]:
-    """Takes live checks, or those stored in an audit entry."""
+def checklist(checks: Iterable[Check | dict[str, Any]], only: str = "") -> dict[str, Any]:
+    """Takes live checks, or those stored in an audit entry. The gravest come first.
+
+    `only` is "unmet" or "passed", for a page that puts something between the two.
+    """
     outcomes = {"block": "failed", "flag": "flagged", "note": "note"}
-    rows = [asdict(check) if isinstance(check, Check) else check for check in checks]
+    stated = (asdict(check) if isinstance(check, Check) else check for check in checks)
+    rows = [
+        {**row, "outcome": "passed" if row["passed"] else outcomes[row["severity"]]}
+        for row in stated
+    ]
+    unmet = [row for outcome in outcomes.values() for row in rows if row["outcome"] == outcome]
     return {
-        "checks": [
-            {**row, "outcome": "passed" if row["passed"] else outcomes[row["severity"]]}
-            for row in rows
-        ]
+        "checks": rows,
+        "unmet": unmet if only != "passed" else [],
+        "passed": [row for row in rows if row["passed"] and only != "unmet"],
     }
 
 

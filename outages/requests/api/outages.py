@@ -15,6 +15,7 @@ from outages.requests import calendar_feed, events, previews, proposals, selecto
 from outages.requests.api import serializers
 from outages.requests.api.deciding import DecidedEndpoint
 from outages.requests.api.duties import DutySerializer
+from outages.requests.api.repeating import RepeatingRoutes
 from outages.requests.difference import between
 from outages.requests.duty_table import standing_of
 from outages.requests.filters import OutageFilters
@@ -24,7 +25,7 @@ from outages.requests.rules.holding import filing_time_checks
 from outages.tariff.steps import Steps
 
 
-class OutageEndpoint(DecidedEndpoint):
+class OutageEndpoint(DecidedEndpoint, RepeatingRoutes):
     records = staticmethod(selectors.outages_for)
     serializer_class = serializers.OutageSerializer
     action_serializer = serializers.ActionSerializer

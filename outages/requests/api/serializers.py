@@ -21,6 +21,7 @@ from outages.platform.clock import OPEN_END
 from outages.platform.web.rows import MOST_ROWS
 from outages.requests.api.duties import DeadlineSerializer
 from outages.requests.difference import between, difference
+from outages.requests.kinds import SUGGESTED
 from outages.requests.models import (
     MAX_RETURN_MINUTES,
     Change,
@@ -99,6 +100,7 @@ class OutageSerializer(RequestSerializer):
     sc = Code()
     mrid = serializers.CharField(source="any_mrid", allow_null=True)
     charging_mw = Megawatts(allow_null=True)
+    energy_mwh = Megawatts(allow_null=True)
     ra_share_mw = Megawatts(allow_null=True)
     waits = CorrectionSerializer(many=True, help_text="Corrections that await a coordinator.")
     schedule = Curve()
@@ -115,6 +117,7 @@ class OutageSerializer(RequestSerializer):
             *("version", "schedule", "actual_start", "actual_end", "emergency_return_minutes"),
             *("replacements", "excused_by_notice", "condition_due_at", "follows", "link"),
             *("charging_mw", "waits", "edition", "ra_share_mw", "duty_waived"),
+            *("energy_mwh", "first_of_series"),
         )
 
 
@@ -148,6 +151,8 @@ class ChangeSerializer(RequestSerializer):
     schedule = Curve()
     difference = serializers.SerializerMethodField()
     replacements = ShareSerializer(many=True)
+    charging_mw = Megawatts(allow_null=True)
+    energy_mwh = Megawatts(allow_null=True)
 
     class Meta:
         model = Change
@@ -155,7 +160,7 @@ class ChangeSerializer(RequestSerializer):
             *RequestSerializer.FIELDS,
             *("outage", "resource", "kind", "previous_kind", "curtailment_mw", "schedule"),
             *("difference", "description", "justification", "immediate_repair"),
-            *("emergency_return_minutes", "replacements", "edition"),
+            *("emergency_return_minutes", "replacements", "edition", "charging_mw", "energy_mwh"),
         )
 
     @extend_schema_field(StretchSerializer(many=True))
@@ -178,6 +183,9 @@ class StatementSerializer(serializers.Serializer[Any]):
     curtailment_mw = Megawatts()
     description = serializers.CharField(max_length=MAX_TEXT, allow_blank=True)
     charging_mw = Megawatts(required=False, allow_null=True, help_text="If not the MW lost.")
+    energy_mwh = Megawatts(
+        required=False, allow_null=True, help_text="For storage: how much less it can hold."
+    )
     ra_share_mw = Megawatts(
         required=False, allow_null=True, help_text="Beside an export: the MW that fall on RA."
     )
@@ -206,6 +214,7 @@ class StatementSerializer(serializers.Serializer[Any]):
 
 class FilingSerializer(StatementSerializer):
     resource = serializers.CharField()
+    kind = Word([*Kind.values, SUGGESTED])
     follows = serializers.IntegerField(required=False, allow_null=True)
     link = Word(["", *Link.values], required=False, allow_blank=True)
     draft = serializers.BooleanField(required=False)
@@ -276,6 +285,13 @@ class QuoteSerializer(serializers.Serializer[Any]):
     notes = serializers.ListField(child=serializers.CharField())
 
 
+class CheaperSerializer(serializers.Serializer[Any]):
+    kind = serializers.CharField(allow_null=True)
+    added_usd = Dollars()
+    saving_usd = Dollars()
+    message = serializers.CharField()
+
+
 class PreviewSerializer(serializers.Serializer[Any]):
     checks = CheckSerializer(many=True)
     treatment = serializers.CharField()
@@ -290,3 +306,5 @@ class PreviewSerializer(serializers.Serializer[Any]):
     repeats = serializers.IntegerField(source="repeats.pk", allow_null=True)
     deadlines = DeadlineSerializer(many=True)
     condition_due_at = Instant(allow_null=True)
+    kind = serializers.CharField(allow_null=True, help_text="Of a filing: what it is filed as.")
+    cheaper = CheaperSerializer(allow_null=True, help_text="An open kind that would cost less.")

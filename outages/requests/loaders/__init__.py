@@ -1,5 +1,5 @@
 from outages.platform.files.loading import Loader, register, register_filing
-from outages.requests.loaders import filings, report, store
+from outages.requests.loaders import filings, report, sheet, store
 
 register("outages", Loader(report.COLUMNS, store.store))
-register_filing("outages", Loader(filings.COLUMNS, filings.store))
+register_filing("outages", Loader(filings.COLUMNS, filings.store, layouts=(sheet.LAYOUT,)))

@@ -31,14 +31,36 @@ def _end_of_day(text: str, context: cells.Context) -> int:
 
 
 COLUMNS = (
-    Column("OUTAGE MRID", cells.code(64), alias="mrid"),
+    Column(
+        "OUTAGE MRID",
+        cells.code(64),
+        alias="mrid",
+        labels=["MRID", "MRID at CAISO"],
+        example="9010",
+    ),
     Column("RESOURCE NAME", None, optional=True),
     Column("RESOURCE ID", cells.code(64)),
-    Column("OUTAGE TYPE", cells.one_of(["FORCED", "PLANNED"]), alias="type"),
-    Column("NATURE OF WORK", _nature, alias="nature"),
-    Column("CURTAILMENT START DATE TIME", cells.epoch_seconds, pl.Int64, alias="start"),
-    Column(END, cells.epoch_seconds, pl.Int64, blank=None, alias="reported_end"),
-    Column("CURTAILMENT MW", cells.watts, pl.Int64, alias="watts"),
+    Column("OUTAGE TYPE", cells.one_of(["FORCED", "PLANNED"]), alias="type", example="FORCED"),
+    Column("NATURE OF WORK", _nature, alias="nature", example="PLANT_TROUBLE"),
+    Column(
+        "CURTAILMENT START DATE TIME",
+        cells.epoch_seconds,
+        pl.Int64,
+        alias="start",
+        labels=["Start"],
+    ),
+    Column(
+        END,
+        cells.epoch_seconds,
+        pl.Int64,
+        blank=None,
+        alias="reported_end",
+        labels=["End"],
+        example="2024-07-08 17:00",
+    ),
+    Column(
+        "CURTAILMENT MW", cells.watts, pl.Int64, alias="watts", labels=["MW lost"], example="100"
+    ),
     Column("RESOURCE PMAX MW", None, optional=True),
     Column("NET QUALIFYING CAPACITY MW", None, optional=True),
     Column("TRADE DATE", _end_of_day, pl.Int64, optional=True, blank=None, alias="report_end"),

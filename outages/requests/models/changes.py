@@ -1,6 +1,7 @@
 """What an SC asks for beside an outage: more MW or time, and replacement."""
 
 from datetime import datetime
+from decimal import Decimal
 from typing import NamedTuple, cast
 
 from django.db import models
@@ -15,11 +16,13 @@ from outages.requests.models.outages import (
     Outage,
     Request,
     edition_field,
+    energy_field,
     ra_share_field,
     return_minutes_field,
 )
 from outages.requests.models.states import WAITING, Kind, Status
 from outages.tariff.fields import CurveField
+from outages.tariff.steps import Steps
 
 
 class Change(Request):
@@ -44,6 +47,7 @@ class Change(Request):
     emergency_return_minutes = return_minutes_field()
     edition = edition_field()
     ra_share_mw = ra_share_field()
+    energy_mwh = energy_field()
 
     class Meta:
         indexes = [models.Index(fields=["status", "received_at"], name="change_by_status")]
@@ -62,6 +66,11 @@ class Change(Request):
     @property
     def resource(self) -> Resource:
         return self.outage.resource
+
+    @property
+    def charging_mw(self) -> Decimal | None:
+        charging: Steps | None = self.charging
+        return charging.levels_mw[-1] if charging else None
 
     @property
     def sc(self) -> Organisation:

@@ -76,6 +76,12 @@ def ra_share_field() -> MegawattField:
     )
 
 
+def energy_field() -> MegawattField:
+    return MegawattField(
+        "energy lost (MWh)", null=True, blank=True, help_text="For storage. No charge rests on it."
+    )
+
+
 class Outage(Request):
     """A filed or loaded outage. Its period and MW summarise its segments.
 
@@ -132,12 +138,27 @@ class Outage(Request):
     duty_waived = models.BooleanField(
         null=True, blank=True, help_text="It is planned, needs no substitute and is excused."
     )
+    energy_mwh = energy_field()
+    first_of_series = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        db_index=False,
+        help_text="The outage that it repeats, daily or weekly.",
+    )
 
     class Meta:
         indexes = [
             models.Index(fields=["status", "received_at"], name="outage_by_status"),
             models.Index(fields=["start_at"], name="outage_by_start"),
             models.Index(fields=["end_at"], name="outage_by_end"),
+            models.Index(
+                fields=["first_of_series"],
+                condition=Q(first_of_series__isnull=False),
+                name="outage_by_series",
+            ),
         ]
         constraints = [
             models.CheckConstraint(
@@ -185,7 +206,7 @@ class Outage(Request):
     def scheduled(self) -> Steps:
         if self.schedule:
             return cast(Steps, self.schedule)
-        spans = self.segments.values_list("start_at", "end_at", "curtailment_mw")
+        spans = ((each.start_at, each.end_at, each.curtailment_mw) for each in self.segments.all())
         return Steps.total(spans, self.start_at, self.end_at)
 
     @property
@@ -222,6 +243,11 @@ class Outage(Request):
         """As last stated."""
         charging: Steps | None = self.charging
         return charging.levels_mw[-1] if charging else None
+
+    @property
+    def loses_only_energy(self) -> bool:
+        """It is then no event of CAISO's report, which tells of MW."""
+        return bool(self.energy_mwh) and not self.course.extent.highest_mw
 
     @property
     def any_mrid(self) -> str | None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Self
 from outages.fleet.shares import Share
 from outages.platform.checks import Check
 from outages.platform.clock import OPEN_END
-from outages.platform.units import mw_text
+from outages.platform.units import mw_text, number_text
 from outages.requests.courses import Course, mask
 from outages.requests.kinds import TERMS, Terms
 from outages.requests.models import Kind, Outage, nature_label
@@ -56,6 +56,8 @@ class Filing:
     """For a resource that supports an export: how many of the MW lost fall on its RA."""
     edition: "Edition | None" = None
     """Not the SC's to state: the one that received it. With none, it is yet to be received."""
+    energy_mwh: Decimal | None = None
+    """For storage: how much less it can hold. It is put on record, and no rule charges for it."""
 
     @property
     def terms(self) -> Terms:
@@ -66,6 +68,10 @@ class Filing:
         """By its kind, or for RA that was sold after its approval."""
         may_name = self.edition is None or self.edition.cover.names_replacements
         return self.terms.takes_replacement or (may_name and self.ra_when_approved is not None)
+
+    @property
+    def loses_only_energy(self) -> bool:
+        return bool(self.energy_mwh) and not (any(self.levels_mw) or self.charging_mw)
 
     @property
     def charging(self) -> Steps | None:
@@ -131,7 +137,7 @@ def shape_checks(filing: Filing, *, pmax_mw: Decimal, values: Values) -> list[Ch
         message = "This kind of outage takes no replacement capacity."
         message += " Once it is filed, ask for substitutes." * filing.terms.has_duty
         checks.append(refusal("replacements", message, field="replacements"))
-    return checks + end_checks(filing)
+    return checks + end_checks(filing) + energy_only_checks(filing)
 
 
 def refusal(code: str, message: str, *, field: str | None = None, section: str = "") -> Check:
@@ -144,6 +150,13 @@ def end_checks(filing: Filing) -> list[Check]:
         return [
             refusal("end_known", "Give an end. Only a forced outage may have none.", field="end")
         ]
+    return []
+
+
+def energy_only_checks(filing: Filing) -> list[Check]:
+    if filing.loses_only_energy and not filing.terms.is_report:
+        message = "It takes no MW away, so there is nothing to approve. Report it as forced."
+        return [refusal("energy_only", message, field="kind")]
     return []
 
 
@@ -176,8 +189,10 @@ def _check_size(filing: Filing, pmax_mw: Decimal) -> Check:
         return Check(
             code="curtailment", section="", passed=passed, message=message, field="curtailment_mw"
         )
-    if filing.charging_mw and not any(levels):
-        return Check(code="curtailment", section="", passed=True, message="It loses only charging.")
+    if (filing.charging_mw or filing.energy_mwh) and not any(levels):
+        lost = {"charging": filing.charging_mw, "energy": filing.energy_mwh}
+        message = f"It loses only {' and '.join(name for name in lost if lost[name])}."
+        return Check(code="curtailment", section="", passed=True, message=message)
     last = len(levels) - 1
     wrong = [
         index
@@ -203,6 +218,20 @@ def charging_checks(filing: Filing, *, pmin_mw: Decimal) -> list[Check]:
     if pmin_mw >= 0:
         message = "Only a resource whose PMin is below 0 has charging MW to lose."
     return [refusal("charging", message, field="charging_mw")]
+
+
+def energy_checks(filing: Filing, *, stores: bool, storage_mwh: Decimal | None) -> list[Check]:
+    if filing.energy_mwh is None:
+        return []
+    if not stores:
+        message = "Only a resource that stores energy has MWh to lose."
+    elif filing.energy_mwh < 0:
+        message = "The energy lost cannot be below 0."
+    elif storage_mwh is not None and filing.energy_mwh > storage_mwh:
+        message = f"It holds {number_text(storage_mwh)} MWh, so it cannot lose more."
+    else:
+        return []
+    return [refusal("energy", message, field="energy_mwh")]
 
 
 def export_checks(filing: Filing, *, supports_export: bool) -> list[Check]:

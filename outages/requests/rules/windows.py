@@ -10,7 +10,7 @@ from outages.requests.rules.editions import EDITIONS, Edition, edition_in
 from outages.requests.rules.editions.shape import Bounds as Bounds
 from outages.requests.rules.editions.shape import Timing
 from outages.requests.rules.editions.shape import Window as Window
-from outages.requests.rules.filing import Facts, Filing, end_checks
+from outages.requests.rules.filing import Facts, Filing, end_checks, energy_only_checks
 from outages.tariff.calendar import market_days_between
 from outages.tariff.parameters import Values
 
@@ -38,7 +38,8 @@ def timing_checks(
 def obstacles(filing: Filing, received_at: datetime, values: Values, facts: Facts) -> list[Check]:
     """What closes the filing's kind for its dates."""
     checks = timing_checks(filing, received_at, values, facts)
-    return [check for check in (*end_checks(filing), *checks) if check.blocks]
+    checks = [*end_checks(filing), *energy_only_checks(filing), *checks]
+    return [check for check in checks if check.blocks]
 
 
 def open_kinds(

@@ -29,12 +29,14 @@ from outages.requests.services.filing import file_outage, save_draft, submit_out
 from outages.requests.services.locks import lock_outage, require_version
 from outages.requests.services.matching import keep_filed, separate_match, take_report
 from outages.requests.services.replacing import confirm_replacement, decline_replacement
+from outages.requests.services.series import cancel_series, file_series
 
 __all__ = [
     "approve_change",
     "approve_correction",
     "approve_outage",
     "cancel_outage",
+    "cancel_series",
     "check_filing",
     "confirm_replacement",
     "decline_replacement",
@@ -43,6 +45,7 @@ __all__ = [
     "deny_outage",
     "edit_outage",
     "file_outage",
+    "file_series",
     "follow_clock",
     "hold_change",
     "hold_outage",

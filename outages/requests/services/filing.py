@@ -17,7 +17,8 @@ from outages.platform.checks import Check, enforce
 from outages.platform.clock import market_date
 from outages.requests import assessment, events, lifecycle, rules, selectors
 from outages.requests.announcements import announce
-from outages.requests.kinds import TERMS
+from outages.requests.judging import suggestion
+from outages.requests.kinds import SUGGESTED, TERMS
 from outages.requests.models import IN_EFFECT, Kind, Outage, Status
 from outages.requests.proposals import filing_of
 from outages.requests.rules import Filing
@@ -50,16 +51,23 @@ def _admit(
     resource = resource_named(actor, resource.code)
     if filing.has_curve:
         enforce(filing_time_checks(actor.sc_id, resource, filing.curve, now=now))
-    return resource, replace(
-        reloaded(actor, filing), ra_when_approved=None, edition=edition_at(now)
-    )
+    filing = replace(reloaded(actor, filing), ra_when_approved=None, edition=edition_at(now))
+    return resource, suggestion.with_kind(resource, filing, now=now)
 
 
 @transaction.atomic
-def file_outage(*, actor: Actor, now: datetime, resource: Resource, filing: Filing) -> Outage:
+def file_outage(
+    *,
+    actor: Actor,
+    now: datetime,
+    resource: Resource,
+    filing: Filing,
+    first_of_series: Outage | None = None,
+) -> Outage:
+    is_unchosen = filing.kind == SUGGESTED
     resource, filing = _admit(actor, now, resource, filing)
     checks = assessment.check_filing(resource, filing, now=now)
-    enforce(checks)
+    enforce(suggestion.unchosen_checks(filing, checks) if is_unchosen else checks)
     checks += events.overlap_checks(resource, filing, now=now)
     outage = records.create(
         filing,
@@ -68,6 +76,7 @@ def file_outage(*, actor: Actor, now: datetime, resource: Resource, filing: Fili
         checks=checks,
         actor=actor,
         now=now,
+        first_of_series=first_of_series,
         **receipt(filing, checks, now=now),
     )
     return follow_receipt(outage, checks, actor=actor, now=now)

@@ -58,7 +58,8 @@ def follow_loaded(
     who: dict[str, Any] = {"actor": actor, "now": now}
     best: dict[Outage, Outage] = {}
     for loaded, filed in sorted(pairs, key=lambda pair: events.distance(*pair)):
-        best.setdefault(loaded, filed)
+        if not filed.loses_only_energy:
+            best.setdefault(loaded, filed)
     for loaded, filed in best.items():
         _join(_open(loaded, filed, **who), **who)
     for filed in dict.fromkeys([*best.values(), *restated]):

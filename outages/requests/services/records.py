@@ -45,6 +45,7 @@ def stated(filing: Filing) -> dict[str, Any]:
         "immediate_repair": filing.immediate_repair,
         "emergency_return_minutes": filing.emergency_return_minutes,
         "ra_share_mw": filing.ra_share_mw,
+        "energy_mwh": filing.energy_mwh,
     }
 
 

@@ -10,7 +10,8 @@ from outages.requests.views.filing import (
     outage_new,
     outage_preview,
 )
-from outages.requests.views.lists import outage_list, resource_panel, timeline
+from outages.requests.views.lists import outage_costs, outage_list, resource_panel, timeline
+from outages.requests.views.series import outage_series
 
 __all__ = [
     "ACTIONS",
@@ -25,12 +26,14 @@ __all__ = [
 
 urlpatterns = [
     path("outages/", outage_list, name="outage-list"),
+    path("outages/costs/", outage_costs, name="outage-costs"),
     path("outages/new/", outage_new, name="outage-new"),
     path("outages/preview/", outage_preview, name="outage-preview"),
     path("outages/<int:pk>/", outage_detail, name="outage-detail"),
     path("outages/<int:pk>/edit/", outage_edit, name="outage-edit"),
     path("outages/<int:pk>/edit/preview/", edit_preview, name="outage-edit-preview"),
     path("outages/<int:pk>/times/", outage_times, name="outage-times"),
+    path("outages/<int:pk>/series/", outage_series, name="outage-series"),
     path("outages/changes/<int:pk>/", change_detail, name="change-detail"),
     path("outages/corrections/", corrections.correction_list, name="correction-list"),
     path("outages/corrections/<int:pk>/", corrections.correction_detail, name="correction-detail"),

@@ -7,6 +7,8 @@ from typing import Any
 from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.html import format_html
 
 from outages.fleet import ledger
 from outages.fleet.models import ApprovedMove, Source
@@ -31,6 +33,7 @@ from outages.requests import (
 from outages.requests.actions import report_waiting, take_action
 from outages.requests.elapsed import elapsed_until
 from outages.requests.forms import OutageActionForm, TimesForm
+from outages.requests.judging.series import series_of
 from outages.requests.kinds import TERMS
 from outages.requests.models import IN_EFFECT, LIVE_MATCHES, WAITING, Outage, Status, nature_label
 from outages.requests.review import review_context
@@ -79,6 +82,7 @@ def outage_detail(request: PageRequest, pk: int) -> HttpResponse:
         "replacements": outage.replacements.select_related("resource"),
         "moves": ledger.moves_for(outage.pk).filter(source=Source.REPLACEMENT),
         "followers": selectors.outages_for(actor).filter(follows=outage).order_by("pk"),
+        "series": [] if outage.load_id else series_of(actor, outage),
         "changes": selectors.changes_for(actor).filter(outage=outage).order_by("-pk"),
         "corrections": outage.corrections.order_by("-pk"),
         "matches": selectors.matches_for(actor).filter(
@@ -126,6 +130,7 @@ def _offers(actor: Actor, outage: Outage, now: datetime) -> dict[str, Any]:
         and links.can_overrun(outage, now)
         and not selectors.successor_of(outage),
         "can_convert": is_own and links.can_convert(outage) and outage.end_at > now,
+        "can_copy": actor.is_sc and outage.start_at < outage.end_at,
         "can_refile": is_own and outage.is_void,
     }
 
@@ -173,12 +178,16 @@ def outage_times(request: PageRequest, pk: int) -> HttpResponse:
     if ApprovedMove.objects.filter(outage_id=outage.pk, is_by_the_day=True).exists():
         fate = "goes on once it has begun, until it is released"
     cuts = f" The cover from {', '.join(units)} {fate}." * bool(units)
+    lead = f"They replace the scheduled times in settlement.{overruns}{waits}{cuts}"
+    if actor.is_sc and proposals.is_running(outage, now) and not editing.why_not_edit(outage):
+        partly = '{} If it is only partly back, <a href="{}">give the MW still lost</a>.'
+        lead = format_html(partly, lead, reverse("outage-edit", args=[pk]))
     return form_page(
         request,
         TimesForm(posted(request), initial=initial),
         save,
         title=f"Actual times of outage {outage.pk} on {outage.resource}",
-        lead=f"They replace the scheduled times in settlement.{overruns}{waits}{cuts}",
+        lead=lead,
         submit="Report",
         back=outage.get_absolute_url(),
         done="The actual times are on record.",

@@ -1,43 +1,41 @@
-"""The outage form, for filing and for editing, and its preview."""
+"""The outage form, for filing and for editing."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
-from urllib.parse import urlencode
 
 from django.contrib import messages
-from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from outages.fleet import ledger
 from outages.fleet.models import Resource
 from outages.fleet.selectors import resource_named, resources_for, shown
-from outages.fleet.tenures import version_shown
-from outages.platform.accounts.models import Role
-from outages.platform.audit.trail import plain
-from outages.platform.clock import DAY, OPEN_END, iso_text, market_date, wall_clock
-from outages.platform.errors import Conflict, Refusal, RuleBroken
-from outages.platform.web.forms import fingerprint, is_seen, posted, refusals_into
+from outages.platform.errors import RuleBroken
+from outages.platform.units import count_text
+from outages.platform.web.forms import fingerprint, is_seen, refusals_into
 from outages.platform.web.middleware import PageRequest
-from outages.platform.web.panels import render_panels
-from outages.requests import editing, events, previews, proposals, selectors, services
+from outages.requests import assessment, editing, events, previews, proposals, services
 from outages.requests.actions import report_waiting
 from outages.requests.editing import Route
 from outages.requests.elapsed import elapsed_until
-from outages.requests.forms import EditForm, OutageForm
+from outages.requests.forms import CopyForm, NewOutageForm, OutageForm
+from outages.requests.judging.costs import Cheaper
+from outages.requests.kinds import SUGGESTED
 from outages.requests.models import IN_EFFECT, Kind, Link, Outage, Status
 from outages.requests.rules import Filing
-from outages.requests.rules.editions import edition_at
-from outages.requests.rules.links import FILED_LINKS
-from outages.requests.treatment import later_sales
-from outages.tariff.parameters import values_on
+from outages.requests.rules.repeating import ONLY_FILED, occurrences
+from outages.requests.views.preview import preview_context, update_url
+from outages.requests.views.stating import PREFILLED as PREFILLED
+from outages.requests.views.stating import Origin, edit_form, edited, new_form, stated
 
 FILED = {
     True: "The request is filed, and waits for a coordinator.",
     False: "The forced outage is on record. It needs no approval.",
 }
-PREFILLED = ("resource", "start", "end", "kind", "curtailment_mw", "nature_of_work")
+_UPDATE = "requests/preview_update.html"
 TITLES: dict[str, str] = {
     Link.OVERRUN: "Report an overrun",
     Link.CONVERSION: "Turn a forced outage into maintenance",
@@ -45,53 +43,16 @@ TITLES: dict[str, str] = {
 }
 
 
-def _earlier(request: PageRequest) -> tuple[Outage | None, str]:
-    """The outage that the address says a new one follows, and how."""
-    link, number = request.GET.get("link", ""), request.GET.get("follows", "")
-    if not link and not number:
-        return None, ""
-    if link not in FILED_LINKS or not (number.isascii() and number.isdigit()):
-        raise Http404
-    return get_object_or_404(selectors.outages_for(request.actor), pk=int(number)), link
-
-
-def _prefilled(request: PageRequest, earlier: Outage, link: str) -> Filing:
-    filing = replace(proposals.filing_of(earlier), discovered_at=None)
-    if link == Link.REFILING:
-        return filing
-    level = replace(filing, steps=(), curtailment_mw=filing.levels_mw[-1], replacements=())
-    if link == Link.OVERRUN:
-        return replace(level, kind=Kind.FORCED, start_at=earlier.end_at, end_at=OPEN_END)
-    today = market_date(request.now)
-    soonest = wall_clock(today + values_on(today).whole("minimum_notice_days") * DAY)
-    kind = edition_at(today).usual_kind
-    return replace(level, kind=kind, start_at=min(soonest, earlier.end_at))
-
-
-def _new_form(request: PageRequest) -> tuple[OutageForm, Outage | None, str]:
-    request.actor.require(Role.SC)
-    earlier, link = _earlier(request)
-    values = values_on(market_date(request.now))
-    initial: dict[str, Any] = {"start": request.now}
-    initial |= {name: request.GET[name] for name in PREFILLED if name in request.GET}
-    if earlier:
-        initial = OutageForm.initial_for(_prefilled(request, earlier, link))
-        initial["resource"] = earlier.resource.code
-    kinds = previews.offered_kinds(values, link=link)
-    return OutageForm(posted(request), initial=initial, values=values, kinds=kinds), earlier, link
-
-
-def _filing(request: PageRequest, form: OutageForm, earlier: Outage | None, link: str) -> Filing:
-    shares = selectors.named_replacements(request.actor, form.named_replacements())
-    return replace(form.filing(), replacements=shares, follows=earlier, link=link)
-
-
-def _draw(request: PageRequest, form: OutageForm, **context: Any) -> HttpResponse:
-    kinds = [(each, form.terms[each.data["value"]]) for each in form["kind"]]
+def _draw(
+    request: PageRequest, form: OutageForm, judged: dict[str, Any], **context: Any
+) -> HttpResponse:
+    """`judged` is the preview of a form that was sent, so that it needs no script."""
+    options = dict(judged.get("kinds", ()))
+    kinds = [(e, form.terms[e.data["value"]], options.get(e.data["value"])) for e in form["kind"]]
     resources = shown(request.actor, resources_for(request.actor), request.now)
-    context |= {"form": form, "kinds": kinds, "resources": resources}
+    context = judged | context | {"form": form, "kinds": kinds, "resources": resources}
     units = outage.resource.versions if (outage := context.get("outage")) else resources
-    context["can_charge"] = any(each.pmin_mw < 0 for each in units)
+    context["can_charge"] = any(map(assessment.stores_energy, units))
     context["can_export"] = form["ra_share_mw"].value() is not None or (
         form.edition.cover.shares_with_exports and any(each.supports_export for each in units)
     )
@@ -113,157 +74,81 @@ def _report_filed(request: PageRequest, outage: Outage) -> str:
     return outage.get_absolute_url()
 
 
-def _update_url(outage: Outage, filing: Filing) -> str:
-    """The edit form of an outage, with what was typed for a new one."""
-    end = "" if filing.end_at == OPEN_END else iso_text(filing.end_at)[:16]
-    typed = {"end": end, "curtailment_mw": plain(filing.curtailment_mw)}
-    return f"{reverse('outage-edit', args=[outage.pk])}?{urlencode(typed)}"
-
-
 class _Repeats(Exception):
     """Stops a filing that is probably of an outage already on file, to ask the SC."""
 
 
+def _ask_if_on_file(request: PageRequest, resource: Resource, filings: Sequence[Filing]) -> None:
+    for each in filings:
+        if each.has_curve and (same := events.repeated(resource, each, now=request.now)):
+            raise _Repeats(same, update_url(same, each))
+
+
+def _cheaper_than_suggested(
+    request: PageRequest, resource: Resource, filing: Filing
+) -> Cheaper | None:
+    """An SC that picked no kind may have seen no preview either."""
+    if filing.kind != SUGGESTED or filing.start_at <= request.now:
+        return None
+    return previews.preview_filing(resource, filing, now=request.now).cheaper
+
+
+def _file(request: PageRequest, form: NewOutageForm, origin: Origin) -> str:
+    resource = resource_named(request.actor, form.cleaned_data["resource"])
+    filing = replace(
+        stated(request, form, resource, origin), is_separate="separate" in request.POST
+    )
+    details: dict[str, Any] = {"actor": request.actor, "now": request.now, "resource": resource}
+    repeat = form.repeating()
+    if "draft" in request.POST:
+        if repeat:
+            raise RuleBroken.because("series", ONLY_FILED, field="repeat")
+        return _report_filed(request, services.save_draft(filing=filing, **details))
+    if not filing.is_separate:
+        _ask_if_on_file(request, resource, occurrences(filing, repeat) if repeat else [filing])
+    if repeat:
+        filed = services.file_series(filing=filing, repeat=repeat, **details)
+        messages.success(request, f"The series is filed, as {count_text(len(filed), 'outage')}.")
+        return reverse("outage-series", args=[filed[0].pk])
+    cheaper = _cheaper_than_suggested(request, resource, filing)
+    address = _report_filed(request, services.file_outage(filing=filing, **details))
+    if cheaper:
+        messages.warning(request, f"{cheaper.message} To file it so, cancel this one and copy it.")
+    return address
+
+
 def outage_new(request: PageRequest) -> HttpResponse:
-    form, earlier, link = _new_form(request)
-    service = services.save_draft if "draft" in request.POST else services.file_outage
-
-    def file() -> str:
-        resource = resource_named(request.actor, form.cleaned_data["resource"])
-        filing = replace(
-            _filing(request, form, earlier, link), is_separate="separate" in request.POST
-        )
-        if (
-            filing.has_curve
-            and not (filing.is_separate or "draft" in request.POST)
-            and (same := events.repeated(resource, filing, now=request.now))
-        ):
-            raise _Repeats(same, _update_url(same, filing))
-        return _report_filed(
-            request, service(actor=request.actor, now=request.now, resource=resource, filing=filing)
-        )
-
-    repeats = update_url = None
-    if form.is_valid():
+    form, origin = new_form(request)
+    repeats = same_url = None
+    if form.is_valid() and "preview" not in request.POST:
         with refusals_into(form):
             try:
-                return redirect(form.file_once(request, file))
+                return redirect(form.file_once(request, lambda: _file(request, form, origin)))
             except _Repeats as found:
-                repeats, update_url = found.args
+                repeats, same_url = found.args
+    source, original = origin.earlier or origin.original, origin.original
+    has_steps = original and form.initial["steps"]
     return _draw(
         request,
         form,
+        preview_context(request, new_form(request)[0], origin=origin) if form.is_bound else {},
         repeats=repeats,
-        update_url=update_url,
-        title=TITLES.get(link, "File an outage"),
-        earlier=earlier,
+        same_url=same_url,
+        title=f"Copy outage {original.pk}"
+        if original
+        else TITLES.get(origin.link, "File an outage"),
+        earlier=origin.earlier,
+        original=original,
+        move_form=has_steps and CopyForm(initial={"to": form.initial["start"]}),
         preview_url=f"{reverse('outage-preview')}?{request.GET.urlencode()}",
-        back=earlier.get_absolute_url() if earlier else reverse("outage-list"),
+        back=source.get_absolute_url() if source else reverse("outage-list"),
     )
-
-
-def _preview(
-    request: PageRequest,
-    form: OutageForm,
-    *,
-    outage: Outage | None = None,
-    earlier: Outage | None = None,
-    link: str = "",
-) -> HttpResponse:
-    """As much as what has been typed allows: the resource, then the kinds, then each rule."""
-    form.fields["description"].required = False
-    is_complete, data, now = form.is_valid(), form.cleaned_data, request.now
-    context: dict[str, Any] = {"form": form, "outage": outage}
-    try:
-        resource: Resource | None = outage.resource if outage else None
-        if code := data.get("resource"):
-            resource = resource_named(request.actor, code)
-        if data.get("from_now"):
-            data["start"] = now.replace(microsecond=0)
-        if resource:
-            context["resource"] = version = version_shown(
-                request.actor, resource, data.get("start", now)
-            )
-            if not outage and version is not resource.at(data.get("start", now)):
-                raise RuleBroken.because(
-                    "not_your_time", f"{resource} is another SC's at that time."
-                )
-        if resource and "start" in data:
-            dated = replace(form.filing(), steps=(), follows=earlier, link=link)
-            if not outage and dated.has_curve:
-                context["options"] = previews.kind_options(resource, dated, now=now)
-        if resource and is_complete:
-            filing = (
-                _edited(request, form, outage) if outage else _filing(request, form, earlier, link)
-            )
-            context["preview"] = preview = (
-                previews.preview_edit(outage, filing, now=now)
-                if outage
-                else previews.preview_filing(resource, filing, now=now)
-            )
-            context["options"] = preview.kinds
-            context["update_url"] = preview.repeats and _update_url(preview.repeats, filing)
-            context["price"] = preview.price and render_panels("price", request, preview.price)
-    except Refusal as refusal:
-        context["fault"] = str(refusal)
-    options = {option.kind: option for option in context.get("options", ())}
-    context["kinds"] = [(kind, options.get(kind)) for kind, _ in form.fields["kind"].choices]  # type: ignore[attr-defined]
-    context["chosen"] = options.get(data.get("kind"))
-    return render(request, "requests/preview_update.html", context)
 
 
 @require_POST
 def outage_preview(request: PageRequest) -> HttpResponse:
-    form, earlier, link = _new_form(request)
-    return _preview(request, form, earlier=earlier, link=link)
-
-
-def _edit_form(request: PageRequest, pk: int) -> tuple[Outage, EditForm]:
-    outage = get_object_or_404(selectors.outages_for(request.actor), pk=pk)
-    request.actor.require(Role.SC)
-    if request.method == "GET" and (obstacle := editing.why_not_edit(outage)):
-        raise Conflict.because("wrong_state", obstacle)
-    last_change = outage.changes.order_by("pk").last() if "again" in request.GET else None
-    filing = proposals.filing_of_change(last_change) if last_change else proposals.filing_of(outage)
-    values, now = values_on(market_date(request.now)), request.now
-    from_now = proposals.is_running(outage, now) and not (last_change or "whole" in request.GET)
-    initial = EditForm.initial_for(proposals.still_to_come(filing, now) if from_now else filing)
-    initial |= {
-        name: request.GET[name] for name in ("end", "curtailment_mw") if name in request.GET
-    }
-    form = EditForm(
-        posted(request),
-        initial=initial | {"version": outage.version},
-        values=values,
-        kinds=previews.offered_kinds(values, link=outage.link, outage=outage),
-    )
-    form.fields["description"].required = bool(outage.description)
-    if outage.status != Status.DRAFT:
-        del form.fields["discovered_at"]
-    if request.POST.get("from_now") if form.is_bound else from_now:
-        form.start_now()
-    if filing.edition:
-        form.terms[filing.kind] = filing.terms
-    rests = outage.generic_when_approved and filing.takes_replacement
-    form.replaces = bool(rests and (filing.replacements or later_sales(outage)))
-    return outage, form
-
-
-def _keeping_seconds(filing: Filing, outage: Outage) -> Filing:
-    """The form shows whole minutes, so a time that it hands back unchanged keeps its seconds."""
-    exact = {time.replace(second=0): time for time in proposals.filing_of(outage).times}
-    start_at, *step_times, end_at = (exact.get(time, time) for time in filing.times)
-    steps = tuple(zip(step_times, filing.levels_mw[1:], strict=True))
-    return replace(filing, start_at=start_at, end_at=end_at, steps=steps)
-
-
-def _edited(request: PageRequest, form: OutageForm, outage: Outage) -> Filing:
-    """The whole outage, as the form would have it."""
-    if "start" in form.fields:
-        return _keeping_seconds(_filing(request, form, None, ""), outage)
-    form.cleaned_data["start"] = request.now
-    typed = _keeping_seconds(_filing(request, form, None, ""), outage)
-    return proposals.from_now(outage, typed, now=request.now)
+    form, origin = new_form(request)
+    return render(request, _UPDATE, preview_context(request, form, origin=origin))
 
 
 def _cuts(request: PageRequest, outage: Outage, filing: Filing) -> list[str]:
@@ -275,11 +160,11 @@ def _cuts(request: PageRequest, outage: Outage, filing: Filing) -> list[str]:
 
 
 def outage_edit(request: PageRequest, pk: int) -> HttpResponse:
-    outage, form = _edit_form(request, pk)
+    outage, form = edit_form(request, pk)
 
     def save() -> str:
         data, who = form.cleaned_data, {"actor": request.actor, "now": request.now}
-        filing = _edited(request, form, outage)
+        filing = edited(request, form, outage)
         details: dict[str, Any] = {"version": data["version"], "reason": data["reason"], **who}
         services.require_version(outage, data["version"])
         if editing.plan_edit(outage, filing, now=request.now).route == Route.CHANGE:
@@ -294,13 +179,14 @@ def outage_edit(request: PageRequest, pk: int) -> HttpResponse:
         return saved.get_absolute_url()
 
     cuts = []
-    if form.is_valid():
+    if form.is_valid() and "preview" not in request.POST:
         with refusals_into(form):
-            if not (cuts := _cuts(request, outage, _edited(request, form, outage))):
+            if not (cuts := _cuts(request, outage, edited(request, form, outage))):
                 return redirect(form.file_once(request, save))
     return _draw(
         request,
         form,
+        preview_context(request, edit_form(request, pk)[1], outage) if form.is_bound else {},
         cuts=cuts,
         seen=cuts and fingerprint(request),
         title=f"Change outage {outage.pk} on {outage.resource}",
@@ -317,5 +203,5 @@ def outage_edit(request: PageRequest, pk: int) -> HttpResponse:
 
 @require_POST
 def edit_preview(request: PageRequest, pk: int) -> HttpResponse:
-    outage, form = _edit_form(request, pk)
-    return _preview(request, form, outage=outage)
+    outage, form = edit_form(request, pk)
+    return render(request, _UPDATE, preview_context(request, form, outage))

@@ -4,9 +4,11 @@ from django.shortcuts import get_object_or_404, render
 
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
+from outages.platform.web.panels import render_panels
 from outages.tariff.months import Month
 from settlement.statements import drill, filters, selectors, tables
 from settlement.statements.document import CAVEAT, document_for, file_name, workbook_response
+from settlement.statements.forecast import is_behind
 from settlement.statements.navigation import run_context, section_tabs
 from settlement.statements.views.runs import finished_run
 
@@ -27,6 +29,8 @@ def forecast(request: PageRequest) -> HttpResponse:
         total=lines.aggregate(charges_usd=Sum("charge_usd"), payments_usd=Sum("payment_usd")),
         charged=lines.filter(charge_usd__gt=0).values("resource").distinct().count(),
         tabs=section_tabs(request),
+        own_figures=render_panels("forecast", request, month),
+        is_behind=run and is_behind(run),
     )
 
 

@@ -1,12 +1,15 @@
 """Shifts the clock of every process that a test starts, by the same amount, and can pause one."""
 
 import os
+import sys
 import time
 from contextlib import suppress
 from pathlib import Path
 
-import time_machine
+sys.modules["pytest"] = None  # Or time_machine would import it, in every process.
+import time_machine  # noqa: E402
 
+del sys.modules["pytest"]
 time_machine.travel(time.time() + float(os.environ["TEST_CLOCK_SHIFT"]), tick=True).start()
 
 

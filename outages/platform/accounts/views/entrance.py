@@ -23,6 +23,7 @@ from outages.platform.web.forms import form_page, posted, refusals_into
 from outages.platform.web.middleware import PageRequest
 
 TEMPLATE = "accounts/entrance_form.html"
+"""Its forms take no key, whose transaction would undo the count of wrong codes."""
 OFFERED_KEY = "totp_key"
 
 
@@ -54,6 +55,7 @@ def totp_code(request: PageRequest) -> HttpResponse:
         lambda data: _let_in(request, totp.verify(cast(User, request.user), data["code"])),
         done="",
         template=TEMPLATE,
+        files_once=False,
         heading="Enter your code",
         lead="It is in your authenticator app. If you have lost that, ask an admin.",
         submit="Continue",
@@ -79,6 +81,7 @@ def totp_setup(request: PageRequest) -> HttpResponse:
         save,
         done="From now on, signing in needs a code from your app.",
         template=TEMPLATE,
+        files_once=False,
         heading="Set up two-step sign-in",
         lead="Scan this with an authenticator app, or type in the key. Then enter the app's code.",
         submit="Switch it on",
@@ -98,6 +101,7 @@ def totp_off(request: PageRequest) -> HttpResponse:
         save,
         done="Two-step sign-in is off.",
         template=TEMPLATE,
+        files_once=False,
         heading="Switch off two-step sign-in",
         lead="Enter a code from your app.",
         submit="Switch it off",
@@ -116,6 +120,7 @@ def forgotten(request: PageRequest) -> HttpResponse:
         save,
         done="If an account has that address, a link is on its way. It works for an hour.",
         template=TEMPLATE,
+        files_once=False,
         heading="Reset your password",
         lead="Give your account's e-mail address. If it has none, ask an admin.",
         submit="Send me a link",

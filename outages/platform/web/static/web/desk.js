@@ -16,6 +16,13 @@ document.addEventListener("click", ({ target }) => {
     input.focus();
     announce(input);
   }
+  const chooser = target.closest("[data-choose]");
+  if (chooser) {
+    const radios = [...document.getElementsByName(chooser.dataset.choose)];
+    const radio = radios.find((each) => each.value === chooser.value);
+    radio.checked = true;
+    announce(radio);
+  }
   const adder = target.closest("[data-add-row]");
   if (adder) addRow(adder.dataset.addRow, adder.dataset.values?.split("|"));
   if (target.closest("[data-remove-row]")) removeRow(target.closest(".row"));
@@ -60,6 +67,20 @@ document.addEventListener("input", ({ target }) => {
 let lastTyped;
 document.addEventListener("input", ({ target }) => (lastTyped = target));
 document.addEventListener("htmx:load", () => lastTyped && announce(lastTyped), { once: true });
+
+// A preview that failed must not leave the last one's checks and price standing.
+for (const failure of ["htmx:responseError", "htmx:sendError"]) {
+  document.addEventListener(failure, ({ target }) => {
+    if (target.id !== "preview") return;
+    target.innerHTML = '<p class="notice warning">The preview could not be updated. Reload the page: what you typed is kept.</p>';
+  });
+}
+
+// Cells that arrive after a filter has replaced their table have nowhere to go.
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  const asker = detail.requestConfig.elt;
+  if (asker.matches("[data-fills-cells]") && !asker.isConnected) detail.shouldSwap = false;
+});
 
 document.addEventListener("keydown", (event) => {
   const search = document.querySelector("input[type=search]") ?? document.getElementById("find");

@@ -1,0 +1,1 @@
+"""What a plan would do before it is filed, and what would cure a deficiency."""

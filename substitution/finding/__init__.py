@@ -1,0 +1,1 @@
+"""What is left to cover across an SC's fleet, and what could cover it."""

@@ -1,0 +1,49 @@
+"""A trip and its partial return in Chromium, through an ended session and the back button."""
+
+from tests.support.visitor import Visitor
+
+
+def test_a_trip_is_reported_once_from_a_phone_and_then_its_partial_return(served_demo, chromium):
+    user = Visitor(chromium, served_demo, viewport={"width": 390, "height": 844})
+    page = user.page
+
+    # With no kind picked it is forced, and its price is above the button.
+    user.sign_in("Scheduling coordinator")
+    user.start_outage("2024-07-01T08:30", "2024-07-12T22:00", "PLANT_TROUBLE")
+    user.sees("Forced, as suggested", "#preview")
+    user.sees("Expected charge", "#preview")
+    preview = page.locator("#preview").bounding_box()
+    button = page.get_by_role("button", name="File outage").bounding_box()
+    assert preview["y"] + preview["height"] <= button["y"]
+    user.expect(page.locator("#preview .passed li").first).to_be_hidden()
+    assert user.fits_the_screen()
+
+    # The session ends before it is sent.
+    page.context.clear_cookies(name="radesk_demo")
+    user.press("File outage")
+    user.sees("nothing was filed")
+    page.get_by_role("button", name="Scheduling coordinator").first.click()
+    user.sees("This is what you had typed.")
+    user.expect(page.get_by_label("What happened")).to_have_value("Bearing.")
+    user.press("File outage")
+    user.sees("The forced outage is on record.")
+    user.sees("70 of 70 MW", ".facts")
+    address = page.url
+
+    page.go_back()
+    user.sees("This is what you had typed.")
+    user.press("File outage")
+    user.sees("already sent")
+    assert page.url == address
+
+    # Most of it is back. The time so far keeps its 70 MW.
+    user.follow("Report return")
+    user.follow("give the MW still lost")
+    user.fill({"MW lost from now": "20"})
+    user.sees("takes effect at once", "#preview")
+    assert user.fits_the_screen()
+    user.press("Save")
+    user.sees("Out", ".titled")
+    lost = page.get_by_role("group", name="Segments").locator("td.number")
+    user.expect(lost).to_have_text(["70 MW", "20 MW"])
+    assert user.faults == []
