@@ -13,9 +13,9 @@ from config.home.money import Plans
 from config.queue.items import CORRECTION, SUBSTITUTION, queue_items
 from config.queue.items import Item as QueueItem
 from outages.platform.accounts.actors import Actor
-from outages.platform.clock import DAY, date_text, market_date, period_text
+from outages.platform.clock import DAY, date_text, period_text
 from outages.platform.units import count_text, mw_text, usd_text
-from outages.requests import assessment, proposals
+from outages.requests import assessment
 from outages.requests import selectors as outages
 from outages.requests.announcements import summary
 from outages.requests.kinds import REPORT_KINDS
@@ -29,13 +29,11 @@ from outages.requests.models import (
     Status,
 )
 from outages.requests.needs import has_duty
-from outages.requests.rules import windows
 from outages.requests.rules.editions import edition_of
 from outages.requests.treatment import with_later_sales
 from outages.requirements.selectors import required_by_month
 from outages.reviews.selectors import open_reviews, owed_explanations
 from outages.tariff.months import Month
-from outages.tariff.parameters import values_on
 from substitution.models import Status as Cover
 from substitution.models import Substitution
 from substitution.periods import answer_by_at
@@ -125,9 +123,7 @@ def _unreported(actor: Actor, now: datetime) -> Iterator[Item]:
 
 
 def _last_moment(draft: Outage, now: datetime) -> tuple[datetime, str]:
-    filing = proposals.filing_of(draft)
-    facts = assessment.facts_of(draft.resource, filing)
-    last_at = windows.bounds(filing, now, values_on(market_date(now)), facts).last_at
+    last_at = assessment.last_filing_at(draft, now=now)
     if last_at is None:
         return draft.start_at, "Starts"
     return last_at, "File by" if now <= last_at else "Was to be filed by"

@@ -1,5 +1,8 @@
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import FileResponse
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
@@ -9,8 +12,8 @@ from rest_framework.response import Response
 
 from outages.discussion import selectors, services
 from outages.discussion.downloads import download
-from outages.discussion.models import Attachment, Comment
-from outages.platform.accounts.models import User
+from outages.discussion.models import Attachment, Comment, StoredFile
+from outages.platform.accounts.models import Role, User
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint
 from outages.platform.api.fields import MAX_TEXT, RecordSerializer
@@ -36,6 +39,21 @@ class AttachmentSerializer(RecordSerializer):
 
 class UploadSerializer(serializers.Serializer[Any]):
     file = serializers.FileField()
+
+
+def list_or_attach(
+    endpoint: Endpoint,
+    files: QuerySet[Any],
+    attach: Callable[..., StoredFile],
+    serializer: type[RecordSerializer],
+    parties: Sequence[Role],
+) -> Response:
+    """The `attachments` route of any record that takes files."""
+    if endpoint.request.method != "POST":
+        return endpoint.listing(files, serializer)
+    endpoint.actor.require(*parties)
+    stored = attach(actor=endpoint.actor, now=endpoint.now, **endpoint.body(UploadSerializer))
+    return Response(serializer(stored).data, 201)
 
 
 class DiscussionRoutes(Endpoint):
@@ -66,13 +84,9 @@ class DiscussionRoutes(Endpoint):
     @action(detail=True, methods=["get", "post"], parser_classes=[MultiPartParser])
     def attachments(self, request: Request, pk: str) -> Response:
         outage = self.get_object()
-        if request.method != "POST":
-            rows = selectors.attachments_for(self.actor).filter(outage=outage)
-            return self.listing(rows, AttachmentSerializer)
-        self.actor.require(*services.PARTIES)
-        body = self.body(UploadSerializer)
-        attachment = services.attach(actor=self.actor, now=self.now, outage=outage, **body)
-        return Response(AttachmentSerializer(attachment).data, 201)
+        files = selectors.attachments_for(self.actor).filter(outage=outage)
+        attach = partial(services.attach, outage=outage)
+        return list_or_attach(self, files, attach, AttachmentSerializer, services.PARTIES)
 
 
 class AttachmentEndpoint(mixins.RetrieveModelMixin, Endpoint):

@@ -12,7 +12,7 @@ from outages.requests import duty_checks, rules, selectors
 from outages.requests.impact import Impact, impact_of
 from outages.requests.kinds import PROPOSAL, TERMS, outranking
 from outages.requests.models import IN_EFFECT, WAITING, Change, Kind, Link, Outage, Status
-from outages.requests.proposals import Proposal, new_proposal, proposal_of, rests_on_ra
+from outages.requests.proposals import Proposal, filing_of, new_proposal, proposal_of, rests_on_ra
 from outages.requests.rules import approval, deadlines, links, reporting, windows
 from outages.requests.rules.editions import edition_in
 from outages.requests.rules.filing import (
@@ -42,6 +42,12 @@ def facts_of(resource: Resource, filing: Filing) -> Facts:
     commitments = ledger.commitments_during(filing.start_at, filing.end_at)
     has_ra = commitments.filter(resource=resource).exclude(product=Product.RMR).exists()
     return Facts(pmax_mw=pmax_in(resource, filing), has_ra=has_ra)
+
+
+def last_filing_at(draft: Outage, *, now: datetime) -> datetime | None:
+    """None if its kind sets no last moment."""
+    filing, values = filing_of(draft), values_on(market_date(now))
+    return windows.bounds(filing, now, values, facts_of(draft.resource, filing)).last_at
 
 
 def check_shape(resource: Resource, filing: Filing, *, now: datetime) -> list[Check]:

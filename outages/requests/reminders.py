@@ -20,7 +20,6 @@ from outages.requests.announcements import COORDINATORS, announce, summary
 from outages.requests.impact import impact_of
 from outages.requests.kinds import REPORT_KINDS
 from outages.requests.models import Change, Duty, Kind, Outage, Status
-from outages.requests.rules import windows
 from outages.tariff.parameters import Values, values_on
 
 DECISION_WARNING, DRAFT_WARNING, CONDITION_WARNING = DAY, 2 * DAY, 7 * DAY
@@ -153,9 +152,7 @@ def _duties(now: datetime, values: Values) -> None:
 def _drafts(now: datetime, values: Values) -> None:
     drafts = _filed().filter(status=Status.DRAFT, start_at__gt=now).exclude(kind__in=REPORT_KINDS)
     for outage in drafts:
-        filing = proposals.filing_of(outage)
-        facts = assessment.facts_of(outage.resource, filing)
-        last_at = windows.bounds(filing, now, values, facts).last_at
+        last_at = assessment.last_filing_at(outage, now=now)
         if last_at and now <= last_at <= now + DRAFT_WARNING:
             announce(
                 outage,

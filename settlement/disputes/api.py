@@ -1,3 +1,5 @@
+from functools import partial
+
 from django.http import FileResponse
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
@@ -5,7 +7,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from outages.discussion.api import UploadSerializer
+from outages.discussion.api import UploadSerializer, list_or_attach
 from outages.discussion.downloads import download
 from outages.platform.accounts.models import Role, User
 from outages.platform.api.descriptions import describe
@@ -92,13 +94,9 @@ class DisputeEndpoint(RecordEndpoint):
     @action(detail=True, methods=["get", "post"], parser_classes=[MultiPartParser])
     def attachments(self, request: Request, pk: str) -> Response:
         dispute = self.get_object()
-        if request.method != "POST":
-            rows = selectors.evidence_for(self.actor).filter(dispute=dispute)
-            return self.listing(rows, _EvidenceSerializer)
-        self.actor.require(*services.PARTIES)
-        body = self.body(UploadSerializer)
-        evidence = services.attach_evidence(actor=self.actor, now=self.now, dispute=dispute, **body)
-        return Response(_EvidenceSerializer(evidence).data, 201)
+        files = selectors.evidence_for(self.actor).filter(dispute=dispute)
+        attach = partial(services.attach_evidence, dispute=dispute)
+        return list_or_attach(self, files, attach, _EvidenceSerializer, services.PARTIES)
 
 
 class EvidenceEndpoint(mixins.RetrieveModelMixin, Endpoint):
