@@ -26,6 +26,7 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django.forms",
     "axes",
+    "chartkick.django",  # Only for its copy of Chart.js.
     "django_htmx",
     "django_otp.plugins.otp_totp",
     "outages.platform.web",
@@ -46,6 +47,7 @@ INSTALLED_APPS = [
     "outages.ratings",
     "outages.requirements",
     "outages.requests",
+    "outages.overview",
     "outages.discussion",
     "outages.reviews",
     "outages.plans",

@@ -12,6 +12,7 @@ from config.search.api import SearchEndpoint
 from config.search.views import search_page
 from outages.discussion.api import AttachmentEndpoint, DiscussionRoutes
 from outages.fleet.api import ExemptionEndpoint
+from outages.overview.api import FleetEndpoint
 from outages.plans.api import DeficiencyEndpoint, PlanEndpoint, ShowingEndpoint
 from outages.platform.accounts.api import OrganisationEndpoint, TokenEndpoint, UserEndpoint
 from outages.platform.api.errors import no_such_route
@@ -69,6 +70,7 @@ ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "showings": ShowingEndpoint,
     "deficiencies": DeficiencyEndpoint,
     "headroom": HeadroomEndpoint,
+    "fleet-outages": FleetEndpoint,
     "substitutions": SubstitutionEndpoint,
     "cover-plan": CoverPlanEndpoint,
     "outlook": OutlookEndpoint,
@@ -130,6 +132,7 @@ urlpatterns = [
     path("", include("outages.tariff.views")),
     path("", include("outages.fleet.views")),
     path("", include("outages.requests.views")),
+    path("", include("outages.overview.views")),
     path("", include("substitution.views")),
     path("", include("outages.reviews.views")),
     path("", include("outages.discussion.views")),

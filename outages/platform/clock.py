@@ -75,11 +75,24 @@ def date_text(day: date) -> str:
     return f"{day.day} {day:%b %Y}"
 
 
-def time_text(instant: datetime) -> str:
+def clock_text(instant: datetime) -> str:
+    """For a column whose title says PT."""
     if instant == OPEN_END:
-        return "further notice"
+        return "Not known"
     local = instant.astimezone(MARKET_ZONE)
-    return f"{date_text(local)}, {local:%H:%M} PT"
+    return f"{date_text(local)}, {local:%H:%M}"
+
+
+def time_text(instant: datetime) -> str:
+    return "further notice" if instant == OPEN_END else f"{clock_text(instant)} PT"
+
+
+def hour_text(start_at: datetime) -> str:
+    """Autumn's repeated hour is told from the first."""
+    local = start_at.astimezone(MARKET_ZONE)
+    return (
+        f"{date_text(local)}, {local.hour:02}:00 to {local.hour + 1:02}:00{' again' * local.fold}"
+    )
 
 
 def iso_text(instant: datetime) -> str:

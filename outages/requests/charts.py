@@ -69,25 +69,22 @@ def own_capacity_chart(
 def capacity_chart(held: Position, axis: Axis, asked: Steps | None = None) -> SafeString:
     """What a resource can give against the RA that it owes, less the MW that a request `asked`."""
     resource = held.resource
-    covered = (held.capability + held.moved_out).at_most(held.committed.at_least(held.capability))
+    available, owed = held.capability, held.committed
+    covered = (available + held.moved_out).at_most(owed.at_least(available))
+    left = (available - asked).at_least(ZERO) if asked else available
     series = [
-        Series("RA lost", "lost", held.committed.spans() if held.uncovered.highest_mw else []),
-        Series("Covered", "hatched", covered.spans() if held.moved_out.highest_mw else []),
-    ]
-    available = held.capability
-    if asked:
-        series.append(Series("This request", "waiting", available.spans()))
-        available = (available - asked).at_least(ZERO)
-    series += [
-        Series("Available", "capability", available.spans()),
-        Series("RA committed", "owed", held.committed.spans()),
+        Series("Available", "capability", left.spans()),
+        Series("This request", "waiting", (available - left).spans()),
+        Series("Covered", "hatched", (covered - available).spans()),
+        Series("RA lost", "lost", (owed - covered).at_least(ZERO).spans()),
+        Series("RA committed", "owed", owed.spans()),
     ]
     title = (
-        f"{resource} has {mw_text(available.lowest_mw)} to {mw_text(available.highest_mw)} "
+        f"{resource} has {mw_text(left.lowest_mw)} to {mw_text(left.highest_mw)} "
         f"available, against up to {mw_text(held.committed.highest_mw)} of RA."
     )
     top_mw = max(each.highest_mw for each in (held.pmax, held.capability, held.committed) if each)
-    return step_chart(axis, series, top_mw=top_mw, title=title)
+    return step_chart(axis, series, top_mw=top_mw, title=title, stacks=True)
 
 
 def change_chart(approved: Steps, asked: Steps, *, now: datetime) -> SafeString:
@@ -112,13 +109,14 @@ def _comparison(
     times = before.times + after.times
     axis = axis_around(min(times), max(times), now=now)
     old, new = (curve.over(axis.start_at, axis.end_at) for curve in (before, after))
+    both = old.at_most(new)
     series = [
-        Series(labels[0], "waiting", new.spans() if after.beyond(before) else []),
-        Series(labels[1], "covered", old.spans() if before.beyond(after) else []),
-        Series(labels[2], "capability", old.at_most(new).spans()),
+        Series(labels[2], "capability", both.spans()),
+        Series(labels[1], "covered", (old - both).spans()),
+        Series(labels[0], "waiting", (new - both).spans()),
     ]
-    title = f"MW lost {sides}. The table below has the numbers."
-    return step_chart(axis, series, top_mw=old.at_least(new).highest_mw, title=title)
+    top_mw = old.at_least(new).highest_mw
+    return step_chart(axis, series, top_mw=top_mw, title=f"MW lost {sides}.", stacks=True)
 
 
 def outage_timeline(

@@ -1,5 +1,5 @@
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, TypeVar, cast
 
@@ -68,6 +68,17 @@ def outages_during(actor: Actor, start_at: datetime, end_at: datetime) -> QueryS
     return outages_for(actor).filter(
         status__in=(*WAITING, *IN_EFFECT), start_at__lt=end_at, end_at__gt=start_at
     )
+
+
+def latest_day(actor: Actor, *, now: datetime, resource: Resource | None = None) -> date:
+    """Where a page opens: today or, if the outages on file are all history, their last start."""
+    outages = outages_for(actor).filter(status__in=(*WAITING, *IN_EFFECT))
+    outages = outages.filter(resource=resource) if resource else outages
+    today = market_date(now)
+    if outages.filter(load=None, end_at__gt=now).exists():
+        return today
+    last = outages.order_by("-start_at").values_list("start_at", flat=True).first()
+    return min(market_date(last), today) if last else today
 
 
 def outages_in_effect(resource: Resource, start_at: datetime, end_at: datetime) -> QuerySet[Outage]:

@@ -34,6 +34,14 @@ def is_excused(
     return kind in EXCUSED_KINDS or by_notice or by_nature
 
 
+def is_excused_in_month(
+    kind: str, nature_of_work: str, values: Values, *, is_carried_over: bool, **terms: Any
+) -> bool:
+    """Some natures of work excuse only the month in which an outage starts."""
+    is_spent = is_carried_over and _is_for_a_month(nature_of_work, values)
+    return is_excused(kind, "" if is_spent else nature_of_work, values, **terms)
+
+
 def later_sales(outage: Outage, *, flexible: bool = False) -> Steps | None:
     """The RA sold since an approval that rested on the RA then sold. The outage excuses none."""
     then = outage.flexible_when_approved if flexible else outage.generic_when_approved

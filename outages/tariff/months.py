@@ -69,3 +69,7 @@ class Month:
     def seconds(self) -> tuple[int, int]:
         """Its start and its end, from the epoch."""
         return int(self.start_at.timestamp()), int(self.end_at.timestamp())
+
+
+def months_of(start_at: datetime, end_at: datetime) -> list[Month]:
+    return Month.of(start_at).through(Month.of(end_at - end_at.resolution))

@@ -13,7 +13,7 @@ import numpy as np
 from outages.platform.clock import MARKET_ZONE, from_epoch
 from outages.tariff import formats
 from outages.tariff.months import Month
-from settlement.availability.pieces import Exact, Flags, Integers
+from outages.tariff.pieces import Exact, Flags, Integers
 
 HOUR_SECONDS, REPEATED_HOUR = 3600, 25
 

@@ -8,8 +8,8 @@ from typing import Self
 
 import numpy as np
 
-from settlement.availability.pieces import Exact, Flags, Pieces, scaled, table
-from settlement.availability.pieces import Integers as Integers
+from outages.tariff.pieces import Exact, Flags, Pieces, scaled, table
+from outages.tariff.pieces import Integers as Integers
 from settlement.availability.series import DAY_AHEAD, MARKETS, NONE, REAL_TIME
 
 Levels = dict[str, Exact]

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from outages.tariff.pieces import Integers, Pieces, table
 from settlement.availability.basis import Basis
-from settlement.availability.pieces import Integers, Pieces, table
 from settlement.availability.units import (
     EXCUSED,
     FLEXIBLE,

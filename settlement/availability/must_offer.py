@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from outages.tariff.pieces import Exact, Flags
 from settlement.availability import framing, series
 from settlement.availability.basis import Basis
 from settlement.availability.framing import Frame
-from settlement.availability.pieces import Exact, Flags
 from settlement.availability.units import Unit
 
 

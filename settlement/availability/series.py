@@ -5,7 +5,7 @@ import zlib
 import numpy as np
 from isal import isal_zlib
 
-from settlement.availability.pieces import Integers
+from outages.tariff.pieces import Integers
 
 NONE = -1
 """A bid to charge one watt would read as this, so the loader rounds that to 0."""

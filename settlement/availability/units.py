@@ -13,8 +13,8 @@ from typing import Any, NamedTuple, Self
 import orjson
 from isal import isal_zlib
 
+from outages.tariff.pieces import Integers
 from settlement.availability import series
-from settlement.availability.pieces import Integers
 
 GENERIC, FLEXIBLE, COMBINED = "generic", "flexible", "combined"
 EXCUSED, MAINTENANCE, FORCED, OVERRUN = "excused", "maintenance", "forced", "overrun"

@@ -10,9 +10,9 @@ import numpy as np
 
 from outages.platform.clock import wall_clock
 from outages.platform.units import WATTS_PER_MW
+from outages.tariff.pieces import Pieces, table
 from settlement import scp
 from settlement.availability.basis import Basis, Values
-from settlement.availability.pieces import Pieces, table
 from settlement.availability.units import FORCED, GENERIC, OVERRUN, Unit
 from settlement.raaim.money import share_out
 

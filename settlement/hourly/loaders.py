@@ -21,9 +21,9 @@ from outages.platform.files.loading import Batch, Loader, Outcome
 from outages.platform.files.reader import Column
 from outages.platform.units import count_text, from_watts, number_text
 from outages.tariff.months import Month
+from outages.tariff.pieces import Integers
 from settlement.availability import series
 from settlement.availability.basis import REPEATED_HOUR, hours_of
-from settlement.availability.pieces import Integers
 from settlement.availability.series import NONE
 from settlement.hourly import completeness
 from settlement.hourly.models import Series

@@ -12,9 +12,9 @@ from outages.platform.clock import date_text, market_date
 from outages.platform.errors import NotFound
 from outages.platform.units import from_watts
 from outages.tariff.months import Month
+from outages.tariff.pieces import Integers
 from settlement.availability import series
 from settlement.availability.basis import hours_of
-from settlement.availability.pieces import Integers
 from settlement.hourly.models import Series
 
 Reading = Decimal | bool | None

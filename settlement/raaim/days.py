@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from outages.tariff.pieces import Flags
 from settlement.availability import engine, framing
 from settlement.availability.basis import Basis
 from settlement.availability.outcomes import Amount, Tally
-from settlement.availability.pieces import Flags
 from settlement.availability.series import DAY_AHEAD, REAL_TIME
 from settlement.availability.units import Unit
 from settlement.raaim.money import Performance

@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from outages.tariff.pieces import Exact, scaled, table
 from settlement.availability.basis import Basis
 from settlement.availability.framing import Frame
-from settlement.availability.pieces import Exact, scaled, table
 from settlement.availability.units import COMBINED, FLEXIBLE, GENERIC, Promise, Unit
 from settlement.raaim.days import Measured
 

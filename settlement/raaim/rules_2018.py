@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import Any
 
 from outages.platform.units import WATTS_PER_MW
+from outages.tariff.pieces import Flags
 from settlement.availability.basis import HOUR_SECONDS, Basis, Schedule
 from settlement.availability.framing import flexible_hours
 from settlement.availability.outcomes import Amount, Tally
-from settlement.availability.pieces import Flags
 from settlement.availability.series import REAL_TIME
 from settlement.availability.units import FLEXIBLE, GENERIC
 from settlement.raaim.days import Days, Measured

@@ -11,10 +11,10 @@ import numpy as np
 from outages.platform.clock import from_epoch
 from outages.platform.errors import NotFound
 from outages.platform.units import mw_text, mwh
+from outages.tariff.pieces import Exact
 from settlement import scp
 from settlement.availability import framing, series
 from settlement.availability.must_offer import missed_offers
-from settlement.availability.pieces import Exact
 from settlement.availability.units import COMBINED, FLEXIBLE, GENERIC, Event, Unit
 from settlement.hourly.selectors import readings_at
 from settlement.scp import availability as standard_product

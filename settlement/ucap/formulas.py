@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from settlement.availability.pieces import Integers
+from outages.tariff.pieces import Integers
 
 
 def tightest(cushions: Mapping[int, Fraction], share: Fraction) -> list[int]:

@@ -16,9 +16,9 @@ from outages.platform.database import raw_rows
 from outages.platform.units import to_watts
 from outages.requests.kinds import COVERED_KINDS
 from outages.requests.selectors import segments_in_effect
+from outages.tariff.pieces import Flags, Integers, Pieces, table
 from settlement.availability.basis import HOUR_SECONDS
 from settlement.availability.framing import MOST_AT_ONCE
-from settlement.availability.pieces import Flags, Integers, Pieces, table
 from settlement.ucap.formulas import seconds_within
 from settlement.ucap.models import (
     DynamicLimit,

@@ -11,7 +11,7 @@ from outages.platform.files.findings import Findings
 from outages.platform.files.limits import COMMAND
 from outages.platform.files.loading import read_files
 from outages.platform.files.reader import Column
-from settlement.availability.pieces import Integers
+from outages.tariff.pieces import Integers
 from settlement.ucap.formulas import merged
 
 

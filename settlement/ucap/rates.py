@@ -10,7 +10,7 @@ from outages.platform.clock import from_epoch
 from outages.platform.database import raw_rows
 from outages.requests.kinds import COVERED_KINDS
 from outages.requests.selectors import segments_in_effect
-from settlement.availability.pieces import Integers, table
+from outages.tariff.pieces import Integers, table
 from settlement.ucap.formulas import seconds_within
 
 SPAN = ("start_at", "end_at", "curtailment_mw")

@@ -28,6 +28,11 @@ RULES = {
     "home": (None, ALL, {}),
     "queue": (None, STAFF, {"post": COORDINATOR}),
     "timeline": (None, ALL, {}),
+    "fleet": (None, ALL, {}),
+    **{
+        f"api:fleet-outages-{each}": (None, ALL, {})
+        for each in ("list", "groups", "hours", "shares")
+    },
     "inbox": (None, ALL, {}),
     "inbox-read": (None, None, {"post": ALL}),
     "inbox-mail": (None, None, {"post": ALL}),

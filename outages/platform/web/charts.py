@@ -1,54 +1,27 @@
-"""Geometry for the SVG charts. Positions are percentages, so charts stretch and text does not."""
+"""MW that change in steps, drawn as a chart or as the rows of a timeline."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from html import escape
-from itertools import count
+from itertools import pairwise
 
+import numpy as np
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString, mark_safe
+from numpy.typing import NDArray
 
-from outages.platform.clock import DAY, HOUR, MARKET_ZONE, market_date, wall_clock
-from outages.platform.units import number_text
+from outages.platform.web.axes import MOST_TICKS as MOST_TICKS
+from outages.platform.web.axes import Axis as Axis
+from outages.platform.web.plots import Layer, time_plot
 
-MOST_TICKS = 7
-ROW_PIXELS, MOST_LANES = 18, 3
+ROW_PIXELS = 22
+MOST_LANES = 3  # Unused here. It was released, so it stays.
+_ROW_TOP, _LEAST_PIXELS, _LEAST_WIDTH = 3, 1, 0.2
 
-
-@dataclass(frozen=True)
-class Axis:
-    start_at: datetime
-    end_at: datetime
-    now: datetime
-
-    def x(self, instant: datetime) -> float:
-        share = (instant - self.start_at) / (self.end_at - self.start_at)
-        return round(100 * min(max(share, 0), 1), 3)
-
-    @property
-    def now_x(self) -> float | None:
-        return self.x(self.now) if self.start_at < self.now < self.end_at else None
-
-    @property
-    def ticks(self) -> list[tuple[float, str]]:
-        length, first_date = self.end_at - self.start_at, market_date(self.start_at)
-        steps = (1, 2, 3, 6, 12, 24, 48, 96, 168, 336)
-        hours = next(
-            (step for step in steps if (length - HOUR) / (step * HOUR) < MOST_TICKS),
-            24 * -(-length // (DAY * MOST_TICKS)),
-        )
-        ticks = []
-        for hour in count(0, hours):
-            instant = wall_clock(first_date, hour)
-            if self.x(instant) > 93:  # Too near the edge for its label.
-                break
-            if instant >= self.start_at:
-                local = instant.astimezone(MARKET_ZONE)
-                label = f"{local:%H:%M}" if local.hour else f"{local.day} {local:%b}"
-                ticks.append((self.x(instant), label))
-        return ticks
+_Box = tuple[float, float, float, float]
+"""Left and right in percent, then top and bottom in pixels."""
 
 
 @dataclass(frozen=True)
@@ -59,35 +32,24 @@ class Series:
     spans: Iterable[tuple[datetime, datetime, Decimal]]
 
 
-def step_chart(axis: Axis, series: Sequence[Series], *, top_mw: Decimal, title: str) -> SafeString:
-    top = float(top_mw) or 1
-    drawn = []
-    for each in series:
-        spans = list(each.spans)
-        if any(mw for _, _, mw in spans):
-            outline = " ".join(
-                f"{axis.x(time)},{round(100 - 100 * float(mw) / top, 2)}"
-                for first, last, mw in spans
-                for time in (first, last)
-            )
-            boxes = _boxes(axis, spans, top) if each.style == "hatched" else ()
-            drawn.append(
-                {"label": each.label, "style": each.style, "points": outline, "boxes": boxes}
-            )
-    levels = [(y, number_text(round(top_mw * (100 - y) / 100, 2))) for y in (0, 50, 100)]
-    context = {"axis": axis, "series": drawn, "levels": levels, "title": title}
-    return render_to_string("web/step_chart.html", context)
-
-
-def _boxes(
-    axis: Axis, spans: Iterable[tuple[datetime, datetime, Decimal]], top: float
-) -> list[tuple[float, float, float, float]]:
-    """Each x, width, y and height. A pattern would stretch with a polygon, and not with these."""
-    boxes = []
-    for first, last, mw in spans:
-        x, height = axis.x(first), round(100 * float(mw) / top, 2)
-        boxes.append((x, round(axis.x(last) - x, 3), round(100 - height, 2), height))
-    return boxes
+def step_chart(
+    axis: Axis, series: Sequence[Series], *, top_mw: Decimal, title: str, stacks: bool = False
+) -> SafeString:
+    """A series that is 0 throughout is left out. The style `owed` is a line."""
+    listed = ((each, list(each.spans)) for each in series)
+    drawn = [(each, spans) for each, spans in listed if any(mw for _, _, mw in spans)]
+    times = {at for _, spans in drawn for span in spans for at in span[:2]}
+    edges = sorted({axis.start_at, axis.end_at, *times})
+    places = {at: place for place, at in enumerate(edges)}
+    layers = []
+    for each, spans in drawn:
+        values = [Decimal(0)] * (len(edges) - 1)
+        for first, last, mw in spans:
+            values[places[first] : places[last]] = [mw] * (places[last] - places[first])
+        layers.append(
+            Layer(each.label, each.style, values, "line" if each.style == "owed" else "fill")
+        )
+    return time_plot(axis, edges, layers, title=title, top=top_mw, stacks=stacks, note="Times PT")
 
 
 @dataclass(frozen=True)
@@ -107,49 +69,79 @@ class Bar:
     title: str
     url: str
     patches: Sequence[Patch] = ()
+    depths: Sequence[tuple[int, int, float]] | None = None
+    """Each start and end in epoch seconds, with its share of the row. With none, it fills it."""
 
 
-def timeline(axis: Axis, rows: dict[str, list[Bar]], legend: dict[str, str]) -> SafeString:
-    """One row of bars for each label. `legend` names each style."""
-    drawn = {label: _drawn(axis, bars) for label, bars in rows.items()}
-    context = {"axis": axis, "rows": list(drawn.items()), "legend": legend}
-    return render_to_string("web/timeline.html", context)
+def timeline(
+    axis: Axis,
+    rows: dict[str, list[Bar]],
+    legend: dict[str, str],
+    remarks: Mapping[str, str] | None = None,
+) -> SafeString:
+    """One row of bars for each label. `legend` names each style, and `remarks` follow labels."""
+    drawn = [
+        (label, (remarks or {}).get(label), _drawn(axis, bars)) for label, bars in rows.items()
+    ]
+    return render_to_string("web/timeline.html", {"axis": axis, "rows": drawn, "legend": legend})
 
 
 def _drawn(axis: Axis, bars: list[Bar]) -> SafeString:
     """Not in the template: a month of the fleet has a thousand bars to a page."""
-    return mark_safe(
-        "".join(
+    links = []
+    for bar, boxes in zip(bars, _stacked(axis, bars), strict=True):
+        outline = "".join(
+            f"M{a:.2f} {top:.1f}H{b:.2f}V{low:.1f}H{a:.2f}Z" for a, b, top, low in boxes
+        )
+        links.append(
             f'<a href="{escape(bar.url)}"><title>{escape(bar.title)}</title>'
-            f'<rect class="{escape(bar.style)}" x="{x}%" width="{width}%" y="{y + 5}" '
-            f'height="{height}" rx="3"/>{_hatching(axis, bar, y + 5, height)}</a>'
-            for bar, x, width, y, height in _placed(axis, bars)
+            '<svg viewBox="0 0 100 28" height="28" preserveAspectRatio="none">'
+            f'<path class="{escape(bar.style)}" d="{outline}"/></svg>'
+            f"{''.join(_hatching(axis, bar, boxes))}</a>"
         )
-    )
+    return mark_safe("".join(links))
 
 
-def _hatching(axis: Axis, bar: Bar, y: float, height: float) -> str:
-    drawn = ""
+def _hatching(axis: Axis, bar: Bar, boxes: list[_Box]) -> Iterator[str]:
+    """A pattern would stretch with the outline, and does not with these."""
     for each in bar.patches:
-        x, tall = axis.x(each.start_at), height if each.is_whole else height / 2
-        width = max(round(axis.x(each.end_at) - x, 3), 0.5)
-        drawn += (
-            f'<rect class="hatched" x="{x}%" width="{width}%" y="{y + height - tall}" '
-            f'height="{tall}"/>'
-        )
-    return drawn
+        for left, right, top, bottom in boxes:
+            left, right = max(left, axis.x(each.start_at)), min(right, axis.x(each.end_at))
+            tall = (bottom - top) / (1 if each.is_whole else 2)
+            if left < right:
+                yield (
+                    f'<rect class="hatched" x="{left:.2f}%" width="{right - left:.2f}%" '
+                    f'y="{bottom - tall:.1f}" height="{tall:.1f}"/>'
+                )
 
 
-def _placed(axis: Axis, bars: list[Bar]) -> list[tuple[Bar, float, float, float, float]]:
-    """Each with its x, width, y and height. Bars that overlap share the row's height in lanes."""
-    free_from: list[datetime] = []
-    in_lanes = []
-    for bar in sorted(bars, key=lambda each: each.start_at):
-        lane = next((i for i, at in enumerate(free_from) if at <= bar.start_at), len(free_from))
-        free_from[lane : lane + 1] = [bar.end_at]
-        in_lanes.append((bar, axis.x(bar.start_at), lane))
-    pitch = ROW_PIXELS / min(len(free_from) or 1, MOST_LANES)
-    return [
-        (bar, x, max(round(axis.x(bar.end_at) - x, 3), 0.5), lane % MOST_LANES * pitch, pitch - 1)
-        for bar, x, lane in in_lanes
-    ]
+def _stacked(axis: Axis, bars: list[Bar]) -> Iterator[list[_Box]]:
+    """Each bar's boxes. Bars that overlap stack, and share the row if they would overfill it."""
+    first, last = axis.start_at.timestamp(), axis.end_at.timestamp()
+    tables = [_depths(each, first, last) for each in bars]
+    times = np.unique(np.concatenate([[first, last], *(each[:, :2].ravel() for each in tables)]))
+    heights = np.zeros((len(bars), len(times)))
+    for row, table in zip(heights, tables, strict=True):
+        for start, end, pixels in zip(
+            *np.searchsorted(times, table[:, :2].T), table[:, 2], strict=True
+        ):
+            row[start:end] = pixels
+    heights *= ROW_PIXELS / np.maximum(heights.sum(axis=0), ROW_PIXELS)
+    tops = _ROW_TOP + ROW_PIXELS - heights.cumsum(axis=0)
+    xs = (100 * (times - first) / (last - first)).tolist()
+    for top, height in zip(tops, heights, strict=True):
+        sides = np.where(height > 0, [top, top + height], 0).round(1)
+        changes = np.flatnonzero(np.diff(sides, prepend=0).any(axis=0)).tolist()
+        yield [
+            (xs[at], max(xs[until], xs[at] + _LEAST_WIDTH), sides[0, at], sides[1, at])
+            for at, until in pairwise(changes)
+            if height[at]
+        ]
+
+
+def _depths(bar: Bar, first: float, last: float) -> NDArray[np.float64]:
+    """Rows of start, end and pixels, cut to the axis."""
+    whole = [(bar.start_at.timestamp(), bar.end_at.timestamp(), 1)]
+    rows = np.array(whole if bar.depths is None else bar.depths, float).reshape(-1, 3)
+    pixels = np.maximum(ROW_PIXELS * np.minimum(rows[:, 2], 1), _LEAST_PIXELS)
+    return np.column_stack([np.clip(rows[:, :2], first, last), pixels])

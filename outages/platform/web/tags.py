@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import asdict
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from django import template
@@ -10,6 +11,7 @@ from django.db.models import Model
 from django.template.loader_tags import BLOCK_CONTEXT_KEY
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
+from lucide.templatetags.lucide import lucide
 
 from outages.platform import clock, units
 from outages.platform.audit.selectors import history_of
@@ -18,6 +20,7 @@ from outages.platform.checks import Check
 
 register = template.Library()
 register.filter("when", clock.time_text)
+register.filter("at", clock.clock_text)
 register.filter("until", clock.period_text)
 register.filter("day", clock.date_text)
 register.filter("mw", units.mw_text)
@@ -43,6 +46,13 @@ def badge(word: str, label: str = "") -> SafeString:
     tone = next((tone for tone, words in TONES.items() if word in words.split()), "plain")
     label = label or word.replace("_", " ").capitalize()
     return format_html('<span class="badge {}">{}</span>', tone, label)
+
+
+@register.simple_tag
+@cache
+def icon(name: str) -> str:
+    """One of Lucide's. It only adorns: the words beside it, or a label, say what it means."""
+    return str(lucide(name, size=16, aria_hidden="true", **{"class": "icon"}))
 
 
 @register.filter

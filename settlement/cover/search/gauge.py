@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from outages.platform.units import WATTS_PER_MW
+from outages.tariff.pieces import Flags, Integers
 from settlement.availability import engine, framing
 from settlement.availability.basis import Basis
 from settlement.availability.engine import TOTALLED
-from settlement.availability.pieces import Flags, Integers
 from settlement.availability.series import MARKETS
 from settlement.availability.units import FLEXIBLE, GENERIC, Unit
 from settlement.cover.search.grid import Floats, Grid

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from settlement.availability.pieces import Integers
+from outages.tariff.pieces import Integers
 from settlement.cover.search.grid import Floats
 from settlement.cover.search.program import NO_ROW, Program
 

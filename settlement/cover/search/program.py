@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from settlement.availability.pieces import Integers
+from outages.tariff.pieces import Integers
 from settlement.cover.search.grid import Floats
 
 Entries = tuple[Integers, Integers, Floats]

@@ -6,9 +6,9 @@ import numpy as np
 
 from outages.platform.units import WATTS_PER_MW
 from outages.requests.imports import point_of
+from outages.tariff.pieces import Flags, Integers
 from outages.tariff.steps import Steps
 from settlement.availability import framing, series
-from settlement.availability.pieces import Flags, Integers
 from settlement.availability.units import FLEXIBLE, GENERIC
 from settlement.cover.books import Books
 from settlement.cover.search.grid import Floats, Grid

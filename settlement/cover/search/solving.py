@@ -7,7 +7,7 @@ from math import ceil, floor
 import numpy as np
 
 from outages.platform.units import WATTS_PER_MW
-from settlement.availability.pieces import Integers
+from outages.tariff.pieces import Integers
 from settlement.cover.books import Books
 from settlement.cover.search.blocks import Block, Menu, Prices
 from settlement.cover.search.charges import Error

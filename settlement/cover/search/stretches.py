@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from outages.platform.clock import whole_days
-from settlement.availability.pieces import Flags
+from outages.tariff.pieces import Flags
 from settlement.cover.search.grid import Floats, Grid
 from substitution import periods
 from substitution.assessment import uncovered

@@ -2,6 +2,7 @@ from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.template.loader import render_to_string
+from django.urls import reverse
 from django.utils.safestring import SafeString
 
 from outages.fleet.models import Resource
@@ -34,12 +35,15 @@ def line_detail(request: PageRequest, pk: int) -> HttpResponse:
         start_at__lt=month.end_at,
         end_at__gt=month.start_at,
     )
+    hours_url = reverse("line-hours", args=[line.pk])
     context = {
         "line": line,
         "steps": explain(line),
         "band": charts.band(line.availability_pct, line.pool, labelled=True),
         "days": days,
-        "daily_chart": charts.daily_chart(days),
+        "daily_chart": charts.daily_chart(
+            days, [f"{hours_url}?day={d.date.day}" for d in days if line.run.keeps_inputs]
+        ),
         "heat_map": line.run.keeps_inputs and charts.heat_map(line, Drill(line).hours),
         "difference": line.run.differences.filter(after=line).first(),
         "outages": outages.order_by("-curtailment_mw", "start_at")[:OUTAGES_SHOWN],

@@ -1,0 +1,128 @@
+"""What the fleet's page and routes tell of a period: by the hour, by group and by outage."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from functools import cached_property
+
+import numpy as np
+
+from outages.fleet.models import Technology
+from outages.overview import fleet
+from outages.overview.fleet import OVERSOLD, Fleet, Split, Watts
+from outages.overview.losses import values_in
+from outages.platform.accounts.actors import Actor
+from outages.platform.clock import HOUR, MARKET_ZONE
+from outages.platform.units import WATTS_PER_MW, from_watts
+from outages.requests.models import nature_label
+from outages.requirements.selectors import required_by_month
+from outages.tariff.months import Month, months_of
+
+_LABELS = {
+    "technology": dict(Technology.choices),
+    "area": {"": "Outside any local area"},
+    "treatment": {
+        fleet.COUNTS: "Counts unless covered",
+        fleet.EXCUSED: "Excused",
+        fleet.EXEMPT: "Exempt resource",
+    },
+}
+
+
+def label_of(grouping: str, key: str) -> str:
+    if key == OVERSOLD and grouping not in fleet.OF_RESOURCES:
+        return "RA sold above PMax"
+    return nature_label(key) if grouping == "cause" else _LABELS.get(grouping, {}).get(key, key)
+
+
+def to_mw(watts: float) -> Decimal:
+    return from_watts(round(watts))
+
+
+@dataclass(frozen=True)
+class Group:
+    """Its MW are means over the period."""
+
+    group: str
+    label: str
+    out_mw: Decimal
+    ra_out_mw: Decimal
+    ra_mw: Decimal | None
+    """None for a group of outages, as RA is sold by resources."""
+
+
+class Figures:
+    """Of a period that starts on a whole hour, unless only `groups` is asked."""
+
+    def __init__(self, actor: Actor, start_at: datetime, end_at: datetime, **wanted: str) -> None:
+        self.start_at, self.end_at = start_at, end_at
+        self._fleet, self._splits = Fleet(actor, start_at, end_at, **wanted), dict[str, Split]()
+        self._is_whole_system = not actor.is_sc and not any(wanted.values())
+
+    def _split(self, grouping: str) -> Split:
+        if grouping not in self._splits:
+            self._splits[grouping] = self._fleet.by(grouping)
+        return self._splits[grouping]
+
+    def groups(self, grouping: str, *, order: str = "ra_out") -> list[Group]:
+        """The largest first. Groups of outages that lost nothing are left out."""
+        split, seconds = self._split(grouping), (self.end_at - self.start_at).total_seconds()
+        means = {name: split.totals(name) / seconds for name in split.watts}
+        shown = (
+            np.arange(len(split.keys))
+            if "ra" in means
+            else np.flatnonzero(means["out"] + means["ra_out"])
+        )
+        return [
+            Group(
+                split.keys[at],
+                label_of(grouping, split.keys[at]),
+                to_mw(means["out"][at]),
+                to_mw(means["ra_out"][at]),
+                to_mw(means["ra"][at]) if "ra" in means else None,
+            )
+            for at in shown[np.lexsort((-means["out"][shown], -means[order][shown]))].tolist()
+        ]
+
+    @cached_property
+    def hours(self) -> list[datetime]:
+        """Their starts."""
+        return [self.start_at + n * HOUR for n in range((self.end_at - self.start_at) // HOUR)]
+
+    def hourly(self, grouping: str, name: str) -> dict[str, Watts]:
+        """Each group's mean MW in each hour."""
+        split = self._split(grouping)
+        means = split.hourly(name, int(self.start_at.timestamp()), len(self.hours))
+        return dict(zip(split.keys, means / WATTS_PER_MW, strict=True))
+
+    @cached_property
+    def totals(self) -> dict[str, Watts]:
+        """The mean MW of `out`, `ra` and `ra_out` in each hour."""
+        grouping = next((each for each in self._splits if each in fleet.OF_RESOURCES), "sc")
+        nothing = np.zeros(len(self.hours))
+        return {n: sum(self.hourly(grouping, n).values(), nothing) for n in ("out", "ra", "ra_out")}
+
+    @cached_property
+    def _months(self) -> tuple[list[Month], list[int]]:
+        """And how many of the hours each has."""
+        months = months_of(self.start_at, self.end_at)
+        lengths = (min(m.end_at, self.end_at) - max(m.start_at, self.start_at) for m in months)
+        return months, [each // HOUR for each in lengths]
+
+    @cached_property
+    def required_mw(self) -> list[Decimal | None]:
+        """In each hour. It is the whole system's, so a part of the fleet has none."""
+        months, counts = self._months
+        first, last = months[0].first_date, months[-1].last_date
+        required = required_by_month(first, last) if self._is_whole_system else {}
+        return [mw for m, n in zip(months, counts, strict=True) for mw in [required.get(m)] * n]
+
+    def evening(self) -> tuple[Decimal | None, set[tuple[int, int]]]:
+        """Mean RA out at the times of day that RAAIM assesses, on every day, and those times."""
+        months, counts = self._months
+        endings = [values_in(month).hours("assessment_hours") for month in months]
+        first, last = np.repeat(endings, counts, axis=0).T
+        clock = np.array([each.astimezone(MARKET_ZONE).hour + 1 for each in self.hours])
+        among = self.totals["ra_out"][(first <= clock) & (clock <= last)]
+        mean_mw = to_mw(among.mean() * WATTS_PER_MW) if len(among) else None
+        return mean_mw, {(first - 1, last) for first, last in endings}

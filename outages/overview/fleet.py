@@ -1,0 +1,174 @@
+"""The fleet's MW out and RA out through a period, and whose they are.
+
+A resource is never out by more than its PMax. Its RA out is the RA that it sold above what it can
+give, before any cover. Outages that overlap share both in proportion to their MW.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from outages.fleet import ledger
+from outages.fleet.models import GENERIC, Exemption
+from outages.overview.losses import IS_EXCUSED, NATURE, OUTAGE, losses_of, values_in
+from outages.overview.units import import_pmax_rows, units_of
+from outages.platform.accounts.actors import Actor
+from outages.platform.clock import last_date, market_date, wall_clock
+from outages.platform.database import consistent_read, integer_columns
+from outages.platform.units import to_watts
+from outages.requests.losses import cut_rows
+from outages.tariff.months import months_of
+from outages.tariff.pieces import Flags, Integers, Pieces, table
+
+Watts = NDArray[np.float64]
+OF_RESOURCES, OF_OUTAGES = ("technology", "sc", "area"), ("cause", "treatment")
+OVERSOLD = "above_pmax"
+"""Stands for the cause of RA that is out with no outage, as more was sold than PMax."""
+COUNTS, EXCUSED, EXEMPT = TREATMENTS = "counts", "excused", "exempt"
+
+
+@dataclass(frozen=True)
+class Split:
+    """Stretches of constant MW, each in one of some groups. Times are epoch seconds."""
+
+    keys: list[str]
+    group: Integers
+    start: Integers
+    end: Integers
+    watts: dict[str, Watts]
+    """`out` and `ra_out` and, for groups of resources, `ra`."""
+
+    def totals(self, name: str) -> Watts:
+        """Each group's watt-seconds."""
+        weights = self.watts[name] * (self.end - self.start)
+        return np.bincount(self.group, weights, len(self.keys)).astype(float)
+
+    def hourly(self, name: str, first: int, hours: int) -> Watts:
+        """Each group's mean watts in each hour from `first`."""
+        some = np.flatnonzero(self.watts[name])
+        watts, rows, size = (
+            self.watts[name][some],
+            self.group[some] * (hours + 2),
+            len(self.keys) * (hours + 2),
+        )
+        changes = np.zeros(size)
+        for times, change in ((self.start[some], watts), (self.end[some], -watts)):
+            hour, seconds = np.divmod(times - first, 3600)
+            later = change * seconds / 3600  # The part that shows only from the next hour on.
+            changes += np.bincount(rows + hour, change - later, size)
+            changes += np.bincount(rows + hour + 1, later, size)
+        means = changes.reshape(len(self.keys), hours + 2).cumsum(axis=1)[:, :hours]
+        return np.maximum(means, 0).round(3)
+
+
+class Fleet:
+    """As much of it as an actor may see. `wanted` narrows it, as for `units_of`."""
+
+    def __init__(self, actor: Actor, start_at: datetime, end_at: datetime, **wanted: str) -> None:
+        self.period = period = start_at, end_at
+        with consistent_read():
+            self._units, losses = units_of(actor, *period, **wanted), losses_of(*period)
+            sold = ledger.commitments_during(*period).filter(product__in=GENERIC, relieves=None)
+            sales = np.column_stack(integer_columns(sold, "resource", "start_at", "end_at", "mw"))
+            imports, grants = import_pmax_rows(self._units, *period), self._grant_rows()
+        self._ids, self._natures = np.unique(self._units.rows[:, 0]), losses.natures
+        units, self._lost, sales, imports, self._grants = tables = [
+            self._placed(each) for each in (self._units.rows, losses.rows, sales, imports, grants)
+        ]
+        window = np.array([[int(each.timestamp()) for each in period]])
+        self._pieces = pieces = Pieces(len(self._ids), window, tables)
+        self._unit, self._start = pieces.level(units) - 1, pieces.starts
+        is_seen = self._unit >= 0
+        own_pmax = np.array([each.pmax_w for each in self._units.each], np.int64)[self._unit]
+        pmax = np.maximum(own_pmax, pieces.level(imports)) * is_seen
+        self._claimed, self._ra = pieces.level(self._lost), pieces.level(sales) * is_seen
+        self._out = np.minimum(self._claimed, pmax)
+        self._ra_out = np.maximum(self._ra - (pmax - self._out), 0)
+        self._oversold = np.maximum(self._ra - pmax, 0)
+
+    def _placed(self, rows: Integers) -> Integers:
+        """The rows of these resources in the period, each with its resource's place for its ID."""
+        rows = cut_rows(rows[np.isin(rows[:, 0], self._ids)], *self.period)
+        rows[:, 0] = np.searchsorted(self._ids, rows[:, 0])
+        return rows
+
+    def _grant_rows(self) -> Integers:
+        """The times in which a whole resource has an exemption that RAAIM heeds."""
+        first, last = market_date(self.period[0]), last_date(self.period[1])
+        values = values_in(months_of(*self.period)[-1])
+        grounds = values.codes("exempt_grounds") if "exempt_grounds" in values.in_force else ()
+        grants = Exemption.objects.filter(
+            mw=None, ground__in=grounds, start_date__lte=last, end_date__gte=first
+        )
+        return table(
+            (pk, int(wall_clock(start).timestamp()), int(wall_clock(end, 24).timestamp()), 1)
+            for pk, start, end in grants.values_list("resource", "start_date", "end_date")
+        )
+
+    def by(self, grouping: str) -> Split:
+        """One of `OF_RESOURCES` or `OF_OUTAGES`, or `outage`, whose keys are their numbers."""
+        if grouping in OF_RESOURCES:
+            return self._by_resources(grouping)
+        row, piece = self._pairs
+        if grouping == "outage":
+            numbers, group = np.unique(self._lost[:, OUTAGE], return_inverse=True)
+            return self._by_outages(list(map(str, numbers)), group[row])
+        if grouping == "cause":
+            return self._by_outages(self._natures, self._lost[row, NATURE])
+        group = np.where(
+            self._is_exempt()[piece], TREATMENTS.index(EXEMPT), self._lost[row, IS_EXCUSED]
+        )
+        return self._by_outages(list(TREATMENTS), group)
+
+    def _by_resources(self, grouping: str) -> Split:
+        keys, places = np.unique(
+            [getattr(each, grouping) for each in self._units.each], return_inverse=True
+        )
+        some = np.flatnonzero(self._unit >= 0)
+        levels = {"out": self._out, "ra": self._ra, "ra_out": self._ra_out}
+        watts = {name: each[some].astype(float) for name, each in levels.items()}
+        return self._split(keys.tolist(), places[self._unit[some]], some, watts)
+
+    @cached_property
+    def _pairs(self) -> tuple[Integers, Integers]:
+        row, piece = self._pieces.pairs(self._lost)
+        is_seen = self._unit[piece] >= 0
+        return row[is_seen], piece[is_seen]
+
+    def _by_outages(self, keys: list[str], group: Integers) -> Split:
+        (row, piece), over = self._pairs, np.flatnonzero(self._oversold)
+        share = self._lost[row, 3] / self._claimed[piece]
+        watts = {
+            "out": np.concatenate([share * self._out[piece], np.zeros(len(over))]),
+            "ra_out": np.concatenate(
+                [share * (self._ra_out - self._oversold)[piece], self._oversold[over]]
+            ),
+        }
+        groups = np.concatenate([group, np.full(len(over), len(keys))])
+        return self._split([*keys, OVERSOLD], groups, np.concatenate([piece, over]), watts)
+
+    def _split(
+        self, keys: list[str], group: Integers, piece: Integers, watts: dict[str, Watts]
+    ) -> Split:
+        start = self._start[piece]
+        return Split(keys, group, start, start + self._pieces.seconds[piece], watts)
+
+    def _is_exempt(self) -> Flags:
+        """On each piece, by what the resource is or by a grant."""
+        units, months = self._units.each, months_of(*self.period)
+        by_month = np.zeros((len(months), len(units) + 1), bool)
+        for row, values in zip(by_month, map(values_in, months), strict=True):
+            if "exempt_grounds" in values.in_force:
+                least_w = to_watts(values.number("exempt_below_pmax"))
+                exempt = values.codes("exempt_technologies")
+                row[:-1] = [
+                    each.technology in exempt
+                    or (each.pmax_w < least_w and not each.follows_commitments)
+                    for each in units
+                ]
+        month = np.searchsorted([each.seconds[1] for each in months], self._start, side="right")
+        found: Flags = by_month[month, self._unit] | (self._pieces.level(self._grants) > 0)
+        return found
