@@ -17,11 +17,13 @@ SECTIONS = (
     ("Queue", "queue", (Role.COORDINATOR, *OVERSEERS)),
     ("Inbox", "inbox", (Role.SC, Role.COORDINATOR, Role.SETTLEMENT)),
     ("Outages", "outage-list", EVERYONE),
+    ("Fleet", "fleet", EVERYONE),
     ("Timeline", "timeline", EVERYONE),
     ("Reviews", "review-list", (Role.COORDINATOR, *OVERSEERS)),
     ("Substitutions", "substitution-list", EVERYONE),
     ("Plans", "showing-list", EVERYONE),
     ("Backstop", "designation-list", EVERYONE),
+    ("Charges", "charges", EVERYONE),
     ("Settlement", "run-list", EVERYONE),
     ("UCAP", "study-list", EVERYONE),
     ("Resources", "resource-list", EVERYONE),
@@ -29,12 +31,38 @@ SECTIONS = (
     ("Requirements", "requirement-list", (Role.COORDINATOR, *OVERSEERS)),
     ("Market values", "parameter-list", EVERYONE),
     ("Uploads", "upload-list", EVERYONE),
+    ("Exceptional decisions", "exception-list", OVERSEERS),
     ("Audit trail", "entry-list", OVERSEERS),
     ("Users", "user-list", OVERSEERS),
     ("Organisations", "organisation-list", OVERSEERS),
     ("Jobs", "job-list", OVERSEERS),
     ("Webhooks", "webhook-list", OVERSEERS),
 )
+_GROUPS = (
+    ("Your work", "house", ("home", "queue", "review-list", "inbox")),
+    ("Outages and cover", "zap-off", ("outage-list", "substitution-list")),
+    ("Capacity", "chart-area", ("fleet", "timeline", "resource-list", "ratings")),
+    (
+        "Planning",
+        "calendar-range",
+        ("showing-list", "requirement-list", "designation-list", "study-list"),
+    ),
+    ("Money", "circle-dollar-sign", ("charges", "run-list")),
+    ("Audit", "shield-check", ("exception-list", "entry-list")),
+    (
+        "Data and set-up",
+        "settings-2",
+        (
+            "upload-list",
+            "parameter-list",
+            "user-list",
+            "organisation-list",
+            "job-list",
+            "webhook-list",
+        ),
+    ),
+)
+"""Each job's label, its icon, and its sections."""
 
 
 @dataclass(frozen=True)
@@ -56,17 +84,43 @@ def _count(name: str, actor: Actor) -> int:
     return 0
 
 
+@dataclass(frozen=True)
+class _Group:
+    label: str
+    icon: str
+    links: list[Link]
+
+    @property
+    def is_current(self) -> bool:
+        return any(each.current for each in self.links)
+
+
 def navigation(request: HttpRequest) -> dict[str, Any]:
+    """Templates call these, so a fragment with no sidebar costs no queries."""
     actor: Actor | None = getattr(request, "actor", None)
 
-    def links() -> list[Link]:
-        """Templates call this, so a fragment with no sidebar costs no queries."""
-        shown = []
-        for label, name, roles in SECTIONS:
-            if actor and actor.has(*roles):
-                url = reverse(name)
-                current = request.path == url if name == "home" else request.path.startswith(url)
-                shown.append(Link(label, url, current, _count(name, actor)))
-        return shown
+    def by_name() -> dict[str, Link]:
+        if not actor:
+            return {}
+        urls = {name: reverse(name) for _, name, roles in SECTIONS if actor.has(*roles)}
+        above = (url for url in urls.values() if request.path.startswith(url) and url != "/")
+        current = max(above, key=len, default=request.path)
+        return {
+            name: Link(label, urls[name], urls[name] == current, _count(name, actor))
+            for label, name, _ in SECTIONS
+            if name in urls
+        }
 
-    return {"navigation": links, "demo": settings.DEMO}
+    def groups() -> list[_Group]:
+        links = by_name()
+        found = (
+            _Group(label, icon, [links[n] for n in names if n in links])
+            for label, icon, names in _GROUPS
+        )
+        return [each for each in found if each.links]
+
+    return {
+        "navigation": lambda: list(by_name().values()),
+        "navigation_groups": groups,
+        "demo": settings.DEMO,
+    }

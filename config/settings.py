@@ -64,6 +64,7 @@ INSTALLED_APPS = [
     "settlement.ucap",
     "settlement.quotes",
     "settlement.cover",
+    "settlement.charges",
     "settlement.estimates",
     "config",
 ]

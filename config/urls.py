@@ -7,6 +7,8 @@ from config.editions.api import EditionEndpoint
 from config.editions.views import editions
 from config.home import views as home
 from config.home.api import WorklistEndpoint
+from config.oversight.api import ExceptionEndpoint
+from config.oversight.views import exception_list
 from config.queue.api import QueueEndpoint
 from config.search.api import SearchEndpoint
 from config.search.views import search_page
@@ -34,6 +36,7 @@ from outages.requirements.api import RequirementEndpoint
 from outages.reviews.api import ExplanationEndpoint, ReviewEndpoint, ReviewRoutes
 from settlement.acquired.api import ClaimEndpoint
 from settlement.backstop.api import BackstopReportEndpoint, CaseEndpoint, DesignationEndpoint
+from settlement.charges.api import ChargesEndpoint
 from settlement.comparison.api import ComparedRunEndpoint
 from settlement.cover.api import CoverPlanEndpoint, OutlookEndpoint
 from settlement.disputes.api import DisputeEndpoint, EvidenceEndpoint
@@ -79,6 +82,7 @@ ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "ratings": RatingEndpoint,
     **registers.ENDPOINTS,
     "settlement-runs": ComparedRunEndpoint,
+    "charges": ChargesEndpoint,
     "settlement-lines": LineEndpoint,
     "missed-offers": MissedOfferEndpoint,
     "backstop-lines": BackstopLineEndpoint,
@@ -96,6 +100,7 @@ ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "market-values": PricedValueEndpoint,
     "editions": EditionEndpoint,
     "audit-entries": EntryEndpoint,
+    "exceptional-decisions": ExceptionEndpoint,
     "users": UserEndpoint,
     "organisations": OrganisationEndpoint,
     "tokens": TokenEndpoint,
@@ -115,6 +120,7 @@ urlpatterns = [
     path("", home.home, name="home"),
     path("queue/", home.queue, name="queue"),
     path("rules/editions/", editions, name="editions"),
+    path("audit/decisions/", exception_list, name="exception-list"),
     path("search/", search_page, name="search"),
     path("calendar/<slug:key>.ics", calendar_feed.feed, name="calendar"),
     path("healthz", health.healthz, name="healthz"),
@@ -140,6 +146,7 @@ urlpatterns = [
     path("", include("outages.ratings.views")),
     path("", include("outages.requirements.views")),
     path("", include("settlement.statements.views")),
+    path("", include("settlement.charges.views")),
     path("", include("settlement.backstop.views")),
     path("", include("settlement.cover.views")),
     path("", include("settlement.hourly.views")),

@@ -1,3 +1,4 @@
+from datetime import datetime
 from typing import Any
 
 from django.http import HttpResponse
@@ -6,18 +7,24 @@ from django.shortcuts import render
 from config.home import money
 from config.home.worklists import worklist
 from config.queue.views import queue as queue
+from outages.overview.views import at_a_glance
+from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.audit.selectors import entries_for
 from outages.platform.clock import DAY, market_date, wall_clock
 from outages.platform.web.charts import Axis
 from outages.platform.web.middleware import PageRequest
 from outages.requests.charts import outage_timeline
+from outages.requests.depths import largest_first
+from outages.requests.headroom import daily_headroom
+from outages.requests.headroom_chart import headroom_chart
 from outages.requests.selectors import outages_during
 from outages.tariff.months import Month
 from settlement.cover.services import is_quick
 from settlement.statements import selectors as settlement
 
 TIMELINE_OUTAGES = 20
+_HEADROOM_DAYS = 30
 
 
 def home(request: PageRequest) -> HttpResponse:
@@ -29,12 +36,16 @@ def home(request: PageRequest) -> HttpResponse:
         context |= money.month_in_view(actor, now, plans)
     if actor.has(Role.SC, Role.COORDINATOR):
         today = market_date(now)
-        axis = Axis(wall_clock(today - 3 * DAY), wall_clock(today + 11 * DAY), now)
-        largest = outages_during(actor, axis.start_at, axis.end_at).order_by("-curtailment_mw")
+        period = wall_clock(today - 3 * DAY), wall_clock(today + 11 * DAY)
+        axis, largest = Axis(*period, now), largest_first(outages_during(actor, *period), *period)
         context["timeline"] = outage_timeline(largest[:TIMELINE_OUTAGES], axis, sc_id=actor.sc_id)
         context["timeline_cut"] = largest.count() > TIMELINE_OUTAGES and TIMELINE_OUTAGES
+    if actor.has(Role.COORDINATOR):
+        context |= _fleet(actor, now)
     if actor.has(Role.SC, Role.SETTLEMENT):
-        runs = settlement.with_totals(settlement.standing_runs(), actor).select_related("statement")
+        runs = settlement.with_line_totals(settlement.standing_runs(), actor).select_related(
+            "statement"
+        )
         live = (context.get(name) for name in ("outlook", "last_month"))
         runs = runs.exclude(month_date__in=[each.month.first_date for each in live if each])
         context["this_month"] = Month.of(now)
@@ -42,3 +53,13 @@ def home(request: PageRequest) -> HttpResponse:
     if actor.oversees:
         context["entries"] = entries_for(actor)[:10]
     return render(request, "config/home.html", context)
+
+
+def _fleet(actor: Actor, now: datetime) -> dict[str, Any]:
+    if not (glance := at_a_glance(actor, now)):
+        return {}
+    today = market_date(now)
+    days = daily_headroom(wall_clock(today), wall_clock(today + _HEADROOM_DAYS * DAY))
+    has_ra = any(each.available_mw or each.required_mw for each in days)
+    chart = headroom_chart(days, compares=False) if has_ra else None
+    return glance | {"headroom": chart, "headroom_days": _HEADROOM_DAYS}

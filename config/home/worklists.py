@@ -49,7 +49,7 @@ def _for_auditor(actor: Actor, now: datetime) -> Iterator[Item]:
     for entry in entries_for(actor).filter(flagged=True, at__gte=now - 30 * DAY)[:MOST_OF_A_KIND]:
         flags = " ".join(each["message"] for each in entry.checks if Check(**each).flags)
         yield Item(
-            f"{entry.record_label}: {entry.action} by {entry.actor}",
+            f"{entry.record_text}: {entry.action_label.lower()} by {entry.actor}",
             f"{time_text(entry.at)}. {flags}",
             entry.get_absolute_url(),
             "Inspect",

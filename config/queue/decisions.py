@@ -1,6 +1,6 @@
 """One decision on many requests. Each goes through its own service, and stands or falls alone."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -17,9 +17,12 @@ from outages.platform.errors import Conflict, NotFound, Problem, Refusal, RuleBr
 from outages.requests import selectors, services
 from outages.requests.models import Change, Outage
 from outages.requests.rules.editions import terms_of
+from outages.requests.services.decisions import OUT_OF_TURN
 from outages.requests.services.locks import APPROVALS_LOCK
 from substitution import services as substitutions
+from substitution.models import Substitution
 from substitution.prequalification import services as prequalifications
+from substitution.prequalification.models import Prequalification
 from substitution.prequalification.selectors import own_prequalifications
 from substitution.selectors import substitutions_for
 
@@ -62,13 +65,20 @@ class Outcome:
     choice: Choice
     record: Waiting | None
     problems: list[Problem]
+    passed: Sequence[Outage | Change] = ()
+    """The requests ahead of it, if it was decided out of turn or only lacked a reason for that."""
+
+    @property
+    def passings(self) -> list[str]:
+        own = f"{self.choice.type}:{self.choice.id}"
+        return [f"{own}>{each._meta.model_name}:{each.pk}" for each in self.passed]
 
 
 @transaction.atomic
 def decide_many(
     *, actor: Actor, now: datetime, action: str, choices: Iterable[Choice], reason: str = ""
 ) -> list[Outcome]:
-    """They are taken by priority, then in order of receipt, so that none is out of turn."""
+    """Cover goes first, then the rest by priority and receipt, so none passes another of these."""
     actor.require(Role.COORDINATOR)
     chosen = list(dict.fromkeys(choices))
     if not 0 < len(chosen) <= MOST_AT_ONCE:
@@ -82,10 +92,29 @@ def decide_many(
     return [_decide(choice, record, action, reason, actor, now) for choice, record in found]
 
 
-def _turn(record: Waiting | None, now: datetime) -> tuple[int, datetime, int]:
-    """Substitutes come before the outage that needs them."""
+def rehearse_many(**asked: Any) -> list[Outcome]:
+    """What `decide_many` would do, were a reason given. Nothing is kept."""
+    with transaction.atomic():
+        outcomes = decide_many(**asked | {"reason": asked.get("reason") or "A rehearsal."})
+        transaction.set_rollback(True)
+    return outcomes
+
+
+def decide_in_turn(*, confirmed: Collection[str], **asked: Any) -> list[Outcome] | None:
+    """Decides nothing, and gives None, if any would pass a request that is not `confirmed`."""
+    with transaction.atomic():
+        outcomes = decide_many(**asked)
+        if all(set(each.passings) <= set(confirmed) for each in outcomes):
+            return outcomes
+        transaction.set_rollback(True)
+    return None
+
+
+def _turn(record: Waiting | None, now: datetime) -> tuple[int, int, datetime, int]:
+    """Cover comes first: delay costs its SC, and an outage's approval may rest on it."""
     terms = terms_of(record) if isinstance(record, Outage | Change) else None
     return (
+        0 if isinstance(record, Prequalification) else 1 if isinstance(record, Substitution) else 2,
         (1 if terms.has_duty else -terms.priority) if terms else 0,
         record.received_at if record else now,
         record.pk if record else 0,
@@ -95,6 +124,8 @@ def _turn(record: Waiting | None, now: datetime) -> tuple[int, datetime, int]:
 def _decide(
     choice: Choice, record: Waiting | None, action: str, reason: str, actor: Actor, now: datetime
 ) -> Outcome:
+    takes_turns = isinstance(record, Outage | Change) and action in ("approve", "deny")
+    ahead = selectors.waiting_ahead_of(record, now=now) if takes_turns else []  # type: ignore[arg-type]
     try:
         if record is None:
             raise NotFound.because("not_found", f"There is no {choice.type} {choice.id}.")
@@ -105,5 +136,6 @@ def _decide(
             subject["version"] = choice.version
         decided = SERVICES[choice.type, action](actor=actor, now=now, reason=reason, **subject)
     except Refusal as refusal:
-        return Outcome(choice, record, refusal.problems)
-    return Outcome(choice, decided, [])
+        only_turn = all(each.code == OUT_OF_TURN for each in refusal.problems)
+        return Outcome(choice, record, refusal.problems, ahead if only_turn else ())
+    return Outcome(choice, decided, [], ahead)

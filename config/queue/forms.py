@@ -49,6 +49,7 @@ class BulkForm(forms.Form):
         widget=forms.MultipleHiddenInput, error_messages={"required": "Tick at least one request."}
     )
     reason = forms.CharField(label="Reason", max_length=MAX_TEXT, required=False)
+    confirmed = forms.Field(widget=forms.MultipleHiddenInput, required=False)
 
     def clean_requests(self) -> list[Choice]:
         pattern = rf"({'|'.join(RECORDS)}):(\d{{1,18}}):(\d{{0,9}})"

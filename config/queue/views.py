@@ -5,9 +5,10 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from config.queue.decisions import Outcome, decide_many
+from config.queue.decisions import Outcome, decide_in_turn, rehearse_many
 from config.queue.forms import BulkForm, QueueFilters
 from config.queue.items import Item, queue_items
+from config.queue.verdicts import verdict_on
 from outages.platform.accounts.actors import STAFF
 from outages.platform.accounts.models import Role
 from outages.platform.clock import DAY
@@ -26,8 +27,13 @@ def queue(request: PageRequest) -> HttpResponse:
     refused: list[Outcome] = []
     if form.is_valid():
         with refusals_into(form):
-            refused = _decide(request, form)
-            if not refused:
+            data = form.cleaned_data
+            asked = {name: data[name] for name in ("action", "reason")}
+            asked |= {"actor": actor, "now": now, "choices": data["requests"]}
+            confirmed = (data["confirmed"] or ()) if data["reason"] else ()
+            if (outcomes := decide_in_turn(confirmed=confirmed, **asked)) is None:
+                return _confirmation(request, form, rehearse_many(**asked))
+            if not (refused := _report(request, outcomes)):
                 return redirect(request.get_full_path())
     filters = QueueFilters(request.GET)
     offer_scs(filters, actor)
@@ -35,27 +41,31 @@ def queue(request: PageRequest) -> HttpResponse:
     items = queue_items(actor, now=now, **filters.cleaned_data) if filters.is_valid() else []
     if wants_export(request):
         return export_response(request, "queue", _rows(items))
+    page = Paginator(items, PAGE_ROWS).get_page(request.GET.get("page"))
+    is_checked = "checked" in request.GET  # Checks take longer than the rest, so they follow it.
     context = {
         "filters": filters,
         "form": form,
         "refused": refused,
-        "page": Paginator(items, PAGE_ROWS).get_page(request.GET.get("page")),
+        "page": page,
+        "rows": [(each, is_checked and verdict_on(each, now=now)) for each in page],
+        "is_checked": is_checked,
         "soon": now + DAY,
         "can_decide": actor.has(Role.COORDINATOR),
     }
-    return render(request, "config/queue.html", context)
+    only_cells = is_checked and request.headers.get("HX-Trigger") == "checker"
+    return render(request, f"config/{'queue_verdicts' if only_cells else 'queue'}.html", context)
 
 
-def _decide(request: PageRequest, form: BulkForm) -> list[Outcome]:
-    """Returns those that were refused."""
-    data = form.cleaned_data
-    outcomes = decide_many(
-        actor=request.actor,
-        now=request.now,
-        action=data["action"],
-        choices=data["requests"],
-        reason=data["reason"],
-    )
+def _confirmation(request: PageRequest, form: BulkForm, outcomes: list[Outcome]) -> HttpResponse:
+    if form.cleaned_data["confirmed"] and not form.cleaned_data["reason"]:
+        form.add_error("reason", "Say why they go first.")
+    context = {"form": form, "outcomes": outcomes, "count": sum(bool(e.passed) for e in outcomes)}
+    return render(request, "config/queue_confirm.html", context)
+
+
+def _report(request: PageRequest, outcomes: list[Outcome]) -> list[Outcome]:
+    """Tells what was done, and returns those that were refused."""
     if done := [each.record for each in outcomes if each.record and not each.problems]:
         verb = "is" if len(done) == 1 else "are"
         messages.success(

@@ -11,7 +11,7 @@ from urllib.parse import urlencode
 from django.db.models import QuerySet
 from django.urls import reverse
 
-from config.navigation import SECTIONS
+from config.search.pages import pages_for
 from outages.fleet.filters import ResourceFilters
 from outages.fleet.loaders.matching import nearest
 from outages.fleet.selectors import resources_for, shown
@@ -25,6 +25,7 @@ from outages.platform.errors import Forbidden
 from outages.platform.units import mw_text
 from outages.platform.web.filters import Filters
 from outages.requests.filters import OutageFilters
+from outages.requests.models import Outage
 from outages.requests.selectors import outages_for
 from outages.tariff.months import Month
 from outages.tariff.parameters import catalogue
@@ -85,7 +86,7 @@ def _sources(now: datetime) -> tuple[Source, ...]:
             "outage",
             outages_for,
             OutageFilters,
-            lambda each: f"{mw_text(each.curtailment_mw)}, {_period(each)}",
+            lambda each: f"At most {mw_text(each.curtailment_mw)}, {_period(each)}",
             "-start_at",
         ),
         Source("substitution", visible_substitutions, SubstitutionFilters, _period),
@@ -104,21 +105,27 @@ def search(actor: Actor, text: str, *, now: datetime) -> list[Group]:
     groups = [Group("Pages", list(_pages(actor, text))), Group("Settlement", _runs(actor, text))]
     for source in _sources(now):
         with suppress(Forbidden):
-            groups.append(_group(source, actor, text))
+            groups.append(_group(source, actor, text, now))
     if found := [each for each in groups if each.hits]:
         return found
     near = nearest(text, resources_for(actor).values_list("code", flat=True))
-    return [Group("Did you mean", _group(_sources(now)[0], actor, near).hits)] if near else []
+    return [Group("Did you mean", _group(_sources(now)[0], actor, near, now).hits)] if near else []
 
 
-def _group(source: Source, actor: Actor, text: str) -> Group:
+def _status(record: Any, now: datetime) -> str:
+    return str(
+        record.status_at(now) if isinstance(record, Outage) else getattr(record, "status", "")
+    )
+
+
+def _group(source: Source, actor: Actor, text: str, now: datetime) -> Group:
     rows = source.records(actor)
     found = list(source.filters({"q": text}, rows).qs.order_by(source.order)[: SHOWN + 1])
     more_url = f"{reverse(f'{source.noun}-list')}?{urlencode({'q': text})}"
     number = re.fullmatch(rf"(?:{source.noun} ?)?#?([0-9]{{1,18}})", text, re.IGNORECASE)
     numbered = list(rows.filter(pk=number[1])) if number and source.order[0] == "-" else []
     hits = [
-        Hit(str(each), source.detail(each), each.get_absolute_url(), getattr(each, "status", ""))
+        Hit(str(each), source.detail(each), each.get_absolute_url(), _status(each, now))
         for each in source.as_seen(actor, list(dict.fromkeys([*numbered, *found[:SHOWN]])))
     ]
     return Group(f"{source.noun.capitalize()}s", hits, more_url if len(found) > SHOWN else None)
@@ -128,9 +135,7 @@ def _pages(actor: Actor, text: str) -> Iterator[Hit]:
     def matches(title: str) -> bool:
         return all(re.search(rf"\b{re.escape(word)}", title, re.I) for word in text.split())
 
-    for label, name, roles in SECTIONS:
-        if actor.has(*roles) and matches(label):
-            yield Hit(label, "", reverse(name))
+    yield from (Hit(title, "", reverse(name)) for title, name in pages_for(actor) if matches(title))
     values = [(name, each) for name, each in catalogue().items() if matches(each.label)]
     for name, each in () if re.search(r"\d$", text) else values[:SHOWN]:  # A number is a record's.
         yield Hit(each.label, "Market value", reverse("parameter-detail", args=[name]))
@@ -144,4 +149,7 @@ def _runs(actor: Actor, text: str) -> list[Hit]:
         d for d in days if wanted in (str(m := Month.of(d)), m.label.lower(), f"{d:%B}".lower())
     ]
     found = runs.filter(month_date__in=named).order_by("-pk")[:SHOWN]
-    return [Hit(str(each), each.rules, each.get_absolute_url(), each.edition) for each in found]
+    return [
+        Hit(str(each), f"Under {each.rules_label}", each.get_absolute_url(), each.edition)
+        for each in found
+    ]

@@ -27,7 +27,7 @@ class Charts:
     """Over more than five weeks, each day stands as its hour with the most of the `measure`."""
 
     def __init__(self, figures: Figures, measure: str, *, now: datetime, url: str) -> None:
-        """`url` is the page's, with a query to which an hour or a day can be added."""
+        """`url` is the page's, with a query to which an hour or a day can be added, or empty."""
         self.figures, self.measure, hours = figures, measure, figures.hours
         self.axis = Axis(figures.start_at, figures.end_at, now)
         if len(hours) <= _MOST_HOURS:
@@ -41,6 +41,7 @@ class Charts:
             self.picked = [a + int(figures.totals[measure][a:b].argmax()) for a, b in bounds]
             self.urls = [f"{url}first_day={each}" for each in dates]
             self.note = "Each day's highest hour"
+        self.urls = self.urls if url else []
         self.labels = [hour_text(hours[at]) for at in self.picked]
 
     def _values(self, hourly: Watts) -> list[float]:

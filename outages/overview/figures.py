@@ -1,9 +1,11 @@
 """What the fleet's page and routes tell of a period: by the hour, by group and by outage."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -51,6 +53,29 @@ class Group:
     """None for a group of outages, as RA is sold by resources."""
 
 
+class Groups(Sequence[Group]):
+    """The largest first. Groups of outages that lost nothing are left out.
+
+    Each is made when it is read, as a year has tens of thousands of outages and a page shows few.
+    """
+
+    def __init__(self, split: Split, grouping: str, order: str, seconds: float) -> None:
+        self._keys, self._grouping = split.keys, grouping
+        self._means = means = {name: split.totals(name) / seconds for name in split.watts}
+        shown = np.flatnonzero(means["out"] + means["ra_out"] + ("ra" in means))
+        self._order = shown[np.lexsort((-means["out"][shown], -means[order][shown]))]
+
+    def __len__(self) -> int:
+        return len(self._order)
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, slice):
+            return [self[at] for at in range(len(self))[place]]
+        at = self._order[place]
+        key, mw = self._keys[at], {name: to_mw(each[at]) for name, each in self._means.items()}
+        return Group(key, label_of(self._grouping, key), mw["out"], mw["ra_out"], mw.get("ra"))
+
+
 class Figures:
     """Of a period that starts on a whole hour, unless only `groups` is asked."""
 
@@ -64,25 +89,9 @@ class Figures:
             self._splits[grouping] = self._fleet.by(grouping)
         return self._splits[grouping]
 
-    def groups(self, grouping: str, *, order: str = "ra_out") -> list[Group]:
-        """The largest first. Groups of outages that lost nothing are left out."""
-        split, seconds = self._split(grouping), (self.end_at - self.start_at).total_seconds()
-        means = {name: split.totals(name) / seconds for name in split.watts}
-        shown = (
-            np.arange(len(split.keys))
-            if "ra" in means
-            else np.flatnonzero(means["out"] + means["ra_out"])
-        )
-        return [
-            Group(
-                split.keys[at],
-                label_of(grouping, split.keys[at]),
-                to_mw(means["out"][at]),
-                to_mw(means["ra_out"][at]),
-                to_mw(means["ra"][at]) if "ra" in means else None,
-            )
-            for at in shown[np.lexsort((-means["out"][shown], -means[order][shown]))].tolist()
-        ]
+    def groups(self, grouping: str, *, order: str = "ra_out") -> "Groups":
+        seconds = (self.end_at - self.start_at).total_seconds()
+        return Groups(self._split(grouping), grouping, order, seconds)
 
     @cached_property
     def hours(self) -> list[datetime]:

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -61,7 +62,12 @@ def fleet(request: PageRequest) -> HttpResponse:
 
 def at_a_glance(actor: Actor, now: datetime) -> dict[str, Any]:
     """For overview/glance.html: the latest month that has outages."""
-    days, url = Days.around(latest_day(actor, now=now), "month"), f"{reverse('fleet')}?"
+    days = Days.around(latest_day(actor, now=now), "month")
+    return period_summary(actor, days, now=now, url=f"{reverse('fleet')}?")
+
+
+def period_summary(actor: Actor, days: Days, *, now: datetime, url: str = "") -> dict[str, Any]:
+    """The headlines and a chart, or nothing if nothing is on file. With no `url`, no links."""
     figures = Figures(actor, *days.period)
     groups = figures.groups("technology")
     if not any(each.out_mw or each.ra_mw for each in groups):
@@ -117,7 +123,7 @@ def _periods(hour_at: datetime | None, days: Days, url: str) -> dict[str, Any]:
 
 
 def _with_links(
-    groups: list[Group], grouping: str, measure: str, url: str
+    groups: Sequence[Group], grouping: str, measure: str, url: str
 ) -> list[tuple[Group, str, str]]:
     """Each with its style and, if it can be a filter, the page narrowed to it."""
     narrows = grouping in PeriodForm.base_fields

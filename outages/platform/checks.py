@@ -29,6 +29,11 @@ class Check:
         return not self.passed and self.severity == Severity.BLOCK
 
     @property
+    def needs_reason(self) -> bool:
+        """It blocks only until a reason is given."""
+        return self.blocks and self.field == "reason"
+
+    @property
     def flags(self) -> bool:
         return not self.passed and self.severity == Severity.FLAG
 

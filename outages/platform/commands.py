@@ -34,11 +34,14 @@ class DeskCommand(BaseCommand):
         """`kept` starts the message if the file cannot be written."""
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows(rows)
+        self.write_text(out, text.getvalue(), kept)
+
+    def write_text(self, out: str, text: str, kept: str = "") -> None:
         if out == "-":
-            self.stdout.write(text.getvalue())
+            self.stdout.write(text)
             return
         try:
-            Path(out).write_text(text.getvalue(), encoding="utf-8")
+            Path(out).write_text(text, encoding="utf-8")
         except OSError as error:
             message = f"{kept}{out} could not be written: {error.strerror}."
             raise RuleBroken.because("out", message) from None

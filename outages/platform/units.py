@@ -7,6 +7,11 @@ from fractions import Fraction
 MW_PLACES = 6  # MW are stored as whole watts.
 WATTS_PER_MW = 1_000_000
 MAX_MW = Decimal(100_000)  # Keeps a month of watt-seconds well inside 64 bits.
+_SPELLED = (
+    "API AVR CAISO CPM EFC ELCC ICCP ID LSE LSEs MRID MSS MW MWh NQC PMax PMin RA RAAIM RIG RIMS "
+    "RMR RTU SC SCs SCP UCAP URL"
+)
+_SPELLINGS = {word.lower(): word for word in _SPELLED.split()}
 
 
 def from_watts(watts: int) -> Decimal:
@@ -57,3 +62,9 @@ def count_text(count: int, noun: str) -> str:
 
 def names_text(names: Sequence[str], most: int = 5) -> str:
     return ", ".join(names[:most]) + " and others" * (len(names) > most)
+
+
+def code_text(code: str) -> str:
+    """`ra_plans` as "RA plans"."""
+    words = " ".join(_SPELLINGS.get(word, word) for word in code.lower().split("_"))
+    return words[:1].upper() + words[1:]

@@ -183,6 +183,7 @@ def assess_approval(request: Outage | Change, *, now: datetime, reason: str = ""
         values=values,
         kind=filing.kind,
         terms=filing.terms,
+        due_at=selectors.decide_by_at(request, now=now) if isinstance(request, Change) else None,
         days=impact.headroom(*proposal.added.period) if needs_headroom else None,
     )
     checks += [*impact.checks, *confirmation_checks(request)]

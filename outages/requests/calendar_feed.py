@@ -10,18 +10,21 @@ from django.http import Http404, HttpResponse
 from django.views.decorators.http import require_safe
 from icalendar import Calendar, Event
 
+from outages.fleet.tenures import ALL_TIME
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Scope
 from outages.platform.accounts.selectors import token_with
-from outages.platform.clock import DAY, OPEN_END, SECOND, period_text, whole_days
-from outages.platform.units import mw_text
+from outages.platform.clock import DAY, OPEN_END, SECOND, from_epoch, period_text, whole_days
+from outages.platform.units import from_watts, mw_text
 from outages.platform.web.middleware import PageRequest
 from outages.requests import selectors
+from outages.requests.depths import by_outage, step_rows
 from outages.requests.filters import OutageFilters
 from outages.requests.models import WAITING, Outage
 
 LOOKS_BACK, LOOKS_AHEAD, MOST_EVENTS = 14 * DAY, 550 * DAY, 2000
 MEDIA_TYPE = "text/calendar"
+_STEPS_TOLD = 10
 
 
 def outages_shown(actor: Actor, now: datetime) -> QuerySet[Outage]:
@@ -34,8 +37,9 @@ def calendar_response(outages: QuerySet[Outage], now: datetime) -> HttpResponse:
     calendar.add("x-published-ttl", "PT1H")
     chosen = list(outages.filter(end_at__gt=now).order_by("start_at", "pk")[:MOST_EVENTS])
     chosen += outages.filter(end_at__lte=now).order_by("-end_at")[: MOST_EVENTS - len(chosen)]
+    steps = by_outage(step_rows([each.pk for each in chosen], *ALL_TIME))
     for outage in chosen:
-        calendar.add_component(_event(outage, now))
+        calendar.add_component(_event(outage, steps.get(outage.pk, []), now))
     return HttpResponse(calendar.to_ical(), f"{MEDIA_TYPE}; charset=utf-8")
 
 
@@ -44,14 +48,22 @@ def _text(typed: str) -> str:
     return "\n".join("".join(filter(str.isprintable, line)) for line in typed.splitlines())
 
 
-def _event(outage: Outage, now: datetime) -> Event:
+def _event(outage: Outage, steps: list[tuple[int, int, int]], now: datetime) -> Event:
     """One with no known end runs through tomorrow, and grows each day."""
     end_at = outage.end_at
     if end_at == OPEN_END:
         end_at = whole_days(now, max(now, outage.start_at) + DAY)[1]
+    told = [
+        f"{mw_text(from_watts(watts))}: {period_text(from_epoch(start), from_epoch(end))}"
+        for start, end, watts in steps[:_STEPS_TOLD]
+        if len(steps) > 1
+    ]
+    status = outage.status_at(now).replace("_", " ")
     lines = (
-        f"{outage.resource.name}. {outage.nature_label}. It is {outage.status_text}.",
+        f"{outage.resource.name}. {outage.nature_label}. It is {status}.",
         period_text(outage.start_at, outage.end_at),
+        *told,
+        *(["Its page has the later steps."] if len(steps) > _STEPS_TOLD else []),
         outage.description,
     )
     event = Event()
@@ -61,7 +73,7 @@ def _event(outage: Outage, now: datetime) -> Event:
         "dtstart": outage.start_at,
         "dtend": max(end_at, outage.start_at + SECOND),
         "sequence": outage.version,
-        "summary": f"{outage.resource}: {mw_text(outage.curtailment_mw)}, "
+        "summary": f"{outage.resource}: {'up to ' * bool(told)}{mw_text(outage.curtailment_mw)}, "
         + outage.get_kind_display().lower(),
         "description": _text("\n".join(lines)),
         "status": "TENTATIVE" if outage.status in WAITING else "CONFIRMED",

@@ -15,10 +15,10 @@ from outages.fleet.exemptions import standing_exemption
 from outages.fleet.models import Resource
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import DAY, HOUR, OPEN_END, market_date, period_text
-from outages.platform.units import mw_text
+from outages.platform.units import WATTS_PER_MW, from_watts, mw_text, number_text, to_watts
 from outages.platform.web.charts import Axis, Bar, Patch, Series, step_chart, timeline
-from outages.requests import treatment
-from outages.requests.announcements import summary
+from outages.requests import depths, treatment
+from outages.requests.announcements import KIND_LABELS
 from outages.requests.capacity import Position, position
 from outages.requests.coverage import Taking, takings
 from outages.requests.models import WAITING, Change, Outage
@@ -35,6 +35,9 @@ LEGEND = {
 OPEN_END_SHOWN = 7 * DAY
 _PATCHES_TOLD = 5
 _PART, _WHOLE = Decimal("0.5"), Decimal(1)
+
+_Step = tuple[int, int, int]
+"""Start, end and watts."""
 
 
 def axis_around(start_at: datetime, end_at: datetime, *, now: datetime) -> Axis:
@@ -122,7 +125,8 @@ def _comparison(
 def outage_timeline(
     outages: Iterable[Outage], axis: Axis, *, sc_id: int | None = None
 ) -> SafeString | None:
-    in_order = sorted(outages, key=lambda each: each.start_at)
+    """The resources come in the order of their first outage among these."""
+    in_order = list(outages)
     return outage_rows(in_order, axis, covers=covered_times(in_order, axis, sc_id=sc_id))
 
 
@@ -158,14 +162,36 @@ def outage_rows(
     """A row for each resource, in the order given, under one for the `request` in hand."""
     values, outages = values_on(market_date(axis.start_at)), list(outages)
     covers = covered_times(outages, axis) if covers is None else covers
-    rows = {"This request": [_bar(request, "waiting")]} if request else {}
+    period = axis.start_at, axis.end_at
+    lost = depths.step_rows([each.pk for each in outages], *period)
+    steps, losses = depths.by_outage(lost), depths.resource_losses(lost, *period)
+    ids = {*losses, *([request.resource.pk] if request else [])}
+    pmax: dict[int, list[_Step]] = {pk: [] for pk in ids}
+    for pk, start, end, watts in depths.pmax_rows(ids, *period).tolist():
+        pmax[pk].append((start, end, watts))
+    rows, remarks = dict[str, list[Bar]](), dict[str, str]()
+    if request:
+        asked = (request.curve if isinstance(request, Outage) else request.schedule).over(*period)
+        own = [
+            (int(a.timestamp()), int(b.timestamp()), to_watts(mw))
+            for a, b, mw in asked.spans()
+            if mw
+        ]
+        rows["This request"] = [_bar(request, "waiting", own, pmax[request.resource.pk], axis.now)]
     before, after = reverse("outage-detail", args=[0]).split("0")  # Reversing each would be slow.
-    for outage in outages:
-        bar = _bar(
-            outage, _style(outage, values), f"{before}{outage.pk}{after}", covers.get(outage.pk, ())
-        )
-        rows.setdefault(outage.resource.code, []).append(bar)
-    return timeline(axis, rows, LEGEND if legend else {}) if rows else None
+    for outage in (each for each in outages if each.pk in steps):
+        pk, code = outage.resource_id, outage.resource.code
+        drawn = _style(outage, values), steps[outage.pk], pmax[pk], axis.now
+        bar = _bar(outage, *drawn, f"{before}{outage.pk}{after}", covers.get(outage.pk, ()))
+        if code not in rows:
+            most, whole = losses[pk][1], max((each[2] for each in pmax[pk]), default=0)
+            remarks[code] = f"{_rounded(most)} of {_rounded(whole)} MW"
+        rows.setdefault(code, []).append(bar)
+    return timeline(axis, rows, LEGEND if legend else {}, remarks) if rows else None
+
+
+def _rounded(watts: int) -> str:
+    return number_text(from_watts(watts), 0 if watts >= 10 * WATTS_PER_MW else 1)
 
 
 def _style(outage: Outage, values: Values) -> str:
@@ -175,10 +201,31 @@ def _style(outage: Outage, values: Values) -> str:
     return "excused" if is_exempt or treatment.excuses(outage, values) else "counts"
 
 
-def _bar(request: Outage | Change, style: str, url: str = "", patches: Sequence[Patch] = ()) -> Bar:
-    title = f"{request}, {request.status_text}: {summary(request)}"
+def _bar(
+    request: Outage | Change,
+    style: str,
+    steps: Sequence[_Step],
+    pmax: Sequence[_Step],
+    now: datetime | None,
+    url: str = "",
+    patches: Sequence[Patch] = (),
+) -> Bar:
+    """`steps` are those in view, and the title tells of no others."""
+    levels = {watts for _, _, watts in steps} or {0}
+    status = request.status_at(now) if now and isinstance(request, Outage) else request.status
+    title = (
+        f"{request}, {status.replace('_', ' ')}: {KIND_LABELS[request.kind]}, "
+        f"{'up to ' * (len(levels) > 1)}{mw_text(from_watts(max(levels)))}, "
+        f"{period_text(request.start_at, request.end_at)}."
+    )
     for each in patches[:_PATCHES_TOLD]:
         how = "Covered" if each.is_whole else "Covered in part"
         title += f"\n{how}: {period_text(each.start_at, each.end_at)}"
+    shares = [
+        (max(start, first), min(end, last), watts / max(whole, watts))
+        for first, last, whole in pmax
+        for start, end, watts in steps
+        if start < last and end > first
+    ]
     url = url or request.get_absolute_url()
-    return Bar(request.start_at, request.end_at, style, title, url, patches)
+    return Bar(request.start_at, request.end_at, style, title, url, patches, shares)

@@ -1,3 +1,4 @@
+from datetime import datetime
 from typing import Any
 
 import django_filters as filters
@@ -10,8 +11,10 @@ from outages.fleet.models import Resource, with_versions
 from outages.fleet.selectors import resources_for
 from outages.fleet.tenures import ALL_TIME, by_instants
 from outages.platform.accounts.actors import Actor
+from outages.platform.clock import OPEN_END, wall_clock
 from outages.platform.web.filters import DayFilter, Filters, choice_filter, search_filter
-from outages.requests.models import Kind, MatchStatus, Status
+from outages.requests.depths import losing_in
+from outages.requests.models import VOID, Kind, MatchStatus, Outage, Status
 
 
 def area_filter(resource_path: str, **options: object) -> filters.CharFilter:
@@ -73,3 +76,28 @@ class OutageFilters(Filters):
     last_day = DayFilter("start_at", lookup_expr="lt", ends=True, label="To")
 
     search_fields = ("resource__code", "resource__name", "mrid", "stated_mrid", "description")
+
+    @property
+    def period(self) -> tuple[datetime, datetime] | None:
+        """Of valid filters. A side that is not given is open."""
+        first, last = (self.form.cleaned_data.get(name) for name in ("first_day", "last_day"))
+        if not (first or last):
+            return None
+        return wall_clock(first) if first else ALL_TIME[0], wall_clock(
+            last, 24
+        ) if last else OPEN_END
+
+    def filter_queryset(self, queryset: QuerySet[Outage]) -> Any:
+        """Days keep only the outages that lose MW on them, unless others are asked for by name."""
+        rows, asked = super().filter_queryset(queryset), self.form.cleaned_data
+        if not self.period or asked.get("kind") == Kind.INFORMATIONAL:
+            return rows
+        if not asked.get("status"):
+            rows = rows.exclude(status__in=(*VOID, Status.MATCHED))
+        return losing_in(rows, *self.period)
+
+
+class ListedOutageFilters(OutageFilters):
+    """For rows that have `status_now`."""
+
+    status = choice_filter("Status", Status.choices, field_name="status_now")

@@ -7,6 +7,7 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.clock import DAY, last_date, market_date, wall_clock
 from outages.platform.web.charts import Axis
 from outages.requests import assessment, charts, lifecycle, selectors
+from outages.requests.depths import largest_first, losing_in
 from outages.requests.headroom_chart import headroom_chart
 from outages.requests.models import Change, Outage
 from outages.requirements.services import KEEPERS
@@ -45,9 +46,10 @@ def review_context(actor: Actor, request: Outage | Change, *, now: datetime) -> 
     period = shown_period(request)
     days = found.impact.headroom(*period)
     own = request.outage_id if isinstance(request, Change) else request.pk
-    others = selectors.outages_during(actor, request.start_at, request.end_at).exclude(pk=own)
+    span = request.start_at, request.end_at
+    others = losing_in(selectors.outages_during(actor, *span).exclude(pk=own), *span)
     same_resource = others.filter(resource=request.resource)[:OVERLAPS_SHOWN]
-    largest = others.exclude(resource=request.resource).order_by("-curtailment_mw", "pk")
+    largest = largest_first(others.exclude(resource=request.resource), *span)
     overlapping = [*same_resource, *largest[:OVERLAPS_SHOWN]]
     unset = [day.date for day in days if day.is_affected and day.required_mw is None]
     return context | {

@@ -3,7 +3,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, TypeVar, cast
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import Case, F, Q, QuerySet, Value, When
 
 from outages.fleet import tenures
 from outages.fleet.models import Resource
@@ -40,6 +40,17 @@ def outages_for(actor: Actor) -> QuerySet[Outage]:
     outages = Outage.objects.select_related("resource__sc")
     outages = tenures.own(actor, outages, overlap=tenures.by_instants())
     return outages if actor.is_sc or actor.oversees else outages.exclude(status=Status.DRAFT)
+
+
+def with_status_at(outages: QuerySet[Outage], now: datetime) -> QuerySet[Outage]:
+    """Adds `status_now`, which is `Outage.status_at`."""
+    begun = Q(status=Status.APPROVED, load__isnull=False, start_at__lte=now)
+    status = Case(
+        When(begun & Q(end_at__lte=now), then=Value(Status.RETURNED.value)),
+        When(begun, then=Value(Status.OUT.value)),
+        default="status",
+    )
+    return cast(QuerySet[Outage], outages.annotate(status_now=status))
 
 
 def of_own_outages(actor: Actor, rows: _Rows) -> _Rows:

@@ -2,6 +2,7 @@ import django_tables2 as tables
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
+from outages.platform.units import mwh, number_text
 from outages.platform.web.tables import DollarColumn, NumberColumn, StatusColumn, Table, TimeColumn
 
 NUMBER, COVER, COST = "No.", "Cover", "Cost (estimate)"
@@ -33,6 +34,7 @@ class _AwaitedColumn(tables.Column):  # type: ignore[misc]
 
 
 class CostedOutageTable(OutageTable):
+    curtailment_mw = NumberColumn("Most MW lost", places=2)
     start_at = TimeColumn("Start", attrs=_FOLDING)
     end_at = TimeColumn("End", attrs=_FOLDING)
     cover = _AwaitedColumn(COVER)
@@ -45,6 +47,26 @@ class CostedOutageTable(OutageTable):
     @property
     def outages(self) -> list[object]:
         return [row.record for row in self.paginated_rows]
+
+
+class ListedOutageTable(OutageTable):
+    """For rows that have `status_now`, as are the two below."""
+
+    status = StatusColumn("Status", accessor="status_now")
+
+
+class OutagePageTable(CostedOutageTable):
+    status = StatusColumn("Status", accessor="status_now")
+
+
+class PeriodOutageTable(OutagePageTable):
+    """Its MW and MWh are those of the days asked for."""
+
+    curtailment_mw = NumberColumn("Most MW lost on these days", places=2, accessor="most_mw")
+    lost_ws = NumberColumn("MWh lost on these days")
+
+    def render_lost_ws(self, value: int) -> str:
+        return number_text(mwh(int(value)), 1)
 
 
 class CorrectionTable(Table):

@@ -39,7 +39,11 @@ class Document:
     @property
     def facts(self) -> list[tuple[str, str]]:
         run = self.run
-        facts = [("For", self.addressee), ("Month", run.month.label), ("Rules", run.rules)]
+        facts = [
+            ("For", self.addressee),
+            ("Month", run.month.label),
+            ("Rules", run.rules_label.removeprefix("the ")),
+        ]
         if not run.is_issued:
             return [*facts, ("Standing", f"A {run.edition}, not issued (run {run.pk})")]
         return [

@@ -22,6 +22,13 @@ STATEMENTS_LOCK = "statements"
 CHARGE_CODE, PAYMENT_CODE, YEAR_END_CODE = 8830, 8831, 8835
 
 
+def rules_label(name: str) -> str:
+    """Follows "under"."""
+    if name == scp.NAME:
+        return "the Standard Capacity Product"
+    return f"the RAAIM rules of {name.removeprefix('raaim-')}"
+
+
 def _mwh_field(**options: Any) -> "models.DecimalField[Any, Any]":
     return models.DecimalField(max_digits=14, decimal_places=4, **options)
 
@@ -67,6 +74,10 @@ class Run(models.Model):
     def status(self) -> str:
         """A run made by a command has no job, and is stored only when it is done."""
         return self.job.status if self.job else JobStatus.DONE
+
+    @property
+    def rules_label(self) -> str:
+        return rules_label(self.rules)
 
     @property
     def is_pending(self) -> bool:

@@ -117,6 +117,22 @@ def with_totals(runs: QuerySet[Run], actor: Actor) -> QuerySet[Run]:
     )
 
 
+def with_line_totals(runs: QuerySet[Run], actor: Actor) -> QuerySet[Run]:
+    """As pages show them: charges_usd and payments_usd of the lines, and backstop_usd apart.
+
+    Backstop is net, so for staff, who see both sides, it is 0.
+    """
+    own = Q(lines__sc=actor.sc_id) if actor.is_sc else None
+    backstop = actor.restrict(BackstopLine.objects.filter(run=OuterRef("pk")), "sc").values("run")
+    sums = {
+        "charges_usd": Sum("lines__charge_usd", filter=own),
+        "payments_usd": Sum("lines__payment_usd", filter=own),
+        "backstop_usd": Subquery(backstop.annotate(usd=Sum("net_usd")).values("usd")),
+    }
+    totals = {name: Coalesce(each, 0, output_field=DollarField()) for name, each in sums.items()}
+    return runs.annotate(line_count=Count("lines", filter=own), **totals)
+
+
 def with_standing(runs: QuerySet[Run]) -> QuerySet[Run]:
     """Adds is_live: false for a run that a later one has replaced."""
     return runs.annotate(is_live=Q(pk__in=current_runs()) | Q(pk__in=standing_runs()))

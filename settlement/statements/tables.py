@@ -34,17 +34,23 @@ class RunTable(Table):
         )
 
 
+class ScRunTable(RunTable):
+    backstop_usd = DollarColumn("Backstop, net")
+
+
 class LineTable(Table):
     resource = tables.Column(linkify=lambda record: record.get_absolute_url())
     sc = tables.Column("SC")
     product = tables.Column()
-    obligation_mw = NumberColumn("Obligation (MW)", places=4)
-    availability_pct = NumberColumn("Availability (%)", places=4)
+    obligation_mw = NumberColumn("Obligation (MW)", places=2)
+    availability_pct = NumberColumn("Availability (%)", places=2)
     band = tables.Column(
         "Charged, in the band or paid", accessor="availability_pct", orderable=False
     )
     charge_usd = DollarColumn("Charge")
     payment_usd = DollarColumn("Payment")
+
+    totalled = ("charge_usd", "payment_usd")
 
     def render_product(self, value: str) -> str:
         return value.capitalize()
@@ -73,6 +79,8 @@ class DifferenceTable(PartTable):
     change_usd = DollarColumn("Change")
     cause = tables.Column(orderable=False)
 
+    totalled = ("change_usd",)
+
     def render_product(self, value: str) -> str:
         return value.capitalize()
 
@@ -86,6 +94,8 @@ class BackstopTable(Table):
     mw = NumberColumn("MW", places=2)
     days = NumberColumn("Days")
     net_usd = DollarColumn("Amount")
+
+    totalled = ("net_usd",)
 
 
 class MissedOfferTable(PartTable):

@@ -29,6 +29,12 @@ RULES = {
     "queue": (None, STAFF, {"post": COORDINATOR}),
     "timeline": (None, ALL, {}),
     "fleet": (None, ALL, {}),
+    "charges": (None, ALL, {}),
+    **{f"api:charges-{each}": (None, ALL, {}) for each in ("list", "shares", "trend")},
+    "exception-list": (None, OVERSEERS, {}),
+    "api:exceptional-decisions-list": (None, OVERSEERS, {}),
+    "api:queue-verdicts": (None, STAFF, {}),
+    "api:queue-preview": (None, None, {"post": COORDINATOR}),
     **{
         f"api:fleet-outages-{each}": (None, ALL, {})
         for each in ("list", "groups", "hours", "shares")

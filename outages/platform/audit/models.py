@@ -1,11 +1,13 @@
 import hashlib
 import json
+import re
 from datetime import UTC
 
 from django.db import models
 from django.urls import NoReverseMatch, reverse
 
 from outages.platform.clock import time_text
+from outages.platform.units import code_text
 
 
 class Entry(models.Model):
@@ -59,7 +61,16 @@ class Entry(models.Model):
 
     @property
     def action_label(self) -> str:
-        return self.action.replace("_", " ").capitalize()
+        return code_text(self.action)
+
+    @property
+    def record_text(self) -> str:
+        """The label, in which a load or an upload names its kind by a code."""
+        if self.record_type not in ("load", "upload"):
+            return self.record_label
+        return re.sub(
+            r"\b[a-z]+_[a-z_]+\b", lambda m: code_text(f"of_{m[0]}")[3:], self.record_label
+        )
 
     @property
     def record_url(self) -> str | None:

@@ -1,5 +1,6 @@
 import django_tables2 as tables
 
+from outages.platform.audit.models import Entry
 from outages.platform.web.tables import Table, TimeColumn
 
 
@@ -12,3 +13,6 @@ class EntryTable(Table):
     )
     record_label = tables.Column("Record", linkify=lambda record: record.record_url)
     reason = tables.Column(orderable=False, attrs={"td": {"class": "wrap"}})
+
+    def render_record_label(self, record: Entry) -> str:
+        return record.record_text

@@ -7,9 +7,11 @@ from operator import attrgetter
 from typing import Any
 
 import django_tables2 as tables
+from django.db.models import Sum
+from django.utils.html import format_html
 
 from outages.platform.audit.trail import plain
-from outages.platform.clock import MARKET_ZONE, OPEN_END
+from outages.platform.clock import clock_text
 from outages.platform.units import number_text, usd_text
 from outages.platform.web.tags import badge
 
@@ -17,9 +19,28 @@ NUMBER = {"cell": {"class": "number"}}
 
 
 class Table(tables.Table):  # type: ignore[misc]
+    totalled: tuple[str, ...] = ()
+    """The columns that have a total, of all the rows that the filters leave."""
+
+    def totals(self) -> list[tuple[str, object]]:
+        """A cell for each column but the first, or none."""
+        if not self.totalled:
+            return []
+        sums = self.data.data.order_by().aggregate(**{f"all_{n}": Sum(n) for n in self.totalled})
+        return [
+            (self._attributes(each), each.column.render(sums[f"all_{each.name}"]))
+            if each.name in self.totalled
+            else ("", "")
+            for each in list(self.columns)[1:]
+        ]
+
+    def _attributes(self, column: Any) -> str:
+        """The label shows on a phone, where each row is a card."""
+        return format_html('{} data-label="{}"', column.attrs["td"].as_html(), column.header)
+
     def drawn_rows(self) -> Iterator[list[tuple[str, object]]]:
         """Each cell of the page with its attributes, which are worked out once for a column."""
-        attributes = {each.name: each.attrs["td"].as_html() for each in self.columns}
+        attributes = {each.name: self._attributes(each) for each in self.columns}
         for row in self.paginated_rows:
             yield [(attributes[column.name], cell) for column, cell in row.items()]
 
@@ -39,9 +60,7 @@ class TimeColumn(tables.Column):  # type: ignore[misc]
         super().__init__(f"{title} (PT)", **options)
 
     def render(self, value: datetime) -> str:
-        if value == OPEN_END:
-            return "Not known"
-        return f"{value.astimezone(MARKET_ZONE):%Y-%m-%d %H:%M}"
+        return clock_text(value)
 
 
 class DayColumn(tables.DateColumn):  # type: ignore[misc]
@@ -65,4 +84,4 @@ class DollarColumn(NumberColumn):
 
 class StatusColumn(tables.Column):  # type: ignore[misc]
     def render(self, record: object, bound_column: Any) -> str:
-        return badge(getattr(record, bound_column.name))  # `value` would be the choice's label.
+        return badge(getattr(record, bound_column.accessor))  # `value` would be the choice's label.

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import asdict
 from datetime import datetime
+from decimal import Decimal
 from functools import cache
 from typing import Any
 
@@ -14,6 +15,7 @@ from django.utils.safestring import SafeString, mark_safe
 from lucide.templatetags.lucide import lucide
 
 from outages.platform import clock, units
+from outages.platform.audit import wording
 from outages.platform.audit.selectors import history_of
 from outages.platform.audit.trail import plain
 from outages.platform.checks import Check
@@ -27,14 +29,17 @@ register.filter("mw", units.mw_text)
 register.filter("usd", units.usd_text)
 register.filter("number", units.number_text)
 register.filter("plain", plain)
+register.filter("field_label", wording.field_label)
+register.filter("words", units.code_text)
 
 HISTORY_SHOWN = 30
+_OUTCOMES = ("failed", "needs_a_reason", "flagged", "note")
 TONES = {
     "good": "approved done given cleared active passed issued accepted cured procured published "
     "stored delivered agrees met",
     "bad": "denied declined revoked failed out overdue referred rejected uncured refused missed",
     "warn": "flagged assumed lapsed reported late on_hold due open stale incomplete proposal "
-    "differs",
+    "differs needs_a_reason",
     "info": "submitted in_study queued running forecast note offered checking storing previewed "
     "pending",
 }
@@ -48,11 +53,22 @@ def badge(word: str, label: str = "") -> SafeString:
     return format_html('<span class="badge {}">{}</span>', tone, label)
 
 
+@register.filter
+def status_at(record: Any, now: datetime) -> str:
+    """Of a record whose status the clock moves."""
+    return str(record.status_at(now))
+
+
 @register.simple_tag
 @cache
 def icon(name: str) -> str:
     """One of Lucide's. It only adorns: the words beside it, or a label, say what it means."""
     return str(lucide(name, size=16, aria_hidden="true", **{"class": "icon"}))
+
+
+@register.filter
+def change(amount_usd: Decimal) -> str:
+    return "+" * (amount_usd > 0) + units.usd_text(amount_usd)
 
 
 @register.filter
@@ -66,19 +82,26 @@ def end(instant: datetime) -> str:
     return "Not known" if instant == clock.OPEN_END else clock.time_text(instant)
 
 
+def _outcome(check: Check) -> str:
+    if check.passed or check.needs_reason:
+        return "passed" if check.passed else "needs_a_reason"
+    return "failed" if check.blocks else "flagged" if check.flags else "note"
+
+
+@register.filter
+def needs_reason(checks: Iterable[Check]) -> bool:
+    return any(each.needs_reason for each in checks or ())
+
+
 @register.inclusion_tag("web/checklist.html")
 def checklist(checks: Iterable[Check | dict[str, Any]], only: str = "") -> dict[str, Any]:
     """Takes live checks, or those stored in an audit entry. The gravest come first.
 
     `only` is "unmet" or "passed", for a page that puts something between the two.
     """
-    outcomes = {"block": "failed", "flag": "flagged", "note": "note"}
     stated = (asdict(check) if isinstance(check, Check) else check for check in checks)
-    rows = [
-        {**row, "outcome": "passed" if row["passed"] else outcomes[row["severity"]]}
-        for row in stated
-    ]
-    unmet = [row for outcome in outcomes.values() for row in rows if row["outcome"] == outcome]
+    rows = [{**row, "outcome": _outcome(Check(**row))} for row in stated]
+    unmet = [row for outcome in _OUTCOMES for row in rows if row["outcome"] == outcome]
     return {
         "checks": rows,
         "unmet": unmet if only != "passed" else [],
@@ -106,6 +129,11 @@ def repeat_block(context: template.Context, name: str) -> SafeString:
     """Draw a block in a second place, which Django's own tag does not allow."""
     block: template.Node = context.render_context[BLOCK_CONTEXT_KEY].get_block(name)
     return mark_safe(block.render(context))  # Already escaped, as any rendered block is.
+
+
+@register.simple_tag
+def audited(record_type: str, name: str, value: object) -> object:
+    return audit_value(wording.worded(record_type, name, value))
 
 
 @register.filter

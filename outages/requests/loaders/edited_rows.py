@@ -132,7 +132,8 @@ def _check_fixed_cells(outage: Outage, row: Row) -> list[str]:
         )
         raise RuleBroken.because("invalid", message, field="resource")
     exported = (row["stamp"] or "").partition(":")[0]
-    if row["status"] in (None, outage.status, exported):
+    by_clock = (Status.OUT, Status.RETURNED) if outage.load_id else ()  # As the list shows it.
+    if row["status"] in (None, outage.status, exported, *by_clock):
         return []
     asked = Status(row["status"]).label
     if not exported:  # The clock or a coordinator may have moved it on.

@@ -193,6 +193,12 @@ class Outage(Request):
         """More than one only if it runs on past a change of SC."""
         return sc_ids_during(self.resource, self.start_at, self.end_at)
 
+    def status_at(self, now: datetime) -> str:
+        """Nobody reports the times of loaded maintenance, so the clock tells how it stands."""
+        if not (self.load_id and self.status == Status.APPROVED and self.start_at <= now):
+            return self.status
+        return Status.OUT if now < self.end_at else Status.RETURNED
+
     @property
     def is_void(self) -> bool:
         return self.status in VOID

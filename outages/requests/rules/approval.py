@@ -55,9 +55,16 @@ def approval_checks(
     kind: str = Kind.WITHOUT_REPLACEMENT,
     days: Sequence[HeadroomDay] | None = None,
     terms: Terms | None = None,
+    due_at: datetime | None = None,
 ) -> list[Check]:
-    """`terms` are those of the request's edition, if that sets others for the kind."""
+    """`terms` are those of the request's edition, if that sets others for the kind.
+
+    `due_at` is when a change first departs from what was approved, which may be before its start.
+    """
     checks, terms = [], terms or TERMS[kind]
+    deadline = f"Must be approved before it starts, on {time_text(start_at)}."
+    if due_at and due_at != start_at:
+        deadline = f"Decide by {time_text(due_at)}, when it first differs from what was approved."
     if kind == Kind.WITHOUT_REPLACEMENT:
         from_date = earliest_approval_date(start_at, values)
         checks.append(
@@ -74,7 +81,7 @@ def approval_checks(
             code="before_start",
             section=_section(terms, "(c)"),
             passed=now < start_at,
-            message=f"Must be approved before it starts, on {time_text(start_at)}.",
+            message=deadline,
         ),
         check_order(out_of_turn=out_of_turn, reason=reason, terms=terms),
     ]

@@ -1,5 +1,6 @@
 """A coordinator's study, hold, approval and denial, of an outage or of a change to one."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from typing import Any, TypeVar
@@ -8,9 +9,10 @@ from django.db import transaction
 
 from outages.platform.accounts.actors import Actor
 from outages.platform.audit import trail
-from outages.platform.checks import enforce
+from outages.platform.audit.selectors import last_entry_id
+from outages.platform.checks import Check, enforce
 from outages.platform.errors import Conflict, RuleBroken
-from outages.requests import assessment, lifecycle, proposals
+from outages.requests import assessment, lifecycle, proposals, selectors
 from outages.requests.announcements import announce, announce_status
 from outages.requests.assessment import Assessment
 from outages.requests.lifecycle import Transition
@@ -21,6 +23,9 @@ from outages.requests.services import records
 from outages.requests.services.locks import lock_change, lock_with_replacements, require_version
 
 CAPACITY_CODES = ("free_capacity", "import_allocation")
+OUT_OF_TURN, PASSED_OVER = "order_of_receipt", "passed_over"
+"""The code of the check, and the action of the entry that names those who were passed."""
+_MOST_NAMED = 25
 
 Waiting = TypeVar("Waiting", Outage, Change)
 
@@ -31,8 +36,27 @@ def _admit(transition: Transition, actor: Actor, outage: Outage, version: int | 
 
 def _move(transition: Transition, request: Waiting, *notes: str, **details: Any) -> Waiting:
     transition.apply(request, **details)
+    _record_passed(request, **details)
     announce_status(request, *notes, actor=details["actor"], now=details["now"])
     return request
+
+
+def _record_passed(
+    request: Outage | Change, *, actor: Actor, now: datetime, checks: Sequence[Check] = (), **_: Any
+) -> None:
+    """Right after a decision out of turn. It goes on the coordinator's record, not the request's,
+    since an SC reads that and may not know of another's requests.
+    """
+    if actor.user and any(each.code == OUT_OF_TURN and each.flags for each in checks):
+        passed = selectors.waiting_ahead_of(request, now=now, most=_MOST_NAMED)
+        after = {
+            "decision": last_entry_id(),
+            "passed": [
+                {"type": each._meta.model_name, "id": each.pk, "label": str(each)}
+                for each in passed
+            ],
+        }
+        trail.record(actor.user, PASSED_OVER, after=after, actor=actor, now=now)
 
 
 def _hold(request: Waiting, *, actor: Actor, now: datetime, reason: str) -> Waiting:
@@ -44,7 +68,7 @@ def _hold(request: Waiting, *, actor: Actor, now: datetime, reason: str) -> Wait
 
 def _deny(request: Waiting, *notes: str, actor: Actor, now: datetime, reason: str) -> Waiting:
     checks = assessment.assess_approval(request, now=now, reason=reason).checks
-    enforce(check for check in checks if check.code == "order_of_receipt")
+    enforce(check for check in checks if check.code == OUT_OF_TURN)
     details = {"reason": reason, "checks": checks, "actor": actor, "now": now}
     return _move(lifecycle.DENY, request, *notes, **details)
 
@@ -154,6 +178,7 @@ def approve_change(*, actor: Actor, now: datetime, change: Change, reason: str =
     change = lifecycle.APPROVE.admit(actor, lock_change(actor, change))
     found = _clear(change, now=now, reason=reason)
     lifecycle.APPROVE.apply(change, reason=reason, checks=found.checks, actor=actor, now=now)
+    _record_passed(change, checks=found.checks, actor=actor, now=now)
     proposal, outage = found.impact.proposal, change.outage
     filing = proposal.filing
     why: dict[str, Any] = {"reason": f"{change} was approved.", "actor": actor, "now": now}

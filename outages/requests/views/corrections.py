@@ -71,7 +71,7 @@ def correction_detail(request: PageRequest, pk: int) -> HttpResponse:
         context |= {
             "stake_usd": None if quote.notes else quote.saving_usd,
             "price": render_panels("price", request, quote),
-            "checks": correction_checks(correction, due_at=due_at, reason=None),
+            "checks": correction_checks(correction, due_at=due_at, reason=""),
             "cancels": correction.applied_to(outage.course) is None,
         }
     return render(request, "requests/correction.html", context)

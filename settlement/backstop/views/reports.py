@@ -48,6 +48,7 @@ def report_detail(request: PageRequest, pk: int) -> HttpResponse:
         "report": report,
         "form": form,
         "content": report.content or contents.content_of(report),
+        "is_repeated": not report.published_at and contents.is_repeated(report),
         "can_publish": actor.has(Role.COORDINATOR) and not report.published_at,
     }
     return render(request, "backstop/report.html", context)

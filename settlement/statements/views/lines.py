@@ -9,6 +9,7 @@ from outages.fleet.models import Resource
 from outages.platform.errors import RuleBroken
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import panel_on, render_panels
+from outages.requests.depths import largest_first
 from outages.requests.models import IN_EFFECT
 from outages.requests.selectors import outages_during
 from settlement.statements import charts, selectors
@@ -46,7 +47,7 @@ def line_detail(request: PageRequest, pk: int) -> HttpResponse:
         ),
         "heat_map": line.run.keeps_inputs and charts.heat_map(line, Drill(line).hours),
         "difference": line.run.differences.filter(after=line).first(),
-        "outages": outages.order_by("-curtailment_mw", "start_at")[:OUTAGES_SHOWN],
+        "outages": largest_first(outages, month.start_at, month.end_at)[:OUTAGES_SHOWN],
         "substitutions": substitutions.distinct().order_by("start_at"),
         "panels": render_panels("line", request, line),
     }
@@ -78,5 +79,5 @@ def line_hours(request: PageRequest, pk: int) -> HttpResponse:
 def resource_panel(request: PageRequest, resource: Resource) -> SafeString | None:
     lines = selectors.lines_for(request.actor).filter(resource=resource)
     latest = lines.filter(run__in=selectors.standing_runs()).order_by("-run__month_date", "pk")
-    rows = [(line, charts.band(line.availability_pct, line.pool)) for line in latest[:12]]
+    rows = [(line, charts.band(line.availability_pct, line.pool)) for line in latest]
     return render_to_string("statements/resource_panel.html", {"rows": rows}) if rows else None

@@ -22,7 +22,7 @@ from settlement.statements.forms import RunForm
 from settlement.statements.models import Run
 from settlement.statements.navigation import run_context, section_tabs
 from settlement.statements.services import TOTALS
-from settlement.statements.tables import LineTable, RunTable
+from settlement.statements.tables import LineTable, RunTable, ScRunTable
 
 
 def finished_run(request: PageRequest, pk: int) -> Run:
@@ -30,13 +30,13 @@ def finished_run(request: PageRequest, pk: int) -> Run:
 
 
 def run_list(request: PageRequest) -> HttpResponse:
-    runs = selectors.with_totals(selectors.listed_runs(request.actor), request.actor)
+    runs = selectors.with_line_totals(selectors.listed_runs(request.actor), request.actor)
     return list_page(
         request,
         "statements/list.html",
         selectors.with_standing(runs).order_by("-month_date", "-pk"),
         RunFilters,
-        RunTable,
+        ScRunTable if request.actor.is_sc else RunTable,
         name="runs",
         tabs=section_tabs(request),
     )
@@ -60,7 +60,7 @@ def run_new(request: PageRequest) -> HttpResponse:
 
 def run_detail(request: PageRequest, pk: int) -> HttpResponse:
     actor = request.actor
-    run = get_object_or_404(selectors.with_totals(selectors.runs_for(actor), actor), pk=pk)
+    run = get_object_or_404(selectors.with_line_totals(selectors.runs_for(actor), actor), pk=pk)
     if not run.finished_at:
         return render(request, "statements/unfinished.html", {"run": run})
     pools = list(selectors.pools_for(actor).filter(run=run).order_by("pk"))
@@ -77,7 +77,7 @@ def run_detail(request: PageRequest, pk: int) -> HttpResponse:
         pools=pools,
         total={name: sum(getattr(pool, name) for pool in pools) for name in TOTALS},
         allocations=run.allocations.filter(pool__in=pools).select_related("lse", "pool"),
-        net_usd=(run.charges_usd or 0) + (run.payments_usd or 0),  # type: ignore[attr-defined]
+        net_usd=run.charges_usd + run.payments_usd + run.backstop_usd,  # type: ignore[attr-defined]
         checks=checks,
         can_issue=checks and not any(check.blocks for check in checks),
         due_dates=[] if run.is_forecast else schedule.due_dates(run.month),

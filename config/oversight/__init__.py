@@ -1,0 +1,1 @@
+"""The decisions that an auditor looks at first."""

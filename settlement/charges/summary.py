@@ -1,0 +1,85 @@
+"""What the page and the report show of a month, and of the trend."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any
+
+from django.utils.safestring import SafeString
+
+from outages.platform.web.plots import HUES, REST, USD, Layer, bar_plot
+from outages.requests.models import Outage
+from outages.tariff.months import Month
+from settlement.charges.breakdown import GROUPINGS, Breakdown, Row, label_of, sums_by, total_usd
+from settlement.charges.shares import cause_label
+
+_GROUPS_SHOWN, _MOVERS_SHOWN = 8, 8
+
+Linker = Callable[..., str]
+"""Gives the page's address with some filters changed. The report has no links, and gives ""."""
+
+
+def month_summary(
+    breakdown: Breakdown, month: Month, link: Linker, *, groupings: Sequence[str]
+) -> dict[str, Any]:
+    """For charges/month.html."""
+    rows, compares = breakdown.rows(month), month - 1 in breakdown.runs
+    charge_usd = total_usd(rows)
+    groups = {each: breakdown.groups(month, each) for each in GROUPINGS}
+    tables = []
+    for grouping in groupings:
+        name = "q" if grouping == "resource" else grouping
+        listed = [
+            (each, 100 * each.charge_usd / (charge_usd or 1), link(**{name: each.group}))
+            for each in groups[grouping]
+        ]
+        heading = GROUPINGS[grouping]
+        tables.append((grouping, heading, listed[:_GROUPS_SHOWN], listed[_GROUPS_SHOWN:]))
+    moved = sorted(groups["resource"], key=lambda each: -abs(each.change_usd or 0))
+    return {
+        "month": month,
+        "run": breakdown.runs[month],
+        "before": month - 1 if compares else None,
+        "charge_usd": charge_usd,
+        "change_usd": charge_usd - total_usd(breakdown.rows(month - 1)) if compares else None,
+        "charged": len({each.resource for each in rows}),
+        "leaders": [
+            (f"Largest {each}", top, 100 * top.charge_usd / charge_usd)
+            for each in ("cause", "technology")
+            for top in groups[each][: bool(charge_usd)]
+        ],
+        "tables": tables,
+        "movers": [(each, link(q=each.group)) for each in moved[:_MOVERS_SHOWN] if each.change_usd],
+    }
+
+
+def with_outages(shares: Sequence[Row]) -> list[tuple[Row, str, Outage | None]]:
+    """Each with the label of its cause."""
+    outages = Outage.objects.only("start_at", "end_at").in_bulk(
+        [e.outage_id for e in shares if e.outage_id]
+    )
+    return [(each, cause_label(each.cause), outages.get(each.outage_id)) for each in shares]
+
+
+def trend_chart(breakdown: Breakdown, months: Sequence[Month], link: Linker) -> SafeString:
+    sums = [sums_by("technology", breakdown.rows(each)) for each in months]
+    ranked = [key for key, _ in sum(map(Counter, sums), Counter[str]()).most_common()]
+    layers = [
+        Layer(label_of("technology", key), style, [each[key] for each in sums])
+        for key, style in zip(ranked, HUES, strict=False)
+    ]
+    if rest := ranked[len(HUES) :]:
+        lumped = [sum((each[key] for key in rest), Decimal(0)) for each in sums]
+        layers.append(Layer("All others", REST, lumped))
+    layers.append(Layer("Charges", "", [total_usd(breakdown.rows(m)) for m in months], "unseen"))
+    return bar_plot(
+        [each.label + " (forecast)" * breakdown.runs[each].is_forecast for each in months],
+        layers,
+        ticks=[f"{each.first_date:%b %Y}" for each in months],
+        urls=[url for each in months if (url := link(month=each))],
+        title="Each month's charges, by technology.",
+        heading="Month",
+        unit=USD,
+        places=2,
+        stacks=True,
+    )
