@@ -51,8 +51,10 @@ def _plans_due(actor: Actor, now: datetime) -> Iterator[Item]:
     taken = set(filed.filter(status="accepted").values_list("party", "first_date", "is_yearly"))
     for period in coming_periods(now):
         dates = timetable_of(period)
-        missing = [e for e in parties if (e.pk, period.first_date, period.is_yearly) not in taken]
-        if missing and dates.due_at - PLANS_SHOWN_FOR <= now < dates.closes_at:
+        if not dates.due_at - PLANS_SHOWN_FOR <= now < dates.closes_at:
+            continue
+        unfiled = (e for e in parties if (e.pk, period.first_date, period.is_yearly) not in taken)
+        if missing := [each for each in unfiled if not plans.has_loaded_supply(each, period)]:
             detail = f"None is filed for {', '.join(each.code for each in missing)}."
             title, url = f"File the plans for {period.label}", reverse("showing", args=[period])
             yield Item(title, detail, url, "File", dates.due_at - SECOND, "Due by")

@@ -65,7 +65,7 @@ def resource_new(request: PageRequest) -> HttpResponse:
     request.actor.require(Role.ADMIN)
     return form_page(
         request,
-        NewResourceForm(posted(request)),
+        NewResourceForm(posted(request), initial=request.GET.dict()),
         lambda data: services.create_resource(actor=request.actor, now=request.now, **data),
         title="Add a resource",
         back=reverse("resource-list"),

@@ -18,9 +18,17 @@ from outages.platform.web.plots import HUES, REST, Layer, time_plot
 _MOST_HOURS = 36 * 24
 
 
-def style_of(place: int) -> str:
-    """Of a group, by its place in order of size."""
-    return HUES[place] if place < len(HUES) else REST
+_TECHNOLOGY_HUES = {
+    **{"gas": 2, "hydro": 1, "storage": 5, "solar": 6, "wind": 7, "chp": 8, "geothermal": 10},
+    **{"biomass": 9, "nuclear": 4, "hybrid": 3, "pumping_load": 11, "other": 12},
+}
+
+
+def style_of(grouping: str, key: str, place: int) -> str:
+    """A technology keeps its colour on every chart. Other groups go by their place in size."""
+    if place >= len(HUES):
+        return REST
+    return f"hue-{_TECHNOLOGY_HUES.get(key, 12)}" if grouping == "technology" else HUES[place]
 
 
 class Charts:
@@ -56,8 +64,10 @@ class Charts:
         hourly, name = self.figures.hourly(grouping, self.measure), MEASURES[self.measure]
         drawn = [each for each in groups if getattr(each, f"{self.measure}_mw")]
         layers = [
-            Layer(each.label, style, self._values(hourly[each.group]))
-            for each, style in zip(drawn, HUES, strict=False)
+            Layer(
+                each.label, style_of(grouping, each.group, place), self._values(hourly[each.group])
+            )
+            for place, each in enumerate(drawn[: len(HUES)])
         ]
         if rest := drawn[len(HUES) :]:
             lumped = np.sum([hourly[each.group] for each in rest], axis=0)

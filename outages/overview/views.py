@@ -130,7 +130,7 @@ def _with_links(
     return [
         (
             each,
-            style_of(place) if getattr(each, f"{measure}_mw") else "",
+            style_of(grouping, each.group, place) if getattr(each, f"{measure}_mw") else "",
             f"{url}&{urlencode({grouping: each.group, 'by': 'cause'})}"
             if narrows and each.group
             else "",

@@ -3,7 +3,7 @@ from copy import copy
 from datetime import date
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Max, Min, Q, QuerySet
 
 from outages.fleet import tenures
 from outages.fleet.areas import area_key
@@ -21,6 +21,7 @@ from outages.plans.periods import Period
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Organisation, OrganisationKind
 from outages.platform.errors import NotFound
+from outages.tariff.months import Month
 
 SALE = (
     "lse",
@@ -106,6 +107,36 @@ def sales_by(sc: Organisation, first_date: date, last_date: date) -> list[Supply
     sales = list(rows.order_by("resource__code", "start_date", "pk"))
     with_versions(each.resource for each in sales)
     return sales
+
+
+def has_loaded_supply(party: Organisation, period: Period) -> bool:
+    """Whether an SC has rows in a month that no plan of its own gave. They count as filed."""
+    if party.kind != OrganisationKind.SC:
+        return False
+    plans = Plan.objects.filter(party=party, status=Status.ACCEPTED)
+    filed = {
+        month
+        for each in plans.filter(first_date__year=period.first_date.year)
+        for month in each.period.months
+    }
+    held = tenures.held_by(party.pk, overlap=tenures.by_dates())
+    return any(
+        sales_during(month.first_date, month.last_date).filter(held).exists()
+        for month in period.months
+        if month not in filed
+    )
+
+
+def months_with_supply(actor: Actor, *, before: Month, most: int) -> list[Month]:
+    """The latest ones, back to the first day that is on file."""
+    rows = SupplyPlan.objects.filter(start_date__lt=before.first_date)
+    if actor.is_sc:
+        rows = rows.filter(tenures.held_by(actor.sc_id, overlap=tenures.by_dates()))
+    found = rows.aggregate(first=Min("start_date"), last=Max("end_date"))
+    if found["first"] is None:
+        return []
+    months = (min(Month.of(found["last"]), before - 1) - back for back in range(most))
+    return [each for each in months if each.last_date >= found["first"]]
 
 
 def own_days(sc: Organisation, resource: Resource, period: Period) -> list[tuple[date, date]]:

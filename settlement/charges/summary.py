@@ -7,6 +7,7 @@ from typing import Any
 
 from django.utils.safestring import SafeString
 
+from outages.overview.charts import style_of
 from outages.platform.web.plots import HUES, REST, USD, Layer, bar_plot
 from outages.requests.models import Outage
 from outages.tariff.months import Month
@@ -61,12 +62,16 @@ def with_outages(shares: Sequence[Row]) -> list[tuple[Row, str, Outage | None]]:
     return [(each, cause_label(each.cause), outages.get(each.outage_id)) for each in shares]
 
 
-def trend_chart(breakdown: Breakdown, months: Sequence[Month], link: Linker) -> SafeString:
+def trend_chart(
+    breakdown: Breakdown, months: Sequence[Month], link: Linker, chosen: Month | None = None
+) -> SafeString:
     sums = [sums_by("technology", breakdown.rows(each)) for each in months]
     ranked = [key for key, _ in sum(map(Counter, sums), Counter[str]()).most_common()]
     layers = [
-        Layer(label_of("technology", key), style, [each[key] for each in sums])
-        for key, style in zip(ranked, HUES, strict=False)
+        Layer(
+            label_of("technology", key), style_of("technology", key, place), [e[key] for e in sums]
+        )
+        for place, key in enumerate(ranked[: len(HUES)])
     ]
     if rest := ranked[len(HUES) :]:
         lumped = [sum((each[key] for key in rest), Decimal(0)) for each in sums]
@@ -78,6 +83,7 @@ def trend_chart(breakdown: Breakdown, months: Sequence[Month], link: Linker) -> 
         ticks=[f"{each.first_date:%b %Y}" for each in months],
         urls=[url for each in months if (url := link(month=each))],
         title="Each month's charges, by technology.",
+        chosen=chosen and months.index(chosen),
         heading="Month",
         unit=USD,
         places=2,

@@ -45,7 +45,7 @@ def charges(request: PageRequest) -> HttpResponse:
         "asked": asked,
         "filters": _filters(request, asked, months, month, shares),
         "is_narrowed": bool(asked.wanted),
-        "trend": summary.trend_chart(breakdown, around, link),
+        "trend": summary.trend_chart(breakdown, around, link, month),
         "page": page,
         "shares": summary.with_outages(list(page)),
         "earlier": place > 0 and link(month=months[place - 1]),

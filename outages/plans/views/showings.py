@@ -21,6 +21,7 @@ from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import render_panels
 from outages.platform.web.tables import NumberColumn, StatusColumn, Table
 from outages.requests.forms import ActionForm
+from outages.tariff.months import Month
 
 PAST_SHOWN, DEFICIENCIES_SHOWN = 12, 30
 
@@ -37,6 +38,10 @@ class DeficiencyTable(Table):
 
 def showing_list(request: PageRequest) -> HttpResponse:
     begun = [each.period for each in Showing.objects.order_by("-first_date")[:PAST_SHOWN]]
+    loaded = selectors.months_with_supply(
+        request.actor, before=Month.of(request.now), most=PAST_SHOWN
+    )
+    begun += [Period(each.first_date) for each in loaded]
     periods = sorted({*coming_periods(request.now), *begun}, key=lambda each: each.last_date)
     unresolved = selectors.deficiencies_for(request.actor).filter(status__in=review.UNRESOLVED)
     counts = Counter(each.showing.period for each in unresolved)
@@ -65,6 +70,7 @@ def showing(request: PageRequest, period: Period) -> HttpResponse:
         "dates": dates,
         "showing": stored,
         "plans": [(party, plans.get(party)) for party in parties],
+        "loaded": [e for e in parties if e not in plans and selectors.has_loaded_supply(e, period)],
         "results": results_for(actor, period, now=now),
         "deficiencies": rows.order_by("-status", "-mw", "pk")[:DEFICIENCIES_SHOWN],
         "is_settled": now >= dates.closes_at,

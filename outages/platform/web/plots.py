@@ -51,10 +51,15 @@ def time_plot(
 
 
 def bar_plot(
-    labels: Sequence[str], layers: Sequence[Layer], *, ticks: Sequence[str] = (), **options: Any
+    labels: Sequence[str],
+    layers: Sequence[Layer],
+    *,
+    ticks: Sequence[str] = (),
+    chosen: int | None = None,
+    **options: Any,
 ) -> SafeString:
-    """A bar for each label. `ticks` are shorter forms of them, for the axis."""
-    return _plot(labels, layers, {"names": list(ticks or labels)}, **options)
+    """A bar for each label. `ticks` are shorter forms of them, and the `chosen` one is marked."""
+    return _plot(labels, layers, {"names": list(ticks or labels), "chosen": chosen}, **options)
 
 
 def _plot(

@@ -58,9 +58,12 @@
       const stacks = this.stacks && shape === "fill";
       const common = { hidden: hidden || shape === "unseen", stack: stacks ? "all" : `own-${number}`, backgroundColor: paint };
       if (!this.edges) return { ...common, type: "bar", data: values, maxBarThickness: 56, categoryPercentage: 0.86, barPercentage: 0.94 };
-      const data = this.edges.map((x, at) => ({ x, y: values[Math.min(at, values.length - 1)] }));
-      const line = { ...common, type: "line", data, stepped: "before", pointRadius: 0, order: stacks ? 0 : -number };
-      if (shape === "fill") return { ...line, borderWidth: 0, fill: stacks ? "stack" : "origin" };
+      // The library leaves slivers between stacked steps, so each running total is laid over the next.
+      const below = stacks ? this.layers.slice(0, number).filter((each) => each.shape === "fill" && !each.hidden) : [];
+      const tops = values.map((value, at) => below.reduce((sum, each) => sum + each.values[at], value));
+      const data = this.edges.map((x, at) => ({ x, y: tops[Math.min(at, tops.length - 1)] }));
+      const line = { ...common, type: "line", data, stack: undefined, stepped: "before", pointRadius: 0, order: stacks ? number : -number };
+      if (shape === "fill") return { ...line, borderWidth: 0, fill: "origin" };
       return { ...line, borderColor: paint, borderWidth: 1.5, borderDash: shape === "dashes" ? [5, 4] : [] };
     }
 
@@ -72,9 +75,13 @@
         const names = new Map(this.ticks);
         Object.assign(x, { type: "linear", min: 0, max: 100, afterBuildTicks: (scale) => (scale.ticks = this.ticks.map(([value]) => ({ value }))) });
         x.ticks = { ...ticks, align: "start", maxRotation: 0, callback: (value) => names.get(value) };
-      } else x.ticks = { ...ticks, maxRotation: 0, autoSkipPadding: 12 };
+      } else {
+        const isChosen = ({ tick }) => tick?.value === this.chosen;
+        const font = (place) => ({ ...ticks.font, weight: isChosen(place) ? 700 : 400 });
+        x.ticks = { font, color: (place) => (isChosen(place) ? text : muted), maxRotation: 0, autoSkipPadding: 12 };
+      }
       const y = {
-        stacked: this.stacks,
+        stacked: this.stacks && !this.edges,
         beginAtZero: this.layers.some(({ shape }) => shape === "fill"),
         suggestedMax: this.top ?? undefined,
         grid: { color: ({ tick }) => (tick?.value === 0 ? muted : line), drawTicks: false },
@@ -92,11 +99,21 @@
           ctx.restore();
         },
       };
+      const chosen = {
+        id: "chosen",
+        beforeDraw: ({ ctx, chartArea: { left, top, width, height } }) => {
+          if (this.chosen == null) return;
+          const each = width / this.rows.length;
+          ctx.save();
+          Object.assign(ctx, { fillStyle: text, globalAlpha: 0.06 }).fillRect(left + each * this.chosen, top, each, height);
+          ctx.restore();
+        },
+      };
       this.chart?.destroy();
       this.chart = new Chart(this.figure.querySelector("canvas"), {
         data: { labels: this.names, datasets: this.layers.map((layer, number) => this.dataset(layer, number)) },
         options: { animation: false, events: [], maintainAspectRatio: false, scales: { x, y }, plugins: { legend: false, tooltip: false } },
-        plugins: [now],
+        plugins: [now, chosen],
       });
       this.figure.dataset.drawn = "";
     }
