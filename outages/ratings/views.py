@@ -8,7 +8,7 @@ from django.utils.safestring import SafeString
 from outages.fleet.models import Resource
 from outages.fleet.selectors import resources_for
 from outages.fleet.tenures import held_by
-from outages.platform.accounts.models import Organisation
+from outages.platform.accounts.models import Organisation, Role
 from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.lists import PAGE_ROWS
 from outages.platform.web.middleware import PageRequest
@@ -46,7 +46,11 @@ def ratings(request: PageRequest) -> HttpResponse:
 @panel_on("organisation-facts")
 def _fleet_size(request: PageRequest, organisation: Organisation) -> SafeString:
     held = Resource.objects.filter(held_by(organisation.pk, "", holding_at(request.now)))
-    context = {"organisation": organisation, "count": held.count()}
+    context = {
+        "organisation": organisation,
+        "count": held.count(),
+        "can_add": request.actor.has(Role.ADMIN),
+    }
     return render_to_string("ratings/fleet_size.html", context)
 
 

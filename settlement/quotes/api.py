@@ -18,6 +18,7 @@ from settlement.quotes import movements
 class AmountsSerializer(serializers.Serializer[Any]):
     charges_usd = Dollars()
     payments_usd = Dollars()
+    backstop_usd = Dollars(help_text="It is in the charges and, as a negative, in the payments.")
     sc = serializers.CharField(allow_blank=True)
 
 

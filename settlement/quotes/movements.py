@@ -33,6 +33,14 @@ class Amounts:
     charges_usd: Decimal
     payments_usd: Decimal
     sc: str = ""
+    backstop_usd: Decimal = Decimal(0)
+    """It is in both of those: LSEs are charged what its resources are paid."""
+
+    @property
+    def of_lines(self) -> "Amounts":
+        """With backstop apart, as pages show them."""
+        backstop_usd = self.backstop_usd
+        return Amounts(self.charges_usd - backstop_usd, self.payments_usd + backstop_usd, self.sc)
 
 
 @dataclass(frozen=True)
@@ -178,4 +186,5 @@ class _Chain:
         return Amounts(
             sum((each.charges_usd for each in result.pools), backstop),
             sum((each.payments_usd for each in result.pools), -backstop),
+            backstop_usd=backstop,
         )
