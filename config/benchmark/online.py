@@ -3,6 +3,7 @@
 import os
 import time
 import uuid
+from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
@@ -19,13 +20,18 @@ from config.benchmark.batch import Bench
 from config.benchmark.harness import Finding, Site
 from config.benchmark.people import Log, Person, people_of, percentile
 from config.environment import queue_name
+from outages.overview.forms import GROUPINGS
 from outages.platform.clock import market_date
 from outages.platform.errors import Conflict
+from outages.tariff.days import Days
+from outages.tariff.months import Month
 
 SAMPLES, WAITING, PAGE_MILLISECONDS = 40, 200, 200
 CROWD_SECONDS, CROWD_MILLISECONDS = 60, 500
 PAUSES_SECONDS = (5, 10)
 """A user's mean pause between steps, in each of two minutes."""
+_YEAR, _YEAR_MILLISECONDS = "Fleet, a year", 500
+_FIRST_VIEW = "Charges, a month's first view after a start"
 
 
 def _fill(bench: Bench, site: Site, today: date) -> Site:
@@ -63,6 +69,37 @@ def pages(bench: Bench) -> Iterator[Finding]:
         raise Conflict.because("benchmark", f"A page failed: {log.faults[0]}")
     for name, times in log.milliseconds.items():
         yield _spread(name, times, PAGE_MILLISECONDS)
+
+
+def overviews(bench: Bench) -> Iterator[Finding]:
+    """On the real rows as dated, with their months settled. Each month is asked once first."""
+    log, site = Log(), bench.real.register(bench.empty.copy("overviews"))
+    bench.real.load(site)
+    site.run("settle", fleets.MONTHS, "--out", bench.path("lines.csv"))
+    first, last = map(Month.parse, fleets.MONTHS.split(":"))
+    months, year = first.through(last), Days.around(first.first_date, "year").query
+    with site.serve() as address:
+        coordinator = people_of(site, address, log)["coordinator"][0]
+        for month in months:
+            coordinator.ask(_FIRST_VIEW, f"/charges/?month={month}")
+        for number in range(-len(months), SAMPLES):
+            if number == 0:
+                log.milliseconds = defaultdict(list, {_FIRST_VIEW: log.milliseconds[_FIRST_VIEW]})
+            month, by = months[number % len(months)], list(GROUPINGS)[number // 2 % len(GROUPINGS)]
+            day = month.first_date + timedelta(number % 28)
+            coordinator.ask("Fleet, a day", f"/fleet/?first_day={day}&by={by}")
+            coordinator.ask("Fleet, a month", f"/fleet/?{Days.around(day, 'month').query}&by={by}")
+            coordinator.ask(_YEAR, f"/fleet/?{year}&by={by}")
+            query = ("", "technology=gas", "cause=PLANT_TROUBLE")[number % 3]
+            coordinator.ask("Charges, a month", f"/charges/?month={month}&{query}")
+            coordinator.ask("The coordinator's home", "/")
+            coordinator.ask("`fleet-outages/`", f"/api/v1/fleet-outages/?at={day}T18:30-07:00")
+    if log.faults:
+        raise Conflict.because("benchmark", f"A page failed: {log.faults[0]}")
+    once = log.milliseconds.pop(_FIRST_VIEW)
+    for name, times in log.milliseconds.items():
+        yield _spread(name, times, _YEAR_MILLISECONDS if name == _YEAR else PAGE_MILLISECONDS)
+    yield Finding(_FIRST_VIEW, f"at most {max(once):,.0f} ms, median {percentile(once, 50):.0f} ms")
 
 
 def _spread(

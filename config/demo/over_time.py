@@ -1,8 +1,10 @@
 """The demo's records over time: versions, a correction, matches, a duplicate and cut cover."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
+from typing import Any
 
 from config.demo.fleet import FAULTS, Fleet, load_rows
 from config.demo.script import Filed, Script
@@ -16,8 +18,9 @@ from outages.platform.clock import (
     next_whole_hour,
     wall_clock,
 )
-from outages.requests.models import Kind
-from outages.requests.services import report_return
+from outages.requests.models import Kind, Outage
+from outages.requests.proposals import filing_of
+from outages.requests.services import approve_correction, edit_outage, report_return
 from outages.tariff.months import Month
 
 _UPRATE_MW = 30
@@ -33,6 +36,7 @@ def write_over_time(script: Script, fleet: Fleet, now: datetime) -> None:
     _write_versions(script, fleet, month)
     _write_correction(script, fleet, month - 1, at=hour - 5 * HOUR)
     _write_matches(script, fleet, month - 1, at=hour - 7 * HOUR)
+    _write_late_recoding(script, fleet, month - 1, at=hour - 52 * HOUR)
     _write_duplicate(script, fleet, hour)
     _write_cut_cover(script, fleet, hour)
     _write_replacement(script, fleet, hour)
@@ -72,6 +76,23 @@ def _write_correction(script: Script, fleet: Fleet, month: Month, *, at: datetim
     filed = _failed(script, Filed(unit, *_days(month, 8, 19), unit.pmax_mw))
     reason = "The unit was back five days sooner, as its meter shows. We missed the report."
     script.act(report_return, filed, at=at, end_at=_days(month, 8, 14)[1], reason=reason)
+
+
+def _write_late_recoding(script: Script, fleet: Fleet, month: Month, *, at: datetime) -> None:
+    """It is asked for after its deadline and accepted on a reason, which an auditor will see."""
+    filed = _failed(script, Filed(fleet["COAST", "LOC1"], *_days(month, 6, 7), 30))
+
+    def recode(*, outage: Outage, **details: Any) -> None:
+        outage.refresh_from_db()
+        filing = replace(filing_of(outage), nature_of_work="TRANSMISSION_INDUCED")
+        edit_outage(outage=outage, filing=filing, version=outage.version, **details)
+
+    def accept(*, outage: Outage, **details: Any) -> None:
+        approve_correction(correction=outage.corrections.get(), **details)
+
+    script.act(recode, filed, at=at, reason="The line's owner has only now sent its report.")
+    reason = "The owner's switching log shows that the line was open."
+    script.act(accept, filed, at=at + 3 * HOUR, by="coordinator", reason=reason)
 
 
 def _write_matches(script: Script, fleet: Fleet, month: Month, *, at: datetime) -> None:

@@ -84,6 +84,13 @@ def readable(answer):
     return str(workbook(answer)) if answer["Content-Type"] == XLSX else answer.text
 
 
+def is_sampled(link):
+    """Links to other days and hours never end, and one of each will do."""
+    return all(
+        re.match("8$|2024-07-08(T18|$)", when) for when in re.findall(r"(?:day|hour)=([^&]*)", link)
+    )
+
+
 def test_nothing_that_an_sc_can_open_or_export_mentions_a_rival(cast, clock):
     cast.request(on="RIVAL_B")
     cast.file(on="RIVAL_B", mw=123)
@@ -122,9 +129,7 @@ def test_nothing_that_an_sc_can_open_or_export_mentions_a_rival(cast, clock):
             waiting_pages += [
                 (path + link if link[0] == "?" else link).replace("&amp;", "&")
                 for link in links
-                if not re.search(
-                    r"sort=|/api/|/filters/new/|\?day=(?!8$)", link
-                )  # One day of each will do.
+                if not re.search(r"sort=|/api/|/filters/new/", link) and is_sampled(link)
             ]
     for name, (record, readers, _) in RULES.items():
         if (
@@ -138,6 +143,8 @@ def test_nothing_that_an_sc_can_open_or_export_mentions_a_rival(cast, clock):
     assert {
         "/outages/?export=csv",
         "/timeline/",
+        "/charges/",
+        "/fleet/?hour=2024-07-08T18%3A00%3A00-07%3A00",
         f"/settlement/{run.pk}/differences/",
         f"/settlement/{run.pk}/statement/?export=xlsx",
         f"/outages/{forced.pk}/cover/find/",

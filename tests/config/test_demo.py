@@ -4,6 +4,7 @@ from django.test import Client
 from config.demo.accounts import ONE_CLICK
 from config.demo.build import build_demo
 from config.home.worklists import worklist
+from config.oversight.exceptions import exceptional_decisions
 from outages.fleet.models import Resource
 from outages.plans.models import Deficiency
 from outages.platform.accounts.actors import Actor
@@ -74,9 +75,9 @@ def _check_records_over_time(now):
     uprated, sold = Resource.objects.filter(has_earlier=True).order_by("code")
     assert [each.pmax_mw for each in uprated.versions] == [420, 450]
     assert [each.sc.code for each in sold.versions] == ["VALLEY", "DESERT"]
-    correction = Correction.objects.get()
-    assert correction.status == "submitted"
-    assert correction.stake_usd > 0
+    assert Correction.objects.get(status="submitted").stake_usd > 0
+    exceptions = exceptional_decisions(Actor(User.objects.get(role="auditor"), "test"))
+    assert {each.kind for each in exceptions} >= {"out_of_turn", "late_correction"}
     assert sorted(Match.objects.values_list("status", flat=True)) == ["agrees", "differs"]
     assert sum(bool(original_of(e, now=now)) for e in Outage.objects.filter(status="out")) == 1
     short = [each for each in Substitution.objects.filter(end_at__gt=now) if each.is_short]

@@ -1,7 +1,11 @@
+import re
+
 import pytest
 
 from outages.requests.services import hold_outage
 from tests.support.cast import NOW, actions, fresh, pt
+from tests.support.database import everything
+from tests.support.pages import as_sent, text_of
 
 
 @pytest.fixture
@@ -91,3 +95,61 @@ def test_a_request_edited_since_the_page_was_drawn_is_left(cast):
 def test_a_bad_selection_is_refused(cast, requests, message):
     sent = {"action": "deny", "requests": requests}
     assert message in cast.browser("coordinator").post("/queue/", sent).text
+
+
+def test_it_shows_which_would_fail_and_which_need_a_reason(cast):
+    cast.require("2024-07", 200)
+    passes, overtakes = cast.request(mw=10), cast.request("2024-07-16", on="RIVAL_B", mw=10)
+    fails = cast.request("2024-07-22", "2024-07-24", on="RIVAL_B", mw=200)
+    outcomes = {passes.pk: "passes", overtakes.pk: "needs_reason", fails.pk: "fails"}
+    browser = cast.browser("coordinator")
+
+    told = cast.api("coordinator").get("/api/v1/queue/verdicts/").json()["results"]
+    page = text_of(browser.get("/queue/?checked=1").text)
+
+    assert {each["id"]: each["outcome"] for each in told} == outcomes
+    assert re.findall("Passes|Needs a reason|Would fail", page) == [
+        *("Passes", "Needs a reason", "Would fail")
+    ]
+    reviews = [browser.get(each.get_absolute_url()).text for each in (passes, overtakes)]
+    assert ['class="needed"' in each for each in reviews] == [False, True]
+
+
+def test_cover_is_decided_first(cast):
+    outage = cast.request("2024-07-20", "2024-07-21", now=pt("2024-06-28"), on="RIVAL_B")
+    cover = cast.cover(cast.file())
+    chosen = [{"type": each._meta.model_name, "id": each.pk} for each in (outage, cover)]
+    body = {"action": "approve", "requests": chosen}
+    results = cast.api("coordinator").post("/api/v1/queue/decide/", body).json()["results"]
+    assert [each["type"] for each in results] == ["substitution", "outage"]
+
+
+@pytest.fixture
+def in_line(cast):
+    return [cast.request(on=code, mw=10) for code in ("RIVAL_B", "A")]
+
+
+def test_a_request_that_goes_out_of_turn_is_named_before_anything_is_decided(cast, in_line):
+    (first, second), cover = in_line, cast.cover(cast.file())
+    browser, ticked = (
+        cast.browser("coordinator"),
+        [f"outage:{second.pk}:1", f"substitution:{cover.pk}:"],
+    )
+    before = everything()
+
+    asking = browser.post("/queue/", {"action": "approve", "requests": ticked, "reason": "Urgent."})
+
+    assert everything() == before
+    assert f"It would pass {first}" in text_of(asking.text)
+    unexplained = browser.post("/queue/", as_sent(asking, None, action="approve", reason=""))
+    assert ("Say why they go first." in unexplained.text, everything()) == (True, before)
+    browser.post("/queue/", as_sent(asking, None, action="approve"))
+    assert [fresh(each).status for each in (*in_line, cover)] == ["submitted", *["approved"] * 2]
+
+
+def test_the_api_can_rehearse_a_bulk_decision(cast, in_line):
+    api, (first, second) = cast.api("coordinator"), in_line
+    body = {"action": "approve", "requests": [{"type": "outage", "id": second.pk}]}
+    (told,) = api.post("/api/v1/queue/preview/", body).json()["results"]
+    assert (told["status"], told["passes"]) == ("approved", [{"type": "outage", "id": first.pk}])
+    assert (fresh(second).status, actions(second)) == ("submitted", ["filed"])

@@ -94,7 +94,7 @@ def test_covered_time_is_hatched(cast):
     browser = cast.browser("owner")
     page = browser.get("/timeline/?span=week&day=2024-07-08").text
     drawn = re.findall(r'"hatched" x="([\d.]+)%" width="([\d.]+)%" y="\S+" height="([\d.]+)"', page)
-    assert drawn == [("0.0", "28.571", "17.0"), ("42.857", "14.286", "8.5")]
+    assert drawn == [("0.00", "28.57", "22.0"), ("42.86", "14.29", "11.0")]
     assert "Covered in part: 11 Jul 2024, 00:00 to 12 Jul 2024, 00:00 PT" in page
     for url in (outage.get_absolute_url(), outage.resource.get_absolute_url()):
         page = browser.get(url).text

@@ -1,5 +1,7 @@
 import io
+import re
 from collections import defaultdict
+from html import unescape
 from html.parser import HTMLParser
 
 import xlsxwriter
@@ -61,3 +63,40 @@ def book_of(sheets):
             for number, cells in enumerate(rows):
                 sheet.write_row(number, 0, cells)
     return content.getvalue()
+
+
+class _TextReader(HTMLParser):
+    UNREAD = ("script", "style", "code", "pre", "textarea")
+
+    def __init__(self, html):
+        super().__init__()
+        self.parts, self.unread = [], 0
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.unread += tag in self.UNREAD
+
+    def handle_endtag(self, tag):
+        self.unread -= tag in self.UNREAD
+
+    def handle_data(self, text):
+        if not self.unread:
+            self.parts.append(text)
+
+
+def text_of(html):
+    """What a person reads, but for what is set as code."""
+    return " ".join(" ".join(_TextReader(html).parts).split())
+
+
+def plots_of(html):
+    """Each chart's numbers: the label of a row -> the label of a layer -> the text of its cell."""
+    found = []
+    for figure in re.findall(r"<figure[^>]* data-plot=.*?</figure>", html, re.DOTALL):
+        layers = list(map(unescape, re.findall(r'data-label="(.*?)"', figure)))
+        body = re.search(r"<tbody>(.*)</tbody>", figure, re.DOTALL)[1]
+        rows = (row.split("<td>") for row in body.split("<tr><th>")[1:])
+        found.append(
+            {text_of(head): dict(zip(layers, cells, strict=True)) for head, *cells in rows}
+        )
+    return found

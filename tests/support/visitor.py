@@ -23,7 +23,18 @@ class Visitor:
         self.page.get_by_role("button", name=re.compile(f"^{role}")).click()
 
     def follow(self, name):
-        self.page.get_by_role("link", name=name).first.click()
+        """One that is folded away in the menu is unfolded first."""
+        page = self.page
+        link = page.get_by_role("link", name=name, include_hidden=True)
+        link.first.wait_for(state="attached")
+        page.wait_for_load_state()
+        group = page.locator("#menu details").filter(has=link).first
+        if group.count() and not link.first.is_visible():
+            if not group.is_visible():
+                self.press("Menu")
+            if not link.first.is_visible():
+                group.locator("summary").click()
+        page.get_by_role("link", name=name).first.click()
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()

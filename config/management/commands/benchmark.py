@@ -16,6 +16,7 @@ SUITES = {
     "bids": batch.bids,
     "tenfold": batch.tenfold,
     "pages": online.pages,
+    "overviews": online.overviews,
     "cover": cover.cover_plan,
     "crowd": online.crowd,
 }

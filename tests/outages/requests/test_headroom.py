@@ -16,6 +16,7 @@ from outages.requests import capacity
 from outages.requests.assessment import assess_approval
 from outages.requests.headroom import daily_headroom
 from tests.support.cast import NOW, codes, pt
+from tests.support.pages import plots_of
 
 
 def enough_ra(request):
@@ -89,10 +90,11 @@ def test_the_review_page_draws_it_for_staff_only(cast):
     url = cast.request().get_absolute_url()
     other = cast.file("2024-07-16", "2024-07-20", on="RIVAL_B", mw=10)
     page = cast.browser("coordinator").get(url).text
-    assert "15 Jul 2024: 50 MW" in page
-    assert "15 Jul 2024: -50 MW" in page
+    (day,) = (each["15 Jul 2024"] for each in plots_of(page) if "15 Jul 2024" in each)
+    assert (day["Without this request"], day["Short"]) == ("50.0", "-50.0")
+    assert "RA above the requirement" in page
     assert other.get_absolute_url() in page
-    assert "Daily RA headroom" not in cast.browser("owner").get(url).text
+    assert "RA above the requirement" not in cast.browser("owner").get(url).text
 
 
 spans = st.tuples(

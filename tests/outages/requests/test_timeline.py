@@ -7,7 +7,7 @@ def drawn(cast, query, who="coordinator"):
     """Each group's heading, with the resources under it."""
     page = cast.browser(who).get(f"/timeline/?{query}")
     groups = page.context["groups"]
-    return {title: re.findall(r'class="row-label">(\w+)', chart) for title, chart in groups}
+    return {title: re.findall(r'class="row-label"><span>(\w+)', chart) for title, chart in groups}
 
 
 @pytest.fixture(autouse=True)
@@ -18,22 +18,23 @@ def outages(cast):
     cast.request(on="D", mw=5, draft=True)
 
 
-ELSEWHERE = "Outside any local area"
+ELSEWHERE, ALL = "Outside any local area", "The most MWh lost first"
 
 
 @pytest.mark.parametrize(
     ("query", "groups"),
     [
-        ("", {"Fresno": ["C", "A"], ELSEWHERE: ["RIVAL_B"]}),
+        ("", {ALL: ["C", "RIVAL_B", "A"]}),
+        ("group=area", {"Fresno": ["C", "A"], ELSEWHERE: ["RIVAL_B"]}),
         ("group=sc", {"OWN": ["C", "A"], "RIVAL": ["RIVAL_B"]}),
         ("group=kind", {"Forced": ["C", "A"], "Maintenance without replacement": ["RIVAL_B"]}),
-        ("span=week", {"Fresno": ["A"]}),
-        ("span=week&day=2024-07-14", {"Fresno": ["C"]}),
-        ("day=2025-02-10", {"Fresno": ["C"]}),
-        ("area=fresno", {"Fresno": ["C", "A"]}),
-        ("sc=RIVAL", {ELSEWHERE: ["RIVAL_B"]}),
-        ("kind=without_replacement", {ELSEWHERE: ["RIVAL_B"]}),
-        ("day=soon&span=year&page=x&sc=RIVAL", {ELSEWHERE: ["RIVAL_B"]}),
+        ("span=week", {ALL: ["A"]}),
+        ("span=week&day=2024-07-14", {ALL: ["C"]}),
+        ("day=2025-02-10", {ALL: ["C"]}),
+        ("area=fresno", {ALL: ["C", "A"]}),
+        ("sc=RIVAL", {ALL: ["RIVAL_B"]}),
+        ("kind=without_replacement", {ALL: ["RIVAL_B"]}),
+        ("day=soon&span=year&page=x&sc=RIVAL", {ALL: ["RIVAL_B"]}),
     ],
 )
 def test_by_week_and_month_and_by_area_sc_and_kind(cast, query, groups):
@@ -42,7 +43,7 @@ def test_by_week_and_month_and_by_area_sc_and_kind(cast, query, groups):
 
 def test_an_sc_sees_its_own_and_no_headroom(cast):
     cast.require("2024-07", 100)
-    assert drawn(cast, "", "owner") == {"Fresno": ["C", "A"]}
+    assert drawn(cast, "", "owner") == {ALL: ["C", "A"]}
     pages = [cast.browser(who).get("/timeline/").text for who in ("owner", "coordinator")]
     assert ["RA headroom" in page for page in pages] == [False, True]
 
@@ -50,4 +51,5 @@ def test_an_sc_sees_its_own_and_no_headroom(cast):
 def test_outages_that_overlap_do_not_hide_each_other(cast):
     cast.file("2024-07-10", "2024-07-12", on="C", mw=5)
     _, chart = cast.browser("owner").get("/timeline/?span=week&day=2024-07-10").context["groups"][0]
-    assert re.findall(r'<rect [^>]* y="([\d.]+)"', chart) == ["5.0", "14.0"]
+    depths = re.findall(r'd="M[\d.]+ ([\d.]+)H[\d.]+V([\d.]+)', chart)
+    assert depths == [("20.6", "25.0"), ("19.1", "20.6")]

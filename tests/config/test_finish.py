@@ -1,0 +1,161 @@
+"""What holds on every page: words in place of codes, one figure to a label, and a way there."""
+
+import re
+from decimal import Decimal
+
+import pytest
+from django.urls import reverse
+
+from config.search.pages import pages_for
+from outages.platform.accounts.models import Organisation
+from outages.platform.units import usd_text
+from settlement.statements.charts import band
+from settlement.statements.models import Run
+from tests.config.routes import QUERIES, RULES
+from tests.config.test_access import url_of
+from tests.support.cast import ROLES, pt
+from tests.support.pages import as_sent, plots_of, text_of
+
+CODES = re.compile(
+    r"\b[a-z]+(?:_[a-z]+)+\b(?!\.\w)"  # decided_at, but not a file's name
+    r"|\b(?:PLANT|UNIT|AMBIENT|TRANSMISSION)_[A-Z_]+"
+    r"|\braaim-\d+"
+    r"|\b\d{4}-\d\d-\d\d"
+    r"|\b\d+\.0000\b"
+    r"|\b(?:Jan|Feb|Aug|Sept?|Oct|Nov|Dec)\. \d"
+    r"|\b(?:March|April|May|June|July) \d\d?, \d|\b[ap]\.m\."
+)
+PAGES = {name: rule for name, rule in RULES.items() if not name.startswith("api:") and rule[1]}
+
+
+def every_page(cast, records):
+    """Each as an SC sees it and as staff do."""
+    browsers = {who: cast.browser(who) for who in ROLES}
+    for name, (_, readers, _) in PAGES.items():
+        staff = [who for who in ROLES[2:] if who in readers]
+        for who in ["owner"] * ("owner" in readers) + staff[:1]:
+            page = browsers[who].get(
+                url_of(name, records) + QUERIES.get(name, "").format(**records)
+            )
+            if page.status_code == 200 and page["Content-Type"].startswith("text/html"):
+                yield name, page
+
+
+def test_no_page_shows_a_code(cast, records):
+    found = {
+        (name, code.string[max(code.start() - 25, 0) : code.end() + 15])
+        for name, page in every_page(cast, records)
+        for code in CODES.finditer(text_of(page.text))
+    }
+    assert not found, "\n".join(map(str, sorted(found)))
+
+
+@pytest.mark.parametrize("who", ROLES)
+def test_the_sidebar_has_at_most_seven_groups(cast, who):
+    menu = re.search(
+        r'<nav aria-label="Main">.*?</nav>', cast.browser(who).get("/").text, re.DOTALL
+    )
+    assert 3 <= menu[0].count("<summary><svg") == menu[0].count("<details") <= 7
+
+
+@pytest.mark.parametrize("who", ROLES[1:])
+def test_search_finds_every_page_that_needs_no_record(cast, who):
+    browser, known = (
+        cast.browser(who),
+        {name: title for title, name in pages_for(getattr(cast, who))},
+    )
+    drawn = {
+        name
+        for name, (record, readers, _) in PAGES.items()
+        if not record and who in readers and "<h1" in browser.get(reverse(name)).text
+    }
+    assert drawn - set(known) == {"search", "filter-new", "outage-costs", "totp-code", "totp-off"}
+    for name, title in known.items():
+        assert who in RULES.get(name, (None, ROLES))[1], name
+        results = browser.get("/search/", {"q": title}, follow=True)
+        main = results.text.partition("<main")[2]
+        assert f'href="{reverse(name)}"' in main or results.request["PATH_INFO"] == reverse(name)
+
+
+@pytest.mark.parametrize("who", ["owner", "settlement"])
+def test_charges_are_one_figure_on_every_page_though_the_month_has_backstop(cast, records, who):
+    run, browser = Run.objects.get(pk=records["run"]), cast.browser(who)
+    lines = run.lines.filter(sc__code="OWN") if who == "owner" else run.lines.all()
+    charges = sum(each.charge_usd for each in lines)
+    backstop = sum(each.net_usd for each in run.backstoplines.exclude(lse=None))
+    assert min(charges, backstop) > 0
+
+    for path in (
+        *(["/"] if who == "settlement" else []),  # An SC's leads with this month as it stands now.
+        reverse("run-list"),
+        run.get_absolute_url(),
+        "/charges/?month=2024-07",
+        reverse("yearly-report"),
+    ):
+        text = text_of(browser.get(path).text)
+        assert usd_text(charges) in text, path
+        assert f"Charges {usd_text(charges + backstop)}" not in text, path
+
+
+def test_mw_out_are_one_figure_on_every_page(cast):
+    cast.report(
+        "1,A,FORCED,PLANT_TROUBLE,2024-07-01,2024-07-02,100",
+        "1,A,FORCED,PLANT_TROUBLE,2024-07-02,2024-07-04,31",
+    )
+    browser, api = cast.browser("coordinator"), cast.api("coordinator")
+    day = "first_day=2024-07-03&last_day=2024-07-03"
+
+    def exported(path, column):
+        return Decimal(browser.get(f"{path}&export=csv").text.splitlines()[1].split(",")[column])
+
+    def charted(path):
+        hours = plots_of(browser.get(path).text)[0]
+        return {Decimal(each["Gas"]) for hour, each in hours.items() if hour.startswith("3 Jul")}
+
+    at = api.get("/api/v1/fleet-outages/?at=2024-07-03T12:00-07:00").json()["results"][0]
+    figures = [
+        Decimal(at["out_mw"]),
+        browser.get(f"/fleet/?{day}").context["mean_mw"]["out"],
+        browser.get(f"/outages/?{day}").context["table"].data[0].most_mw,
+        exported(f"/outages/?{day}", -2),
+        exported(f"/fleet/?{day}", -2),
+        *charted("/"),
+        *charted("/fleet/"),
+    ]
+    assert figures == [31] * 7
+
+
+def test_a_change_has_one_deadline(cast):
+    approved = cast.accept(cast.request("2024-07-20", "2024-07-21"))
+    change = cast.change(approved, start="2024-07-24", end="2024-07-26")
+    browser = cast.browser("coordinator")
+    (item,) = browser.get("/queue/").context["page"]
+    page = text_of(browser.get(change.get_absolute_url()).text)
+    assert item.decide_by_at == pt("2024-07-20")
+    assert re.findall(r"(?:Decide by|before it starts, on) (\d+ \w+)", page) == ["20 Jul"]
+
+
+def test_the_gauge_tells_every_availability_apart(cast):
+    pool = cast.settle().pools.get(product="generic")
+    drawn = (band(Decimal(percent), pool) for percent in (0, 40, 80, 90, 94.5, 100))
+    places = [float(re.search(r'cx="([\d.]+)%', each)[1]) for each in drawn]
+    assert places == sorted(set(places))
+
+
+def test_a_new_organisation_leads_on_to_its_users_and_resources(cast):
+    browser = cast.browser("admin")
+    page = browser.post(
+        reverse("organisation-new"), {"kind": "sc", "code": "NEW", "name": "New"}, follow=True
+    )
+    pk = str(Organisation.objects.get(code="NEW").pk)
+    for title, field in (("Add a user", "organisation"), ("Add a resource", "sc")):
+        url = re.search(f'href="([^"]*)">{title}', page.text)[1].replace("&amp;", "&")
+        assert as_sent(browser.get(url), None)[field] == [pk]
+
+
+def test_a_loaded_supply_plan_counts_as_filed(cast):
+    def told(month):
+        return text_of(cast.browser("owner").get(reverse("showing", args=[month])).text)
+
+    assert "OWN Supply plan Filed Loaded from a file" in told("2024-08")
+    assert "OWN Supply plan Not filed" in told("2024-09")
