@@ -95,7 +95,11 @@ TEMPLATES = [
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["outages.platform.web.tags", "outages.platform.saved.tags"],
+            "builtins": [
+                "outages.platform.web.tags",
+                "outages.platform.saved.tags",
+                "outages.tariff.tags",
+            ],
             # Not as an app: that would import it, and with it psycopg, for every command.
             "libraries": {"django_tables2": "django_tables2.templatetags.django_tables2"},
             "context_processors": [

@@ -1,5 +1,6 @@
 """Market time. Instants travel in UTC, because Python subtracts zoned times by the wall clock."""
 
+import re
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
@@ -103,3 +104,21 @@ def period_text(start_at: datetime, end_at: datetime) -> str:
     if end_at == OPEN_END:
         return f"{time_text(start_at)} until further notice"
     return f"{time_text(start_at).removesuffix(' PT')} to {time_text(end_at)}"
+
+
+_ISO_TIME = re.compile(r"\b\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d+)?[+-]\d\d:\d\d)?\b")
+
+
+def times_in_words(text: object) -> str:
+    """With each ISO 8601 date or time in it as pages write them."""
+    return _ISO_TIME.sub(_in_words, str(text))
+
+
+def _in_words(found: re.Match[str]) -> str:
+    try:
+        if not found[1]:
+            return date_text(date.fromisoformat(found[0]))
+        instant = datetime.fromisoformat(found[0]).astimezone(MARKET_ZONE)
+    except (ValueError, OverflowError):
+        return found[0]
+    return clock_text(instant) + f":{instant.second:02}" * bool(instant.second) + " PT"

@@ -4,6 +4,7 @@ from django.db.models.functions import Lower
 
 from outages.fleet.models import Resource
 from outages.platform.accounts.models import OrganisationKind, validate_code
+from outages.platform.clock import date_text
 from outages.platform.fields import MegawattField, validate_year
 from outages.registers.models import MonthlyRow, Row, organisation_field, require, year_field
 from outages.tariff.steps import Span
@@ -119,7 +120,7 @@ class RmrCommitment(Row):
         ]
 
     def __str__(self) -> str:
-        return f"RMR commitment of {self.resource} from {self.start_date}"
+        return f"RMR commitment of {self.resource} from {date_text(self.start_date)}"
 
     def clean(self) -> None:
         require(self.end_date >= self.start_date, "end_date", "It is before the start date.")

@@ -58,12 +58,16 @@ class ListedOutageTable(OutageTable):
 class OutagePageTable(CostedOutageTable):
     status = StatusColumn("Status", accessor="status_now")
 
+    Meta = CostedOutageTable.Meta  # A table does not inherit it.
+
 
 class PeriodOutageTable(OutagePageTable):
     """Its MW and MWh are those of the days asked for."""
 
     curtailment_mw = NumberColumn("Most MW lost on these days", places=2, accessor="most_mw")
     lost_ws = NumberColumn("MWh lost on these days")
+
+    Meta = CostedOutageTable.Meta
 
     def render_lost_ws(self, value: int) -> str:
         return number_text(mwh(int(value)), 1)

@@ -10,7 +10,12 @@ from outages.platform.clock import FIRST_YEAR, LAST_YEAR
 
 MONTH_NAMES = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
-RULE_SETS = ("scp", "raaim-2016", "raaim-2018")
+RULE_SET_TITLES = {
+    "scp": "Standard Capacity Product",
+    "raaim-2016": "RAAIM rules of 2016",
+    "raaim-2018": "RAAIM rules of 2018",
+}
+RULE_SETS = tuple(RULE_SET_TITLES)
 EDITION_TITLES = {
     "2015": "Draft rules of 2015",
     "2020": "Proposal of 2020",

@@ -7,7 +7,7 @@ from django.urls import reverse
 from outages.fleet.models import Resource
 from outages.plans.models import Showing
 from outages.platform.accounts.models import Organisation, OrganisationKind, User
-from outages.platform.clock import wall_clock
+from outages.platform.clock import date_text, wall_clock
 from outages.platform.fields import DollarField, MegawattField, validate_year
 from outages.registers.models import Row, organisation_field, percent_field, require, year_field
 from outages.requests.models import Request
@@ -69,7 +69,7 @@ class NonRaCommitment(Row):
         ]
 
     def __str__(self) -> str:
-        return f"Commitment of {self.resource} on {self.trade_date}"
+        return f"Commitment of {self.resource} on {date_text(self.trade_date)}"
 
 
 class Dated(models.Model):

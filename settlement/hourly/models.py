@@ -1,6 +1,7 @@
 from django.db import models
 
 from outages.fleet.models import Resource
+from outages.platform.clock import date_text
 from outages.platform.fields import validate_year
 from outages.registers.models import Row, require
 from settlement.availability.series import LABELS
@@ -40,7 +41,7 @@ class CompleteBids(Row):
         ]
 
     def __str__(self) -> str:
-        return f"Complete bids from {self.start_date}"
+        return f"Complete bids from {date_text(self.start_date)}"
 
     def clean(self) -> None:
         require(self.end_date >= self.start_date, "end_date", "It is before the first day.")

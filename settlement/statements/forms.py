@@ -1,13 +1,13 @@
 from django import forms
 
 from outages.platform.web.forms import FilingForm
-from outages.tariff.formats import RULE_SETS
+from outages.tariff.formats import RULE_SET_TITLES, RULE_SETS
 from outages.tariff.forms import MonthField
 from settlement.availability.basis import REPEATED_HOUR
 
 
 def rules_field(unchanged: str) -> forms.ChoiceField:
-    choices = [("", unchanged), *((each, each) for each in RULE_SETS)]
+    choices = [("", unchanged), *((each, RULE_SET_TITLES[each]) for each in RULE_SETS)]
     return forms.ChoiceField(label="Rule set", choices=choices, required=False)
 
 

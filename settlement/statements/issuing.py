@@ -22,7 +22,7 @@ from outages.tariff.parameters import values_on
 from settlement.statements import freshness, selectors, sources
 from settlement.statements.calculation import compute
 from settlement.statements.cautions import cautions
-from settlement.statements.models import STATEMENTS_LOCK, Run, Statement
+from settlement.statements.models import STATEMENTS_LOCK, Run, Statement, rules_label
 from settlement.statements.storing import require_balance
 
 statement_issued = Signal()
@@ -61,8 +61,9 @@ def issue_checks(run: Run) -> list[Check]:
         state,
         _check(
             "rules",
-            run.rules != in_force and f"It is under {run.rules}, but {in_force} is in force.",
-            f"It is under {in_force}, the rule set in force.",
+            run.rules != in_force
+            and f"It is under {run.rules_label}, not {rules_label(in_force)} in force.",
+            f"It is under {rules_label(in_force)}, the rule set in force.",
         ),
         _check(
             "roll_over",

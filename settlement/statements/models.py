@@ -11,6 +11,7 @@ from outages.platform.accounts.models import Organisation, User
 from outages.platform.clock import last_date
 from outages.platform.fields import DollarField, MegawattField
 from outages.platform.jobs.models import Job, JobStatus
+from outages.tariff.formats import RULE_SET_TITLES
 from outages.tariff.months import Month
 from settlement import scp
 from settlement.availability.basis import FIRST_METHOD, METHOD
@@ -24,9 +25,7 @@ CHARGE_CODE, PAYMENT_CODE, YEAR_END_CODE = 8830, 8831, 8835
 
 def rules_label(name: str) -> str:
     """Follows "under"."""
-    if name == scp.NAME:
-        return "the Standard Capacity Product"
-    return f"the RAAIM rules of {name.removeprefix('raaim-')}"
+    return f"the {RULE_SET_TITLES.get(name, name)}"
 
 
 def _mwh_field(**options: Any) -> "models.DecimalField[Any, Any]":

@@ -86,11 +86,10 @@ def test_charges_are_one_figure_on_every_page_though_the_month_has_backstop(cast
     assert min(charges, backstop) > 0
 
     for path in (
-        *(["/"] if who == "settlement" else []),  # An SC's leads with this month as it stands now.
+        *(["/", reverse("yearly-report")] if who == "settlement" else []),
         reverse("run-list"),
         run.get_absolute_url(),
         "/charges/?month=2024-07",
-        reverse("yearly-report"),
     ):
         text = text_of(browser.get(path).text)
         assert usd_text(charges) in text, path

@@ -165,7 +165,7 @@ def test_the_report_stands_alone_and_says_how_far_off_estimates_were(cast, clock
     charged = Run.objects.get(month_date="2024-09-01").lines.get(charge_usd__gt=0)
     assert "from 13% under to 62% over CAISO's published charges" in text
     assert f"PEAK_2_CT1 Plant trouble, from 9 Sep 2024 ${charged.charge_usd:,}" in text
-    assert "RA is assumed to equal NQC" in text
+    assert "sold all their NQC as RA" in text
     assert re.findall(r"\b(?:href|src)=|url\((?![\"']?(?:data:|#))|@import", markup) == []
 
 

@@ -4,6 +4,7 @@ import re
 
 from substitution.finding import gaps
 from tests.support.cast import pt
+from tests.support.pages import plots_of
 from tests.support.settling import sell
 
 
@@ -98,5 +99,5 @@ def test_covered_time_is_hatched(cast):
     assert "Covered in part: 11 Jul 2024, 00:00 to 12 Jul 2024, 00:00 PT" in page
     for url in (outage.get_absolute_url(), outage.resource.get_absolute_url()):
         page = browser.get(url).text
-        assert '<rect class="hatched"' in page
-        assert '<i class="hatched"></i>Covered' in page
+        assert {each["Covered"] for each in plots_of(page)[0].values()} == {"0", "40", "100"}
+        assert '<i class="hatched fill"></i>Covered' in page

@@ -16,7 +16,7 @@ from django.db.models.functions import Lower
 from django.urls import reverse
 
 from outages.platform.accounts.models import Organisation, OrganisationKind, validate_code
-from outages.platform.clock import market_date, wall_clock
+from outages.platform.clock import date_text, market_date, wall_clock
 from outages.platform.fields import (
     MegawattField,
     SignedMegawattField,
@@ -285,7 +285,8 @@ class Exemption(models.Model):
 
     def __str__(self) -> str:
         extent = "" if self.mw is None else f", {mw_text(self.mw)}"
-        return f"{self.get_ground_display()}{extent}, {self.start_date} to {self.end_date}"
+        days = f"{date_text(self.start_date)} to {date_text(self.end_date)}"
+        return f"{self.get_ground_display()}{extent}, {days}"
 
     def clean(self) -> None:
         if self.mw is not None and self.ground not in PARTIAL_GROUNDS:

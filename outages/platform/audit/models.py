@@ -6,8 +6,14 @@ from datetime import UTC
 from django.db import models
 from django.urls import NoReverseMatch, reverse
 
-from outages.platform.clock import time_text
+from outages.platform.clock import time_text, times_in_words
 from outages.platform.units import code_text
+
+_LOAD = re.compile(r"Load \d+ of [a-z_]+")
+
+
+def _kinds_in_words(text: str) -> str:
+    return re.sub(r"\b[a-z]+_[a-z_]+\b", lambda found: code_text(f"of_{found[0]}")[3:], text)
 
 
 class Entry(models.Model):
@@ -65,12 +71,13 @@ class Entry(models.Model):
 
     @property
     def record_text(self) -> str:
-        """The label, in which a load or an upload names its kind by a code."""
-        if self.record_type not in ("load", "upload"):
-            return self.record_label
-        return re.sub(
-            r"\b[a-z]+_[a-z_]+\b", lambda m: code_text(f"of_{m[0]}")[3:], self.record_label
-        )
+        """A label may have dates as ISO 8601 and, for a load or an upload, its kind as a code."""
+        is_coded = self.record_type in ("load", "upload")
+        return _kinds_in_words(self.record_label) if is_coded else times_in_words(self.record_label)
+
+    @property
+    def reason_text(self) -> str:
+        return _kinds_in_words(self.reason) if _LOAD.fullmatch(self.reason) else self.reason
 
     @property
     def record_url(self) -> str | None:

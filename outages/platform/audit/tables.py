@@ -16,3 +16,6 @@ class EntryTable(Table):
 
     def render_record_label(self, record: Entry) -> str:
         return record.record_text
+
+    def render_reason(self, record: Entry) -> str:
+        return record.reason_text

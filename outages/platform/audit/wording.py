@@ -1,17 +1,15 @@
 """An entry's fields and values in the words of the pages. The trail itself keeps codes."""
 
 import re
-from datetime import date, datetime
 from typing import Any
 
 from django.db.models import Field, TextField
 
 from outages.platform.audit.past import audited_models
-from outages.platform.clock import MARKET_ZONE, clock_text, date_text
+from outages.platform.clock import times_in_words
 from outages.platform.units import code_text
 
 _ENDINGS = {"_at": "", "_mw": " (MW)", "_mwh": " (MWh)", "_usd": " ($)", "_pct": " (%)"}
-_TIME = re.compile(r"\b\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d+)?[+-]\d\d:\d\d)?\b")
 _CODE = re.compile(r"[a-z]+(_[a-z0-9]+)+")
 _CODED = ("nature_of_work", "earlier_natures")
 _NAMES = ("code", "username", "mrid", "stated_mrid", "url", "email")
@@ -51,18 +49,10 @@ def _worded(name: str, field: "Field[Any, Any] | None", value: Any) -> Worded:
         _CODE.fullmatch(text) and not (field and field.is_relation)
     ):
         return code_text(text)
-    return _TIME.sub(_time_text, text)
+    if name == "rules":
+        return text.replace("raaim-", "RAAIM rules of ").replace("scp", "Standard Capacity Product")
+    return times_in_words(text)
 
 
 def _line(value: Worded) -> str:
     return ", ".join(map(_line, value)) if isinstance(value, list) else value or "none"
-
-
-def _time_text(found: re.Match[str]) -> str:
-    try:
-        if not found[1]:
-            return date_text(date.fromisoformat(found[0]))
-        instant = datetime.fromisoformat(found[0]).astimezone(MARKET_ZONE)
-    except (ValueError, OverflowError):
-        return found[0]
-    return clock_text(instant) + f":{instant.second:02}" * bool(instant.second) + " PT"

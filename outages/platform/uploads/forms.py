@@ -4,6 +4,7 @@ from typing import Any
 from django import forms
 
 from outages.platform.clock import FIRST_YEAR, LAST_YEAR
+from outages.platform.units import code_text
 from outages.platform.uploads.models import Status
 from outages.platform.uploads.services import MOST_MEGABYTES
 from outages.platform.web.filters import Filters, choice_filter, search_filter
@@ -44,7 +45,7 @@ class UploadForm(FilingForm):
     def __init__(self, *args: Any, kinds: Iterable[str], **options: Any) -> None:
         super().__init__(*args, **options)
         self.fields["kind"] = forms.ChoiceField(
-            label="Kind", choices=[("", "Choose"), *((kind, kind) for kind in kinds)]
+            label="Kind", choices=[("", "Choose"), *((kind, code_text(kind)) for kind in kinds)]
         )
         for name, kind in (("sc", "resources"), ("year", "nqc"), ("complete", "bids")):
             if kind not in kinds:

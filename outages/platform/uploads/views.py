@@ -24,7 +24,7 @@ from outages.platform.web.tables import StatusColumn, Table, TimeColumn
 
 class UploadTable(Table):
     id = tables.Column("No.", linkify=True)
-    kind = tables.Column(linkify=True)
+    kind = tables.TemplateColumn("{{ value|words }}", linkify=True)
     status = StatusColumn()
     user = tables.Column("Sent by")
     created_at = TimeColumn("Sent")

@@ -31,6 +31,7 @@ register.filter("number", units.number_text)
 register.filter("plain", plain)
 register.filter("field_label", wording.field_label)
 register.filter("words", units.code_text)
+register.filter("in_words", clock.times_in_words)
 
 HISTORY_SHOWN = 30
 _OUTCOMES = ("failed", "needs_a_reason", "flagged", "note")

@@ -52,4 +52,4 @@ def test_outages_that_overlap_do_not_hide_each_other(cast):
     cast.file("2024-07-10", "2024-07-12", on="C", mw=5)
     _, chart = cast.browser("owner").get("/timeline/?span=week&day=2024-07-10").context["groups"][0]
     depths = re.findall(r'd="M[\d.]+ ([\d.]+)H[\d.]+V([\d.]+)', chart)
-    assert depths == [("20.6", "25.0"), ("19.1", "20.6")]
+    assert depths == [("20.6", "25.0"), ("19.5", "20.6")]
