@@ -19,7 +19,11 @@ KINDS = {
     "failed_check": "Against a failed check",
     "late_correction": "On a late correction",
 }
-_KIND_OF = {OUT_OF_TURN: "out_of_turn", "recode_in_time": "late_correction"}
+_KIND_OF = {
+    OUT_OF_TURN: "out_of_turn",
+    "recode_in_time": "late_correction",
+    "restatement": "late_correction",
+}
 _DECIDERS = (Role.COORDINATOR, Role.SETTLEMENT, Role.ADMIN)
 
 

@@ -107,10 +107,13 @@ def period_text(start_at: datetime, end_at: datetime) -> str:
 
 
 _ISO_TIME = re.compile(r"\b\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d+)?[+-]\d\d:\d\d)?\b")
+_ISO_MONTH = re.compile(r"20\d\d-(0[1-9]|1[0-2])")
 
 
 def times_in_words(text: object) -> str:
-    """With each ISO 8601 date or time in it as pages write them."""
+    """With each ISO 8601 date or time in it as pages write them. A month must stand alone."""
+    if _ISO_MONTH.fullmatch(str(text)):
+        return f"{date.fromisoformat(f'{text}-01'):%B %Y}"
     return _ISO_TIME.sub(_in_words, str(text))
 
 

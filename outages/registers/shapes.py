@@ -20,7 +20,7 @@ from outages.platform.clock import from_epoch
 from outages.platform.files import cells
 from outages.platform.units import from_watts
 from outages.platform.web import forms as web
-from outages.platform.web.tables import DayColumn, NumberColumn, TimeColumn
+from outages.platform.web.tables import DayColumn, MonthColumn, NumberColumn, TimeColumn
 from outages.tariff import api
 from outages.tariff.forms import MonthField
 from outages.tariff.months import Month
@@ -86,7 +86,7 @@ def shape_of(field: Any) -> Shape:
                 date.fromisoformat,
                 name="month",
                 input=lambda: MonthInput(label=label),
-                column=lambda **more: tables.Column(label, "month", order_by=name, **more),
+                column=lambda **more: MonthColumn(label, "month", order_by=name, **more),
                 api=lambda: MonthValue(source=name),
             )
         case models.DateField():
@@ -117,7 +117,7 @@ def shape_of(field: Any) -> Shape:
                 cells.number,
                 Decimal,
                 input=lambda: forms.DecimalField(label=label, decimal_places=places, **asked),
-                column=lambda **options: NumberColumn(label, places=places, **options),
+                column=lambda **options: NumberColumn(label, **options),
                 api=lambda: serializers.DecimalField(18, places),
             )
         case models.DecimalField():
@@ -134,5 +134,11 @@ def shape_of(field: Any) -> Shape:
         case models.IntegerField():
             return shape(cells.whole_number(0, 9999), int)
     if labels := dict(field.choices or ()):
-        return shape(cells.one_of(list(labels), labels), str)
+        choices = field.get_choices(blank_choice=[("", "None" if field.blank else "Choose one")])
+        choices = choices if field.blank or not field.has_default() else choices[1:]
+        return shape(
+            cells.one_of(list(labels), labels),
+            str,
+            input=lambda: field.formfield(choices=choices, **asked),
+        )
     return shape(cells.words(field.max_length), str)

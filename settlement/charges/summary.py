@@ -80,7 +80,9 @@ def trend_chart(
     return bar_plot(
         [each.label + " (forecast)" * breakdown.runs[each].is_forecast for each in months],
         layers,
-        ticks=[f"{each.first_date:%b %Y}" for each in months],
+        ticks=[
+            f"{e.first_date:%b %Y}" + ", forecast" * breakdown.runs[e].is_forecast for e in months
+        ],
         urls=[url for each in months if (url := link(month=each))],
         title="Each month's charges, by technology.",
         chosen=chosen and months.index(chosen),

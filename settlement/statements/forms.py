@@ -24,7 +24,7 @@ def standard_field(help_text: str) -> forms.DecimalField:
 class RunForm(FilingForm):
     month = MonthField(help_text="A month that is not over yet gives a forecast.")
     rules = rules_field("The one in force")
-    standard = standard_field("Only for scp. If blank, it comes from the three years before.")
+    standard = standard_field("Only for SCP. If blank, it comes from the three years before.")
 
 
 class HourForm(forms.Form):

@@ -78,6 +78,14 @@ def usual_year(actor: Actor, now: datetime) -> int:
     return market_date(now).year - actor.is_sc
 
 
+def latest_year(actor: Actor, now: datetime) -> int:
+    """The usual year or, if that has nothing to show, the last before it that has."""
+    usual = usual_year(actor, now)
+    runs = standing_runs().filter(month_date__year__lte=usual, is_forecast=False)
+    last = (runs.exclude(statement=None) if actor.is_sc else runs).order_by("month_date").last()
+    return last.month_date.year if last else usual
+
+
 def yearly_report(actor: Actor, year: int, *, now: datetime) -> Report:
     """The report is public, so an SC sees it too: issued months only, once the year is over."""
     runs = standing_runs().filter(month_date__year=year, is_forecast=False)

@@ -10,7 +10,7 @@ from settlement.yearend.forms import YearForm
 
 
 def yearly_report(request: PageRequest) -> HttpResponse:
-    usual = report.usual_year(request.actor, request.now)
+    usual = report.latest_year(request.actor, request.now)
     form = YearForm({"year": request.GET.get("year") or usual})
     year = form.cleaned_data["year"] if form.is_valid() else usual
     found = report.yearly_report(request.actor, year, now=request.now)

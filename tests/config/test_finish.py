@@ -20,7 +20,7 @@ CODES = re.compile(
     r"\b[a-z]+(?:_[a-z]+)+\b(?!\.\w)"  # decided_at, but not a file's name
     r"|\b(?:PLANT|UNIT|AMBIENT|TRANSMISSION)_[A-Z_]+"
     r"|\braaim-\d+"
-    r"|\b\d{4}-\d\d-\d\d"
+    r"|\b\d{4}-(?:0\d|1[0-2])\b"
     r"|\b\d+\.0000\b"
     r"|\b(?:Jan|Feb|Aug|Sept?|Oct|Nov|Dec)\. \d"
     r"|\b(?:March|April|May|June|July) \d\d?, \d|\b[ap]\.m\."
@@ -132,6 +132,12 @@ def test_a_change_has_one_deadline(cast):
     page = text_of(browser.get(change.get_absolute_url()).text)
     assert item.decide_by_at == pt("2024-07-20")
     assert re.findall(r"(?:Decide by|before it starts, on) (\d+ \w+)", page) == ["20 Jul"]
+
+
+def test_the_yearly_report_opens_on_the_latest_year_that_was_settled(cast, clock):
+    cast.settle()
+    clock.move_to(pt("2026-03-02"))
+    assert cast.browser("auditor").get(reverse("yearly-report")).context["report"].year == 2024
 
 
 def test_the_gauge_tells_every_availability_apart(cast):

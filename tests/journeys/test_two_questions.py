@@ -114,7 +114,7 @@ def figure_of(visitor, selector):
 
 
 def test_how_much_ra_was_out_on_the_evening_of_5_september(visitor):
-    six = datetime(2024, 9, 5, 18)
+    six = datetime.fromisoformat("2024-09-05 18:00")  # The rows carry no zone.
 
     visitor.follow("The fleet in October 2024")
     visitor.follow("Earlier")

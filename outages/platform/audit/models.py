@@ -13,7 +13,7 @@ _LOAD = re.compile(r"Load \d+ of [a-z_]+")
 
 
 def _kinds_in_words(text: str) -> str:
-    return re.sub(r"\b[a-z]+_[a-z_]+\b", lambda found: code_text(f"of_{found[0]}")[3:], text)
+    return re.sub(r"(?<= of )[a-z_]+\b", lambda found: code_text(f"of_{found[0]}")[3:], text)
 
 
 class Entry(models.Model):

@@ -68,6 +68,11 @@ class DayColumn(tables.DateColumn):  # type: ignore[misc]
         super().__init__("j M Y", verbose_name=title, **options)
 
 
+class MonthColumn(tables.Column):  # type: ignore[misc]
+    def render(self, value: Any) -> str:
+        return str(value.label)
+
+
 class NumberColumn(tables.Column):  # type: ignore[misc]
     def __init__(self, title: str, *, places: int | None = None, **options: Any) -> None:
         super().__init__(title, attrs=NUMBER, **options)

@@ -1,5 +1,6 @@
 """Template filters and tags that every page has."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import asdict
 from datetime import datetime
@@ -65,6 +66,12 @@ def status_at(record: Any, now: datetime) -> str:
 def icon(name: str) -> str:
     """One of Lucide's. It only adorns: the words beside it, or a label, say what it means."""
     return str(lucide(name, size=16, aria_hidden="true", **{"class": "icon"}))
+
+
+@register.filter
+def cite(section: str) -> str:
+    """Only a section of the tariff takes the sign, and not a text such as "2020 proposal"."""
+    return f"§{section}" if re.match(r"\d{1,2}\b", str(section)) else section
 
 
 @register.filter
