@@ -14,7 +14,13 @@ from tests.support.copies import copied_cast
 from tests.support.daily import switch
 from tests.support.database import drop_audit_triggers
 
-LONGEST = ("test_accessibility", "test_five_steps", "test_real_data", "test_serve")
+LONGEST = (
+    "test_accessibility",
+    "test_five_steps",
+    "test_real_data",
+    "test_serve",
+    "test_two_questions",
+)
 
 tune_process()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
