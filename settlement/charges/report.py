@@ -15,7 +15,7 @@ from settlement.charges import summary
 from settlement.charges.breakdown import GROUPINGS, Breakdown
 from settlement.statements.models import Run
 
-_SHARES_SHOWN = 25
+_SHARES_SHOWN = 10
 _STYLES = [
     f"web/{name}.css" for name in ("base", "layout", "components", "forms", "charts", "plots")
 ]
@@ -27,8 +27,10 @@ def report_of(runs: Sequence[Run], assumptions: Sequence[str], *, now: datetime)
     actor = Actor.system("command")
     breakdown, months = Breakdown(actor), [each.month for each in runs]
     breakdown.runs |= dict(zip(months, runs, strict=True))
+    has_scs = len({row.sc for month in months for row in breakdown.lines(month)}) > 1
+    groupings = [each for each in GROUPINGS if each != "sc" or has_scs]
     sections = [
-        summary.month_summary(breakdown, month, _no_link, groupings=list(GROUPINGS))
+        summary.month_summary(breakdown, month, _no_link, groupings=groupings)
         | {
             "shares": summary.with_outages(breakdown.shares(month)[:_SHARES_SHOWN]),
             "fleet": period_summary(actor, Days.around(month.first_date, "month"), now=now),

@@ -72,7 +72,7 @@ def test_five_steps(installation, chromium):
         user.expect(user.page.locator("#results tbody tr")).to_have_count(1)
         user.page.locator("#results tbody a").first.click()
         user.sees("coordinator (coordinator), via web")
-        user.sees(re.compile(r"status\s*submitted\s*approved"))
+        user.sees(re.compile(r"Status\s*Submitted\s*Approved"))
         user.sees(f"{SPARE} has 235 MW free throughout")
         user.follow(substitution)
         user.sees(re.compile("Approved by coordinator.*Filed by sc-north", re.S), "#history")

@@ -118,7 +118,7 @@ def test_a_filter_chosen_while_the_page_still_loads_is_applied(served_demo, chro
     user.sign_in("Outage coordinator")
     user.page.wait_for_load_state()
     user.page.route("**/htmx*.js", lambda route: held.append(route))
-    address = user.page.get_by_role("link", name="Timeline").first.evaluate("link => link.href")
+    address = served_demo.url + "timeline/"
     user.page.goto(address, wait_until="commit")
     user.page.get_by_label("Group by").select_option("sc")
     user.page.unroute_all()

@@ -39,7 +39,7 @@ def test_from_its_plan_to_its_backstop_charge(with_demo, chromium):
         # The seller's supply plan cures the mismatch.
         user.sign_in("A second SC")
         user.follow("Cure 1 finding in the plans for August 2024")
-        user.follow("File the plan of DESERT")
+        user.follow("Revise the plan of DESERT")
         add_row(user, {"Resource": SPARE, "LSE": "LSE1", "Local MW": "10"})
         user.sees("Cured", "#deficiencies")
         assert user.faults == []
