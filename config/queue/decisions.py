@@ -94,8 +94,9 @@ def decide_many(
 
 def rehearse_many(**asked: Any) -> list[Outcome]:
     """What `decide_many` would do, were a reason given. Nothing is kept."""
+    asked["reason"] = asked.get("reason") or "A rehearsal."
     with transaction.atomic():
-        outcomes = decide_many(**asked | {"reason": asked.get("reason") or "A rehearsal."})
+        outcomes = decide_many(**asked)
         transaction.set_rollback(True)
     return outcomes
 

@@ -47,8 +47,12 @@ _OTHERS = (
     ("Add an organisation", "organisation-new", _ADMIN),
     ("Add a webhook", "webhook-new", _ADMIN),
 )
-_UNLISTED = {"queue": STAFF, "requirement-list": STAFF}
-_UNLISTED |= dict.fromkeys(("inbox", "organisation-list"), EVERYONE)
+_UNLISTED = {
+    "queue": STAFF,
+    "requirement-list": STAFF,
+    "inbox": EVERYONE,
+    "organisation-list": EVERYONE,
+}
 """Sections that more roles may open than have them in the sidebar."""
 
 

@@ -46,8 +46,8 @@ class FleetEndpoint(Endpoint):
 
     def _figures(self) -> tuple[PeriodForm, Figures]:
         asked = self.query(PeriodForm)
-        period = asked.period(asked.days(self.actor, self.now))
-        return asked, Figures(self.actor, *period, **asked.wanted)
+        start_at, end_at = asked.period(asked.days(self.actor, self.now))
+        return asked, Figures(self.actor, start_at, end_at, **asked.wanted)
 
     @describe(
         "List each group's mean MW out in a period", rows=FleetGroupSerializer, query=PeriodForm

@@ -61,7 +61,8 @@ class Split:
             changes += np.bincount(rows + hour, change - later, size)
             changes += np.bincount(rows + hour + 1, later, size)
         means = changes.reshape(len(self.keys), hours + 2).cumsum(axis=1)[:, :hours]
-        return np.maximum(means, 0).round(3)
+        found: Watts = np.maximum(means, 0).round(3)
+        return found
 
 
 class Fleet:
@@ -70,7 +71,7 @@ class Fleet:
     def __init__(self, actor: Actor, start_at: datetime, end_at: datetime, **wanted: str) -> None:
         self.period = period = start_at, end_at
         with consistent_read():
-            self._units, losses = units_of(actor, *period, **wanted), losses_of(*period)
+            self._units, losses = units_of(actor, start_at, end_at, **wanted), losses_of(*period)
             sold = ledger.commitments_during(*period).filter(product__in=GENERIC, relieves=None)
             sales = np.column_stack(integer_columns(sold, "resource", "start_at", "end_at", "mw"))
             imports, grants = import_pmax_rows(self._units, *period), self._grant_rows()

@@ -1,5 +1,4 @@
 from datetime import datetime
-from typing import Any
 
 from django import forms
 
@@ -7,7 +6,7 @@ from outages.fleet.models import Technology
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import HOUR, market_date
 from outages.platform.fields import validate_year
-from outages.platform.web.forms import InstantField, date_input
+from outages.platform.web.forms import InstantField, OptionalForm, date_input
 from outages.requests.selectors import latest_day
 from outages.tariff.days import Days
 
@@ -22,16 +21,11 @@ GROUPINGS = {
 }
 
 
-class _Narrowed(forms.Form):
+class _Narrowed(OptionalForm):
     by = forms.ChoiceField(label="Stack by", choices=list(GROUPINGS.items()))
     technology = forms.ChoiceField(choices=[("", "Any"), *Technology.choices])
     area = forms.CharField(label="Local area", max_length=64)
     sc = forms.CharField(label="SC", max_length=64)
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        for field in self.fields.values():
-            field.required = False
 
     @property
     def grouping(self) -> str:
@@ -75,8 +69,8 @@ class PeriodForm(_Narrowed):
         first, last = (self.cleaned_data.get(name) for name in ("first_day", "last_day"))
         if self.hour_at:
             return Days.around(market_date(self.hour_at), "day")
-        if first or last:
-            return Days(first or last, last or first)
+        if given := first or last:
+            return Days(given, last or given)
         return Days.around(latest_day(actor, now=now), "month")
 
     def period(self, days: Days) -> tuple[datetime, datetime]:

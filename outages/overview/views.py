@@ -30,7 +30,8 @@ def fleet(request: PageRequest) -> HttpResponse:
     actor, asked = request.actor, PeriodForm(request.GET)
     asked.is_valid()  # A mistyped filter is shown as an error, and left out.
     days, grouping, measure = asked.days(actor, request.now), asked.grouping, asked.measure
-    figures = Figures(actor, *asked.period(days), **asked.wanted)
+    start_at, end_at = asked.period(days)
+    figures = Figures(actor, start_at, end_at, **asked.wanted)
     outages = figures.groups("outage", order=measure)
     if wants_export(request):
         name = f"fleet-outages-from-{days.first_date}"

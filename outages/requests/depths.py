@@ -70,7 +70,7 @@ def step_rows(
     outages: QuerySet[Outage] | Collection[int], start_at: datetime, end_at: datetime
 ) -> Integers:
     """Rows of resource, start, end, watts and `OUTAGE`, cut to the period, in order of start."""
-    chosen = outages.order_by().values("pk") if isinstance(outages, QuerySet) else outages
+    chosen: Any = outages.order_by().values("pk") if isinstance(outages, QuerySet) else outages
     steps = _losing(start_at, end_at).filter(outage__in=chosen)
     columns = ("outage__resource", "start_at", "end_at", "curtailment_mw", "outage")
     rows = cut_rows(np.column_stack(integer_columns(steps, *columns)), start_at, end_at)

@@ -1,26 +1,20 @@
-from typing import Any
-
 from django import forms
 
 from outages.fleet.models import Technology
 from outages.platform.errors import NotFound
+from outages.platform.web.forms import OptionalForm
 from outages.tariff.forms import MonthField
 from outages.tariff.months import Month
 from settlement.charges.breakdown import GROUPINGS, Breakdown
 
 
-class TrendForm(forms.Form):
+class TrendForm(OptionalForm):
     q = forms.CharField(
         label="Search", max_length=200, widget=forms.SearchInput({"placeholder": "Resource"})
     )
     cause = forms.CharField(max_length=64, help_text="A nature of work, or `missing_bids`.")
     technology = forms.ChoiceField(choices=[("", "Any"), *Technology.choices])
     sc = forms.CharField(label="SC", max_length=64)
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        for field in self.fields.values():
-            field.required = False
 
     @property
     def wanted(self) -> dict[str, str]:

@@ -36,7 +36,9 @@ def month_summary(
         ]
         heading = GROUPINGS[grouping]
         tables.append((grouping, heading, listed[:_GROUPS_SHOWN], listed[_GROUPS_SHOWN:]))
-    moved = sorted(groups["resource"], key=lambda each: -abs(each.change_usd or 0))
+    moved = sorted(
+        groups["resource"], key=lambda each: abs(each.change_usd or Decimal(0)), reverse=True
+    )
     return {
         "month": month,
         "run": breakdown.runs[month],
@@ -85,7 +87,7 @@ def trend_chart(
         ],
         urls=[url for each in months if (url := link(month=each))],
         title="Each month's charges, by technology.",
-        chosen=chosen and months.index(chosen),
+        chosen=months.index(chosen) if chosen else None,
         heading="Month",
         unit=USD,
         places=2,

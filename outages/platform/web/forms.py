@@ -180,3 +180,12 @@ def form_page(
             else:
                 return redirect(_once(request, key, file) if key else file())
     return render(request, template, {"form": form, "form_key": key, **context})
+
+
+class OptionalForm(forms.Form):
+    """None of its fields is required."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for field in self.fields.values():
+            field.required = False

@@ -52,7 +52,7 @@ def outage_list(request: PageRequest) -> HttpResponse:
     if wants_export(request):
         if period and "whole" not in request.GET:
             return export_response(request, "outage-steps", export_by_steps(asked.qs, *period))
-        table = ListedOutageTable  # type: ignore[assignment]
+        table = ListedOutageTable
     elif period:
         rows, table = with_losses(rows, *period), PeriodOutageTable
 
