@@ -6,7 +6,6 @@ give, before any cover. Outages that overlap share both in proportion to their M
 
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,19 +47,19 @@ class Split:
 
     def hourly(self, name: str, first: int, hours: int) -> Watts:
         """Each group's mean watts in each hour from `first`."""
-        some = np.flatnonzero(self.watts[name])
-        watts, rows, size = (
-            self.watts[name][some],
-            self.group[some] * (hours + 2),
-            len(self.keys) * (hours + 2),
-        )
-        changes = np.zeros(size)
-        for times, change in ((self.start[some], watts), (self.end[some], -watts)):
-            hour, seconds = np.divmod(times - first, 3600)
+        watts, width = self.watts[name], hours + 2
+        apart = np.ones(len(watts) + 1, bool)  # A stretch that only continues another is no change.
+        apart[1:-1] = (np.diff(watts) != 0) | (np.diff(self.group) != 0)
+        apart[1:-1] |= self.start[1:] != self.end[:-1]
+        changes = np.zeros(size := len(self.keys) * width)
+        for times, edges, sign in ((self.start, apart[:-1], 1), (self.end, apart[1:], -1)):
+            some = np.flatnonzero(edges & (watts != 0))
+            change, rows = sign * watts[some], self.group[some] * width
+            hour, seconds = np.divmod(times[some] - first, 3600)
             later = change * seconds / 3600  # The part that shows only from the next hour on.
             changes += np.bincount(rows + hour, change - later, size)
             changes += np.bincount(rows + hour + 1, later, size)
-        means = changes.reshape(len(self.keys), hours + 2).cumsum(axis=1)[:, :hours]
+        means = changes.reshape(len(self.keys), width).cumsum(axis=1)[:, :hours]
         found: Watts = np.maximum(means, 0).round(3)
         return found
 
@@ -77,7 +76,8 @@ class Fleet:
             imports, grants = import_pmax_rows(self._units, *period), self._grant_rows()
         self._ids, self._natures = np.unique(self._units.rows[:, 0]), losses.natures
         units, self._lost, sales, imports, self._grants = tables = [
-            self._placed(each) for each in (self._units.rows, losses.rows, sales, imports, grants)
+            self._placed(each)
+            for each in (self._units.rows.copy(), losses.rows, sales, imports, grants)
         ]
         window = np.array([[int(each.timestamp()) for each in period]])
         self._pieces = pieces = Pieces(len(self._ids), window, tables)
@@ -85,16 +85,22 @@ class Fleet:
         is_seen = self._unit >= 0
         own_pmax = np.array([each.pmax_w for each in self._units.each], np.int64)[self._unit]
         pmax = np.maximum(own_pmax, pieces.level(imports)) * is_seen
-        self._claimed, self._ra = pieces.level(self._lost), pieces.level(sales) * is_seen
+        row, piece = pieces.pairs(self._lost)
+        self._pairs = row, piece = row[is_seen[piece]], piece[is_seen[piece]]
+        self._claimed = np.bincount(piece, self._lost[row, 3], len(is_seen)).astype(np.int64)
+        self._ra = pieces.level(sales) * is_seen
         self._out = np.minimum(self._claimed, pmax)
         self._ra_out = np.maximum(self._ra - (pmax - self._out), 0)
         self._oversold = np.maximum(self._ra - pmax, 0)
 
     def _placed(self, rows: Integers) -> Integers:
         """The rows of these resources in the period, each with its resource's place for its ID."""
-        rows = cut_rows(rows[np.isin(rows[:, 0], self._ids)], *self.period)
-        rows[:, 0] = np.searchsorted(self._ids, rows[:, 0])
-        return rows
+        places = np.full(max(self._ids.max(initial=0), rows[:, 0].max(initial=0)) + 1, -1)
+        places[self._ids] = np.arange(len(self._ids))
+        rows[:, 0] = places[rows[:, 0]]
+        return cut_rows(
+            rows if rows[:, 0].min(initial=0) == 0 else rows[rows[:, 0] >= 0], *self.period
+        )
 
     def _grant_rows(self) -> Integers:
         """The times in which a whole resource has an exemption that RAAIM heeds."""
@@ -132,12 +138,6 @@ class Fleet:
         levels = {"out": self._out, "ra": self._ra, "ra_out": self._ra_out}
         watts = {name: each[some].astype(float) for name, each in levels.items()}
         return self._split(keys.tolist(), places[self._unit[some]], some, watts)
-
-    @cached_property
-    def _pairs(self) -> tuple[Integers, Integers]:
-        row, piece = self._pieces.pairs(self._lost)
-        is_seen = self._unit[piece] >= 0
-        return row[is_seen], piece[is_seen]
 
     def _by_outages(self, keys: list[str], group: Integers) -> Split:
         (row, piece), over = self._pairs, np.flatnonzero(self._oversold)

@@ -47,10 +47,11 @@ class Units:
 def units_of(actor: Actor, start_at: datetime, end_at: datetime, **wanted: str) -> Units:
     """An SC's own time alone. `wanted` may name an `sc`, a `technology` and an `area`."""
     sc, technology, area = (wanted.get(name) for name in ("sc", "technology", "area"))
+    own = actor.sc_id
     found = [
         each
         for each in _all_units(start_at, end_at)
-        if actor.sc_id in (None, each.sc_id)
+        if own in (None, each.sc_id)
         and (not sc or each.sc == sc)
         and (not technology or each.technology == technology)
         and (not area or area_key(each.area) == area_key(area))

@@ -14,6 +14,7 @@ from django.db.models import (
     F,
     Max,
     OuterRef,
+    Q,
     QuerySet,
     Subquery,
     Sum,
@@ -26,8 +27,9 @@ from outages.platform.clock import OPEN_END, from_epoch
 from outages.platform.database import integer_columns
 from outages.platform.units import from_watts, mwh, to_watts
 from outages.requests.capacity import pmax_curve
-from outages.requests.losses import cut_rows
-from outages.requests.models import Outage, Segment
+from outages.requests.losses import cut_rows, loaded_months
+from outages.requests.models import IN_EFFECT, Outage, Segment
+from outages.tariff.months import months_of
 from outages.tariff.pieces import Integers, Pieces, table
 
 OUTAGE = 4
@@ -75,6 +77,17 @@ def step_rows(
     columns = ("outage__resource", "start_at", "end_at", "curtailment_mw", "outage")
     rows = cut_rows(np.column_stack(integer_columns(steps, *columns)), start_at, end_at)
     return rows[np.argsort(rows[:, 1], kind="stable")]
+
+
+def many_step_rows(outages: QuerySet[Outage], start_at: datetime, end_at: datetime) -> Integers:
+    """As `step_rows` in no order, and quicker for much of the fleet over a month or so."""
+    is_kept = Q(load__isnull=False, status__in=IN_EFFECT)
+    (pks,) = integer_columns(outages.filter(is_kept).order_by(), "pk")
+    parts = [step_rows(outages.exclude(is_kept), start_at, end_at)]
+    for month in loaded_months(months_of(start_at, end_at)) if len(pks) else ():
+        rows = month.rows[np.isin(month.rows[:, OUTAGE], pks) & (month.rows[:, 3] > 0)]
+        parts.append(cut_rows(rows[rows[:, 1] < rows[:, 2], : OUTAGE + 1], start_at, end_at))
+    return np.concatenate(parts)
 
 
 def by_outage(rows: Integers) -> dict[int, list[tuple[int, int, int]]]:

@@ -47,10 +47,22 @@ class Loaded:
     """Kind, nature of work, and whether it began in an earlier month."""
 
 
+def _joined(rows: Integers) -> Integers:
+    """A report cuts a step at each midnight. Here each is whole, by resource and start."""
+    rows = rows[np.lexsort((rows[:, 1], rows[:, 4]))]
+    begins = np.ones(len(rows), bool)
+    begins[1:] = (rows[1:, 1] != rows[:-1, 2]) | (rows[1:, 3:] != rows[:-1, 3:]).any(axis=1)
+    whole = rows[begins]
+    whole[:, 2] = rows[np.roll(begins, -1), 2]
+    return whole[np.lexsort((whole[:, 1], whole[:, 0]))]
+
+
 def _read(month: Month) -> Loaded:
     period = month.start_at, month.end_at
     segments = segments_in_effect(*period).exclude(outage__load=None)
-    rows = cut_rows(np.column_stack(integer_columns(segments, *_COLUMNS, "outage")), *period)
+    rows = _joined(
+        cut_rows(np.column_stack(integer_columns(segments, *_COLUMNS, "outage")), *period)
+    )
     outages = Outage.objects.filter(start_at__lt=period[1], end_at__gt=period[0]).exclude(load=None)
     first, places = month.seconds[0], dict[tuple[str, str, bool], int]()
     trait_of = {

@@ -20,12 +20,12 @@ from outages.platform.web.charts import Axis
 from outages.platform.web.filters import Filters, choice_filter, search_filter
 from outages.platform.web.forms import date_input
 from outages.requests import charts
-from outages.requests.depths import resource_losses, step_rows
+from outages.requests.depths import many_step_rows, resource_losses
 from outages.requests.filters import area_filter
 from outages.requests.models import Kind, Outage
 from outages.tariff.months import Month
 
-RESOURCES_SHOWN = 25
+RESOURCES_SHOWN = 20
 UNSHOWN = ("description", "schedule", "reason", "received_at", "decided_at")
 GROUPINGS = {"area": "resource__local_area", "sc": "resource__sc__code", "kind": "kind"}
 _UNNAMED = {"": "The most MWh lost first", "area": "Outside any local area"}
@@ -117,7 +117,7 @@ def _ranked(outages: QuerySet[Outage], axis: Axis, group: str) -> list[tuple[str
     rows = [
         (kind, pk, lost_ws)
         for kind, part in parts.items()
-        for pk, (lost_ws, _) in resource_losses(step_rows(part, *period), *period).items()
+        for pk, (lost_ws, _) in resource_losses(many_step_rows(part, *period), *period).items()
     ]
     if group in ("area", "sc"):  # By the version with which the period opens.
         names = dict(

@@ -50,7 +50,9 @@ class Pieces:
 
     def _on_line(self, rows: Integers, column: int) -> Integers:
         times, starts, before = rows[:, column], self.windows[:, 0], self._before
-        window = np.maximum(np.searchsorted(starts, times, side="right") - 1, 0)
+        window: Any = 0
+        if len(starts) > 1:
+            window = np.maximum(np.searchsorted(starts, times, side="right") - 1, 0)
         seconds = np.minimum(
             before[window] + np.maximum(times - starts[window], 0), before[window + 1]
         )

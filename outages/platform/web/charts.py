@@ -115,7 +115,7 @@ def _hatching(axis: Axis, bar: Bar, boxes: list[_Box]) -> Iterator[str]:
                 )
 
 
-def _stacked(axis: Axis, bars: list[Bar]) -> Iterator[list[_Box]]:
+def _stacked(axis: Axis, bars: list[Bar]) -> list[list[_Box]]:
     """Each bar's boxes. Bars that overlap stack, and share the row if they would overfill it."""
     first, last = axis.start_at.timestamp(), axis.end_at.timestamp()
     tables = [_depths(each, first, last) for each in bars]
@@ -129,14 +129,14 @@ def _stacked(axis: Axis, bars: list[Bar]) -> Iterator[list[_Box]]:
     heights *= ROW_PIXELS / np.maximum(heights.sum(axis=0), ROW_PIXELS)
     tops = _ROW_TOP + ROW_PIXELS - heights.cumsum(axis=0)
     xs = (100 * (times - first) / (last - first)).tolist()
-    for top, height in zip(tops, heights, strict=True):
-        sides = np.where(height > 0, [top, top + height], 0).round(1)
-        changes = np.flatnonzero(np.diff(sides, prepend=0).any(axis=0)).tolist()
-        yield [
-            (xs[at], max(xs[until], xs[at] + _LEAST_WIDTH), sides[0, at], sides[1, at])
-            for at, until in pairwise(changes)
-            if height[at]
-        ]
+    sides = np.where(heights > 0, [tops, tops + heights], 0).round(1)
+    which, where = np.nonzero(np.diff(sides, prepend=0).any(axis=0))
+    changes = zip(which.tolist(), where.tolist(), *sides[:, which, where].tolist(), strict=True)
+    boxes: list[list[_Box]] = [[] for _ in bars]
+    for (bar, at, top, foot), (_, until, *_) in pairwise(changes):
+        if foot:  # Each bar's last change is to nothing.
+            boxes[bar].append((xs[at], max(xs[until], xs[at] + _LEAST_WIDTH), top, foot))
+    return boxes
 
 
 def _depths(bar: Bar, first: float, last: float) -> NDArray[np.float64]:
