@@ -37,9 +37,10 @@ def home(request: PageRequest) -> HttpResponse:
     if actor.has(Role.SC, Role.COORDINATOR):
         today = market_date(now)
         period = wall_clock(today - 3 * DAY), wall_clock(today + 11 * DAY)
-        axis, largest = Axis(*period, now), largest_first(outages_during(actor, *period), *period)
+        axis, found = Axis(*period, now), largest_first(outages_during(actor, *period), *period)
+        largest = list(found[: TIMELINE_OUTAGES + 1])
         context["timeline"] = outage_timeline(largest[:TIMELINE_OUTAGES], axis, sc_id=actor.sc_id)
-        context["timeline_cut"] = largest.count() > TIMELINE_OUTAGES and TIMELINE_OUTAGES
+        context["timeline_cut"] = len(largest) > TIMELINE_OUTAGES and TIMELINE_OUTAGES
     if actor.has(Role.COORDINATOR):
         context |= _fleet(actor, now)
     if actor.has(Role.SC, Role.SETTLEMENT):
