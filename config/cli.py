@@ -54,6 +54,11 @@ def tune_process() -> None:
     atexit.register(gc.freeze)
 
 
+def tune_for_pages() -> None:
+    """With the garbage that a command may pile up, one request in a hundred would pause 0.3 s."""
+    gc.set_threshold(10_000)
+
+
 def _dispatch(command: str, arguments: list[str]) -> None:
     if command == "test":
         os.chdir(_checkout())

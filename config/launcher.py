@@ -12,6 +12,7 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from waitress.server import create_server
 
+from config.cli import tune_for_pages
 from config.environment import ROOT
 from outages.platform.errors import Conflict, RuleBroken
 from outages.platform.web.limits import LARGEST_REQUEST
@@ -79,6 +80,7 @@ def serve(listener: socket.socket) -> None:
             clear_untrusted_proxy_headers=False,
             max_request_body_size=2 * LARGEST_REQUEST,
         )
+        tune_for_pages()
         web = threading.Thread(target=server.run, daemon=True)
         web.start()
         while not stop.wait(0.2):

@@ -11,6 +11,7 @@ from django.template.utils import get_app_template_dirs
 from django.urls import get_resolver
 from gunicorn.app.base import BaseApplication
 
+from config.cli import tune_for_pages
 from config.environment import ROOT
 
 SWITCH_SECONDS = 0.0005
@@ -37,6 +38,7 @@ class WebServer(BaseApplication):  # type: ignore[misc]
 
     def load(self) -> Any:
         application = get_wsgi_application()
+        tune_for_pages()
         _ = get_resolver().reverse_dict  # Loaded now, and once for all the processes.
         for folder in get_app_template_dirs("templates"):
             for path in folder.rglob("*.html") if folder.is_relative_to(ROOT / "outages") else ():
