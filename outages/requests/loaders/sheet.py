@@ -133,6 +133,10 @@ def _time(text: str, context: cells.Context) -> str:
     return typed.isoformat()
 
 
+def _refuse_steps(text: str, context: cells.Context) -> str:
+    raise ValueError("This export is of steps, cut to some days. Use Export whole outages instead.")
+
+
 def _end(text: str, context: cells.Context) -> str:
     return "" if cells.slug(text) == "not_known" else _time(text, context)
 
@@ -196,6 +200,7 @@ LAYOUT = Layout(
         _optional(TITLES["energy_mwh"], cells.watts, pl.Int64, alias="energy_mwh"),
         _optional(TITLES["ra_share_mw"], cells.watts, pl.Int64, alias="ra_share_mw"),
         _optional(TITLES["discovered_at"], cells.epoch_seconds, pl.Int64, alias="discovered_at"),
+        Column("MWh lost", _refuse_steps, optional=True, in_template=False),
         *(Column(title, None, optional=True) for title in ("SC", "Cover")),
         Column("Cost", None, optional=True, labels=["Cost (estimate)"]),
     ),

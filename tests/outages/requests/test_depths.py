@@ -10,6 +10,7 @@ import pytest
 from outages.requests.models import Outage
 from tests.support.cast import pt
 from tests.support.pages import text_of
+from tests.support.uploads import counts, errors, send
 
 
 @pytest.fixture
@@ -47,6 +48,17 @@ def test_the_list_and_its_export_give_the_days_own_mw(cast, stepped):
         "2024-07-06T00:00",
         "2024-07-06T12:00",
     )
+
+
+def test_an_export_cut_to_some_days_cannot_shorten_an_outage_by_upload(cast):
+    cast.file()
+    browser, days = cast.browser("owner"), on("2024-07-09")
+    cut, whole = (
+        send(cast.owner, "outages", browser.get(f"/outages/?{days}&export=csv{more}").content)
+        for more in ("", "&whole=1")
+    )
+    assert "Export whole outages" in errors(cut)[0]
+    assert counts(whole) == [0, 0, 1]
 
 
 def test_the_timeline_puts_the_largest_loss_first_and_can_be_searched(cast, stepped):
