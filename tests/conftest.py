@@ -8,6 +8,7 @@ from hypothesis import settings
 
 from config.cli import tune_process
 from outages.platform.jobs import runner
+from outages.requests import losses
 from tests.support.auditing import watching_writes
 from tests.support.cast import NOW, Cast
 from tests.support.copies import copied_cast
@@ -111,3 +112,9 @@ def present(cast):
     """The cast, under the rules since July 2021."""
     switch(cast)
     return cast
+
+
+@pytest.fixture(autouse=True)
+def no_kept_outages():
+    """With the clock stopped, two tests' loads can have one digest, and on PostgreSQL other IDs."""
+    losses._kept.cache_clear()

@@ -6,7 +6,7 @@ from django.urls import reverse
 from outages.fleet.models import Resource
 from outages.plans.periods import Period
 from outages.platform.accounts.models import OrganisationKind, validate_code
-from outages.platform.clock import date_text, wall_clock
+from outages.platform.clock import wall_clock
 from outages.platform.fields import MegawattField
 from outages.platform.files.models import Load
 from outages.registers.models import MonthlyRow, Row, organisation_field, require, year_field
@@ -151,7 +151,7 @@ class PlanRow(models.Model):
     flexible_category = models.PositiveSmallIntegerField(null=True)
 
     def __str__(self) -> str:
-        return f"{self.resource} from {date_text(self.start_date)} to {date_text(self.end_date)}"
+        return f"{self.resource} from {self.start_date} to {self.end_date}"
 
     @property
     def units(self) -> list[Resource]:

@@ -94,6 +94,7 @@ def visitor(chromium, real_home, tmp_path):
 def click_on_chart(visitor, card, label):
     """The keys find the spot, and the mouse clicks it."""
     figure = visitor.page.locator(f"{card} [data-drawn]")
+    figure.wait_for()
     heads = figure.locator("tbody th").all_text_contents()
     drawing = figure.locator(".drawing")
     drawing.press("Home")
