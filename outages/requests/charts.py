@@ -164,10 +164,11 @@ def outage_rows(
     covers = covered_times(outages, axis) if covers is None else covers
     period = axis.start_at, axis.end_at
     lost = depths.step_rows([each.pk for each in outages], *period)
-    steps, losses = depths.by_outage(lost), depths.resource_losses(lost, *period)
-    ids = {*losses, *([request.resource.pk] if request else [])}
+    ids = {*lost[:, 0].tolist(), *([request.resource.pk] if request else [])}
+    wholes = depths.pmax_rows(ids, *period)
+    steps, losses = depths.by_outage(lost), depths.resource_losses(lost, *period, wholes)
     pmax: dict[int, list[_Step]] = {pk: [] for pk in ids}
-    for pk, start, end, watts in depths.pmax_rows(ids, *period).tolist():
+    for pk, start, end, watts in wholes.tolist():
         pmax[pk].append((start, end, watts))
     rows, remarks = dict[str, list[Bar]](), dict[str, str]()
     if request:

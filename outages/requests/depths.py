@@ -10,21 +10,22 @@ from typing import Any
 import numpy as np
 from django.db.models import (
     BigIntegerField,
+    Case,
     Exists,
     F,
     Max,
     OuterRef,
-    Q,
     QuerySet,
     Subquery,
     Sum,
     Value,
+    When,
 )
 from django.db.models.functions import Greatest, Least
 
 from outages.fleet.models import Resource, with_versions
 from outages.platform.clock import OPEN_END, from_epoch
-from outages.platform.database import integer_columns
+from outages.platform.database import in_chunks, integer_columns
 from outages.platform.units import from_watts, mwh, to_watts
 from outages.requests.capacity import pmax_curve
 from outages.requests.losses import cut_rows, loaded_months
@@ -81,13 +82,14 @@ def step_rows(
 
 def many_step_rows(outages: QuerySet[Outage], start_at: datetime, end_at: datetime) -> Integers:
     """As `step_rows` in no order, and quicker for much of the fleet over a month or so."""
-    is_kept = Q(load__isnull=False, status__in=IN_EFFECT)
-    (pks,) = integer_columns(outages.filter(is_kept).order_by(), "pk")
-    parts = [step_rows(outages.exclude(is_kept), start_at, end_at)]
+    is_kept = Case(When(load__isnull=False, status__in=IN_EFFECT, then=1), default=0)
+    pks, kept = integer_columns(outages.order_by().annotate(is_kept=is_kept), "pk", "is_kept")
+    others, pks = pks[kept == 0].tolist(), pks[kept == 1]
+    parts = [step_rows(some, start_at, end_at) for some in in_chunks(others)]
     for month in loaded_months(months_of(start_at, end_at)) if len(pks) else ():
         rows = month.rows[np.isin(month.rows[:, OUTAGE], pks) & (month.rows[:, 3] > 0)]
         parts.append(cut_rows(rows[rows[:, 1] < rows[:, 2], : OUTAGE + 1], start_at, end_at))
-    return np.concatenate(parts)
+    return np.concatenate([np.empty((0, OUTAGE + 1), np.int64), *parts])
 
 
 def by_outage(rows: Integers) -> dict[int, list[tuple[int, int, int]]]:
@@ -117,16 +119,17 @@ def pmax_rows(ids: Collection[int], start_at: datetime, end_at: datetime) -> Int
 
 
 def resource_losses(
-    rows: Integers, start_at: datetime, end_at: datetime
+    rows: Integers, start_at: datetime, end_at: datetime, pmax: Integers | None = None
 ) -> dict[int, tuple[int, int]]:
     """The watt-seconds that some `step_rows` take from each resource, and the most watts at once.
 
-    A resource is never out by more than its PMax.
+    A resource is never out by more than its PMax, whose rows are read unless they are given.
     """
     ids = np.unique(rows[:, 0])
     if not len(ids):
         return {}
-    lost, pmax = tables = rows.copy(), pmax_rows(ids.tolist(), start_at, end_at)
+    pmax = pmax_rows(ids.tolist(), start_at, end_at) if pmax is None else pmax
+    lost, pmax = tables = rows.copy(), pmax[np.isin(pmax[:, 0], ids)]
     for each in tables:
         each[:, 0] = np.searchsorted(ids, each[:, 0])
     pieces = Pieces(
