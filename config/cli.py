@@ -1,6 +1,7 @@
 """The entry point of `manage.py` and of the installed `radesk` command."""
 
 import atexit
+import ctypes
 import gc
 import os
 import subprocess
@@ -22,6 +23,7 @@ LINTERS = (
     ("mypy",),
     ("lint-imports", "--no-logo"),
 )
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
 def main() -> None:
@@ -55,8 +57,13 @@ def tune_process() -> None:
 
 
 def tune_for_pages() -> None:
-    """With the garbage that a command may pile up, one request in a hundred would pause 0.3 s."""
-    gc.set_threshold(10_000)
+    """For a web server, before it starts its threads."""
+    gc.set_threshold(10_000)  # With a command's, one request in a hundred would pause for 0.3 s.
+    # glibc gives each thread a heap, and hands freed arrays back, to be paged in again next time.
+    if mallopt := sys.platform == "linux" and getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_M_ARENA_MAX, 1)
+        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 256 << 20)
 
 
 def _dispatch(command: str, arguments: list[str]) -> None:

@@ -71,6 +71,7 @@ def serve(listener: socket.socket) -> None:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: stop.set())
     children = [Child(name) for name in CELERY]
+    tune_for_pages()
     try:
         # Proxy headers are kept so that the demo's sign-in can refuse them. Nothing trusts them.
         server = create_server(
@@ -80,7 +81,6 @@ def serve(listener: socket.socket) -> None:
             clear_untrusted_proxy_headers=False,
             max_request_body_size=2 * LARGEST_REQUEST,
         )
-        tune_for_pages()
         web = threading.Thread(target=server.run, daemon=True)
         web.start()
         while not stop.wait(0.2):
