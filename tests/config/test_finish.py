@@ -140,6 +140,33 @@ def test_the_yearly_report_opens_on_the_latest_year_that_was_settled(cast, clock
     assert cast.browser("auditor").get(reverse("yearly-report")).context["report"].year == 2024
 
 
+def test_a_lists_totals_follow_its_filters(cast):
+    cast.file()
+    cast.file(on="RIVAL_B")
+    url, browser = cast.settle().get_absolute_url(), cast.browser("auditor")
+    foot = re.search("<tfoot>.*</tfoot>", browser.get(f"{url}?sc=OWN").text, re.DOTALL)[0]
+    assert re.findall(r"\$[\d,.]+", foot) == ["$75,868.91"]
+
+
+def test_the_coordinators_home_has_thirty_days_of_headroom(cast):
+    cast.require("2024-07", 250)
+    cast.file(mw=20)
+    _, headroom = plots_of(cast.browser("coordinator").get("/").text)
+    days = [each["Headroom"] for each in headroom.values()]
+    assert days == ["50.0"] * 7 + ["30.0"] * 5 + ["50.0"] * 18
+
+
+@pytest.mark.parametrize(
+    ("query", "arrow"),
+    [("", "descending"), ("sort=start_at", "ascending"), ("sort=-start_at", "descending")],
+)
+def test_the_sort_arrow_matches_the_order(cast, query, arrow):
+    filed = [cast.file(), cast.file("2024-07-22", "2024-07-23")]
+    page = cast.browser("owner").get(f"/outages/?{query}")
+    assert re.findall(r'aria-sort="(\w+)"', page.text) == [arrow]
+    assert page.context["table"].outages == (filed if arrow == "ascending" else filed[::-1])
+
+
 def test_the_gauge_tells_every_availability_apart(cast):
     pool = cast.settle().pools.get(product="generic")
     drawn = (band(Decimal(percent), pool) for percent in (0, 40, 80, 90, 94.5, 100))

@@ -47,3 +47,14 @@ def test_a_trip_is_reported_once_from_a_phone_and_then_its_partial_return(served
     lost = page.get_by_role("group", name="Segments").locator("td.number")
     user.expect(lost).to_have_text(["70 MW", "20 MW"])
     assert user.faults == []
+
+
+def test_a_list_becomes_cards(chromium, served_demo):
+    user = Visitor(chromium, served_demo, viewport={"width": 390, "height": 844})
+    user.sign_in("Scheduling coordinator")
+    user.follow("Substitutions")
+    user.sees("Substitutions", "h1")
+    cells = user.page.locator("#results tbody tr").first.locator("td")
+    first, last = cells.first.bounding_box(), cells.last.bounding_box()
+    assert last["y"] > first["y"] + first["height"]
+    assert last["x"] + last["width"] <= 390
