@@ -15,8 +15,10 @@ from outages.platform.web.middleware import PageRequest
 
 def exception_list(request: PageRequest) -> HttpResponse:
     actor, filters = request.actor, ExceptionFilters(request.GET)
-    everyone = sorted({each.entry.actor for each in exceptional_decisions(actor)})
-    found = exceptional_decisions(actor, **filters.cleaned_data) if filters.is_valid() else []
+    found = exceptional_decisions(actor)
+    everyone = sorted({each.entry.actor for each in found})
+    if filters.has_changed():
+        found = exceptional_decisions(actor, **filters.cleaned_data) if filters.is_valid() else []
     if wants_export(request):
         return export_response(request, "exceptional-decisions", _rows(found))
     filters.fields["person"].widget = forms.Select(

@@ -1,5 +1,4 @@
 import re
-from typing import Any
 
 from django import forms
 
@@ -7,14 +6,14 @@ from config.queue.decisions import ACTIONS, RECORDS, Choice
 from config.queue.items import CORRECTION, PREQUALIFICATION, SUBSTITUTION
 from outages.platform.api.fields import MAX_TEXT
 from outages.platform.fields import validate_year
-from outages.platform.web.forms import date_input
+from outages.platform.web.forms import OptionalForm, date_input
 from outages.requests.kinds import TERMS
 from outages.requests.models import WAITING, Kind
 
 ANY = ("", "Any")
 
 
-class QueueFilters(forms.Form):
+class QueueFilters(OptionalForm):
     q = forms.CharField(
         label="Search", max_length=200, widget=forms.SearchInput({"placeholder": "Resource"})
     )
@@ -36,11 +35,6 @@ class QueueFilters(forms.Form):
         label="Due within", coerce=int, choices=[ANY, (1, "A day"), (3, "3 days"), (7, "A week")]
     )
     sort = forms.ChoiceField(label="Order", choices=[("", "Of receipt"), ("deadline", "Deadline")])
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        for field in self.fields.values():
-            field.required = False
 
 
 class BulkForm(forms.Form):

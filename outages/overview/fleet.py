@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from outages.fleet import ledger
 from outages.fleet.models import GENERIC, Exemption
-from outages.overview.losses import IS_EXCUSED, NATURE, OUTAGE, losses_of, values_in
+from outages.overview.losses import IS_EXCUSED, NATURE, losses_of, values_in
 from outages.overview.units import import_pmax_rows, units_of
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import last_date, market_date, wall_clock
 from outages.platform.database import consistent_read, integer_columns
 from outages.platform.units import to_watts
-from outages.requests.losses import cut_rows
+from outages.requests.losses import OUTAGE, cut_rows
 from outages.tariff.months import months_of
 from outages.tariff.pieces import Flags, Integers, Pieces, table
 

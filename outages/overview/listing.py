@@ -8,8 +8,7 @@ from outages.overview.figures import Group
 from outages.overview.fleet import OVERSOLD
 from outages.platform.database import in_chunks
 from outages.requests.models import Outage
-
-_UNSHOWN = ("description", "schedule", "reason", "received_at", "decided_at")
+from outages.requests.timeline import UNSHOWN
 
 
 @dataclass(frozen=True)
@@ -23,7 +22,7 @@ class Share:
 def shares_of(groups: Sequence[Group]) -> list[Share]:
     """`groups` are by outage, and hold only what their reader may see."""
     numbers = [int(each.group) for each in groups if each.group != OVERSOLD]
-    rows = Outage.objects.select_related("resource__sc").defer(*_UNSHOWN)
+    rows = Outage.objects.select_related("resource__sc").defer(*UNSHOWN)
     found = {str(each.pk): each for some in in_chunks(numbers) for each in rows.filter(pk__in=some)}
     return [Share(found.get(each.group), each.out_mw, each.ra_out_mw) for each in groups]
 

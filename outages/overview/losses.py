@@ -8,14 +8,14 @@ import numpy as np
 from django.db.models.functions import Coalesce
 
 from outages.platform.database import raw_rows
-from outages.requests.losses import cut_rows, loaded_months
+from outages.requests.losses import OUTAGE, cut_rows, loaded_months
 from outages.requests.selectors import segments_in_effect
 from outages.requests.treatment import is_excused_in_month
 from outages.tariff.months import Month, months_of
 from outages.tariff.parameters import Values, values_on
 from outages.tariff.pieces import Integers
 
-OUTAGE, NATURE, IS_EXCUSED = 4, 5, 6
+NATURE, IS_EXCUSED = OUTAGE + 1, OUTAGE + 2
 _FIRST_VALUES = date(2010, 1, 1)
 
 

@@ -28,12 +28,10 @@ from outages.platform.clock import OPEN_END, from_epoch
 from outages.platform.database import in_chunks, integer_columns
 from outages.platform.units import from_watts, mwh, to_watts
 from outages.requests.capacity import pmax_curve
-from outages.requests.losses import cut_rows, loaded_months
+from outages.requests.losses import OUTAGE, cut_rows, loaded_months, whole_steps
 from outages.requests.models import IN_EFFECT, Outage, Segment
 from outages.tariff.months import months_of
 from outages.tariff.pieces import Integers, Pieces, table
-
-OUTAGE = 4
 
 
 def _losing(start_at: datetime, end_at: datetime) -> QuerySet[Segment]:
@@ -72,12 +70,9 @@ def largest_first(outages: QuerySet[Outage], start_at: datetime, end_at: datetim
 def step_rows(
     outages: QuerySet[Outage] | Collection[int], start_at: datetime, end_at: datetime
 ) -> Integers:
-    """Rows of resource, start, end, watts and `OUTAGE`, cut to the period, in order of start."""
+    """Rows of resource, start, end, watts and `OUTAGE`, as `whole_steps` gives them."""
     chosen: Any = outages.order_by().values("pk") if isinstance(outages, QuerySet) else outages
-    steps = _losing(start_at, end_at).filter(outage__in=chosen)
-    columns = ("outage__resource", "start_at", "end_at", "curtailment_mw", "outage")
-    rows = cut_rows(np.column_stack(integer_columns(steps, *columns)), start_at, end_at)
-    return rows[np.argsort(rows[:, 1], kind="stable")]
+    return whole_steps(_losing(start_at, end_at).filter(outage__in=chosen), start_at, end_at)
 
 
 def many_step_rows(outages: QuerySet[Outage], start_at: datetime, end_at: datetime) -> Integers:
@@ -93,13 +88,10 @@ def many_step_rows(outages: QuerySet[Outage], start_at: datetime, end_at: dateti
 
 
 def by_outage(rows: Integers) -> dict[int, list[tuple[int, int, int]]]:
-    """Each one's start, end and watts. A report cuts a step at each midnight; here it is whole."""
+    """The start, end and watts of each one's `step_rows`."""
     found: dict[int, list[tuple[int, int, int]]] = {}
     for _, start, end, watts, pk in rows.tolist():
-        own = found.setdefault(pk, [])
-        if own and own[-1][1:] == (start, watts):
-            start = own.pop()[0]
-        own.append((start, end, watts))
+        found.setdefault(pk, []).append((start, end, watts))
     return found
 
 

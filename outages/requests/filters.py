@@ -83,9 +83,8 @@ class OutageFilters(Filters):
         first, last = (self.form.cleaned_data.get(name) for name in ("first_day", "last_day"))
         if not (first or last):
             return None
-        return wall_clock(first) if first else ALL_TIME[0], wall_clock(
-            last, 24
-        ) if last else OPEN_END
+        start_at = wall_clock(first) if first else ALL_TIME[0]
+        return start_at, wall_clock(last, 24) if last else OPEN_END
 
     def filter_queryset(self, queryset: QuerySet[Outage]) -> Any:
         """Days keep only the outages that lose MW on them, unless others are asked for by name."""

@@ -22,6 +22,8 @@ from outages.tariff.months import Month, months_of
 
 Integers = NDArray[np.int64]
 MONTHS_KEPT = 12
+OUTAGE = 4
+"""The column that follows resource, start, end and watts."""
 _COLUMNS = ("outage__resource", "start_at", "end_at", "curtailment_mw")
 
 
@@ -47,9 +49,13 @@ class Loaded:
     """Kind, nature of work, and whether it began in an earlier month."""
 
 
-def _joined(rows: Integers) -> Integers:
-    """A report cuts a step at each midnight. Here each is whole, by resource and start."""
-    rows = rows[np.lexsort((rows[:, 1], rows[:, 4]))]
+def whole_steps(segments: QuerySet[Segment], start_at: datetime, end_at: datetime) -> Integers:
+    """Rows with their `OUTAGE`, cut to the period, by resource and start.
+
+    A report cuts a step at each midnight. Here each is whole.
+    """
+    rows = np.column_stack(integer_columns(segments, *_COLUMNS, "outage"))
+    rows = cut_rows(rows[np.lexsort((rows[:, 1], rows[:, OUTAGE]))], start_at, end_at)
     begins = np.ones(len(rows), bool)
     begins[1:] = (rows[1:, 1] != rows[:-1, 2]) | (rows[1:, 3:] != rows[:-1, 3:]).any(axis=1)
     whole = rows[begins]
@@ -60,9 +66,7 @@ def _joined(rows: Integers) -> Integers:
 def _read(month: Month) -> Loaded:
     period = month.start_at, month.end_at
     segments = segments_in_effect(*period).exclude(outage__load=None)
-    rows = _joined(
-        cut_rows(np.column_stack(integer_columns(segments, *_COLUMNS, "outage")), *period)
-    )
+    rows = whole_steps(segments, *period)
     outages = Outage.objects.filter(start_at__lt=period[1], end_at__gt=period[0]).exclude(load=None)
     first, places = month.seconds[0], dict[tuple[str, str, bool], int]()
     trait_of = {
@@ -71,7 +75,7 @@ def _read(month: Month) -> Loaded:
             outages.values_list("pk", "kind", "nature_of_work", "start_at")
         )
     }
-    traits = np.array([trait_of[pk] for pk in rows[:, 4].tolist()], np.int64)
+    traits = np.array([trait_of[pk] for pk in rows[:, OUTAGE].tolist()], np.int64)
     return Loaded(np.column_stack([rows, traits]), list(places))
 
 

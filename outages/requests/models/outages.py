@@ -17,6 +17,7 @@ from outages.platform.accounts.models import Organisation, User
 from outages.platform.clock import from_epoch
 from outages.platform.fields import InstantField, MegawattField
 from outages.platform.files.models import Load
+from outages.platform.units import code_text
 from outages.requests.courses import Course
 from outages.requests.models.states import (
     IN_EFFECT,
@@ -346,6 +347,4 @@ class EarlierCurve(models.Model):
 
 def nature_label(code: str) -> str:
     """PLANT_TROUBLE as "Plant trouble", keeping the abbreviations."""
-    capitals = {"AVR", "ICCP", "RIMS", "RTU", "RIG"}
-    text = " ".join(word if word in capitals else word.lower() for word in code.split("_"))
-    return text[:1].upper() + text[1:]
+    return code_text(code)
