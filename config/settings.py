@@ -2,6 +2,7 @@
 
 import os
 from datetime import UTC, datetime, timedelta
+from importlib.resources import files
 from typing import Any
 
 import django_stubs_ext
@@ -114,6 +115,9 @@ DJANGO_TABLES2_TEMPLATE = "web/table.html"
 
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True  # Serve assets from the packages, with no collectstatic step.
+STATICFILES_DIRS = [("fonts", str(files("fontpkg_inter") / "files"))]
+WHITENOISE_MIMETYPES = {".ttf": "font/ttf"}
+WHITENOISE_IMMUTABLE_FILE_TEST = r"^/static/fonts/"
 
 REUSED: dict[str, Any] = {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
 DATABASES = {"default": environment.database(HOME, demo=DEMO) | REUSED}

@@ -12,6 +12,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 
 from config.search.pages import pages_for
+from config.search.periods import period_pages
 from outages.fleet.filters import ResourceFilters
 from outages.fleet.loaders.matching import nearest
 from outages.fleet.selectors import resources_for, shown
@@ -102,7 +103,11 @@ def _sources(now: datetime) -> tuple[Source, ...]:
 def search(actor: Actor, text: str, *, now: datetime) -> list[Group]:
     if not (text := " ".join(text.replace("\0", "").split()[:10])[:LONGEST]):
         return []
-    groups = [Group("Pages", list(_pages(actor, text))), Group("Settlement", _runs(actor, text))]
+    periods = [Hit(title, "", url) for title, url in period_pages(actor, text, now=now)]
+    groups = [
+        Group("Pages", [*periods, *_pages(actor, text)]),
+        Group("Settlement", _runs(actor, text)),
+    ]
     for source in _sources(now):
         with suppress(Forbidden):
             groups.append(_group(source, actor, text, now))

@@ -58,3 +58,12 @@ def test_a_list_becomes_cards(chromium, served_demo):
     first, last = cells.first.bounding_box(), cells.last.bounding_box()
     assert last["y"] > first["y"] + first["height"]
     assert last["x"] + last["width"] <= 390
+    user.expect(user.page.locator("#results tbody tr").first.locator(".name")).to_have_count(2)
+
+    market = user.page.get_by_label("Market", exact=True)
+    user.expect(market).to_be_hidden()
+    user.press("Filters")
+    market.select_option(label="Day-ahead")
+    user.page.wait_for_url("**market=day*")
+    user.expect(market).to_be_visible()
+    assert user.faults == []

@@ -82,26 +82,6 @@ document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   if (asker.matches("[data-fills-cells]") && !asker.isConnected) detail.shouldSwap = false;
 });
 
-document.addEventListener("keydown", (event) => {
-  const search = document.querySelector("input[type=search]") ?? document.getElementById("find");
-  if (event.key === "/" && search && !event.target.closest("input, textarea, select")) {
-    event.preventDefault();
-    search.focus();
-  }
-});
-
 document.addEventListener("DOMContentLoaded", () => {
   document.querySelector("[aria-invalid=true]")?.focus();
 });
-
-// On a phone, a list that is too wide becomes cards, in which each value has its column's title.
-function makeCards() {
-  if (!matchMedia("(max-width: 48rem)").matches) return;
-  for (const table of document.querySelectorAll(".scroll > table:has(thead):not(.heat, .stacking, .plot *, .picker *)")) {
-    if (table.offsetWidth > table.parentElement.clientWidth + 1) table.classList.add("cards");
-    if (!table.classList.contains("cards")) continue;
-    const titles = [...table.tHead.rows[0].cells].map((cell) => cell.textContent.trim());
-    for (const cell of table.querySelectorAll("td:not([data-label], [colspan], [colspan] ~ *)")) cell.dataset.label = titles[cell.cellIndex] ?? "";
-  }
-}
-for (const name of ["DOMContentLoaded", "htmx:afterSettle"]) document.addEventListener(name, makeCards);

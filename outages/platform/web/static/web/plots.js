@@ -111,7 +111,7 @@
       };
       this.chart?.destroy();
       this.chart = new Chart(this.figure.querySelector("canvas"), {
-        data: { labels: this.names, datasets: this.layers.map((layer, number) => this.dataset(layer, number)) },
+        data: { labels: this.names?.map((name) => name.split(", ")), datasets: this.layers.map((layer, number) => this.dataset(layer, number)) },
         options: { animation: false, events: [], maintainAspectRatio: false, scales: { x, y }, plugins: { legend: false, tooltip: false } },
         plugins: [now, chosen],
       });
@@ -191,5 +191,6 @@
   const drawAgain = () => plots.forEach((plot) => plot.draw());
   for (const name of ["DOMContentLoaded", "htmx:afterSettle"]) document.addEventListener(name, drawNew);
   for (const media of ["(prefers-color-scheme: dark)", "print"]) matchMedia(media).addEventListener("change", drawAgain);
+  document.fonts.addEventListener("loadingdone", drawAgain);
   new MutationObserver(drawAgain).observe(document.documentElement, { attributeFilter: ["data-theme"] });
 })();
