@@ -20,7 +20,7 @@ class SubstitutionTable(Table):
     product = tables.Column()
     start_at = TimeColumn("Start")
     end_at = TimeColumn("End")
-    total_mw = NumberColumn("MW", places=2, orderable=False)
+    total_mw = NumberColumn("MW", orderable=False)
     in_force_mw = NumberColumn("In force (MW)", places=2, orderable=False)
 
     def before_render(self, request: object) -> None:

@@ -2,10 +2,10 @@ from django import forms
 
 from config.oversight.exceptions import KINDS
 from outages.platform.fields import validate_year
-from outages.platform.web.forms import date_input
+from outages.platform.web.forms import DaysInOrder, date_input
 
 
-class ExceptionFilters(forms.Form):
+class ExceptionFilters(DaysInOrder):
     person = forms.CharField(max_length=64, required=False, help_text="A user's name.")
     kind = forms.ChoiceField(choices=[("", "Any"), *KINDS.items()], required=False)
     first_day = forms.DateField(

@@ -9,6 +9,7 @@ from outages.fleet.areas import area_key
 from outages.fleet.models import Resource
 from outages.platform.accounts.actors import STAFF, Actor
 from outages.platform.clock import DAY, market_date, wall_clock
+from outages.platform.web.searching import search_words
 from outages.requests.duty_checks import lacks_substitutes
 from outages.requests.models import Change, Correction, Kind, Outage
 from outages.requests.rules import earliest_approval_date
@@ -140,7 +141,7 @@ def _matches(item: Item, filters: dict[str, Any], now: datetime) -> bool:
     record, resource = item.record, item.resource
     text = f"{resource.code} {resource.name}".casefold()
     tests = {
-        "q": lambda words: all(word in text for word in words.casefold().split()),
+        "q": lambda words: all(word in text for word in search_words(words.casefold())),
         "kind": lambda kind: kind in (item.kind, item.type),
         "status": lambda status: record.status == status,
         "sc": lambda code: resource.sc.code == code,

@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.core.paginator import Paginator
 from django.forms import model_to_dict
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -47,13 +48,14 @@ def resource_detail(request: PageRequest, pk: int) -> HttpResponse:
     resource = tenures.version_shown(actor, latest, request.now)
     entries = list(selectors.entries_of(actor, latest)[: HISTORY_SHOWN + 1])
     versions = tenures.versions_seen(actor, latest)
+    plans = selectors.plans_of(actor, resource).order_by("-start_date", "pk")
     context = {
         "resource": resource,
         "versions": version_rows(versions) if latest.has_earlier else [],
         "today": latest.at(request.now),
         "exempt_because": standing_exemption(resource, values_on(market_date(request.now))),
         "exemptions": selectors.exemptions_for(actor).filter(resource=resource),
-        "plans": selectors.plans_of(actor, resource).order_by("-start_date")[:PLANS_SHOWN],
+        "plans": Paginator(plans, PLANS_SHOWN).get_page(request.GET.get("plans")),
         "panels": render_panels("resource", request, resource),
         "entries": entries[:HISTORY_SHOWN],
         "more": len(entries) > HISTORY_SHOWN,

@@ -126,6 +126,12 @@ class Figures:
         required = required_by_month(first, last) if self._is_whole_system else {}
         return [mw for m, n in zip(months, counts, strict=True) for mw in [required.get(m)] * n]
 
+    def months_without_ra(self) -> list[Month]:
+        """Beside months that have some. They are in the means, and lower them."""
+        months, counts = self._months
+        sold = [each.any() for each in np.split(self.totals["ra"], np.cumsum(counts)[:-1])]
+        return [month for month, has in zip(months, sold, strict=True) if any(sold) and not has]
+
     def evening(self) -> tuple[Decimal | None, set[tuple[int, int]]]:
         """Mean RA out at the times of day that RAAIM assesses, on every day, and those times."""
         months, counts = self._months

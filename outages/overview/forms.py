@@ -6,7 +6,7 @@ from outages.fleet.models import Technology
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import HOUR, market_date
 from outages.platform.fields import validate_year
-from outages.platform.web.forms import InstantField, OptionalForm, date_input
+from outages.platform.web.forms import DaysInOrder, InstantField, OptionalForm, date_input
 from outages.requests.selectors import latest_day
 from outages.tariff.days import Days
 
@@ -40,7 +40,7 @@ class InstantForm(_Narrowed):
     at = InstantField("Time", help_text="ISO 8601. With none, now.")
 
 
-class PeriodForm(_Narrowed):
+class PeriodForm(DaysInOrder, _Narrowed):
     first_day = forms.DateField(label="From", widget=date_input(), validators=[validate_year])
     last_day = forms.DateField(label="To", widget=date_input(), validators=[validate_year])
     hour = InstantField("Hour", help_text="In place of the days: the hour that holds this time.")
@@ -49,10 +49,9 @@ class PeriodForm(_Narrowed):
     field_order = ("first_day", "last_day", "show")
 
     def clean(self) -> None:
+        super().clean()
         first, last = (self.cleaned_data.get(name) for name in ("first_day", "last_day"))
-        if first and last and last < first:
-            self.add_error("last_day", "The last day cannot be before the first.")
-        elif first and last and Days(first, last).count > _MOST_DAYS:
+        if first and last and Days(first, last).count > _MOST_DAYS:
             self.add_error("last_day", f"Ask for at most {_MOST_DAYS} days.")
 
     @property

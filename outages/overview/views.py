@@ -12,17 +12,18 @@ from outages.overview import listing
 from outages.overview.charts import Charts, style_of
 from outages.overview.figures import Figures, Group, to_mw
 from outages.overview.forms import GROUPINGS, MEASURES, PeriodForm
+from outages.overview.periods import Periods
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import HOUR, hour_text, iso_text
-from outages.platform.units import WATTS_PER_MW
+from outages.platform.units import WATTS_PER_MW, names_text
 from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.filters import offer_scs
 from outages.platform.web.middleware import PageRequest
 from outages.requests.filters import offer_areas
 from outages.requests.selectors import latest_day
-from outages.tariff.days import SPANS, Days
+from outages.tariff.days import Days
 
-_OUTAGES_SHOWN = 15
+_OUTAGES_SHOWN = 12
 _NOT_KEPT = ("first_day", "last_day", "hour")
 
 
@@ -51,6 +52,7 @@ def fleet(request: PageRequest) -> HttpResponse:
         "measure": MEASURES[measure],
         "groups": _with_links(groups, grouping, measure, f"{url}{_query(asked.hour_at, days)}"),
         "page": page,
+        "without_ra": names_text([each.label for each in figures.months_without_ra()]),
         "shares": listing.shares_of(list(page)),
         **_headlines(figures, url),
         **_periods(asked.hour_at, days, url),
@@ -107,16 +109,13 @@ def _headlines(figures: Figures, url: str) -> dict[str, Any]:
 
 def _periods(hour_at: datetime | None, days: Days, url: str) -> dict[str, Any]:
     """The links to longer, shorter, earlier and later periods."""
-    sides = [_query(hour_at and hour_at + step * HOUR, days.beside(step)) for step in (-1, 1)]
+    periods = Periods(days)
+    sides = [_query(hour_at and hour_at + step * HOUR, periods.beside(step)) for step in (-1, 1)]
     return {
         "title": f"{hour_text(hour_at)} PT" if hour_at else days.label,
         "tabs": [
-            (
-                each.capitalize(),
-                url + Days.around(days.first_date, each).query,
-                not hour_at and each == days.span,
-            )
-            for each in SPANS
+            (span.capitalize(), url + each.query, not hour_at and span == periods.span)
+            for span, each in periods.around.items()
         ],
         "earlier": sides[0] and url + sides[0],
         "later": sides[1] and url + sides[1],

@@ -60,7 +60,7 @@ class PlanForm(FilingForm):
 
 
 class PlanFilters(Filters):
-    q = search_filter("SC, LSE, or a month as 2024-07")
+    q = search_filter("SC, LSE or month")
     kind = choice_filter("Kind", PlanKind.choices)
     status = choice_filter("Status", Status.choices)
 
@@ -68,7 +68,7 @@ class PlanFilters(Filters):
 
 
 class DeficiencyFilters(Filters):
-    q = search_filter("LSE, resource, or a month as 2024-07")
+    q = search_filter("LSE, resource or month")
     kind = choice_filter("Kind", Shortfall.choices)
     status = choice_filter("Status", Cure.choices)
 

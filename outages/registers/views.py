@@ -25,7 +25,7 @@ from outages.tariff.months import Month
 
 def filters_of(register: Register) -> type[Filters]:
     class RowFilters(Filters):
-        q = search_filter("An ID, or a date as 2024-07")
+        q = search_filter("ID or date")
         search_fields = register.search_fields
 
     return RowFilters

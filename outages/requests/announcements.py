@@ -30,7 +30,8 @@ def scs_of(outage: Outage) -> list[str]:
 
 def summary(request: Outage | Change) -> str:
     period = period_text(request.start_at, request.end_at)
-    return f"{KIND_LABELS[request.kind]}, {mw_text(request.curtailment_mw)}, {period}."
+    lost = request.curve if isinstance(request, Outage) else request.schedule
+    return f"{KIND_LABELS[request.kind]}, {lost.peak_text}, {period}."
 
 
 def announce(

@@ -138,7 +138,7 @@ def overlap_checks(
             advice = "The MW of the two add up."
         if each.status not in WAITING and TERMS[filing.kind].is_excused and not is_near:
             advice += " This one excuses no MW that already count."
-        what = f"{mw_text(each.curtailment_mw)}, {period_text(each.start_at, each.end_at)}"
+        what = f"{each.curve.peak_text}, {period_text(each.start_at, each.end_at)}"
         message = f"{each} is already on file: {what}. {advice}"
         checks.append(
             Check(code="overlap", section="", passed=False, severity=Severity.NOTE, message=message)

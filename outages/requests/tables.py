@@ -4,6 +4,7 @@ from django.utils.safestring import SafeString
 
 from outages.platform.units import mwh, number_text
 from outages.platform.web.tables import DollarColumn, NumberColumn, StatusColumn, Table, TimeColumn
+from outages.requests.models import Outage
 
 NUMBER, COVER, COST = "No.", "Cover", "Cost (estimate)"
 _FOLDING = {"td": {"class": "instant"}}
@@ -64,10 +65,16 @@ class OutagePageTable(CostedOutageTable):
 class PeriodOutageTable(OutagePageTable):
     """Its MW and MWh are those of the days asked for."""
 
-    curtailment_mw = NumberColumn("Most MW lost on these days", places=2, accessor="most_mw")
-    lost_ws = NumberColumn("MWh lost on these days")
+    curtailment_mw = NumberColumn("Most MW in period", places=2, accessor="most_mw")
+    lost_ws = NumberColumn("MWh in period")
 
-    Meta = CostedOutageTable.Meta
+    class Meta(CostedOutageTable.Meta):
+        exclude = ("kind",)
+
+    def render_nature_label(self, record: Outage) -> SafeString:
+        """With its kind, for which there is no room beside the two figures."""
+        kind = record.get_kind_display()
+        return format_html('{}<div class="muted">{}</div>', record.nature_label, kind)
 
     def render_lost_ws(self, value: int) -> str:
         return number_text(mwh(int(value)), 1)

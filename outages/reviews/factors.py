@@ -1,9 +1,12 @@
 """The ten factors of 9.3.10.6, and what RA Desk's own data shows for each."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
+
+from django.db.models import QuerySet
 
 from outages.platform.audit.selectors import history_of
 from outages.platform.checks import Check
@@ -18,7 +21,7 @@ from outages.platform.clock import (
 )
 from outages.platform.units import count_text, mw_text, number_text
 from outages.requests.headroom import daily_headroom
-from outages.requests.models import IN_EFFECT, Change, Kind, Link, Outage, Status
+from outages.requests.models import IN_EFFECT, Change, Kind, Link, Outage, Segment, Status
 from outages.requirements.selectors import required_by_month
 from outages.reviews.models import Explanation
 from outages.tariff.parameters import Values, values_on
@@ -98,6 +101,15 @@ def _notice(outage: Outage, now: datetime, values: Values) -> Evidence:
     return Evidence("It was reported in time, and its past has not been restated late.")
 
 
+def _times_out(outages: QuerySet[Outage], now: datetime) -> list[timedelta]:
+    """By their steps: a derate that recurs each afternoon is not out in between."""
+    found: dict[int, timedelta] = defaultdict(timedelta)
+    steps = Segment.objects.filter(outage__in=outages).values_list("outage", "start_at", "end_at")
+    for pk, first, last in steps:
+        found[pk] += (max(now, first) if last == OPEN_END else last) - first
+    return list(found.values())
+
+
 def _history(outage: Outage, now: datetime, values: Values) -> Evidence:
     earlier = outage.resource.outages.filter(
         kind=Kind.FORCED,
@@ -105,13 +117,11 @@ def _history(outage: Outage, now: datetime, values: Values) -> Evidence:
         end_at__lte=outage.start_at,
         end_at__gt=outage.start_at - 365 * DAY,
     ).exclude(pk=outage.pk)
-    lengths = [last - first for first, last in earlier.values_list("start_at", "end_at")]
+    lengths = _times_out(earlier, now)
     count = count_text(len(lengths), "forced outage")
     if len(lengths) < FEWEST_TO_COMPARE:
         return Evidence(f"The year before had {count}, too few to compare.", can_tell=False)
-    own = (
-        max(now, outage.start_at) if outage.end_at == OPEN_END else outage.end_at
-    ) - outage.start_at
+    own = sum(_times_out(Outage.objects.filter(pk=outage.pk), now), timedelta())
     hours, longest = (Decimal(int(each.total_seconds())) / 3600 for each in (own, max(lengths)))
     multiple = values.number("review_length_multiple")
     message = (

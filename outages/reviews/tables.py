@@ -17,3 +17,7 @@ class ReviewTable(Table):
     start_at = TimeColumn("Start", accessor="outage__start_at")
     curtailment_mw = NumberColumn("MW lost", places=2, accessor="outage__curtailment_mw")
     opened_at = TimeColumn("Opened")
+
+    def before_render(self, request: object) -> None:
+        """Exports keep their title."""
+        self.columns["curtailment_mw"].column.verbose_name = "Most MW lost"

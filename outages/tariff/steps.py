@@ -119,6 +119,11 @@ class Steps:
         return min(self.levels_mw)
 
     @property
+    def peak_text(self) -> str:
+        """Such as "90 MW" or, if the level varies, "up to 90 MW"."""
+        return "up to " * (self.lowest_mw < self.highest_mw) + mw_text(self.highest_mw)
+
+    @property
     def lowest_at(self) -> datetime:
         return self.times[self.levels_mw.index(self.lowest_mw)]
 

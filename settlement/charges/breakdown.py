@@ -10,9 +10,11 @@ from typing import NamedTuple
 from django.db.models import Q
 
 from outages.fleet.models import Resource, Technology, with_versions
+from outages.fleet.selectors import resources_for
 from outages.platform.accounts.actors import Actor
 from outages.platform.database import raw_rows
 from outages.platform.units import from_cents
+from outages.platform.web.searching import matching
 from outages.tariff.months import Month
 from settlement.charges.shares import cause_label, shares_of
 from settlement.statements.models import Line, Run
@@ -88,6 +90,14 @@ class Breakdown:
     def _changed(self) -> dict[int, Resource]:
         return {each.pk: each for each in with_versions(Resource.objects.filter(has_earlier=True))}
 
+    @cached_property
+    def _searched(self) -> Q:
+        """A whole ID means that resource alone, and not those whose IDs begin with it."""
+        text = self._wanted.get("q", "")
+        if text and resources_for(self._actor).filter(code__iexact=text).exists():
+            return Q(resource__code__iexact=text)
+        return matching(text, ("resource__code", "resource__name"))
+
     def lines(self, month: Month) -> list[Row]:
         """The charged ones, whatever their cause. Each has the technology of the month's start."""
         if month not in self._lines:
@@ -99,10 +109,7 @@ class Breakdown:
         lines = self._actor.restrict(lines, "sc").order_by("pk")
         if sc := self._wanted.get("sc"):
             lines = lines.filter(sc__code=sc)
-        for word in self._wanted.get("q", "").split():
-            lines = lines.filter(
-                Q(resource__code__icontains=word) | Q(resource__name__icontains=word)
-            )
+        lines = lines.filter(self._searched)
         columns = ("pk", "resource__code", "sc__code", "resource__technology", "product")
         found = []
         for pk, code, sc, technology, product, cents, resource in raw_rows(

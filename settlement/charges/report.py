@@ -40,7 +40,7 @@ def report_of(runs: Sequence[Run], assumptions: Sequence[str], *, now: datetime)
     context = {
         "title": " to ".join(dict.fromkeys([months[0].label, months[-1].label])),
         "now": now,
-        "assumptions": assumptions,
+        "assumptions": dict.fromkeys([*assumptions, *(n for each in runs for n in each.notes)]),
         "trend": len(months) > 1 and summary.trend_chart(breakdown, months, _no_link),
         "sections": [(render_to_string("charges/report_month.html", each)) for each in sections],
         "styles": _inlined(_STYLES),

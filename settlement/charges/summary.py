@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
 from django.utils.safestring import SafeString
@@ -15,6 +16,7 @@ from settlement.charges.breakdown import GROUPINGS, Breakdown, Row, label_of, su
 from settlement.charges.shares import cause_label
 
 _GROUPS_SHOWN, _MOVERS_SHOWN = 8, 8
+_LONGEST_GAP = 3
 
 Linker = Callable[..., str]
 """Gives the page's address with some filters changed. The report has no links, and gives ""."""
@@ -67,25 +69,36 @@ def with_outages(shares: Sequence[Row]) -> list[tuple[Row, str, Outage | None]]:
 def trend_chart(
     breakdown: Breakdown, months: Sequence[Month], link: Linker, chosen: Month | None = None
 ) -> SafeString:
+    """A month with no run keeps its place, so that the axis is one of time."""
+    months, runs = _with_gaps(months), breakdown.runs
     sums = [sums_by("technology", breakdown.rows(each)) for each in months]
     ranked = [key for key, _ in sum(map(Counter, sums), Counter[str]()).most_common()]
+
+    def layer(label: str, style: str, keys: Sequence[str], **options: Any) -> Layer:
+        values = [
+            sum((each[key] for key in keys), Decimal(0)) if month in runs else None
+            for month, each in zip(months, sums, strict=True)
+        ]
+        return Layer(label, style, values, **options)
+
     layers = [
-        Layer(
-            label_of("technology", key), style_of("technology", key, place), [e[key] for e in sums]
-        )
+        layer(label_of("technology", key), style_of("technology", key, place), [key])
         for place, key in enumerate(ranked[: len(HUES)])
     ]
     if rest := ranked[len(HUES) :]:
-        lumped = [sum((each[key] for key in rest), Decimal(0)) for each in sums]
-        layers.append(Layer("All others", REST, lumped))
-    layers.append(Layer("Charges", "", [total_usd(breakdown.rows(m)) for m in months], "unseen"))
+        layers.append(layer("All others", REST, rest))
+    layers.append(layer("Charges", "", ranked, shape="unseen"))
+    notes = [
+        "not computed" if each not in runs else "forecast" * runs[each].is_forecast
+        for each in months
+    ]
+    noted = list(zip(months, notes, strict=True))
+    urls = [link(month=each) if each in runs else "" for each in months]
     return bar_plot(
-        [each.label + " (forecast)" * breakdown.runs[each].is_forecast for each in months],
+        [each.label + f" ({note})" * bool(note) for each, note in noted],
         layers,
-        ticks=[
-            f"{e.first_date:%b %Y}" + ", forecast" * breakdown.runs[e].is_forecast for e in months
-        ],
-        urls=[url for each in months if (url := link(month=each))],
+        ticks=[f"{each.first_date:%b %Y}" + f", {note}" * bool(note) for each, note in noted],
+        urls=urls if any(urls) else (),
         title="Each month's charges, by technology.",
         chosen=months.index(chosen) if chosen else None,
         heading="Month",
@@ -93,3 +106,14 @@ def trend_chart(
         places=2,
         stacks=True,
     )
+
+
+def _with_gaps(months: Sequence[Month]) -> list[Month]:
+    """Of a long gap, only the first few months."""
+    gaps = (
+        first + step
+        for first, last in pairwise(months)
+        for step in range(1, _LONGEST_GAP + 1)
+        if first + step < last
+    )
+    return sorted([*months, *gaps])

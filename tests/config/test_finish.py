@@ -9,6 +9,7 @@ from django.urls import reverse
 from config.search.pages import pages_for
 from outages.platform.accounts.models import Organisation
 from outages.platform.units import usd_text
+from outages.requests.announcements import summary
 from settlement.statements.charts import band
 from settlement.statements.models import Run
 from tests.config.routes import QUERIES, RULES
@@ -124,6 +125,36 @@ def test_mw_out_are_one_figure_on_every_page(cast):
     assert figures == [31] * 7
 
 
+def test_ra_out_is_one_figure_on_every_page(cast):
+    """C has sold 60 of its 100 MW, so the first 40 MW that it loses are not RA."""
+    cast.plans("C,2024-07-01,2024-07-31,60,0,LSE1")
+    outage = cast.file("2024-07-01", "2024-08-01", on="C", mw=71)
+    browser, api = cast.browser("coordinator"), cast.api("coordinator")
+
+    for path in ("/", "/fleet/", "/fleet/?hour=2024-07-09T17:00", "/fleet/?by=cause&sc=OWN"):
+        assert "RA out 31.0 MW" in text_of(browser.get(path).text), path
+    assert "RA taken away Up to 31 MW" in text_of(browser.get(outage.get_absolute_url()).text)
+    for route in ("", "groups/", "hours/", "shares/"):
+        first = api.get(f"/api/v1/fleet-outages/{route}").json()["results"][0]
+        assert Decimal(first["ra_out_mw"]) == 31, route
+
+
+def test_a_lines_figures_are_the_same_on_every_page(cast, clock):
+    """The rulebook's example: A is 77.2727% available, and pays for B's incentive."""
+    cast.file()
+    clock.move_to(pt("2024-08-05"))
+    run, browser = cast.settle(), cast.browser("settlement")
+    month = [run.get_absolute_url(), reverse("run-statement", args=[run.pk])]
+
+    for code, shown in (("A", ("77.27", "$75,868.91")), ("RIVAL_B", ("100", "$39,636.00"))):
+        own = run.lines.get(resource__code=code), cast.resource(code)
+        for path in (*month, *(each.get_absolute_url() for each in own)):
+            text = text_of(browser.get(path).text)
+            assert [each for each in shown if each not in text] == [], path
+    for path in ("/", reverse("run-list"), reverse("yearly-report"), *month):
+        assert "\N{MINUS SIGN}$39,636.00" in text_of(browser.get(path).text), path
+
+
 def test_a_change_has_one_deadline(cast):
     approved = cast.accept(cast.request("2024-07-20", "2024-07-21"))
     change = cast.change(approved, start="2024-07-24", end="2024-07-26")
@@ -191,3 +222,24 @@ def test_a_loaded_supply_plan_counts_as_filed(cast):
 
     assert "OWN Supply plan Filed Loaded from a file" in told("2024-08")
     assert "OWN Supply plan Not filed" in told("2024-09")
+    listed = text_of(cast.browser("owner").get(reverse("plan-list")).text)
+    assert "were loaded from files. They count as filed" in listed
+
+
+def test_a_peak_is_not_given_as_the_whole_outages_mw(cast):
+    stepped, level = cast.file(mw=30, steps={"2024-07-10": 80}), cast.file(on="C", mw=30)
+    browser = cast.browser("owner")
+
+    def lead(outage):
+        return text_of(browser.get(reverse("cover-find", args=[outage.pk])).text)
+
+    assert "Up to 80 MW out from 8 Jul" in lead(stepped)
+    assert "for C 30 MW out from 8 Jul" in lead(level)
+    assert summary(stepped).startswith("Forced, up to 80 MW, 8 Jul")
+    assert summary(level).startswith("Forced, 30 MW, 8 Jul")
+
+
+def test_the_trail_says_what_a_bare_name_is(cast):
+    trail = text_of(cast.browser("auditor").get(reverse("entry-list")).text)
+    assert "Created Resource RIVAL_B" in trail
+    assert "Created Organisation OWN" in trail

@@ -1,5 +1,6 @@
 """A (100 MW) and RIVAL_B (200 MW) have sold all that they have. C and D have sold nothing."""
 
+import re
 from datetime import date
 from decimal import Decimal
 
@@ -7,7 +8,7 @@ import pytest
 
 from outages.fleet.services import update_resource
 from outages.requests.services import cancel_outage
-from tests.support.cast import NOW
+from tests.support.cast import NOW, pt
 from tests.support.pages import plots_of, text_of
 from tests.support.settling import exempt, register
 
@@ -175,3 +176,34 @@ def test_a_bad_query_is_named(cast, route, query, field):
     answer = cast.api("owner").get(f"/api/v1/fleet-outages/{route}?{query}")
     assert (answer.status_code, answer.json()["errors"][0]["field"]) == (400, field)
     assert cast.browser("owner").get(f"/fleet/?{query}").status_code == 200
+
+
+def link_of(page, title):
+    return re.search(f'href="([^"]*)"[^>]*(?:>|title="){title}', page.text)[1].replace("&amp;", "&")
+
+
+def test_a_years_means_leave_out_the_months_with_no_ra(cast):
+    cast.file("2024-07-01", "2024-08-01", mw=62)
+    cast.plans("A,2025-03-01,2025-04-30,100,0,LSE1")
+    browser = cast.browser("coordinator")
+
+    year = browser.get(link_of(browser.get("/fleet/"), "Year"))
+    assert "<h2>1 Jul 2024 to 31 Aug 2024</h2>" in year.text
+    assert year.context["mean_mw"]["ra_out"] == 31
+    assert 'aria-current="page">Year' in year.text
+    assert "No RA is on file" not in year.text
+    assert "<h2>1 Mar 2025 to 30 Apr 2025</h2>" in browser.get(link_of(year, "Later")).text
+
+    typed = browser.get("/fleet/?first_day=2024-07-01&last_day=2024-10-31")
+    assert "No RA is on file for September 2024, October 2024." in text_of(typed.text)
+
+
+def test_an_sc_with_no_ra_this_month_is_shown_its_latest_fleet(cast, clock):
+    cast.report("1,A,FORCED,PLANT_TROUBLE,2024-07-01,2024-08-01,40")
+    assert "Expected charges" in cast.browser("owner").get("/").text
+
+    clock.move_to(pt("2025-02-03"))
+    home = text_of(cast.browser("owner").get("/").text)
+    assert "Your fleet in July 2024 MW out 40.0 MW" in home
+    assert "Expected charges" not in home
+    assert "Headroom" not in home

@@ -136,6 +136,14 @@ def test_the_other_flags_that_our_data_can_show(cast):
     assert flags(cast.file("2024-08-05", "2024-08-06", mw=1)) == ["market_conditions"]
 
 
+def test_a_derate_that_recurs_is_as_long_as_its_steps(cast):
+    """Each earlier one spans three weeks, and is out for ten hours of them."""
+    steps = [(n, f"2024-0{n}-{day}") for n in (1, 2, 3) for day in ("01", "22")]
+    cast.report(*(f"{n},A,FORCED,PLANT_TROUBLE,{day} 12:00,{day} 17:00,10" for n, day in steps))
+    assert flags(cast.file("2024-07-08 00:00", "2024-07-08 20:00", mw=10)) == []
+    assert flags(cast.file("2024-07-15 00:00", "2024-07-17 00:00", mw=10)) == ["history"]
+
+
 def test_a_flag_is_no_finding_and_only_a_new_one_reopens_the_review(cast):
     outage = cast.file(discovered_at=pt("2024-07-01 07:00"))
     assert (outage.review.status, outage.review.findings) == ("open", [])

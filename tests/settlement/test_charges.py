@@ -166,6 +166,7 @@ def test_the_report_stands_alone_and_says_how_far_off_estimates_were(cast, clock
     assert "from 13% under to 62% over CAISO's published charges" in text
     assert f"PEAK_2_CT1 Plant trouble, from 9 Sep 2024 ${charged.charge_usd:,}" in text
     assert "sold all their NQC as RA" in text
+    assert text.count("no bids are on file") == 1
     assert re.findall(r"\b(?:href|src)=|url\((?![\"']?(?:data:|#))|@import", markup) == []
 
 
@@ -173,3 +174,32 @@ def test_a_report_that_cannot_be_written_is_refused_before_any_work(cast):
     with pytest.raises(Refusal, match="missing"):
         estimate(cast, cast.folder / "missing" / "report.html")
     assert not Run.objects.exists()
+
+
+def test_a_resources_link_leads_to_its_charge_alone(cast):
+    codes = ["P_2_UNIT 1", "P_2_UNIT 2", "P_2_UNIT 21"]
+    fleet = "".join(f"{code},Plant,OWN,gas,100\n" for code in codes)
+    cast.load("resources", f"resource_id,name,sc,technology,pmax_mw\n{fleet}")
+    cast.plans("".join(f"{code},2024-07-01,2024-07-31,100,0,LSE1\n" for code in codes))
+    for code in codes:
+        cast.file(on=code)
+    cast.settle()
+    browser = cast.browser("settlement")
+
+    link = re.search(r'href="([^"]*)">P_2_UNIT 2<', browser.get("/charges/").text)[1]
+    assert browser.get(link.replace("&amp;", "&")).context["charge_usd"] == FIVE_DAYS
+    assert list(sums(cast, "by=resource&q=p_2_unit")) == codes
+
+
+def test_the_trend_keeps_the_place_of_a_month_with_no_run(cast):
+    cast.plans("A,2024-05-01,2024-05-31,100,0,LSE1")
+    cast.file()
+    cast.settle("2024-05")
+    cast.settle()
+
+    (trend,) = plots_of(cast.browser("settlement").get("/charges/").text)
+    assert [(month.removesuffix(" (forecast)"), e["Charges"]) for month, e in trend.items()] == [
+        ("May 2024", "0.00"),
+        ("June 2024 (not computed)", ""),
+        ("July 2024", "75,868.91"),
+    ]

@@ -16,6 +16,7 @@ from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tables import NumberColumn, StatusColumn, Table, TimeColumn
 from outages.requests.actions import take_action
 from outages.requests.forms import ActionForm
+from outages.tariff.months import Month
 
 ACTIONS = {
     "accept": services.approve_plan,
@@ -35,8 +36,16 @@ class PlanTable(Table):
 
 def plan_list(request: PageRequest) -> HttpResponse:
     rows, tabs = selectors.plans_for(request.actor).order_by("-pk"), plan_tabs(request)
+    loaded = selectors.months_with_supply(request.actor, before=Month.of(request.now) + 1, most=1)
     return list_page(
-        request, "plans/list.html", rows, PlanFilters, PlanTable, name="plans", tabs=tabs
+        request,
+        "plans/list.html",
+        rows,
+        PlanFilters,
+        PlanTable,
+        name="plans",
+        tabs=tabs,
+        latest_month=next(iter(loaded), None),
     )
 
 

@@ -9,6 +9,14 @@ from django.urls import NoReverseMatch, reverse
 from outages.platform.clock import time_text, times_in_words
 from outages.platform.units import code_text
 
+_NOUNS = {
+    "user": "User",
+    "token": "API token",
+    "savedfilter": "Saved filter",
+    "organisation": "Organisation",
+    "resource": "Resource",
+}
+"""For the records whose label is a bare name."""
 _LOAD = re.compile(r"Load \d+ of [a-z_]+")
 
 
@@ -72,6 +80,8 @@ class Entry(models.Model):
     @property
     def record_text(self) -> str:
         """A label may have dates as ISO 8601 and, for a load or an upload, its kind as a code."""
+        if self.record_type in _NOUNS:
+            return f"{_NOUNS[self.record_type]} {self.record_label}"
         is_coded = self.record_type in ("load", "upload")
         return _kinds_in_words(self.record_label) if is_coded else times_in_words(self.record_label)
 

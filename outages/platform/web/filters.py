@@ -1,30 +1,29 @@
 """Filters that a list's page and its API route share."""
 
 from datetime import date
-from functools import reduce
-from operator import or_
 from typing import Any
 
 import django_filters as filters
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.selectors import scs_for
 from outages.platform.clock import wall_clock
 from outages.platform.fields import validate_year
-from outages.platform.web.forms import date_input
+from outages.platform.web.forms import DaysInOrder, date_input
+from outages.platform.web.searching import matching
 
 
 class Filters(filters.FilterSet):  # type: ignore[misc]
     search_fields: tuple[str, ...] = ()
 
+    class Meta:
+        form = DaysInOrder
+
     def search(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
         """Every word must be found in one of `search_fields`."""
-        for word in text.split():
-            matches = (Q(**{f"{field}__icontains": word}) for field in self.search_fields)
-            rows = rows.filter(reduce(or_, matches))
-        return rows
+        return rows.filter(matching(text, self.search_fields))
 
     def offer_scs(self, actor: Actor) -> None:
         offer_scs(self.form, actor)

@@ -189,3 +189,12 @@ class OptionalForm(forms.Form):
         super().__init__(*args, **kwargs)
         for field in self.fields.values():
             field.required = False
+
+
+class DaysInOrder(forms.Form):
+    """Refuses a `last_day` before its `first_day`, if it has those fields."""
+
+    def clean(self) -> None:
+        first, last = (self.cleaned_data.get(name) for name in ("first_day", "last_day"))
+        if first and last and last < first:
+            self.add_error("last_day", "The last day cannot be before the first.")

@@ -103,7 +103,8 @@ def _rows(
 
     heads = [escape(label) for label in labels]
     if urls:
-        heads = [f'<a href="{escape(u)}">{head}</a>' for u, head in zip(urls, heads, strict=True)]
+        linked = zip(urls, heads, strict=True)
+        heads = [f'<a href="{escape(url)}">{head}</a>' if url else head for url, head in linked]
     columns = (map(text, each.values) for each in layers)
     rows = ("<td>".join(row) for row in zip(heads, *columns, strict=True))
     return mark_safe("".join(f"<tr><th>{row}" for row in rows))

@@ -79,7 +79,7 @@ class NumberColumn(tables.Column):  # type: ignore[misc]
         self.places = places
 
     def render(self, value: Decimal) -> str:
-        return number_text(value, self.places)
+        return number_text(value, self.places).replace("-", "\N{MINUS SIGN}")
 
 
 class DollarColumn(NumberColumn):
