@@ -168,7 +168,7 @@ FACTORS = (
     Factor(
         "bids",
         "Did the bids of the operator's or the SC's units change with it?",
-        _unknown("Bids are not on file."),
+        _unknown("Judge this from any bids on the resource's page."),
     ),
     Factor("denied_request", "Had a request for this unit just been denied?", _denied_request),
     Factor("notice", "Does its notice disagree with later reports, or with the cause?", _notice),
