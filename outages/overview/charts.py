@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import datetime
 from itertools import pairwise
-from urllib.parse import quote
 
 import numpy as np
 from django.utils.safestring import SafeString
@@ -40,7 +39,7 @@ class Charts:
         self.axis = Axis(figures.start_at, figures.end_at, now)
         if len(hours) <= _MOST_HOURS:
             self.edges, self.picked = [*hours, figures.end_at], list(range(len(hours)))
-            self.urls = [f"{url}hour={quote(iso_text(each))}" for each in hours]
+            self.urls = [f"{url}hour={iso_text(each).replace(':', '%3A')}" for each in hours]
             self.note = "Each hour's mean. Times PT"
         else:
             dates = dates_of(figures.start_at, figures.end_at)

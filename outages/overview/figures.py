@@ -107,9 +107,7 @@ class Figures:
     @cached_property
     def totals(self) -> dict[str, Watts]:
         """The mean MW of `out`, `ra` and `ra_out` in each hour."""
-        grouping = next((each for each in self._splits if each in fleet.OF_RESOURCES), "sc")
-        nothing = np.zeros(len(self.hours))
-        return {n: sum(self.hourly(grouping, n).values(), nothing) for n in ("out", "ra", "ra_out")}
+        return self._fleet.hourly_mw(len(self.hours))
 
     @cached_property
     def _months(self) -> tuple[list[Month], list[int]]:

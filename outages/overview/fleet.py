@@ -6,6 +6,7 @@ give, before any cover. Outages that overlap share both in proportion to their M
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,7 @@ from outages.overview.units import import_pmax_rows, units_of
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import last_date, market_date, wall_clock
 from outages.platform.database import consistent_read, integer_columns
-from outages.platform.units import to_watts
+from outages.platform.units import WATTS_PER_MW, to_watts
 from outages.requests.losses import OUTAGE, cut_rows
 from outages.tariff.months import months_of
 from outages.tariff.pieces import Flags, Integers, Pieces, table
@@ -54,14 +55,24 @@ class Split:
         changes = np.zeros(size := len(self.keys) * width)
         for times, edges, sign in ((self.start, apart[:-1], 1), (self.end, apart[1:], -1)):
             some = np.flatnonzero(edges & (watts != 0))
-            change, rows = sign * watts[some], self.group[some] * width
-            hour, seconds = np.divmod(times[some] - first, 3600)
-            later = change * seconds / 3600  # The part that shows only from the next hour on.
-            changes += np.bincount(rows + hour, change - later, size)
-            changes += np.bincount(rows + hour + 1, later, size)
-        means = changes.reshape(len(self.keys), width).cumsum(axis=1)[:, :hours]
-        found: Watts = np.maximum(means, 0).round(3)
-        return found
+            rows = self.group[some] * width
+            changes += _hourly_steps(times[some] - first, sign * watts[some], rows, size)
+        return _means(changes.reshape(len(self.keys), width))[:, :hours]
+
+
+def _hourly_steps(
+    offsets: Integers, changes: Watts | Integers, rows: Integers | int, size: int
+) -> Watts:
+    """What each hour's mean adds to the one before, from `changes` at `offsets` in seconds."""
+    hour, seconds = np.divmod(offsets, 3600)
+    later = changes * seconds / 3600  # The part that shows only from the next hour on.
+    steps = np.bincount(rows + hour, changes - later, size)
+    return np.add(steps, np.bincount(rows + hour + 1, later, size), dtype=float)
+
+
+def _means(steps: Watts) -> Watts:
+    found: Watts = np.maximum(steps.cumsum(axis=-1), 0).round(3)
+    return found
 
 
 class Fleet:
@@ -76,8 +87,9 @@ class Fleet:
             imports, grants = import_pmax_rows(self._units, *period), self._grant_rows()
         self._ids, self._natures = np.unique(self._units.rows[:, 0]), losses.natures
         units, self._lost, sales, imports, self._grants = tables = [
-            self._placed(each)
-            for each in (self._units.rows.copy(), losses.rows, sales, imports, grants)
+            self._placed(self._units.rows.copy()),
+            self._placed(losses.rows),
+            *(self._placed(cut_rows(each, *period)) for each in (sales, imports, grants)),
         ]
         window = np.array([[int(each.timestamp()) for each in period]])
         self._pieces = pieces = Pieces(len(self._ids), window, tables)
@@ -94,13 +106,11 @@ class Fleet:
         self._oversold = np.maximum(self._ra - pmax, 0)
 
     def _placed(self, rows: Integers) -> Integers:
-        """The rows of these resources in the period, each with its resource's place for its ID."""
+        """The rows of these resources, each with its resource's place for its ID."""
         places = np.full(max(self._ids.max(initial=0), rows[:, 0].max(initial=0)) + 1, -1)
         places[self._ids] = np.arange(len(self._ids))
         rows[:, 0] = places[rows[:, 0]]
-        return cut_rows(
-            rows if rows[:, 0].min(initial=0) == 0 else rows[rows[:, 0] >= 0], *self.period
-        )
+        return rows if rows[:, 0].min(initial=0) == 0 else rows[rows[:, 0] >= 0]
 
     def _grant_rows(self) -> Integers:
         """The times in which a whole resource has an exemption that RAAIM heeds."""
@@ -115,14 +125,27 @@ class Fleet:
             for pk, start, end in grants.values_list("resource", "start_date", "end_date")
         )
 
+    def hourly_mw(self, hours: int) -> dict[str, Watts]:
+        """The whole's mean `out`, `ra` and `ra_out` in each of the period's hours."""
+        offsets, found = self._start - int(self.period[0].timestamp()), {}
+        firsts = np.flatnonzero(offsets == 0)  # Each resource starts from nothing.
+        for name, watts in (("out", self._out), ("ra", self._ra), ("ra_out", self._ra_out)):
+            changes = np.diff(watts, prepend=0)
+            changes[firsts] = watts[firsts]
+            some = np.flatnonzero(changes)
+            steps = _hourly_steps(offsets[some], changes[some], 0, hours + 2)
+            found[name] = _means(steps)[:hours] / WATTS_PER_MW
+        return found
+
     def by(self, grouping: str) -> Split:
         """One of `OF_RESOURCES` or `OF_OUTAGES`, or `outage`, whose keys are their numbers."""
         if grouping in OF_RESOURCES:
             return self._by_resources(grouping)
         row, piece = self._pairs
         if grouping == "outage":
-            numbers, group = np.unique(self._lost[:, OUTAGE], return_inverse=True)
-            return self._by_outages(list(map(str, numbers)), group[row])
+            is_there = np.bincount(self._lost[:, OUTAGE]) > 0  # Quicker than a sort.
+            numbers, places = np.flatnonzero(is_there).tolist(), is_there.cumsum() - 1
+            return self._by_outages(list(map(str, numbers)), places[self._lost[row, OUTAGE]])
         if grouping == "cause":
             return self._by_outages(self._natures, self._lost[row, NATURE])
         group = np.where(
@@ -140,6 +163,12 @@ class Fleet:
         return self._split(keys.tolist(), places[self._unit[some]], some, watts)
 
     def _by_outages(self, keys: list[str], group: Integers) -> Split:
+        groups = np.concatenate([group, np.full(np.count_nonzero(self._oversold), len(keys))])
+        return self._split([*keys, OVERSOLD], groups, *self._shares)
+
+    @cached_property
+    def _shares(self) -> tuple[Integers, dict[str, Watts]]:
+        """The piece and the watts of each of `_pairs`, and then of the RA sold above PMax."""
         (row, piece), over = self._pairs, np.flatnonzero(self._oversold)
         share = self._lost[row, 3] / self._claimed[piece]
         watts = {
@@ -148,8 +177,7 @@ class Fleet:
                 [share * (self._ra_out - self._oversold)[piece], self._oversold[over]]
             ),
         }
-        groups = np.concatenate([group, np.full(len(over), len(keys))])
-        return self._split([*keys, OVERSOLD], groups, np.concatenate([piece, over]), watts)
+        return np.concatenate([piece, over]), watts
 
     def _split(
         self, keys: list[str], group: Integers, piece: Integers, watts: dict[str, Watts]

@@ -38,7 +38,7 @@ def losses_of(start_at: datetime, end_at: datetime) -> Losses:
         (*row, natures.setdefault(nature, len(natures)), is_excused)
         for *row, nature, is_excused in _filed(start_at, end_at, values)
     ]
-    parts = [np.array(filed, np.int64).reshape(-1, IS_EXCUSED + 1)]
+    parts = [cut_rows(np.array(filed, np.int64).reshape(-1, IS_EXCUSED + 1), start_at, end_at)]
     for month, loaded in zip(months, loaded_months(months), strict=False):
         traits = [
             (
@@ -47,10 +47,12 @@ def losses_of(start_at: datetime, end_at: datetime) -> Losses:
             )
             for kind, nature, is_carried_over in loaded.traits
         ]
-        known = np.array(traits, np.int64).reshape(-1, 2)[loaded.rows[:, NATURE]]
-        parts.append(np.column_stack([loaded.rows[:, :NATURE], known]))
-    rows = cut_rows(np.concatenate(parts), start_at, end_at)
-    return Losses(rows[(rows[:, 3] > 0) & (rows[:, 1] < rows[:, 2])], list(natures))
+        is_whole = start_at <= month.start_at and month.end_at <= end_at
+        rows = loaded.rows if is_whole else cut_rows(loaded.rows, start_at, end_at)
+        known = np.array(traits, np.int64).reshape(-1, 2).take(rows[:, NATURE], axis=0)
+        parts.append(np.column_stack([rows[:, :NATURE], known]))
+    rows = np.concatenate(parts)
+    return Losses(rows.compress((rows[:, 3] > 0) & (rows[:, 1] < rows[:, 2]), 0), list(natures))
 
 
 def _filed(

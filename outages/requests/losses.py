@@ -34,7 +34,7 @@ def _array(segments: QuerySet[Segment]) -> Integers:
 def cut_rows(rows: Integers, start_at: datetime, end_at: datetime) -> Integers:
     """The second and third columns are each row's start and end."""
     first, last = int(start_at.timestamp()), int(end_at.timestamp())
-    inside: Integers = rows[(rows[:, 1] < last) & (rows[:, 2] > first)]
+    inside: Integers = rows.compress((rows[:, 1] < last) & (rows[:, 2] > first), axis=0)
     inside[:, 1:3] = np.clip(inside[:, 1:3], first, last)
     return inside
 

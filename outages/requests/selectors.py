@@ -76,15 +76,17 @@ def waiting_outages(actor: Actor) -> QuerySet[Outage]:
 
 def outages_during(actor: Actor, start_at: datetime, end_at: datetime) -> QuerySet[Outage]:
     """Those in effect or awaiting a decision."""
-    return outages_for(actor).filter(
-        status__in=(*WAITING, *IN_EFFECT), start_at__lt=end_at, end_at__gt=start_at
-    )
+    return _live(actor).filter(start_at__lt=end_at, end_at__gt=start_at)
+
+
+def _live(actor: Actor) -> QuerySet[Outage]:
+    """By leaving out the rest: asked for these statuses, SQLite reads their whole index."""
+    return outages_for(actor).exclude(status__in=sorted({*Status} - {*WAITING, *IN_EFFECT}))
 
 
 def latest_day(actor: Actor, *, now: datetime, resource: Resource | None = None) -> date:
     """Where a page opens: today or, if the outages on file are all history, their last start."""
-    outages = outages_for(actor).filter(status__in=(*WAITING, *IN_EFFECT))
-    outages = outages.filter(resource=resource) if resource else outages
+    outages = _live(actor).filter(resource=resource) if resource else _live(actor)
     today = market_date(now)
     if outages.filter(load=None, end_at__gt=now).exists():
         return today

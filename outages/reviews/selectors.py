@@ -1,6 +1,6 @@
 from typing import Any, cast
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from outages.platform.accounts.actors import OVERSEERS, Actor
 from outages.platform.accounts.models import Role
@@ -29,7 +29,9 @@ def reviews_for(actor: Actor) -> QuerySet[Review]:
 
 
 def open_reviews(actor: Actor) -> QuerySet[Review]:
-    return reviews_for(actor).filter(status=ReviewStatus.OPEN, outage__status__in=IN_EFFECT)
+    """With a join, SQLite would start from all the outages in effect, on each page's sidebar."""
+    in_effect = Outage.objects.filter(pk=OuterRef("outage"), status__in=IN_EFFECT)
+    return reviews_for(actor).filter(Exists(in_effect), status=ReviewStatus.OPEN)
 
 
 def with_sc_code(rows: QuerySet[Any]) -> QuerySet[Any]:

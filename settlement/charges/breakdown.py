@@ -100,26 +100,28 @@ class Breakdown:
 
     def lines(self, month: Month) -> list[Row]:
         """The charged ones, whatever their cause. Each has the technology of the month's start."""
-        if month not in self._lines:
-            self._lines[month] = self._read(month) if month in self.runs else []
+        self.read([month])
         return self._lines[month]
 
-    def _read(self, month: Month) -> list[Row]:
-        lines = Line.objects.filter(run=self.runs[month], charge_usd__gt=0)
+    def read(self, months: Iterable[Month]) -> None:
+        """Their lines in one query, for a caller that will ask for them all."""
+        new = [each for each in months if each not in self._lines]
+        self._lines |= {each: [] for each in new}
+        if not (month_of := {self.runs[each].pk: each for each in new if each in self.runs}):
+            return
+        lines = Line.objects.filter(self._searched, run__in=month_of, charge_usd__gt=0)
         lines = self._actor.restrict(lines, "sc").order_by("pk")
         if sc := self._wanted.get("sc"):
             lines = lines.filter(sc__code=sc)
-        lines = lines.filter(self._searched)
         columns = ("pk", "resource__code", "sc__code", "resource__technology", "product")
-        found = []
-        for pk, code, sc, technology, product, cents, resource in raw_rows(
-            lines.values_list(*columns, "charge_usd", "resource")
+        for pk, code, sc, technology, product, cents, resource, run in raw_rows(
+            lines.values_list(*columns, "charge_usd", "resource", "run")
         ):
             if resource in self._changed:
-                technology = self._changed[resource].at(month.start_at).technology
+                technology = self._changed[resource].at(month_of[run].start_at).technology
             if self._wanted.get("technology") in (None, "", technology):
-                found.append(Row(pk, code, sc or "", technology, product, from_cents(cents)))
-        return found
+                row = Row(pk, code, sc or "", technology, product, from_cents(cents))
+                self._lines[month_of[run]].append(row)
 
     def shares(self, month: Month) -> list[Row]:
         """The largest first."""

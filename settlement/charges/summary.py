@@ -71,6 +71,7 @@ def trend_chart(
 ) -> SafeString:
     """A month with no run keeps its place, so that the axis is one of time."""
     months, runs = _with_gaps(months), breakdown.runs
+    breakdown.read(months)
     sums = [sums_by("technology", breakdown.rows(each)) for each in months]
     ranked = [key for key, _ in sum(map(Counter, sums), Counter[str]()).most_common()]
 

@@ -95,16 +95,20 @@ def _rows(
     labels: Sequence[str], layers: Sequence[Layer], urls: Sequence[str], places: int | None
 ) -> SafeString:
     """Not in the template: a month by the hour has thousands of cells."""
+    form = f"z,.{places or 0}f"
 
-    def text(value: Decimal | float | None) -> str:
+    def text(value: Decimal | int | None) -> str:
         if isinstance(value, Decimal):
             return number_text(value, places)
-        return "" if value is None else f"{value:z,.{places or 0}f}"
+        return "" if value is None else format(value, form)
 
     heads = [escape(label) for label in labels]
     if urls:
         linked = zip(urls, heads, strict=True)
         heads = [f'<a href="{escape(url)}">{head}</a>' if url else head for url, head in linked]
-    columns = (map(text, each.values) for each in layers)
+    columns = (
+        [format(v, form) if isinstance(v, float) else text(v) for v in each.values]
+        for each in layers
+    )
     rows = ("<td>".join(row) for row in zip(heads, *columns, strict=True))
     return mark_safe("".join(f"<tr><th>{row}" for row in rows))
