@@ -105,8 +105,9 @@ def search(actor: Actor, text: str, *, now: datetime) -> list[Group]:
         return []
     periods = [Hit(title, "", url) for title, url in period_pages(actor, text, now=now)]
     groups = [
-        Group("Pages", [*periods, *_pages(actor, text)]),
+        Group("Pages", list(_pages(actor, text))),
         Group("Settlement", _runs(actor, text)),
+        Group("That time", periods),
     ]
     for source in _sources(now):
         with suppress(Forbidden):

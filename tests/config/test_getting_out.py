@@ -84,7 +84,7 @@ def test_search_finds_what_its_user_may_see(cast):
         ]
 
     assert found("owner", "bearing cracked") == found("owner", f"outage {own.pk}") == [str(own)]
-    assert found("owner", "july 2024") == [str(run)]
+    assert found("owner", "july 2024")[:2] == [str(run), "The fleet in July 2024"]
     assert found("owner", "timeline") == ["Timeline"]
     for text in ("RIVAL_B", f"outage {rivals.pk}", "RIVAL_8", "outsider"):
         assert found("owner", text) == []

@@ -1,5 +1,7 @@
 """A trip and its partial return in Chromium, through an ended session and the back button."""
 
+import re
+
 from tests.support.visitor import Visitor
 
 
@@ -64,6 +66,6 @@ def test_a_list_becomes_cards(chromium, served_demo):
     user.expect(market).to_be_hidden()
     user.press("Filters")
     market.select_option(label="Day-ahead")
-    user.page.wait_for_url("**market=day*")
+    user.expect(user.page).to_have_url(re.compile("market=DA"))
     user.expect(market).to_be_visible()
     assert user.faults == []

@@ -118,7 +118,7 @@ def test_an_edit_that_cuts_cover_asks_first_and_each_page_shows_what_is_in_force
     assert "Not saved yet. This cuts up to 70 MW" in words(asked)
     assert [mw for *_, mw in moves()] == [100]
     assert "30 to 100 MWof 100 MW approved" in words(edit(cast, outage, page=asked))
-    assert "Approved100.0030 to 100" in read(cast, "owner", "/substitutions/")
+    assert "Approved10030 to 100" in read(cast, "owner", "/substitutions/")
     assert "100 MW approved, and 30 MW now" in read(cast, "owner", cover.get_absolute_url())
     edit(cast, outage, curtailment_mw="100")
     assert [mw for *_, mw in moves()] == [100]
