@@ -21,9 +21,8 @@ def _year_on_file(day: date) -> Days:
     if found["first"] is None:
         return year
     first, last = Month.of(market_date(found["first"])), Month.of(last_date(found["last"]))
-    if first == last:  # That is the month's own view.
-        return year
-    return Days(max(first.first_date, year.first_date), min(last.last_date, year.last_date))
+    days = Days(max(first.first_date, year.first_date), min(last.last_date, year.last_date))
+    return year if days.span == "month" else days  # A month has a view of its own.
 
 
 @dataclass(frozen=True)

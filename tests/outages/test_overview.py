@@ -207,3 +207,11 @@ def test_an_sc_with_no_ra_this_month_is_shown_its_latest_fleet(cast, clock):
     assert "Your fleet in July 2024 MW out 40.0 MW" in home
     assert "Expected charges" not in home
     assert "Headroom" not in home
+
+
+def test_a_years_only_month_with_ra_is_still_a_month(cast):
+    """Though its plan began in the year before."""
+    cast.plans("A,2025-12-01,2026-01-31,100,0,LSE1")
+    page = cast.browser("coordinator").get("/fleet/?first_day=2026-01-01&last_day=2026-01-31")
+    assert 'aria-current="page">Month' in page.text
+    assert link_of(page, "Later").endswith("first_day=2026-02-01&last_day=2026-02-28")
