@@ -34,9 +34,9 @@ def home(request: PageRequest) -> HttpResponse:
     context: dict[str, Any] = {"items": worklist(actor, now, plans), "soon": now + DAY}
     if actor.is_sc:
         context |= money.month_in_view(actor, now, plans)
-        if not (context["outlook"] and context["outlook"].lines):  # It owes nothing this month.
-            glance = at_a_glance(actor, now)
-            context |= glance | {"outlook": None} if glance else {}
+        owes_ra = context["outlook"] and context["outlook"].lines
+        if not owes_ra and (glance := at_a_glance(actor, now)):
+            context |= {**glance, "outlook": None}
     if actor.has(Role.SC, Role.COORDINATOR):
         today = market_date(now)
         period = wall_clock(today - 3 * DAY), wall_clock(today + 11 * DAY)

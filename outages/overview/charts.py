@@ -30,6 +30,11 @@ def style_of(grouping: str, key: str, place: int) -> str:
     return f"hue-{_TECHNOLOGY_HUES.get(key, 12)}" if grouping == "technology" else HUES[place]
 
 
+def hour_query(start_at: datetime) -> str:
+    """Only its colons need quoting, and `quote` is slow over a month of hours."""
+    return f"hour={iso_text(start_at).replace(':', '%3A')}"
+
+
 class Charts:
     """Over more than five weeks, each day stands as its hour with the most of the `measure`."""
 
@@ -39,7 +44,7 @@ class Charts:
         self.axis = Axis(figures.start_at, figures.end_at, now)
         if len(hours) <= _MOST_HOURS:
             self.edges, self.picked = [*hours, figures.end_at], list(range(len(hours)))
-            self.urls = [f"{url}hour={iso_text(each).replace(':', '%3A')}" for each in hours]
+            self.urls = [url + hour_query(each) for each in hours]
             self.note = "Each hour's mean. Times PT"
         else:
             dates = dates_of(figures.start_at, figures.end_at)

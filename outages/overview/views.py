@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
-from urllib.parse import quote, urlencode
+from urllib.parse import urlencode
 
 from django.core.paginator import Paginator
 from django.http import HttpResponse
@@ -9,12 +9,12 @@ from django.shortcuts import render
 from django.urls import path, reverse
 
 from outages.overview import listing
-from outages.overview.charts import Charts, style_of
+from outages.overview.charts import Charts, hour_query, style_of
 from outages.overview.figures import Figures, Group, to_mw
 from outages.overview.forms import GROUPINGS, MEASURES, PeriodForm
 from outages.overview.periods import Periods
 from outages.platform.accounts.actors import Actor
-from outages.platform.clock import HOUR, hour_text, iso_text
+from outages.platform.clock import HOUR, hour_text
 from outages.platform.units import WATTS_PER_MW, names_text
 from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.filters import offer_scs
@@ -89,7 +89,7 @@ def _filters(actor: Actor, kept: dict[str, Any], days: Days) -> PeriodForm:
 
 
 def _query(hour_at: datetime | None, days: Days | None) -> str:
-    return f"hour={quote(iso_text(hour_at))}" if hour_at else days.query if days else ""
+    return hour_query(hour_at) if hour_at else days.query if days else ""
 
 
 def _headlines(figures: Figures, url: str) -> dict[str, Any]:

@@ -3,62 +3,8 @@ from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast
 
 from outages.platform.audit.models import Entry
+from outages.platform.audit.record_types import RECORD_TYPES as RECORD_TYPES
 from outages.platform.web.filters import DayFilter, Filters, choice_filter, search_filter
-
-RECORD_TYPES = {
-    "outage": "Outage",
-    "change": "Change request",
-    "correction": "Correction",
-    "match": "Match with CAISO's report",
-    "dailyassessment": "Daily assessment",
-    "shiftfactor": "Shift factor",
-    "completebids": "Complete bids",
-    "explanation": "Forced-outage explanation",
-    "review": "Forced-outage review",
-    "substitution": "Substitution",
-    "requirement": "RA requirement",
-    "plan": "Supply plan or RA plan",
-    "showing": "Showing",
-    "deficiency": "Deficiency",
-    "arearequirement": "Local share",
-    "flexiblerequirement": "Flexible share",
-    "localarea": "Local area",
-    "representation": "An LSE's SC",
-    "case": "Backstop case",
-    "designation": "Backstop designation",
-    "report": "Backstop report",
-    "approvedprice": "Approved backstop price",
-    "effectiveness": "Effectiveness",
-    "nonracommitment": "Non-RA commitment",
-    "study": "UCAP study",
-    "exemptoutage": "UCAP exemption",
-    "ucap": "UCAP in force",
-    "elcc": "ELCC",
-    "inservice": "In-service date",
-    "transmissioncut": "Transmission cut",
-    "importcontract": "Import contract",
-    "run": "Settlement run",
-    "dispute": "Dispute",
-    "claim": "Acquired Resource",
-    "affidavit": "Affidavit or renewal",
-    "loadshare": "Load share",
-    "resource": "Resource",
-    "offer": "Offer",
-    "prequalification": "Pre-qualification",
-    "nqc": "NQC",
-    "efc": "Flexible capacity",
-    "importallocation": "Import allocation",
-    "rmrcommitment": "RMR commitment",
-    "load": "Load",
-    "upload": "Upload",
-    "job": "Job",
-    "webhook": "Webhook",
-    "savedfilter": "Saved filter",
-    "marketvalue": "Market value",
-    "user": "User",
-    "token": "API token",
-    "organisation": "Organisation",
-}
 
 
 class EntryFilters(Filters):

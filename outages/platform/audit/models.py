@@ -6,17 +6,12 @@ from datetime import UTC
 from django.db import models
 from django.urls import NoReverseMatch, reverse
 
+from outages.platform.audit.record_types import RECORD_TYPES
 from outages.platform.clock import time_text, times_in_words
 from outages.platform.units import code_text
 
-_NOUNS = {
-    "user": "User",
-    "token": "API token",
-    "savedfilter": "Saved filter",
-    "organisation": "Organisation",
-    "resource": "Resource",
-}
-"""For the records whose label is a bare name."""
+_BARELY_NAMED = ("user", "token", "savedfilter", "organisation", "resource")
+"""The records whose label does not say what they are."""
 _LOAD = re.compile(r"Load \d+ of [a-z_]+")
 
 
@@ -80,8 +75,8 @@ class Entry(models.Model):
     @property
     def record_text(self) -> str:
         """A label may have dates as ISO 8601 and, for a load or an upload, its kind as a code."""
-        if self.record_type in _NOUNS:
-            return f"{_NOUNS[self.record_type]} {self.record_label}"
+        if self.record_type in _BARELY_NAMED:
+            return f"{RECORD_TYPES[self.record_type]} {self.record_label}"
         is_coded = self.record_type in ("load", "upload")
         return _kinds_in_words(self.record_label) if is_coded else times_in_words(self.record_label)
 
