@@ -70,7 +70,7 @@ def test_five_steps(installation, chromium):
         user.follow("Audit trail")
         user.fill({"Search": "reserve phone"})
         user.expect(user.page.locator("#results tbody tr")).to_have_count(1)
-        user.page.locator("#results tbody a").first.click()
+        user.click(user.page.locator("#results tbody a").first)
         user.sees("coordinator (coordinator), via web")
         user.sees(re.compile(r"Status\s*Submitted\s*Approved"))
         user.sees(f"{SPARE} has 235 MW free throughout")

@@ -59,7 +59,7 @@ def test_filing_changing_and_reviewing(with_demo, served_demo, chromium, tmp_pat
     user.follow("Inbox")
     user.press(f"Open: {outage} is approved")
     user.sees("Replacement in force")
-    page.get_by_role("link", name="Change", exact=True).click()
+    user.click(page.get_by_role("link", name="Change", exact=True))
     user.fill({"End": "2024-07-25T16:00", "Why is it changing": "A part is late."})
     user.sees("a coordinator decides it", "#preview")
     user.press("Request change")
@@ -78,7 +78,7 @@ def test_filing_changing_and_reviewing(with_demo, served_demo, chromium, tmp_pat
 
     # A forced outage over a period just denied is flagged, and a person concludes.
     user.follow("Reviews")
-    page.get_by_role("row").filter(has_text="Denied request").get_by_role("link").first.click()
+    user.click(page.get_by_role("row").filter(has_text="Denied request").get_by_role("link").first)
     user.sees("which this outage overlaps")
     page.get_by_label("Concern about factor 3").check()
     page.get_by_label("Refer for a report").check()

@@ -38,7 +38,7 @@ def test_one_is_covered_and_approved_and_the_other_is_denied(with_demo, chromium
         _, uncovered = _file(user, "ALDER_1_CC1", "2024-07-25T07:00", "2024-07-26T16:00")
         outage, covered = _file(user, UNIT, "2024-07-22T07:00", "2024-07-24T16:00")
         user.follow("Add cover")
-        page.get_by_role("row", name=OFFERED).get_by_role("button").click()
+        user.click(page.get_by_role("row", name=OFFERED).get_by_role("button"))
         user.press("Request cover")
         user.sees("Awaits confirmation", ".titled")
         user.sees("22 Jul 2024, 00:00")

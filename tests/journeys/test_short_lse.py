@@ -26,7 +26,7 @@ def test_from_its_plan_to_its_backstop_charge(with_demo, chromium):
         user.press("Open: Plans for August 2024: 2 findings to cure by 21 Jul 2024")
         user.sees("LSE1 needs", "#deficiencies")
         for party in ("NORTH", "LSE1"):
-            user.page.locator("#deficiencies").get_by_role("link", name="PGE").click()
+            user.click(user.page.locator("#deficiencies").get_by_role("link", name="PGE"))
             user.follow(f"Fill in the plan of {party}")
             user.press("File the plan")
             user.follow("See the tests")
@@ -53,7 +53,7 @@ def test_from_its_plan_to_its_backstop_charge(with_demo, chromium):
         user.follow("August 2024")
         user.press("Evaluate now")
         user.sees("Uncured", "#deficiencies")
-        user.page.locator("#backstop").get_by_role("link", name="Local deficiency").click()
+        user.click(user.page.locator("#backstop").get_by_role("link", name="Local deficiency"))
         user.sees("Need20 MW", ".figures")
         user.press("Offer the designation")
         user.sees(f"of {SPARE} is offered")

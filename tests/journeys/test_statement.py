@@ -49,7 +49,7 @@ def test_from_issue_to_dispute_to_recalculation(served_demo, chromium):
     user.follow(f"Answer the dispute of {UNIT}")
     user.fill({"Reason": "The return is corrected."})
     user.press("Accept")
-    page.locator(".figures").get_by_role("link").click()
+    user.click(page.locator(".figures").get_by_role("link"))
     user.sees("This changes its line by")
     user.follow("Differences")
     user.sees(f"Changed: {outage}", "#results")

@@ -24,7 +24,7 @@ def test_a_trip_is_reported_once_from_a_phone_and_then_its_partial_return(served
     page.context.clear_cookies(name="radesk_demo")
     user.press("File outage")
     user.sees("nothing was filed")
-    page.get_by_role("button", name="Scheduling coordinator").first.click()
+    user.click(page.get_by_role("button", name="Scheduling coordinator").first)
     user.sees("This is what you had typed.")
     user.expect(page.get_by_label("What happened")).to_have_value("Bearing.")
     user.press("File outage")

@@ -127,7 +127,7 @@ def test_how_much_ra_was_out_on_the_evening_of_5_september(visitor):
     assert shown == pytest.approx(raw_means(six, six + timedelta(hours=1)), abs=0.05)
     assert visitor.page.locator("#outages tbody a").count() > 10
 
-    visitor.page.get_by_role("link", name="Day", exact=True).click()
+    visitor.click(visitor.page.get_by_role("link", name="Day", exact=True))
     _, evening_mw = raw_means(six.replace(hour=16), six.replace(hour=21))
     assert float(figure_of(visitor, "#evening")) == pytest.approx(evening_mw, abs=0.05)
 
@@ -143,7 +143,7 @@ def test_what_drove_julys_charges(visitor):
             by_technology[technologies[row["resource_id"]]] += Decimal(row["charge_usd"])
 
     visitor.page.locator("summary", has_text="Money").click()
-    visitor.page.get_by_role("link", name="Charges", exact=True).click()
+    visitor.click(visitor.page.get_by_role("link", name="Charges", exact=True))
     click_on_chart(visitor, "#trend", "July 2024")
 
     visitor.sees("July 2024", "#results h2")

@@ -18,9 +18,14 @@ class Visitor:
             lambda sent: sent.url.startswith((server.url, "data:")) or self.faults.append(sent.url),
         )
 
+    def click(self, target):
+        """A click returns when the next page starts to arrive, so its last row may be missing."""
+        target.click()
+        self.page.wait_for_load_state()
+
     def sign_in(self, role):
         self.page.goto(self.server.url + "sign-in/")
-        self.page.get_by_role("button", name=re.compile(f"^{role}")).click()
+        self.click(self.page.get_by_role("button", name=re.compile(f"^{role}")))
 
     def follow(self, name):
         """One that is folded away in the menu is unfolded first."""
@@ -34,10 +39,10 @@ class Visitor:
                 self.press("Menu")
             if not link.first.is_visible():
                 group.locator("summary").click()
-        page.get_by_role("link", name=name).first.click()
+        self.click(page.get_by_role("link", name=name).first)
 
     def press(self, name):
-        self.page.get_by_role("button", name=name, exact=True).click()
+        self.click(self.page.get_by_role("button", name=name, exact=True))
 
     def fill(self, values):
         for label, value in values.items():
