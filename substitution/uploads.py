@@ -31,7 +31,7 @@ from substitution.services import file_substitution
 
 MOST_ROWS = 500
 SHARED_COLUMNS = (
-    Column("outage_mrid", cells.code(64), labels=["Outage", "MRID"], example="9010"),
+    Column("outage_mrid", cells.mrid, labels=["Outage", "MRID"], example="9010"),
     Column(
         "substitute_id",
         cells.code(64),

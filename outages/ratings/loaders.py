@@ -17,6 +17,7 @@ from outages.platform.files.limits import Unreadable
 from outages.platform.files.loading import Batch, Outcome
 from outages.platform.files.reader import Column, Layout, StandIns
 from outages.platform.units import count_text
+from outages.ratings import unregistered
 from outages.ratings.local_areas import set_areas
 from outages.ratings.registers import NQC
 from outages.registers import loaders as registers
@@ -43,12 +44,13 @@ def _mw_text(text: str, context: cells.Context) -> str:
 
 
 def _by_month(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
-    index = [FILE, ROW, "resource_id", "local_area", "year"]
-    months = rows.unpivot(list(MONTHS), index=index, variable_name="name", value_name="nqc_mw")
-    number = pl.col("name").replace_strict(MONTHS, range(1, 13))
+    index = [FILE, ROW, "resource_id", "name", "local_area", "year"]
+    months = rows.unpivot(list(MONTHS), index=index, variable_name="title", value_name="nqc_mw")
+    number = pl.col("title").replace_strict(MONTHS, range(1, 13))
     return (
         months.drop_nulls("nqc_mw")
         .with_columns(pl.lit(True).alias(LISTED), month=pl.date("year", number, 1).cast(pl.String))
+        .drop("title")
         .sort(ROW, "month")
     )
 
@@ -59,6 +61,7 @@ LAYOUT = Layout(
     columns=(
         Column("Resource ID", cells.code(64)),
         Column("Local Area", local_area, optional=True, blank=None),
+        Column("Generator Name", cells.words(200), optional=True, blank=None, alias="name"),
         *(Column(name.upper(), _mw_text, blank=None) for name in MONTHS),
         Column(
             "year",
@@ -81,8 +84,7 @@ def store(batch: Batch) -> Outcome:
     code = pl.col("resource_id").str.to_uppercase()
     is_foreign = pl.col(LISTED).fill_null(False) & ~code.is_in(list(known))
     rows = batch.rows.filter(~is_foreign)
-    if rows.is_empty():
-        return registers.store(NQC, replace(batch, rows=batch.rows.unique(ROW, keep="first")))
+    kept = unregistered.keep(batch.rows.filter(is_foreign), rated=rows, findings=batch.findings)
     foreign = batch.rows.filter(is_foreign)["resource_id"].unique(maintain_order=True).to_list()
     if foreign:
         unlisted = known.keys() - set(rows.select(code).to_series())
@@ -94,13 +96,14 @@ def store(batch: Batch) -> Outcome:
             f"Left out as not registered: {count_text(len(foreign), 'resource')}, "
             f"such as {', '.join(named)}."
         )
+        batch.findings.warn("Register those and load the list again. An estimate does it itself.")
     outcome = registers.store(NQC, replace(batch, rows=rows))
     areas: dict[Resource, dict[int, str]] = defaultdict(dict)
     for key, year, area in rows.select(code, "year", "local_area").drop_nulls().iter_rows():
         areas[known[key]][year] = area
     if changed := set_areas(batch, areas):
         batch.findings.warn(f"It sets the local area of {count_text(changed, 'resource')}.")
-    return replace(outcome, changed=outcome.changed + changed)
+    return replace(outcome, changed=outcome.changed + changed, besides=kept)
 
 
 loading.register(NQC.kind, replace(registers.loader_of(NQC), store=store, layouts=(LAYOUT,)))

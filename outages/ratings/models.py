@@ -33,6 +33,24 @@ class Nqc(MonthlyFigure):
         return f"NQC of {self.resource} for {self.month.label}"
 
 
+class UnregisteredNqc(models.Model):
+    """What an NQC list gave for a resource that is not registered. Only an estimate uses it."""
+
+    code = models.CharField(max_length=64)
+    name = models.CharField(max_length=200, blank=True)
+    local_area = models.CharField(max_length=64, blank=True)
+    month_date = models.DateField()
+    mw = MegawattField("MW")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["code", "month_date"], name="one_unregistered_nqc")
+        ]
+
+    def __str__(self) -> str:
+        return f"NQC of {self.code} for {self.month_date:%B %Y}"
+
+
 class Efc(MonthlyFigure):
     """Effective Flexible Capacity as given. Without one, `flexible.compute_efc` applies."""
 

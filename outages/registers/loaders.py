@@ -51,6 +51,7 @@ def columns_of(register: Register) -> dict[str, Column]:
             blank="" if optional else ...,
             labels=[str(field.verbose_name)],
             example=None if optional else _example(field),
+            is_prose=name == "reason",
         )
 
     return {name: column(name, field) for name, field in register.fields.items()}
@@ -79,7 +80,8 @@ def _latest(register: Register, batch: Batch) -> dict[tuple[object, ...], Fields
         batch.findings.error(fault, file=row[FILE], row=row[ROW], column=columns[name].title)
 
     latest: dict[tuple[object, ...], Fields] = {}
-    in_file: dict[object, list[Any]] = {}
+    in_file: dict[object, tuple[int, list[Any]]] = {}
+    clashing: set[tuple[int, int]] = set()
     for row in batch.rows.iter_rows(named=True):
         texts = {name: row[each.name] for name, each in columns.items()}
         given = {name: decoders[name](text) for name, text in texts.items() if text is not None}
@@ -89,10 +91,11 @@ def _latest(register: Register, batch: Batch) -> dict[tuple[object, ...], Fields
             for name, messages in error.message_dict.items():
                 reject(row, name, messages[0])
         key, values = register.identity(given), [given.get(name) for name in register.values]
-        if in_file.setdefault((row[FILE], key), values) != values:
-            reject(
-                row, register.values[-1], "An earlier row gives this one other values. Keep one."
-            )
+        first, earlier = in_file.setdefault((row[FILE], key), (row[ROW], values))
+        if earlier != values and (row[FILE], row[ROW]) not in clashing:
+            clashing.add((row[FILE], row[ROW]))  # A workbook's row is one for each month.
+            fault = f"Row {first} gives {texts[register.key[0]]} other values. Keep one."
+            reject(row, register.values[-1], fault)
         latest[key] = given
     batch.findings.refuse_if_any()
     return latest

@@ -114,7 +114,7 @@ def shape_of(field: Any) -> Shape:
             )
         case fields.FixedPointField(places=places):
             return shape(
-                cells.number,
+                cells.share if name.endswith("_factor") else cells.number,
                 Decimal,
                 input=lambda: forms.DecimalField(label=label, decimal_places=places, **asked),
                 column=lambda **options: NumberColumn(label, **options),

@@ -61,7 +61,9 @@ def _latest(rows: pl.DataFrame, batch: Batch, *owner: str) -> pl.DataFrame:
 
 def store_net_load(batch: Batch) -> Outcome:
     hour = pl.col("start") // HOUR_SECONDS * HOUR_SECONDS
-    total = (pl.col("net_load_mw") + pl.col("reserves_mw")).sum()
+    if batch.rows["reserves_mw"].has_nulls():
+        batch.findings.warn("There is no reserves_mw column, so reserves are taken as 0 MW.")
+    total = (pl.col("net_load_mw") + pl.col("reserves_mw").fill_null(0)).sum()
     hours = _latest(batch.rows, batch).group_by(hour).agg(total, pl.len())
     rows = {row[:1]: row[1:] for row in hours.iter_rows()}
     return _write("Hours of net load", NetLoad, ("start_at", "total_w", "intervals"), rows)
@@ -103,11 +105,11 @@ def store_limits(batch: Batch) -> Outcome:
     return _write("Dynamic limits", DynamicLimit, columns, limits)
 
 
-START = Column("start", cells.epoch_seconds, pl.Int64)
+START = Column("start", cells.interval_start, pl.Int64)
 NET_LOAD = (
     START,
     Column("net_load_mw", cells.signed_watts, pl.Int64),
-    Column("reserves_mw", cells.watts, pl.Int64),
+    Column("reserves_mw", cells.watts, pl.Int64, optional=True, example="100"),
 )
 LIMITS = (
     Column("resource_id", cells.code(64)),

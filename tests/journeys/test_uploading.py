@@ -10,20 +10,29 @@ def test_an_sc_mends_a_file_files_it_and_finds_the_outage(chromium, served_demo)
     sc.sign_in("Scheduling coordinator")
 
     def upload(code):
+        header = REPORT_HEADER.replace("CURTAILMENT MW", "Derate")
         row = f"77,{code},FORCED,PLANT_TROUBLE,7/20/2024 5:00 PM,7/21/2024,10,Cracked flange"
-        content = f"{REPORT_HEADER},DESCRIPTION\n{row}".encode("utf-16")
+        content = f"{header},DESCRIPTION\n{row}".encode("utf-16")
         sc.page.get_by_label("Kind").select_option("outages")
         sc.page.get_by_label("Files").set_input_files(
             {"name": "trips.csv", "mimeType": "text/csv", "buffer": content}
         )
         sc.press("Preview")
 
+    def match():
+        sc.follow("Match columns")
+        sc.page.get_by_label("CURTAILMENT MW").select_option(label="Derate (10)")
+        sc.press("Preview")
+
     sc.follow("Uploads")
     sc.follow("Upload files")
     upload(UNIT.replace("BIRCH", "BRICH"))
+    match()
     sc.sees(f"Did you mean {UNIT}?")
     sc.follow("Upload again")
     upload(UNIT)
+    match()
+    sc.sees("Dates: Saturday 20 July 2024 to Sunday 21 July 2024")
     sc.sees("Forced, 20 Jul 2024, 17:00", "#lines")
     sc.press("Confirm and file")
     sc.sees("Outages added")

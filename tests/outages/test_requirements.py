@@ -34,7 +34,7 @@ def test_a_months_rows_add_up_each_with_its_margin(cast):
     ("row", "message"),
     [
         ("2024-07-15,LSE1,1,", "column month.*its first day"),
-        ("Jul-24,LSE1,1,", "column month"),
+        ("2024-13,LSE1,1,", "column month"),
         ("2024-08,LSE1,1,0.15", "column reserve_margin_pct.*share or a percentage"),
         ("2024-08,LSE1,1,101", "column reserve_margin_pct"),
         ("2024-07,lse1,2,", "column month: An earlier row"),

@@ -14,6 +14,7 @@ from pathlib import Path, PurePath
 from typing import IO, cast
 
 from outages.platform.files import workbooks
+from outages.platform.files.apart import read_apart
 from outages.platform.files.findings import Findings
 from outages.platform.files.limits import (
     LONGEST_LINE,
@@ -25,9 +26,13 @@ from outages.platform.files.limits import (
 )
 
 GZIP_MARK = b"\x1f\x8b"
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xlsm", ".xls")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xlsm", ".xls", ".parquet", ".pq")
+_PARQUET_MARK = b"PAR1"
 NOT_A_TABLE = "This is not CSV or Excel. Save it as CSV in UTF-8, or as .xlsx."
-DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, EOFError, zlib.error, UnicodeDecodeError)
+DAMAGE = (
+    *(zipfile.BadZipFile, gzip.BadGzipFile, EOFError, zlib.error, UnicodeDecodeError),
+    *(NotImplementedError, ValueError, OverflowError),  # From a zip's garbled flags and offsets.
+)
 
 Opener = Callable[[], IO[bytes]]
 
@@ -196,11 +201,19 @@ def _measured(file: Given, budget: Budget) -> Table:
             size += len(chunk)
     opener = partial(_gunzipped, file) if is_packed else file.open
     with opener() as stream:
+        if stream.read(4) == _PARQUET_MARK and not is_packed:
+            opener = partial(io.BytesIO, _from_parquet(_PARQUET_MARK + stream.read(), budget))
+    with opener() as stream:
         is_workbook = _scan(stream, budget, size if is_packed else None)
     table = Table(file.name, digest.hexdigest(), opener)
     if is_workbook:
         workbooks.measure(table.read(), budget)
     return table
+
+
+def _from_parquet(content: bytes, budget: Budget) -> bytes:
+    most_rows = str(budget.limits.rows)
+    return read_apart(f"{__package__}.parquet", content, most_rows, noun="Parquet file")
 
 
 def _scan(stream: IO[bytes], budget: Budget, packed_size: int | None) -> bool:

@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from decimal import ROUND_HALF_UP, Decimal
 
 from django.core.exceptions import ValidationError
 
 from outages.platform.accounts.models import validate_code
-from outages.platform.clock import MARKET_ZONE, check_year, is_skipped
+from outages.platform.clock import MARKET_ZONE, check_year, date_text, is_skipped, market_date
+from outages.platform.files import dates
 from outages.platform.units import MAX_MW, MW_PLACES, mw_text
 
 
@@ -18,6 +18,13 @@ from outages.platform.units import MAX_MW, MW_PLACES, mw_text
 class Context:
     delimiter: str
     warn: Callable[[str], None]
+    order: dates.Order = field(default_factory=dates.Order)
+    days: set[date] = field(default_factory=set)
+    """Collects every day that is read."""
+
+
+class LeaveOut(Exception):
+    """The cell's row is passed over, and the parser has warned of it."""
 
 
 Parser = Callable[[str, Context], object]
@@ -25,9 +32,11 @@ Parser = Callable[[str, Context], object]
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"-?(\d+|[1-9]\d{0,2}(\.\d{3})+),\d+", re.ASCII)
-_AMBIGUOUS = {";": r"[1-9]\d{0,2}\.\d{3}", "\t": r"[1-9]\d{0,2},\d{3}"}
-_US_TIMES = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
-_PAGE_TIMES = ("%d %b %Y", "%d %b %Y, %H:%M", "%d %b %Y %H:%M")
+_AMBIGUOUS = {";": r"[1-9]\d{0,2}\.\d{3}", "\t": r"[1-9]\d{0,2},\d{3}", "|": r"[1-9]\d{0,2},\d{3}"}
+_MARKED_UTC = (
+    "Times that end in Z were read as UTC. R also puts Z on Pacific times that had no zone: if "
+    "these are such, remove it."
+)
 _AS_TYPED = str.maketrans("\N{MINUS SIGN}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}", "-  ")
 """What is copied from a PDF or a web page looks the same, and must match."""
 
@@ -77,6 +86,12 @@ def percent(text: str, context: Context) -> Decimal:
     return round(value, 2)
 
 
+def share(text: str, context: Context) -> Decimal:
+    """0.25 or 25%."""
+    value = number(text.removesuffix("%").strip(), context)
+    return value.scaleb(-2) if text.endswith("%") else value
+
+
 def whole_number(lowest: int, highest: int) -> Parser:
     def parse(text: str, context: Context) -> int:
         value = number(text, context)
@@ -87,36 +102,39 @@ def whole_number(lowest: int, highest: int) -> Parser:
     return parse
 
 
-def date_and_time(text: str) -> datetime:
+def date_and_time(text: str, context: Context | None = None) -> datetime:
     """With a zone only if the text has an offset."""
-    text = text.removesuffix(" PT")
-    if "/" not in text:
-        with suppress(ValueError):
-            return datetime.fromisoformat(text)
-        for shape in _PAGE_TIMES:
-            with suppress(ValueError):
-                return datetime.strptime(text, shape)  # noqa: DTZ007
-    for year in ("%Y", "%y"):
-        for clock in _US_TIMES:
-            with suppress(ValueError):
-                return datetime.strptime(text, f"%m/%d/{year}{clock}")  # noqa: DTZ007
-    raise ValueError("Give a date as 2024-07-31 or 7/31/2024, and a time after it as 17:00.")
+    if context is None:
+        return dates.read_time(text, dates.Order())
+    value = dates.read_time(text, context.order)
+    check_year(value)
+    context.days.add(_market_day(value))
+    return value
+
+
+def _market_day(value: datetime) -> date:
+    """Midnight in any zone is how a program writes a bare date."""
+    return market_date(value) if value.tzinfo and value.time() != time() else value.date()
+
+
+def day_of(text: str, context: Context) -> date:
+    """The day, at whatever time."""
+    return _market_day(date_and_time(text, context))
 
 
 def day(text: str, context: Context) -> date:
-    value = date_and_time(text)
-    check_year(value)
-    if value.time() != time():
+    value = date_and_time(text, context)
+    local = value.astimezone(MARKET_ZONE) if value.tzinfo else value
+    if time() not in (value.time(), local.time()):
         raise ValueError("Give a date with no time of day.")
-    return value.date()
+    return _market_day(value)
 
 
 def month(text: str, context: Context) -> date:
     """A spreadsheet turns 2024-07 into the month's first day, so that is taken too."""
-    with suppress(ValueError):  # As a page has it: July 2024.
-        text = f"{datetime.strptime(text, '%B %Y'):%Y-%m}"  # noqa: DTZ007
+    named = dates.read_month(text)
     try:
-        first = day(f"{text}-01" if re.fullmatch(r"\d{4}-\d\d", text) else text, context)
+        first = day(named.isoformat() if named else text, context)
     except ValueError:
         first = None
     if first is None or first.day != 1:
@@ -125,11 +143,20 @@ def month(text: str, context: Context) -> date:
 
 
 def epoch_seconds(text: str, context: Context) -> int:
-    value = date_and_time(text)
-    check_year(value)
+    value = date_and_time(text, context)
     if value.hour == 2 and is_skipped(value):
         context.warn(f"Clocks skip {value}, so it is read as standard time, an hour later.")
+    if text.endswith("Z"):
+        context.warn(_MARKED_UTC)
     return int((value if value.tzinfo else value.replace(tzinfo=MARKET_ZONE)).timestamp())
+
+
+def interval_start(text: str, context: Context) -> int:
+    """For a series of readings, which has the hour that spring skips only as filler."""
+    if is_skipped(value := date_and_time(text, context)):
+        context.warn(f"Clocks skip 02:00 to 03:00 on {date_text(value)}, so its rows were dropped.")
+        raise LeaveOut
+    return epoch_seconds(text, context)
 
 
 def words(longest: int) -> Parser:
@@ -150,11 +177,22 @@ def code(longest: int) -> Parser:
             raise ValueError(error.messages[0]) from None
         if re.fullmatch(r"\d+\.0", text):  # A spreadsheet took the ID for a number.
             text = text.removesuffix(".0")
-        elif re.fullmatch(r"\d\.\d+[eE]\+\d+", text):
+        elif re.fullmatch(r"\d(\.\d+)?[eE]\+\d+", text):
             raise ValueError("A spreadsheet rounded this ID. Format the column as text.")
         return words(longest)(text, context)
 
     return parse
+
+
+def mrid(text: str, context: Context) -> object:
+    """CAISO's are whole numbers, so a spreadsheet may have given one marks or decimals."""
+    digits = text.translate(_AS_TYPED)
+    grouped = re.fullmatch(r"([1-9]\d{0,2}([,. '])\d{3}(?:\2\d{3})*)([.,]00?)?", digits, re.ASCII)
+    if grouped and (grouped[2] != "." or digits.count(".") > 1 or context.delimiter != ","):
+        text = grouped[1].replace(grouped[2], "")
+    elif whole := re.fullmatch(r"(\d+)[.,]00?", digits, re.ASCII):
+        text = whole[1]
+    return code(64)(text, context)
 
 
 def slug(text: str) -> str:

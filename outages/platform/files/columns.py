@@ -38,6 +38,8 @@ class Column:
     """What pages call it. A file may too."""
     example: str | None = None
     """For the template. With none, `examples` has a usual one."""
+    is_prose: bool = False
+    """People type anything in it, so `NA` or `31/7/2024` there means nothing more."""
 
     @property
     def is_read(self) -> bool:
@@ -62,6 +64,8 @@ class Layout:
     """From the sheets' names: the one to read, and what its name says."""
     is_export: bool = False
     """It is ours, and edited by hand. So its columns tell it, and an unknown one gets a warning."""
+    left_out: str = ""
+    """Why such a file is passed over, if it is."""
 
 
 def _spoken(title: str) -> str:

@@ -59,7 +59,7 @@ def without_example(
     is_marked = texts[places[shown[0].title]].str.starts_with(_MARK)
     if not is_marked.any():
         return texts
-    quiet = replace(context, warn=lambda message: None)
+    quiet = replace(context, warn=lambda message: None, days=set())
     for row in texts.filter(is_marked).iter_rows(named=True):
         given = ((each, row[places[each.title]]) for each in shown if each.title in places)
         if all(_is_example(each, text.removeprefix(_MARK).strip(), quiet) for each, text in given):

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from datetime import date
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -17,10 +18,22 @@ MOST_SHOWN = 50
 Row = dict[str, Any]
 
 
+class Heading(NamedTuple):
+    text: str
+    example: str
+    """The cell below it."""
+
+
 class Findings:
     def __init__(self, file_names: Sequence[str]) -> None:
         self.file_names = list(file_names)
         self.warnings: list[str] = []
+        self.left_out: list[str] = []
+        """The warnings for files that are of a known form, and hold nothing to load."""
+        self.headings: list[Heading] = []
+        """Those of the first file whose header is not known."""
+        self.days: set[date] = set()
+        """Every day that a cell names."""
         self._errors: list[tuple[int, int, Problem]] = []
         self._unlisted = 0
 
@@ -31,6 +44,12 @@ class Findings:
     def warn(self, message: str) -> None:
         if message not in self.warnings:
             self.warnings.append(message)
+
+    def leave_out(self, message: str) -> None:
+        """One warning serves for all, since a folder may hold hundreds."""
+        if not self.left_out:
+            self.warn(message)
+        self.left_out.append(message)
 
     def error(
         self,

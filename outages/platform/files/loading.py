@@ -20,10 +20,12 @@ from outages.platform.errors import RuleBroken
 from outages.platform.files import limits
 from outages.platform.files.bundles import Given, given_at, tables_in
 from outages.platform.files.findings import FILE, ROW, Findings, Row
+from outages.platform.files.headers import Matches, checked_matches
 from outages.platform.files.lines import Line
 from outages.platform.files.models import LOAD_LOCK, Load
 from outages.platform.files.reader import Column, Layout, StandIns, read_table
 from outages.platform.progress import Report, part_of, silent
+from outages.platform.units import count_text
 
 MOST_EXAMPLES = 30
 
@@ -137,6 +139,7 @@ def load_files(
     paths: Sequence[Path],
     report: Report = silent,
     stand_ins: StandIns | None = None,
+    matches: Matches | None = None,
 ) -> Outcome:
     """As history, so filing windows do not apply. A path may be a folder or a zip."""
     loader, findings = loader_for(actor, kind), Findings([])
@@ -146,6 +149,7 @@ def load_files(
         findings=findings,
         within=limits.COMMAND,
         stand_ins=stand_ins,
+        matches=checked_matches(matches or {}, loader.columns),
         report=part_of(report, 0, 0.5),
     )
     return store_history(parsed, kind, actor=actor, now=now, report=part_of(report, 0.5, 1))
@@ -159,9 +163,12 @@ def read_files(
     within: limits.Limits,
     stand_ins: StandIns | None = None,
     report: Report = silent,
+    matches: Matches | None = None,
+    layouts: Sequence[Layout] = (),
 ) -> Parsed:
+    """`layouts` are for bare columns. A loader has its own."""
     columns, layouts = (
-        (loader.columns, loader.layouts) if isinstance(loader, Loader) else (loader, ())
+        (loader.columns, loader.layouts) if isinstance(loader, Loader) else (loader, layouts)
     )
     tables, frames = tables_in(given, findings, within), []
     for done, table in enumerate(tables):
@@ -179,11 +186,15 @@ def read_files(
             report=part_of(report, done / len(tables), (done + 1) / len(tables)),
             layouts=layouts,
             stand_ins=stand_ins,
+            matches=matches,
         )
         frames += [] if frame is None else [frame]
     if not frames:
         findings.refuse_if_any()
-        raise RuleBroken.because("required", "Give at least one file.", field="files")
+        message = findings.left_out[0] if findings.left_out else "Give at least one file."
+        raise RuleBroken.because("required", message, field="files")
+    if more := len(findings.left_out[1:]):
+        findings.warn(f"Also left out, for that reason: {count_text(more, 'file')}.")
     files = [f"{PurePath(each.name).name} (SHA-256 {each.digest})" for each in tables]
     return Parsed(with_columns(frames, columns), files, findings)
 

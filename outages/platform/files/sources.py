@@ -45,7 +45,7 @@ def readings(content: bytes) -> Iterator[Reading]:
     else:
         text, encoding = _decode(content)
         count = text.count("\n") + 1
-        for delimiter in ",;\t":
+        for delimiter in ",;\t|":
             split = _Split(text, delimiter)
             yield Reading(split.rows(), count, delimiter, encoding == "cp1252", rest=split.rest)
 
@@ -88,14 +88,23 @@ class _Split:
         """Polars is many times faster than `csv`, and lenient. So it gets only faultless text."""
         body = self.text[self.position :].rstrip("\r\n")
         cell = rf'(?:[^"{self.delimiter}\r\n]*|"(?:[^"\r\n]|"")*")'
-        line = f"{cell}(?:{self.delimiter}{cell}){{{width - 1}}}"
+        mark = f"[{self.delimiter}]"
+        line = f"{cell}(?:{mark}{cell}){{{width - 1}}}"
         if width > WIDEST_PLAIN or body.startswith("\ufeff"):
             return None
-        if not pl.Series([body]).str.contains(rf"\A{line}(?:\r?\n{line})*\z").item():
-            return None
         schema = {str(position): pl.String for position in range(width)}
+        if not _is_all(line, body):
+            # R's write.table starts each row with its quoted number, and gives that no heading.
+            is_padded = body.endswith(self.delimiter)
+            if is_padded or not _is_all(f'"[0-9]+"{mark}{line}', body):
+                return None
+            schema = {"number": pl.String, **schema}
         content = b"\n" + body.encode() + b"\n"  # So that it cannot start like a packed file.
         found = pl.read_csv(
             content, has_header=False, schema=schema, separator=self.delimiter, skip_lines=1
         )
-        return found.fill_null("")
+        return found.drop("number", strict=False).fill_null("")
+
+
+def _is_all(line: str, body: str) -> bool:
+    return bool(pl.Series([body]).str.contains(rf"\A{line}(?:\r?\n{line})*\z").item())

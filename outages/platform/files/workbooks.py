@@ -4,12 +4,12 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Iterator
-from datetime import datetime, timedelta
 from functools import partial, reduce
 from typing import IO
 
-from python_calamine import CalamineError, CalamineWorkbook
+import orjson
 
+from outages.platform.files.apart import read_apart
 from outages.platform.files.limits import MEGABYTE, MOST_CELLS, Budget, TooLarge, Unreadable
 
 ZIP_MARK, OLD_MARK = MARKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -72,25 +72,14 @@ def _extent(part: IO[bytes]) -> tuple[int, int]:
 
 
 def sheets(content: bytes) -> Iterator[tuple[str, Callable[[], Iterator[list[str]]]]]:
-    """Each sheet's name, and what reads its rows."""
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    except CalamineError as error:
-        raise Unreadable(f"The workbook cannot be opened: {error}.") from None
-    return ((name, partial(_rows, book, name)) for name in book.sheet_names)
+    """Each visible sheet's name, and what reads its rows."""
+    found = orjson.loads(read_apart(f"{__package__}.sheet_texts", content, noun="workbook"))
+    if not found:
+        raise Unreadable("The workbook has no visible sheet. Unhide the one to load.")
+    return ((name, partial(_rows, rows)) for name, rows in found)
 
 
-def _rows(book: CalamineWorkbook, name: str) -> Iterator[list[str]]:
-    try:
-        cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-    except CalamineError as error:
-        raise Unreadable(f"The workbook cannot be opened: {error}.") from None
-    return ([_cell_text(cell) for cell in row] for row in cells)
-
-
-def _cell_text(cell: object) -> str:
-    if isinstance(cell, float):
-        return f"{cell:.15g}"  # Excel itself shows no more than 15 digits.
-    if isinstance(cell, datetime):  # Stored as a fraction of a day, so it can fall just short.
-        return (cell + timedelta(milliseconds=500)).isoformat(" ", "seconds")
-    return str(cell)
+def _rows(rows_or_fault: list[list[str]] | str) -> Iterator[list[str]]:
+    if isinstance(rows_or_fault, str):
+        raise Unreadable(rows_or_fault)
+    return iter(rows_or_fault)

@@ -60,6 +60,19 @@ class LoadOutcomeSerializer(serializers.Serializer[Any]):
     examples = serializers.ListField(child=serializers.CharField())
     lines = _UploadLineSerializer(many=True, default=list)
     cost_usd = serializers.CharField(allow_null=True, help_text="Of all the lines.")
+    first_day = serializers.DateField(allow_null=True, help_text="The earliest in the files.")
+    last_day = serializers.DateField(allow_null=True)
+
+
+class _HeadingSerializer(serializers.Serializer[Any]):
+    text = serializers.CharField()
+    example = serializers.CharField(allow_blank=True)
+
+
+class _ColumnMatchSerializer(serializers.Serializer[Any]):
+    columns = serializers.DictField(
+        child=serializers.CharField(), help_text="For each column, one of the upload's `headings`."
+    )
 
 
 class FileUploadSerializer(RecordSerializer):
@@ -67,13 +80,15 @@ class FileUploadSerializer(RecordSerializer):
     progress_pct = serializers.IntegerField(source="job.progress_pct")
     files = SentFileSerializer(many=True)
     outcome = LoadOutcomeSerializer(allow_null=True)
+    headings = _HeadingSerializer(many=True)
+    matches = serializers.DictField(child=serializers.CharField())
     errors = ProblemSerializer(many=True)  # type: ignore[assignment]
 
     class Meta:
         model = Upload
         fields = (
             *("id", "kind", "status", "progress_pct", "user", "created_at", "confirmed_at"),
-            *("files", "outcome", "errors"),
+            *("files", "outcome", "errors", "headings", "matches"),
         )
 
 
@@ -107,6 +122,13 @@ class UploadEndpoint(RecordEndpoint):
     @action(detail=True, methods=["post"])
     def confirm(self, request: Request, pk: str) -> Response:
         return Response(self.act(services.confirm_upload, upload=self.get_object()).data, 202)
+
+    @describe("Match columns to a file's own headings", body=_ColumnMatchSerializer, status=202)
+    @action(detail=True, methods=["post"])
+    def match(self, request: Request, pk: str) -> Response:
+        services.require_sender(self.actor, upload := self.get_object())
+        asked = {"upload": upload, **self.body(_ColumnMatchSerializer)}
+        return self.answer(services.match_columns(actor=self.actor, now=self.now, **asked), 202)
 
     @action(detail=True, methods=["post"])
     def discard(self, request: Request, pk: str) -> Response:

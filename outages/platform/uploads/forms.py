@@ -1,11 +1,13 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django import forms
 
 from outages.platform.clock import FIRST_YEAR, LAST_YEAR
+from outages.platform.files.cells import slug
+from outages.platform.files.columns import Column, slugs_of
 from outages.platform.units import code_text
-from outages.platform.uploads.models import Status
+from outages.platform.uploads.models import Status, Upload
 from outages.platform.uploads.services import MOST_MEGABYTES
 from outages.platform.web.filters import Filters, choice_filter, search_filter
 from outages.platform.web.forms import FilingForm
@@ -24,7 +26,7 @@ class FilesField(forms.FileField):
 
 class UploadForm(FilingForm):
     kind = forms.ChoiceField()
-    files = FilesField(help_text=f"CSV, Excel or zip, to {MOST_MEGABYTES} MB.")  # type: ignore[assignment]
+    files = FilesField(help_text=f"CSV, Excel, Parquet or zip, to {MOST_MEGABYTES} MB.")  # type: ignore[assignment]
     sc = forms.CharField(
         label="SC", required=False, max_length=32, help_text="For OASIS's list, which names none."
     )
@@ -50,6 +52,27 @@ class UploadForm(FilingForm):
         for name, kind in (("sc", "resources"), ("year", "nqc"), ("complete", "bids")):
             if kind not in kinds:
                 del self.fields[name]
+
+
+class MatchForm(forms.Form):
+    """A choice among the file's headings for each column, by its name."""
+
+    def __init__(self, data: Any, *, upload: Upload, columns: Sequence[Column]) -> None:
+        super().__init__(data)
+        texts = [each["text"] for each in upload.headings]
+        known = dict(zip(slugs_of(texts, columns), texts, strict=True))
+        choices = [
+            (each["text"], each["text"] + f" ({each['example']})" * bool(each["example"]))
+            for each in upload.headings
+        ]
+        for column in (each for each in columns if each.is_read):
+            name, is_given = slug(column.title), slug(column.title) in upload.stand_ins
+            self.fields[name] = forms.ChoiceField(
+                label=column.title,
+                required=not (column.optional or is_given),
+                choices=[("", "Not in the file" if column.optional else "Choose"), *choices],
+                initial=upload.matches.get(column.title) if upload.matches else known.get(name),
+            )
 
 
 class UploadFilters(Filters):

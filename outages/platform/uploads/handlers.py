@@ -11,15 +11,14 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.audit.models import Entry
 from outages.platform.audit.selectors import last_entry_id
 from outages.platform.errors import Forbidden, Problem, Refusal
-from outages.platform.files import limits, loading
-from outages.platform.files.bundles import Given
-from outages.platform.files.findings import Findings
+from outages.platform.files import loading
 from outages.platform.files.lines import Action, Line
 from outages.platform.files.loading import MOST_EXAMPLES, Outcome, Parsed
 from outages.platform.jobs.models import Job
 from outages.platform.jobs.runner import Handler, register
 from outages.platform.progress import Report, part_of
 from outages.platform.uploads import selectors, services
+from outages.platform.uploads.matching import read_upload
 from outages.platform.uploads.models import Status, Upload
 
 WORKER = Actor.system("worker")
@@ -34,17 +33,7 @@ def work(job: Job, report: Report) -> Callable[[], object]:
     try:
         if not (upload.user.is_active and selectors.own_uploads(actor).filter(pk=upload.pk)):
             raise Forbidden.because("role", "Its sender's account has changed since it was sent.")
-        given = (
-            Given.in_memory(each.name, bytes(each.content or b"")) for each in upload.files.all()
-        )
-        parsed = loading.read_files(
-            given,
-            selectors.loader_named(actor, upload.kind),
-            findings=Findings([]),
-            within=limits.UPLOAD,
-            stand_ins=upload.stand_ins,
-            report=part_of(report, 0, 0.5),
-        )
+        parsed = read_upload(upload, actor, part_of(report, 0, 0.5))
     except Refusal as refusal:
         return partial(_end, upload, Status.REFUSED, refusal.problems)
     return partial(_store, upload, parsed, actor, part_of(report, 0.5, 1))
@@ -65,7 +54,9 @@ def _store(upload: Upload, parsed: Parsed, actor: Actor, report: Report) -> None
     except Refusal as refusal:
         _end(upload, Status.REFUSED, refusal.problems)
     else:
-        upload.outcome = _kept(outcome, is_preview=is_preview)
+        days = list(map(str, parsed.findings.days))
+        span = {"first_day": min(days, default=None), "last_day": max(days, default=None)}
+        upload.outcome = _kept(outcome, is_preview=is_preview) | span
         _end(upload, Status.PREVIEWED if is_preview else Status.STORED, [])
 
 

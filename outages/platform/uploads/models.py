@@ -27,6 +27,11 @@ class Upload(models.Model):
         Organisation, models.PROTECT, null=True, blank=True, related_name="+"
     )
     stand_ins = models.JSONField(default=dict, blank=True)
+    headings = models.JSONField(
+        default=list, blank=True, help_text="Of a header that was not known, each with an example."
+    )
+    matches = models.JSONField(default=dict, blank=True, help_text="A heading for each column.")
+    matched_at = models.DateTimeField(null=True, blank=True, help_text="None if it was recalled.")
     job = models.OneToOneField(Job, models.PROTECT, related_name="upload")
     created_at = models.DateTimeField()
     confirmed_at = models.DateTimeField(null=True, blank=True, help_text="A filing's receipt.")

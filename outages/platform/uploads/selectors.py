@@ -4,7 +4,7 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.errors import Forbidden, RuleBroken
 from outages.platform.files.examples import template_rows
 from outages.platform.files.loading import Loader, kinds_for, loaders
-from outages.platform.uploads.models import Upload, UploadedFile
+from outages.platform.uploads.models import Status, Upload, UploadedFile
 
 
 def own_uploads(actor: Actor) -> QuerySet[Upload]:
@@ -17,6 +17,13 @@ def uploads_for(actor: Actor) -> QuerySet[Upload]:
     uploads = Upload.objects.all() if actor.oversees else own_uploads(actor)
     files = Prefetch("files", UploadedFile.objects.defer("content"))
     return uploads.select_related("user", "job").prefetch_related(files).order_by("-pk")
+
+
+def can_match(actor: Actor, upload: Upload) -> bool:
+    """Its header was not known, and its files are still there to be read again."""
+    is_waiting = upload.status in (Status.PREVIEWED, Status.REFUSED) and not upload.confirmed_at
+    kept = own_uploads(actor).filter(pk=upload.pk, files__content__isnull=False)
+    return bool(is_waiting and upload.headings and kept.exists())
 
 
 def offered_kinds(actor: Actor) -> dict[str, Loader]:

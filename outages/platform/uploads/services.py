@@ -7,10 +7,12 @@ from typing import Any
 
 from django.core.files import File
 from django.db import transaction
+from django.db.models import QuerySet
 
 from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.audit import trail
 from outages.platform.errors import Conflict, Forbidden, RuleBroken
+from outages.platform.files.headers import Matches, checked_matches
 from outages.platform.files.limits import MEGABYTE
 from outages.platform.jobs import runner
 from outages.platform.uploads import selectors
@@ -47,6 +49,8 @@ def start_upload(
     given = {"sc": kind == "resources" and sc, "year": kind == "nqc" and year}
     given["complete"] = kind == "bids" and complete
     assert actor.user
+    for earlier in _awaiting_match().filter(user=actor.user, kind=kind).select_for_update():
+        _delete_files(earlier, actor=actor, now=now)
     upload = Upload.objects.create(
         kind=kind,
         user=actor.user,
@@ -68,10 +72,36 @@ def _keep(upload: Upload, file: "File[Any]") -> str:
     return f"{name} (SHA-256 {digest})"
 
 
+def require_sender(actor: Actor, upload: Upload) -> None:
+    if not selectors.own_uploads(actor).filter(pk=upload.pk).exists():
+        raise Forbidden.because("role", "Only its sender matches, confirms or discards an upload.")
+
+
+def _own(actor: Actor, upload: Upload) -> Upload:
+    require_sender(actor, upload)
+    return Upload.objects.select_for_update().get(pk=upload.pk)
+
+
+@transaction.atomic
+def match_columns(*, actor: Actor, now: datetime, upload: Upload, columns: Matches) -> Upload:
+    """Queues another preview, in which each of those columns is read from its heading."""
+    upload = _own(actor, upload)
+    if not selectors.can_match(actor, upload):
+        message = f"{upload} has no headings that wait to be matched. Send the file again."
+        raise Conflict.because("wrong_state", message)
+    matches = checked_matches(columns, selectors.loader_named(actor, upload.kind).columns)
+    offered = [each["text"] for each in upload.headings]
+    if not matches or not set(matches.values()) <= set(offered):
+        message = f"Match columns to the file's headings, which are: {', '.join(offered)}."
+        raise RuleBroken.because("invalid", message, field="columns")
+    upload.matches, upload.matched_at, upload.outcome, upload.errors = matches, now, None, []
+    upload.job = runner.enqueue(JOB_KIND, now=now)
+    reason = "; ".join(f"{title} from {heading!r}" for title, heading in matches.items())
+    return move(upload, Status.CHECKING, "matched", reason=reason, actor=actor, now=now)
+
+
 def _previewed(actor: Actor, upload: Upload) -> Upload:
-    if not (own := selectors.own_uploads(actor).select_for_update().filter(pk=upload.pk).first()):
-        raise Forbidden.because("role", "Only its sender confirms or discards an upload.")
-    if own.status != Status.PREVIEWED:
+    if (own := _own(actor, upload)).status != Status.PREVIEWED:
         raise Conflict.because("wrong_state", f"{own} is {own.status}.")
     return own
 
@@ -93,10 +123,21 @@ def move(upload: Upload, status: Status, action: str = "", **details: Any) -> Up
     """For a caller that holds the upload. `details` are those of its audit entry."""
     before, upload.status = {"status": upload.status}, status
     upload.save()
-    if status not in OPEN:
+    may_be_matched = status == Status.REFUSED and upload.headings and not upload.confirmed_at
+    if status not in OPEN and not may_be_matched:
         UploadedFile.objects.filter(upload=upload).update(content=None)
     trail.record(upload, action or status, before=before, after={"status": status}, **details)
     return upload
+
+
+def _awaiting_match() -> QuerySet[Upload]:
+    kept = UploadedFile.objects.filter(content__isnull=False).values("upload")
+    return Upload.objects.filter(status=Status.REFUSED, pk__in=kept)
+
+
+def _delete_files(upload: Upload, *, actor: Actor, now: datetime) -> None:
+    UploadedFile.objects.filter(upload=upload).update(content=None)
+    trail.record(upload, "files_deleted", actor=actor, now=now)
 
 
 def expire_uploads(*, now: datetime) -> None:
@@ -105,3 +146,6 @@ def expire_uploads(*, now: datetime) -> None:
         with transaction.atomic():
             if upload := old.select_for_update().filter(pk=pk).first():
                 move(upload, Status.EXPIRED, actor=SCHEDULER, now=now)
+    with transaction.atomic():
+        for upload in _awaiting_match().filter(created_at__lt=now - KEPT_FOR).select_for_update():
+            _delete_files(upload, actor=SCHEDULER, now=now)

@@ -1,4 +1,5 @@
 import re
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -13,7 +14,7 @@ from outages.platform.files.lines import Action
 from outages.platform.files.loading import kinds_for
 from outages.platform.units import usd_text
 from outages.platform.uploads import selectors, services
-from outages.platform.uploads.forms import UploadFilters, UploadForm
+from outages.platform.uploads.forms import MatchForm, UploadFilters, UploadForm
 from outages.platform.uploads.models import Status
 from outages.platform.web.exports import export_response
 from outages.platform.web.forms import form_page, posted
@@ -73,8 +74,40 @@ def upload_detail(request: PageRequest, pk: int) -> HttpResponse:
     if request.GET.get("poll") and not upload.is_pending:
         return HttpResponseClientRefresh()
     is_own = selectors.own_uploads(actor).filter(pk=pk).exists()
-    context = {"upload": upload, "is_own": is_own, "is_open": upload.status == Status.PREVIEWED}
+    is_open = upload.status == Status.PREVIEWED
+    context: dict[str, Any] = {"upload": upload, "is_own": is_own, "is_open": is_open}
+    context["can_match"] = selectors.can_match(actor, upload)
+    context["days"] = _days_text(upload.outcome or {})
     return render(request, "uploads/detail.html", context | _table(upload.outcome or {}))
+
+
+def upload_match(request: PageRequest, pk: int) -> HttpResponse:
+    actor = request.actor
+    upload = get_object_or_404(selectors.uploads_for(actor), pk=pk)
+    if request.method == "POST":
+        services.require_sender(actor, upload)
+    if not selectors.can_match(actor, upload):
+        return redirect(upload)
+    columns = selectors.loader_named(actor, upload.kind).columns
+    return form_page(
+        request,
+        MatchForm(posted(request), upload=upload, columns=columns),
+        lambda data: services.match_columns(
+            actor=actor, now=request.now, upload=upload, columns=data
+        ),
+        done="",
+        title="Match columns",
+        lead="Say which of the file's headings holds each column. Your next file of this kind "
+        "with those headings is read the same way.",
+        submit="Preview",
+        back=upload.get_absolute_url(),
+    )
+
+
+def _days_text(outcome: dict[str, Any]) -> str:
+    """In words, so that a day that was taken for a month shows."""
+    ends = dict.fromkeys(filter(None, map(outcome.get, ("first_day", "last_day"))))
+    return " to ".join(f"{day:%A} {day.day} {day:%B %Y}" for day in map(date.fromisoformat, ends))
 
 
 def _dollars(added_usd: str | None) -> str:
@@ -105,4 +138,5 @@ urlpatterns = [
     path("uploads/new/", upload_new, name="upload-new"),
     path("uploads/templates/<slug:kind>/", upload_template, name="upload-template"),
     path("uploads/<int:pk>/", upload_detail, name="upload-detail"),
+    path("uploads/<int:pk>/match/", upload_match, name="upload-match"),
 ]

@@ -50,7 +50,8 @@ COLUMNS = (
         for each in report.COLUMNS
         if each.name != "report_end"
     ),
-    Column("TRADE DATE", None, optional=True),
+    Column("TRADE DATE", None, optional=True, labels=["REPORT DATE"]),
+    Column("Publish Time", None, optional=True),
     Column(
         "KIND",
         cells.one_of(Kind.values, dict(Kind.choices)),
@@ -58,7 +59,14 @@ COLUMNS = (
         blank=None,
         example="Forced",
     ),
-    Column("DESCRIPTION", cells.words(MAX_TEXT), optional=True, blank="", example="Tube leak"),
+    Column(
+        "DESCRIPTION",
+        cells.words(MAX_TEXT),
+        optional=True,
+        blank="",
+        example="Tube leak",
+        is_prose=True,
+    ),
     _amount("CHARGING MW", "charging_mw"),
     _amount("ENERGY MWH", "energy_mwh"),
     _amount("RA SHARE MW", "ra_share_mw"),

@@ -3,6 +3,7 @@
 Times are epoch seconds and MW are watts. `report_end` is the end of a report's trade date.
 """
 
+from collections.abc import Sequence
 from datetime import date
 from functools import cache
 
@@ -12,7 +13,7 @@ import polars as pl
 from outages.platform.clock import DAY, FIRST_YEAR, HOUR, LAST_YEAR, wall_clock
 from outages.platform.files import cells
 from outages.platform.files.findings import Findings
-from outages.platform.files.reader import Column
+from outages.platform.files.reader import Column, Layout
 
 END = "CURTAILMENT END DATE TIME"
 HOUR_SECONDS = 3600
@@ -33,7 +34,7 @@ def _end_of_day(text: str, context: cells.Context) -> int:
 COLUMNS = (
     Column(
         "OUTAGE MRID",
-        cells.code(64),
+        cells.mrid,
         alias="mrid",
         labels=["MRID", "MRID at CAISO"],
         example="9010",
@@ -47,7 +48,7 @@ COLUMNS = (
         cells.epoch_seconds,
         pl.Int64,
         alias="start",
-        labels=["Start"],
+        labels=["Start", "Curtailment Start Time"],
     ),
     Column(
         END,
@@ -55,7 +56,7 @@ COLUMNS = (
         pl.Int64,
         blank=None,
         alias="reported_end",
-        labels=["End"],
+        labels=["End", "Curtailment End Time"],
         example="2024-07-08 17:00",
     ),
     Column(
@@ -63,8 +64,41 @@ COLUMNS = (
     ),
     Column("RESOURCE PMAX MW", None, optional=True),
     Column("NET QUALIFYING CAPACITY MW", None, optional=True),
-    Column("TRADE DATE", _end_of_day, pl.Int64, optional=True, blank=None, alias="report_end"),
+    Column(
+        "TRADE DATE",
+        _end_of_day,
+        pl.Int64,
+        optional=True,
+        blank=None,
+        alias="report_end",
+        labels=["REPORT DATE"],
+    ),
 )
+_MORNING = Layout(
+    name="CAISO's morning report",
+    marks=frozenset({"resource_id", "capacity_mw", "curtailed_mw"}),
+    columns=(),
+    convert=lambda rows, findings: rows,
+    left_out="it is CAISO's morning report, which has no MRIDs or times. Only the Prior Trade Date "
+    "Report is read.",
+)
+
+
+def _end_of_day_before(text: str, context: cells.Context) -> int:
+    return int(wall_clock(cells.day_of(text, context)).timestamp())
+
+
+def layouts_for(columns: Sequence[Column]) -> tuple[Layout, ...]:
+    """The other forms in which those columns of the report come."""
+    published = Column("Publish Time", _end_of_day_before, pl.Int64, blank=None, alias="published")
+    report_end = pl.coalesce("report_end", "published")
+    gridstatus = Layout(
+        name="The gridstatus library's table",
+        marks=frozenset({"publish_time", "outage_mrid"}),
+        columns=(*columns, published),
+        convert=lambda rows, findings: rows.with_columns(report_end).drop("published"),
+    )
+    return gridstatus, _MORNING
 
 
 @cache

@@ -125,7 +125,7 @@ def with_editing_columns(outages: QuerySet[Outage], rows: Rows) -> Iterator[Sequ
 
 def _time(text: str, context: cells.Context) -> str:
     """As typed, so that one with no zone can still stand for either of autumn's two hours."""
-    typed = cells.date_and_time(text)
+    typed = cells.date_and_time(text, context)
     local = to_instant(typed).astimezone(MARKET_ZONE)
     offsets = {local.replace(month=month, day=1).utcoffset() for month in (1, 7)}
     if typed.utcoffset() in offsets - {local.utcoffset()}:  # Its date was edited, and not this.
@@ -193,9 +193,15 @@ LAYOUT = Layout(
         Column(TITLES["end"], _end, alias="typed_end", blank=""),
         Column(TITLES["curtailment_mw"], cells.watts, pl.Int64, alias="watts"),
         _optional(STEPS, _steps, alias="steps", blank=""),
-        _optional(TITLES["description"], cells.words(MAX_TEXT), alias="description", blank=""),
+        _optional(
+            TITLES["description"],
+            cells.words(MAX_TEXT),
+            alias="description",
+            blank="",
+            is_prose=True,
+        ),
         _optional(STAMP, _stamp, alias="stamp"),
-        _optional("MRID at CAISO", cells.code(64), alias="mrid", labels=["MRID"]),
+        _optional("MRID at CAISO", cells.mrid, alias="mrid", labels=["MRID"]),
         _optional(TITLES["charging_mw"], cells.watts, pl.Int64, alias="charging_mw"),
         _optional(TITLES["energy_mwh"], cells.watts, pl.Int64, alias="energy_mwh"),
         _optional(TITLES["ra_share_mw"], cells.watts, pl.Int64, alias="ra_share_mw"),
