@@ -19,7 +19,7 @@ from outages.platform.notices.services import tell
 from outages.platform.units import usd_text
 from outages.tariff.calendar import add_business_days
 from outages.tariff.parameters import values_on
-from settlement.statements import freshness, selectors, sources
+from settlement.statements import freshness, seals, selectors, sources
 from settlement.statements.calculation import compute
 from settlement.statements.cautions import cautions
 from settlement.statements.models import STATEMENTS_LOCK, Run, Statement, rules_label
@@ -110,6 +110,7 @@ def issue_run(*, actor: Actor, now: datetime, run: Run, reason: str = "") -> Run
         )
         statement_issued.send(Statement, statement=statement, actor=actor, now=now)
         after = {"version": statement.version, "disputes_close_at": statement.disputes_close_at}
+        after[seals.SEAL] = seals.content_digest(run.pk)
         trail.record(run, "issued", after=after, reason=reason, checks=checks, actor=actor, now=now)
         _announce(statement, actor=actor, now=now)
     return run

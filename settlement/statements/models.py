@@ -329,6 +329,16 @@ class Statement(models.Model):
         return last_date(self.disputes_close_at)
 
 
+class PendingSeal(models.Model):
+    """The digest that an upgrade took of an earlier statement, until it is in the trail."""
+
+    run = models.OneToOneField(Run, models.PROTECT, related_name="+")
+    digest = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return f"Pending seal of run {self.run_id}"
+
+
 class Freshness(models.Model):
     """Whether a run still agrees with the records. It changes, so it stands apart from the run."""
 

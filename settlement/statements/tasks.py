@@ -1,7 +1,7 @@
 from celery import shared_task
 from django.utils import timezone
 
-from settlement.statements import forecast, freshness
+from settlement.statements import forecast, freshness, seals
 
 
 @shared_task(name="settlement.check_freshness")
@@ -12,3 +12,8 @@ def check_freshness() -> None:
 @shared_task(name="settlement.refresh_forecast")
 def refresh_forecast() -> None:
     forecast.refresh_forecast(now=timezone.now())
+
+
+@shared_task(name="settlement.record_seals")
+def record_seals() -> None:
+    seals.record_pending(now=timezone.now())

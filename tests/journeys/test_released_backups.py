@@ -67,3 +67,8 @@ def test_a_statement_keeps_its_method_and_a_recalculation_names_the_correction(b
         "SLOW": ["-117586.80", why],
     }
     assert (found["matches"], float(found["rested_on"])) == ([["TWICE", "differs"]], 100)
+
+    for trigger in ("sealed_line_update", "sealed_line_update_or_replace"):
+        blank.sql(f"DROP TRIGGER {trigger}")
+    blank.sql("UPDATE statements_line SET charge_usd = 0")  # The upgrade took its digest.
+    assert "vouches for was altered" in blank.run("verify_audit", check=False).stderr

@@ -1,3 +1,5 @@
+from importlib import import_module
+
 from django.apps import apps
 from django.db import connection
 
@@ -9,6 +11,17 @@ def drop_audit_triggers():
         else:
             cursor.execute("DROP TRIGGER audit_entry_no_update")
             cursor.execute("DROP TRIGGER audit_entry_no_delete")
+
+
+def drop_statement_triggers():
+    made = "settlement.statements.migrations."
+    seals, more = (
+        import_module(made + e) for e in ("0003_issued_never_changes", "0004_no_replacing")
+    )
+    others = [f"DROP TRIGGER {name}" for name in more.TRIGGERS] * (connection.vendor == "sqlite")
+    with connection.cursor() as cursor:
+        for statement in (*seals.REMOVE[connection.vendor], *others):
+            cursor.execute(statement)
 
 
 def everything():

@@ -51,6 +51,7 @@ RECORD_TYPES = {
     "savedfilter": "Saved filter",
     "marketvalue": "Market value",
     "user": "User",
+    "identity": "Company sign-in",
     "token": "API token",
     "organisation": "Organisation",
 }

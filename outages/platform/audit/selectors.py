@@ -1,10 +1,15 @@
 import re
+from collections.abc import Callable
 
 from django.db.models import Model, QuerySet
+from django.utils.module_loading import autodiscover_modules
 
 from outages.platform.accounts.actors import OVERSEERS, Actor
 from outages.platform.audit.models import Entry
+from outages.platform.database import consistent_read
 from outages.platform.errors import Conflict, RuleBroken
+
+_seals: list[Callable[[], None]] = []
 
 
 def entries_for(actor: Actor) -> QuerySet[Entry]:
@@ -22,8 +27,23 @@ def last_entry_id() -> int:
     return Entry.objects.values_list("id", flat=True).first() or 0
 
 
+def register_seal(verify: Callable[[], None]) -> Callable[[], None]:
+    """Called from an app's `seals` module. It refuses if a record is not as its entry says."""
+    _seals.append(verify)
+    return verify
+
+
 def verify_chain(kept_head: str = "") -> Entry | None:
     """Recompute every digest and return the last entry. Refuses, naming the first bad one."""
+    autodiscover_modules("seals")
+    with consistent_read():
+        last = _verify_entries(kept_head)
+        for verify in _seals:
+            verify()
+    return last
+
+
+def _verify_entries(kept_head: str) -> Entry | None:
     kept_id, kept_digest = _parts_of(kept_head) if kept_head else (0, "")
     last, is_kept = None, not kept_head
     for number, entry in enumerate(Entry.objects.order_by("id").iterator(), start=1):

@@ -18,6 +18,8 @@ Worded = str | list["Worded"] | None
 
 
 def field_label(name: str) -> str:
+    if name == "content_sha256":
+        return "Digest of its content"
     ending = next((each for each in _ENDINGS if name.endswith(each)), "")
     return code_text(name.removesuffix(ending)) + _ENDINGS.get(ending, "")
 

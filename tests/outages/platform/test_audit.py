@@ -1,5 +1,5 @@
 import pytest
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, connection, transaction
 
 from outages.platform.audit import trail
 from outages.platform.audit.models import Entry
@@ -16,6 +16,16 @@ from tests.support.database import drop_audit_triggers, everything
 def test_the_database_refuses_to_change_or_delete_an_entry(cast, tamper):
     with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
         tamper(Entry.objects.filter(pk=2))
+
+
+def test_the_database_refuses_to_replace_an_entry(cast):
+    sql = {
+        "sqlite": "REPLACE INTO audit_entry SELECT * FROM audit_entry",
+        "postgresql": "INSERT INTO audit_entry SELECT * FROM audit_entry "
+        "ON CONFLICT (id) DO UPDATE SET reason = 'x'",
+    }
+    with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
+        connection.cursor().execute(sql[connection.vendor])
 
 
 @pytest.mark.parametrize(
