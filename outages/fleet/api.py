@@ -2,6 +2,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import QuerySet
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -9,14 +10,19 @@ from rest_framework.response import Response
 
 from outages.fleet import selectors, services
 from outages.fleet.filters import ResourceFilters
+from outages.fleet.handovers import changed_hands
 from outages.fleet.models import Commitment, Exemption, Resource, SupplyPlan
 from outages.fleet.tenures import versions_seen
 from outages.platform.accounts.models import Role
 from outages.platform.accounts.selectors import all_scs
+from outages.platform.api.changes import register_handover
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import ReadEndpoint, RecordEndpoint
 from outages.platform.api.fields import Code, PeriodSerializer, RecordSerializer
+from outages.platform.audit.models import Entry
 from outages.platform.audit.serializers import EntrySerializer
+
+register_handover(changed_hands)
 
 
 class ResourceSerializer(RecordSerializer):
@@ -156,6 +162,9 @@ class ExemptionEndpoint(ReadEndpoint):
     records = staticmethod(selectors.exemptions_for)
     serializer_class = ExemptionSerializer
     changed_with = {"resource": "resource"}
+
+    def is_rewritten(self, entries: QuerySet[Entry], **asked: Any) -> bool:
+        return entries.filter(action__in=("exemption_removed", "exemption_ended")).exists()
 
     def create(self, request: Request) -> Response:
         self.actor.require(Role.ADMIN)

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import Q, QuerySet
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.parsers import JSONParser, MultiPartParser
@@ -16,7 +17,9 @@ from outages.plans.services import filing as services
 from outages.plans.services import review
 from outages.plans.standings import results_for
 from outages.plans.validation import Filing
+from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
+from outages.platform.api.changes import register_handover
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint, RecordEndpoint
 from outages.platform.api.fields import (
@@ -28,6 +31,7 @@ from outages.platform.api.fields import (
     RecordSerializer,
 )
 from outages.platform.api.paging import PagingInStoredOrder
+from outages.platform.audit.models import Entry
 from outages.platform.errors import NotFound
 from outages.platform.fields import validate_year
 
@@ -105,6 +109,14 @@ class _PlanEffectSerializer(ChecksSerializer):
     changes = _PlanChangeSerializer(many=True)
     findings = _PlanFindingSerializer(many=True, source="shifts")
     needs_a_look = serializers.BooleanField()
+
+
+@register_handover
+def _lse_changed_sc(actor: Actor, entries: QuerySet[Entry]) -> bool:
+    own = str(actor.user and actor.user.organisation)
+    return entries.filter(
+        Q(before__sc=own) | Q(after__sc=own), record_type="representation"
+    ).exists()
 
 
 class PlanEndpoint(RecordEndpoint):

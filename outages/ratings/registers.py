@@ -40,6 +40,7 @@ UCAP = _rating(
     title="UCAP in force",
     lead="What measures substitutes under the 2020 proposal. With none on file, NQC stands in.",
     columns={"mw": "ucap_mw"},
+    rewritten_by=("study", "adopted"),
     keepers=(Role.SETTLEMENT, Role.ADMIN),
 )
 IMPORT_ALLOCATIONS = _rating(

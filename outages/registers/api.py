@@ -1,8 +1,12 @@
+from typing import Any
+
+from django.db.models import QuerySet
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from outages.platform.api.endpoints import RecordEndpoint
 from outages.platform.api.fields import RecordSerializer
+from outages.platform.audit.models import Entry
 from outages.registers import services
 from outages.registers.register import Register, registers
 from outages.registers.shapes import shape_of
@@ -11,6 +15,10 @@ from outages.registers.views import filters_of
 
 class RowEndpoint(RecordEndpoint):
     register: Register
+
+    def is_rewritten(self, entries: QuerySet[Entry], **asked: Any) -> bool:
+        by = self.register.rewritten_by
+        return bool(by and entries.filter(record_type=by[0], action=by[1]).exists())
 
     def create(self, request: Request) -> Response:
         self.actor.require(*self.register.keepers)

@@ -47,6 +47,8 @@ class Register:
     saved: str = "It is saved."
     on_write: Callable[[Sequence[Any]], list[str]] = lambda rows: []
     """Follows up rows that were added or changed. Its faults refuse a form, and warn in a load."""
+    rewritten_by: tuple[str, str] | None = None
+    """The record type and action of an entry that stands for many of its rows."""
     on_remove: Callable[[Any], None] = lambda row: None
 
     @property

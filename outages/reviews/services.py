@@ -31,7 +31,9 @@ def follow_outage(*, outage: Outage, actor: Actor, now: datetime, **_: object) -
         due_at = reporting.explanation_due_at(now, values)
         Explanation.objects.get_or_create(outage=outage, defaults={"due_at": due_at})
     else:
-        Explanation.objects.filter(outage=outage, given_at=None).delete()
+        for unneeded in Explanation.objects.filter(outage=outage, given_at=None):
+            trail.record(unneeded, "removed", actor=actor, now=now)
+            unneeded.delete()
     if is_forced:
         _screen(outage, via=actor.via, now=now)
 

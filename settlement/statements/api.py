@@ -1,5 +1,6 @@
 from dataclasses import asdict
 from itertools import chain
+from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpResponse
@@ -13,7 +14,8 @@ from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint, RecordEndpoint
 from outages.platform.api.fields import CheckSerializer, ChecksSerializer
 from outages.platform.api.paging import PagingInStoredOrder
-from outages.platform.clock import iso_text
+from outages.platform.audit.models import Entry
+from outages.platform.clock import from_epoch, iso_text
 from outages.platform.errors import Conflict, NotFound, RuleBroken
 from outages.platform.web.lists import csv_response
 from outages.tariff.months import Month
@@ -47,6 +49,13 @@ class RunEndpoint(RecordEndpoint):
     def records(self, actor: Actor) -> QuerySet[Run]:
         runs = (selectors.listed_runs if self.action == "list" else selectors.runs_for)(actor)
         return runs.select_related("statement__issued_by")
+
+    def is_rewritten(self, entries: QuerySet[Entry], **asked: Any) -> bool:
+        """An automatic forecast has no entry, and leaves the list when any later run ends."""
+        position = Entry.objects.filter(id=asked.get("changed_after", 0)).first()
+        since = asked.get("changed_since") or (position.at if position else from_epoch(0))
+        later = Run.objects.filter(finished_at__gte=since).values("month_date")
+        return Run.objects.filter(is_automatic=True, month_date__in=later).exists()
 
     def finished_run(self) -> Run:
         run: Run = self.get_object()

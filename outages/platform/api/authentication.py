@@ -15,4 +15,6 @@ class TokenAuthentication(authentication.TokenAuthentication):
             raise AuthenticationFailed(f"The token expired on {time_text(token.expires_at)}.")
         if token.scope == Scope.CALENDAR:
             raise AuthenticationFailed("This is a calendar's key, which opens nothing else.")
+        if token.scope == Scope.METRICS:
+            raise AuthenticationFailed("This key opens only /metrics.")
         return token.user, token

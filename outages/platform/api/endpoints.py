@@ -24,7 +24,8 @@ from outages.platform.api import changes
 from outages.platform.api.descriptions import describe
 from outages.platform.api.fields import ReasonSerializer
 from outages.platform.api.idempotency import file_digests, once
-from outages.platform.audit.selectors import history_of, last_entry_id
+from outages.platform.audit.models import Entry
+from outages.platform.audit.selectors import history_of
 from outages.platform.audit.serializers import EntrySerializer
 from outages.platform.errors import Forbidden
 
@@ -52,7 +53,9 @@ class Endpoint(viewsets.GenericViewSet[Any]):
         only_reads = request.method in SAFE_METHODS or (self.action or "").startswith("preview")
         if cast(Token, request.auth).scope == Scope.READ and not only_reads:
             raise Forbidden.because("read_only_token", "This token can only read.")
-        self.position = last_entry_id() if self.action == "list" and self.changed_with else None
+        self._head = changes.head() if self.action == "list" and self.changed_with else {}
+        self.position = int(self._head[changes.POSITION_HEADER]) if self._head else None
+        self._of_changes: dict[str, object] = {}
         key = request.headers.get("Idempotency-Key")
         if key and request.method == "POST" and hasattr(self, "post"):
             self.post: Callable[..., Response] = self._idempotent(self.post, key)
@@ -84,15 +87,32 @@ class Endpoint(viewsets.GenericViewSet[Any]):
         """Filters are the list's. The routes of one record have parameters of their own."""
         if self.detail:
             return queryset
-        if self.changed_with:
-            asked = self.parameters(changes.ChangesSerializer)
-            queryset = changes.changed(queryset, self.changed_with, **asked)
-        return super().filter_queryset(queryset)
+        if not (asked := self.changed_with and self.parameters(changes.ChangesSerializer)):
+            return super().filter_queryset(queryset)
+        entries, listed = changes.entries_since(**asked), super().filter_queryset(queryset)
+        self._of_changes = {"is_whole": True, "removed": []}
+        if self.is_rewritten(entries, **asked) or changes.sight_changed(
+            self.actor, listed, entries
+        ):
+            return listed
+        gone: list[object] = []
+        if "cursor" not in self.request.query_params:
+            left = changes.changed(queryset, self.changed_with, **asked)
+            left = left.exclude(pk__in=listed.values("pk")).prefetch_related(None)
+            gone += changes.removals(listed, entries).values_list("record_id", flat=True)
+            gone += left.values_list(self.lookup_field, flat=True)
+        self._of_changes = {"is_whole": False, "removed": gone}
+        return changes.changed(listed, self.changed_with, **asked)
+
+    def is_rewritten(self, entries: QuerySet[Entry], **asked: Any) -> bool:
+        """Whether rows of this list may have come or gone since, with no entry of their own."""
+        return False
 
     def get_paginated_response(self, data: Any) -> Response:
         response = super().get_paginated_response(data)
-        if self.position is not None:
-            response[changes.POSITION_HEADER] = self.position
+        response.data.update(self._of_changes)
+        for name, value in self._head.items():
+            response[name] = value
         return response
 
     def filtered(self, filters: Any, rows: QuerySet[Any]) -> Any:

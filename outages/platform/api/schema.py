@@ -35,6 +35,17 @@ VERBS = {
     "partial_update": "Change one of the",
     "destroy": "Remove one of the",
 }
+_OF_CHANGES: dict[str, Any] = {
+    "removed": {
+        "type": "array",
+        "items": {"type": ["integer", "string"]},
+        "description": "On the first page of changes: the IDs that have left the list.",
+    },
+    "is_whole": {
+        "type": "boolean",
+        "description": "In answer to changes: this is the whole list, and replaces your copy.",
+    },
+}
 DECIMAL = {
     "type": "string",
     "format": "decimal",
@@ -147,7 +158,8 @@ class Schema(openapi.AutoSchema):
         if listed:
             parts = {"results": {"type": "array", "items": schema}}
             parts["next"] = {"type": ["string", "null"], "description": "The next page's address."}
-            schema = {"type": "object", "properties": parts, "required": list(parts)}
+            more = _OF_CHANGES if self.view.action == "list" and self.view.changed_with else {}
+            schema = {"type": "object", "properties": parts | more, "required": list(parts)}
         return {"application/json": {"schema": schema}}
 
     def _get_response_bodies(self, direction: Any = "response") -> dict[str, Any]:

@@ -79,7 +79,8 @@ def _post(delivery: Delivery) -> int:
     target = allowed_target(webhook.url)  # Again, since the list may have changed.
     event = {"type": delivery.event, "timestamp": iso_text(entry.at)}
     body = json.dumps(event | {"data": EntrySerializer(entry).data}).encode()
-    name, sent = f"msg_{webhook.pk}_{entry.pk}", str(int(timezone.now().timestamp()))
+    name = f"msg_{webhook.pk}_{entry.pk}_{entry.digest[:12]}"  # A restore gives numbers again.
+    sent = str(int(timezone.now().timestamp()))
     key = base64.b64decode(webhook.secret.removeprefix(SECRET_PREFIX))
     signature = hmac.digest(key, f"{name}.{sent}.".encode() + body, "sha256")
     headers = {

@@ -1,15 +1,19 @@
 from typing import Any
 
-from django.db.models import Prefetch
+from django.db.models import Prefetch, QuerySet
 from django.http import HttpResponse
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from outages.fleet.handovers import shared_resources
 from outages.fleet.models import Resource
 from outages.fleet.selectors import resource_named
+from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
+from outages.platform.api.changes import register_handover
 from outages.platform.api.descriptions import describe
+from outages.platform.audit.models import Entry
 from outages.platform.checks import enforce
 from outages.requests import calendar_feed, events, previews, proposals, selectors, services
 from outages.requests.api import serializers
@@ -23,6 +27,14 @@ from outages.requests.models import Correction, Outage
 from outages.requests.rules import Filing
 from outages.requests.rules.holding import filing_time_checks
 from outages.tariff.steps import Steps
+
+
+@register_handover
+def _moved_between_tenures(actor: Actor, entries: QuerySet[Entry]) -> bool:
+    """New times can take an outage, and all that hangs on it, into another SC's time."""
+    shared = Outage.objects.filter(resource__in=shared_resources(actor)).values("pk")
+    edits = entries.filter(record_type="outage", record_id__in=shared).exclude(before={})
+    return edits.exists()
 
 
 class OutageEndpoint(DecidedEndpoint, RepeatingRoutes):

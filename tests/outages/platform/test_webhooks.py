@@ -6,6 +6,7 @@ from datetime import timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
+from django.db import transaction
 from django.utils import timezone
 
 from outages.platform.audit.models import Entry
@@ -143,3 +144,15 @@ def test_only_a_listed_host_can_be_set(cast, settings, url):
     services.create_webhook(actor=cast.admin, now=NOW, url="https://HOOKS.invalid:443/in")
     with pytest.raises(RuleBroken):
         services.create_webhook(actor=cast.admin, now=NOW, url=url)
+
+
+def test_an_entry_that_takes_an_earlier_ones_number_after_a_restore_has_its_own_id(
+    cast, receiver, webhook, clock
+):
+    for mw in (10, 20):
+        with transaction.atomic():
+            cast.request(mw=mw)
+            deliver(clock)
+            transaction.set_rollback(True)
+    numbers = {json.loads(body)["data"]["id"] for _, _, body in receiver.got}
+    assert (len(numbers), len({each["webhook-id"] for _, each, _ in receiver.got})) == (1, 2)
