@@ -7,7 +7,7 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
@@ -94,17 +94,25 @@ def database(folder: Path, *, demo: bool) -> dict[str, Any]:
         parsed: dict[str, Any] = dict(dj_database_url.parse(url))
     except ValueError:
         raise ImproperlyConfigured("DATABASE_URL is not a valid URL.") from None
+    parsed["ENGINE"], options = "config.postgresql", parsed.setdefault("OPTIONS", {})
+    options.setdefault("connect_timeout", 5)
     if demo:
-        options = parsed.setdefault("OPTIONS", {})
         options["options"] = f"{options.get('options', '')} -c search_path={demo_schema()}".strip()
     return parsed
 
 
 def redis_url() -> str | None:
+    """Over TLS, it checks the certificate unless it says otherwise. Kombu alone would not."""
     url = os.environ.get("REDIS_URL")
     if url and not url.startswith(("redis://", "rediss://")):
         raise ImproperlyConfigured("REDIS_URL must start with redis:// or rediss://, or be unset.")
-    return url
+    if not url or not url.startswith("rediss://"):
+        return url
+    address, _, query = url.partition("?")
+    options = {"ssl_cert_reqs": "required"} | dict(parse_qsl(query))
+    if options["ssl_cert_reqs"].lower() not in ("none", "cert_none"):
+        options.setdefault("ssl_check_hostname", "true")
+    return f"{address}?{urlencode(options)}"
 
 
 def queue_name(database_name: str, *, demo: bool) -> str:
@@ -133,12 +141,12 @@ def mail(folder: Path, *, demo: bool) -> dict[str, Any]:
             "EMAIL_URL must be smtp://, smtp+tls:// or smtps:// and a host, or be unset."
         )
     return {
-        "EMAIL_BACKEND": "django.core.mail.backends.smtp.EmailBackend",
+        "EMAIL_BACKEND": "outages.platform.notices.smtp.EmailBackend",
         "EMAIL_HOST": parts.hostname,
         "EMAIL_PORT": port or SMTP_PORTS[parts.scheme],
         "EMAIL_HOST_USER": unquote(parts.username or ""),
         "EMAIL_HOST_PASSWORD": unquote(parts.password or ""),
         "EMAIL_USE_TLS": parts.scheme == "smtp+tls",
         "EMAIL_USE_SSL": parts.scheme == "smtps",
-        "EMAIL_TIMEOUT": 10,
+        "EMAIL_TIMEOUT": 30,
     }

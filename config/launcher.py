@@ -33,6 +33,7 @@ CELERY = {
 }
 GRACE_SECONDS = 5
 MOST_RESTARTS_A_MINUTE = 3
+_PAUSE_SECONDS = 5
 
 
 def listen(port: int) -> socket.socket:
@@ -50,6 +51,7 @@ class Child:
 
     def __init__(self, name: str) -> None:
         self.name, self.deaths = name, list[float]()
+        self._starts_at: float | None = None
         self.process = self._start()
 
     def _start(self) -> subprocess.Popen[bytes]:
@@ -57,16 +59,21 @@ class Child:
         return subprocess.Popen(command, cwd=ROOT, stdin=subprocess.PIPE, stdout=sys.stderr)
 
     def revive(self) -> None:
+        """Called until it runs again. A worker may be dying of its jobs, so it is only slowed."""
         now = time.monotonic()
-        self.deaths = [*(each for each in self.deaths if each > now - 60), now]
-        if len(self.deaths) > MOST_RESTARTS_A_MINUTE:
-            raise Conflict.because("stopped", f"The {self.name} keeps stopping.")
-        logger.warning("The %s stopped, and is being started again.", self.name)
-        self.process = self._start()
+        if self._starts_at is None:
+            self.deaths = [*(each for each in self.deaths if each > now - 60), now]
+            keeps_dying = len(self.deaths) > MOST_RESTARTS_A_MINUTE
+            if keeps_dying and self.name == "scheduler":
+                raise Conflict.because("stopped", f"The {self.name} keeps stopping.")
+            logger.warning("The %s stopped, and is being started again.", self.name)
+            self._starts_at = now + _PAUSE_SECONDS * keeps_dying
+        if now >= self._starts_at:
+            self.process, self._starts_at = self._start(), None
 
 
 def serve(listener: socket.socket) -> None:
-    """Returns on Ctrl-C or SIGTERM, and refuses if a part cannot be kept running."""
+    """Returns on Ctrl-C or SIGTERM, and refuses if the pages or the scheduler keep stopping."""
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: stop.set())

@@ -28,7 +28,7 @@ def production_settings(local_hosts: list[str]) -> dict[str, Any]:
         "SECURE_PROXY_SSL_HEADER": ("HTTP_X_FORWARDED_PROTO", "https"),
         "SECURE_SSL_REDIRECT": True,
         "SECURE_SSL_HOST": address.netloc,
-        "SECURE_REDIRECT_EXEMPT": [r"^(healthz|readyz)$"],
+        "SECURE_REDIRECT_EXEMPT": [r"^(healthz|readyz|metrics)$"],
         "SECURE_HSTS_SECONDS": YEAR_SECONDS,
         "SECURE_HSTS_INCLUDE_SUBDOMAINS": True,
         "SECURE_HSTS_PRELOAD": True,

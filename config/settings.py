@@ -7,7 +7,7 @@ from typing import Any
 
 import django_stubs_ext
 
-from config import environment, production
+from config import environment, oidc, production
 
 django_stubs_ext.monkeypatch()
 
@@ -37,6 +37,7 @@ INSTALLED_APPS = [
     "outages.platform.jobs",
     "outages.platform.files",
     "outages.platform.notices",
+    "outages.platform.identities",
     "outages.platform.backups",
     "outages.platform.uploads",
     "outages.platform.saved",
@@ -121,6 +122,7 @@ WHITENOISE_IMMUTABLE_FILE_TEST = r"^/static/fonts/"
 
 REUSED: dict[str, Any] = {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
 DATABASES = {"default": environment.database(HOME, demo=DEMO) | REUSED}
+DATABASE_PATIENCE_SECONDS = environment.whole("RADESK_DATABASE_PATIENCE_SECONDS", 600)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "accounts.User"
@@ -143,6 +145,7 @@ IDLE_MINUTES = environment.whole("RADESK_IDLE_MINUTES", 120)
 PASSWORD_RESET_TIMEOUT = 3600
 REQUIRE_TOTP = environment.flag("RADESK_REQUIRE_TOTP")
 OTP_TOTP_ISSUER = "RA Desk"
+OIDC = oidc.oidc_settings()
 
 AUTHENTICATION_BACKENDS = [
     "outages.platform.accounts.backends.ThrottlingBackend",
@@ -197,6 +200,7 @@ if redis_url := environment.redis_url():
     CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object] = {
         "global_keyprefix": f"{CELERY_TASK_DEFAULT_QUEUE}:",
         "socket_connect_timeout": 3,
+        "socket_timeout": 3,  # A frozen Redis takes the connection, and never answers.
         "max_retries": 0,  # For sending, which must not hold up a request. Workers keep trying.
     }
     CACHES = {  # For the rate limits, which several web processes share.
@@ -229,6 +233,7 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_TIMEZONE = "UTC"  # In Pacific time, Celery before 5.7 stalls when the clocks go back.
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # Short intervals need no file of last runs.
 CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": seconds, "options": {"expires": seconds}}
@@ -242,6 +247,7 @@ CELERY_BEAT_SCHEDULE = {
         "plans.watch_showings": 300,
         "reviews.chase_explanations": 60,
         "settlement.check_freshness": 60,
+        "settlement.record_seals": 3600,
         "settlement.refresh_forecast": 300,
         "settlement.watch_acquired": 300,
         "substitution.approve_automatically": 60,
@@ -252,10 +258,11 @@ CELERY_BEAT_SCHEDULE = {
         "webhooks.deliver": 5,
     }.items()
 }
-# A deadline that passed during a stop is enforced at the start, and not a minute after it.
-CELERY_BEAT_SCHEDULE["substitution.assess_planned_outages"]["last_run_at"] = datetime(
-    2000, 1, 1, tzinfo=UTC
-)
+# These run at the start too. A deadline may have passed during the stop, and a server that is
+# restarted every hour would never reach an hourly task.
+for _name, _entry in CELERY_BEAT_SCHEDULE.items():
+    if _entry["schedule"] == 3600 or _name == "substitution.assess_planned_outages":
+        _entry["last_run_at"] = datetime(2000, 1, 1, tzinfo=UTC)
 
 JSON_LOGS = environment.flag("RADESK_JSON_LOGS") or PRODUCTION
 EVENTS = {"level": "INFO" if JSON_LOGS else "WARNING"}

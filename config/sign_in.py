@@ -9,11 +9,11 @@ from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LoginView
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
 from config.demo.accounts import ONE_CLICK
 from outages.platform.accounts.models import User
+from outages.platform.accounts.sessions import page_after_sign_in
 
 PROXY_HEADERS = ("Forwarded", "X-Forwarded-For")
 
@@ -34,7 +34,10 @@ class SignInView(LoginView):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         accounts = ONE_CLICK if offers_one_click(self.request) else ()
         return super().get_context_data(
-            **kwargs, accounts=accounts, no_users=not User.objects.exists()
+            **kwargs,
+            accounts=accounts,
+            no_users=not User.objects.exists(),
+            company=settings.OIDC.get("name"),
         )
 
 
@@ -47,5 +50,4 @@ def demo_sign_in(request: HttpRequest) -> HttpResponse:
     user = get_object_or_404(User, username=username, is_active=True)
     login(request, user, "django.contrib.auth.backends.ModelBackend")
     wanted = request.POST.get("next", "")
-    is_own = wanted[:1] == "/" and url_has_allowed_host_and_scheme(wanted, None)
-    return redirect(wanted if is_own else "home")
+    return redirect(page_after_sign_in(wanted))

@@ -7,6 +7,7 @@ from config.editions.api import EditionEndpoint
 from config.editions.views import editions
 from config.home import views as home
 from config.home.api import WorklistEndpoint
+from config.metrics import metrics
 from config.oversight.api import ExceptionEndpoint
 from config.oversight.views import exception_list
 from config.queue.api import QueueEndpoint
@@ -19,6 +20,7 @@ from outages.plans.api import DeficiencyEndpoint, PlanEndpoint, ShowingEndpoint
 from outages.platform.accounts.api import OrganisationEndpoint, TokenEndpoint, UserEndpoint
 from outages.platform.api.errors import no_such_route
 from outages.platform.audit.api import EntryEndpoint
+from outages.platform.identities.api import IdentityEndpoint
 from outages.platform.jobs.api import JobEndpoint
 from outages.platform.notices.api import NoticeEndpoint
 from outages.platform.saved.api import SavedFilterEndpoint
@@ -102,6 +104,7 @@ ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "audit-entries": EntryEndpoint,
     "exceptional-decisions": ExceptionEndpoint,
     "users": UserEndpoint,
+    "company-sign-ins": IdentityEndpoint,
     "organisations": OrganisationEndpoint,
     "tokens": TokenEndpoint,
     "notices": NoticeEndpoint,
@@ -125,9 +128,11 @@ urlpatterns = [
     path("calendar/<slug:key>.ics", calendar_feed.feed, name="calendar"),
     path("healthz", health.healthz, name="healthz"),
     path("readyz", health.readyz, name="readyz"),
+    path("metrics", metrics, name="metrics"),
     path("sign-in/", sign_in.SignInView.as_view(), name="sign-in"),
     path("sign-in/demo/", sign_in.demo_sign_in, name="demo-sign-in"),
     path("", include("outages.platform.accounts.views")),
+    path("", include("outages.platform.identities.views")),
     path("", include("outages.platform.audit.views")),
     path("", include("outages.platform.notices.views")),
     path("", include("outages.platform.uploads.views")),

@@ -1,16 +1,19 @@
-"""The demo's uploads that await confirmation, its saved filters and its webhook."""
+"""The demo's open uploads, saved filters, webhook, and a company sign-in that waits."""
 
 from collections.abc import Sequence
 from datetime import datetime
 
 from django.conf import settings
 from django.core.files.base import ContentFile
+from django.db import transaction
 
 from config.demo.accounts import sc_username
 from config.demo.fleet import Unit
 from config.environment import DEMO_WEBHOOK_HOST
 from outages.platform.accounts.actors import Actor
+from outages.platform.audit import trail
 from outages.platform.clock import DAY, OPEN_END, market_date
+from outages.platform.identities.models import Identity
 from outages.platform.jobs import runner
 from outages.platform.saved.services import save_filter
 from outages.platform.uploads.services import start_upload
@@ -37,9 +40,23 @@ def write_conveniences(actors: dict[str, Actor], unit: Unit, now: datetime) -> N
     file = ContentFile("\n".join([HEADER, *rows]).encode(), "maintenance-schedule.csv")
     runner.run(start_upload(actor=sc, now=now, kind="outages", files=[file]).job_id)
     runner.run(start_upload(actor=sc, now=now, kind="outages", files=[_edited(sc, now)]).job_id)
+    demand = ContentFile(_demand(now).encode(), "demand-with-its-own-headings.csv")
+    sent = start_upload(actor=actors["settlement"], now=now, kind="net_load", files=[demand])
+    runner.run(sent.job_id)
     for actor in (sc, actors["coordinator"]):
         save_filter(actor=actor, now=now, name="Out now", url="/outages/?status=out")
         save_filter(actor=actor, now=now, name="Forced", url="/outages/?kind=forced")
+    asking = Identity(
+        issuer="https://login.radesk.example",
+        subject="00u1b2c3",
+        name="Night-shift coordinator",
+        email="night-shift@radesk.example",
+        username="night-shift",
+        note="The claim groups gives no role.",
+        created_at=now,
+    )
+    with transaction.atomic():  # The demo has no provider to send it.
+        trail.create(asking, actor=Actor.system("demo"), now=now)
     if DEMO_WEBHOOK_HOST in settings.WEBHOOK_HOSTS:
         create_webhook(
             actor=actors["admin"],
@@ -48,6 +65,13 @@ def write_conveniences(actors: dict[str, Actor], unit: Unit, now: datetime) -> N
             record_types=["outage", "substitution"],
             is_active=False,  # There is no such host.
         )
+
+
+def _demand(now: datetime) -> str:
+    """Invented, and refused until its columns are matched."""
+    day = market_date(now) - DAY
+    rows = (f"{day:%Y/%m/%d} {hour}:00,{24_000 + 700 * min(hour, 36 - hour)}" for hour in range(24))
+    return "\n".join(["Time,Current demand", *rows])
 
 
 def _edited(sc: Actor, now: datetime) -> "ContentFile[bytes]":

@@ -17,6 +17,7 @@ from outages.platform.accounts.selectors import scs_for
 from outages.platform.audit.selectors import entries_for
 from outages.platform.checks import Check
 from outages.platform.clock import DAY, market_date, time_text
+from outages.platform.identities.selectors import waiting_identities
 from outages.platform.jobs.models import Job
 from outages.platform.notices.selectors import failing_mail
 from outages.platform.units import count_text
@@ -70,6 +71,9 @@ def _for_admin(actor: Actor, now: datetime) -> Iterator[Item]:
                 url,
                 "Add user",
             )
+    for identity in waiting_identities(actor)[:MOST_OF_A_KIND]:
+        title = f"{identity} waits for approval"
+        yield Item(title, identity.note, identity.get_absolute_url(), "Decide")
     unstaffed = scs_for(actor).exclude(Exists(active.filter(organisation=OuterRef("pk"))))
     for sc in unstaffed[:MOST_OF_A_KIND]:
         url = f"{reverse('user-new')}?role=sc&organisation={sc.pk}"

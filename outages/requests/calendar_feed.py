@@ -1,5 +1,6 @@
 """Each user's outages as an iCalendar feed. A calendar cannot sign in, so its address is a key."""
 
+import re
 from datetime import datetime
 from typing import cast
 
@@ -8,7 +9,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.views.decorators.http import require_safe
-from icalendar import Calendar, Event
+from icalendar import Calendar, Event, vText
 
 from outages.fleet.tenures import ALL_TIME
 from outages.platform.accounts.actors import Actor
@@ -43,9 +44,15 @@ def calendar_response(outages: QuerySet[Outage], now: datetime) -> HttpResponse:
     return HttpResponse(calendar.to_ical(), f"{MEDIA_TYPE}; charset=utf-8")
 
 
-def _text(typed: str) -> str:
-    """Line breaks become the one kind that the format can escape, and other controls go."""
-    return "\n".join("".join(filter(str.isprintable, line)) for line in typed.splitlines())
+class _Text(vText):
+    def to_ical(self) -> bytes:
+        """The library's own takes the backslash and N of `C:\\Notes` for a line break."""
+        return re.sub(r"[\\;,]", r"\\\g<0>", self).replace("\n", r"\n").encode()
+
+
+def _text(typed: str) -> _Text:
+    """Line breaks become the one kind that the format can escape. Other controls but tabs go."""
+    return _Text(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "", "\n".join(typed.splitlines())))
 
 
 def _event(outage: Outage, steps: list[tuple[int, int, int]], now: datetime) -> Event:

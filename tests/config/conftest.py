@@ -12,6 +12,7 @@ from settlement.disputes.services import file_dispute
 from tests.config.rows import OPERATORS_AMOUNTS, plan_and_procure
 from tests.settlement.test_acquired import swear
 from tests.support.cast import NOW, REPORT_HEADER, pt
+from tests.support.identities import vouch
 from tests.support.settling import bid, issue
 from tests.support.uploads import send
 
@@ -78,6 +79,7 @@ def records(cast, settings):
         "requirement": cast.require("2024-07", 100).pk,
         "notice": cast.owner.user.notices.first().pk,
         "audited": ("outage", forced.pk),
+        "identity": vouch(settings).pk,
         "job": Job.objects.earliest("pk").pk,
         "kind": "outages",
         "upload": send(cast.owner, "outages", REPORT_HEADER).pk,

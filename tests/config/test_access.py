@@ -85,9 +85,10 @@ def readable(answer):
 
 
 def is_sampled(link):
-    """Links to other days and hours never end, and one of each will do."""
-    return all(
-        re.match("8$|2024-07-08(T18|$)", when) for when in re.findall(r"(?:day|hour)=([^&]*)", link)
+    """Links to other months, days and hours never end. The story's months and one day will do."""
+    months, days = re.findall(r"month=([^&]+)", link), re.findall(r"(?:day|hour)=([^&]*)", link)
+    return all(re.match("2024-0[6-9]", each) for each in months) and all(
+        re.match("8$|2024-07-08(T18|$)", each) for each in days
     )
 
 

@@ -110,3 +110,9 @@ def test_a_saved_filter_shows_above_its_list_for_its_user_alone(cast):
 def test_only_a_filtered_page_of_this_site_can_be_saved(cast, url):
     with pytest.raises(RuleBroken):
         save_filter(actor=cast.owner, now=NOW, name="Mine", url=url)
+
+
+def test_a_calendar_keeps_backslashes_and_tabs(cast):
+    cast.file(description="See C:\\Notes\\new\tnow; 5\u00a0MW\x07")
+    text = cast.api("owner").get("/api/v1/outages/calendar/").content.replace(b"\r\n ", b"")
+    assert "See C:\\\\Notes\\\\new\tnow\\; 5\u00a0MW\r\n" in text.decode()

@@ -19,7 +19,7 @@ FOR_ALL = ("home", "fleet", "charges", "timeline", "exception-list")
 RULES = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": ["violations"]}
 LINKS = "[...document.querySelectorAll('a[href]')].map(link => link.getAttribute('href'))"
 DRAWN = "() => !document.querySelector('[data-plot]:not([data-drawn])')"
-NOT_PAGES = re.compile(r"export=|/file/|/attachments/|^/api/|/templates/")
+NOT_PAGES = re.compile(r"export=|/file/|/attachments/|^/api/|/templates/|^/metrics")
 
 
 def test_every_kind_of_page(chromium, served_demo):

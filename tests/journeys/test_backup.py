@@ -50,3 +50,11 @@ def test_a_damaged_backup_restores_nothing(with_demo, embedded, tmp_path):
 
     assert "is damaged" in embedded.run("restore", cut, check=False).stderr
     assert embedded.sql("SELECT count(*) FROM audit_entry") == [(0,)]
+
+
+def test_a_value_that_only_sqlite_can_hold_is_named(embedded, on_services, tmp_path):
+    row = "'sc', 'A', 'Bad' || char(0) || 'name'"
+    embedded.sql(f"INSERT INTO accounts_organisation (kind, code, name) VALUES ({row})")
+    embedded.run("backup", path := tmp_path / "a.zip")
+    refusal = on_services.run("restore", path, check=False).stderr
+    assert "cannot hold a value in accounts_organisation" in refusal

@@ -82,6 +82,26 @@ def test_a_worker_killed_in_mid_run(installation):
         assert installation.sql("SELECT attempts FROM jobs_job") == [(2,)]
 
 
+def test_a_job_that_kills_its_worker_fails_by_itself_and_the_server_stays_up(embedded):
+    keys = prepare(embedded)
+    with embedded.serve() as server:
+        embedded.pause_at(STORING)
+        url = f"settlement-runs/{server.call('settlement-runs/', keys['first'], MONTH)['id']}/"
+        for death in range(4):
+            worker = embedded.paused_process()
+            os.kill(worker, signal.SIGKILL)
+            embedded.resume()
+            embedded.pause_at(STORING)
+            let_minutes_pass(embedded)
+            if death == 2:
+                eventually(lambda: server.call(url, keys["first"])["status"] == "failed")
+                run = server.call("settlement-runs/", keys["first"], MONTH)
+        (embedded.home / "pause").unlink()
+
+        assert_settled_once(embedded, server, keys["first"], run)
+        assert "during each of 3 attempts" in server.call("jobs/1/", keys["admin"])["error"]
+
+
 @contextmanager
 def own_redis(port, folder):
     options = ("--bind", "127.0.0.1", "--port", str(port), "--save", "", "--dir", str(folder))

@@ -18,6 +18,7 @@ def test_the_parts_serve_only_https_and_settle_a_month(on_services):
     desk.environment |= {"RADESK_PRODUCTION": "1", "RADESK_URL": "https://desk.radesk.example"}
     assert "no issues" in desk.run("check", "--deploy", "--fail-level=WARNING").stdout
     key = desk.run("adduser", "staff", "--role", "settlement", "--token").stdout.strip()
+    watcher = "Bearer " + desk.run("adduser", "watch", "--role=auditor", "--token").stdout.strip()
     headers = PROXIED | {"Authorization": f"Token {key}", "Content_Type": "application/json"}
 
     with desk.serve("--processes", 2, command=("start", "web")) as web:
@@ -32,12 +33,18 @@ def test_the_parts_serve_only_https_and_settle_a_month(on_services):
         _, answer, _ = web.ask("api/v1/settlement-runs/", '{"month": "2024-06"}', **headers)
 
         with (
-            desk.start("start", "worker"),
+            desk.start("start", "worker-2"),
             desk.start("start", "notifier"),
             desk.start("start", "scheduler"),
         ):
             eventually(lambda: '"done"' in web.ask("api/v1/settlement-runs/1/", **headers)[2])
             eventually(lambda: web.ask("readyz")[0] == 200)
+
+        assert web.ask("metrics")[0] == 401
+        for _ in range(8):
+            web.ask("healthz")
+        counted = 'radesk_requests_total{method="GET",route="healthz",status="200"} 9.0'
+        assert all(counted in web.ask("metrics", Authorization=watcher)[2] for _ in range(4))
 
     lines = map(json.loads, web.process.log.read_text().splitlines())
     queued, served = (each for each in lines if each["request_id"] == answer["X-Request-ID"])

@@ -25,6 +25,7 @@ EXCUSED = {
     "verify": "It counts attempts at the second factor.",
     "form_valid": "Django notes the time of a sign-in.",
     "demo_sign_in": "The same.",
+    "update_last_login": "The same.",
     "apply_migration": "A migration changes how records are kept, and not what they say.",
 }
 

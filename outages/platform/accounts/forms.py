@@ -79,3 +79,8 @@ class TokenForm(forms.Form):
         required=False,
         help_text="Leave it empty for a token that lasts until it is revoked.",
     )
+
+    def __init__(self, *args: Any, oversees: bool = False, **options: Any) -> None:
+        super().__init__(*args, **options)
+        offered = [each for each in Scope.choices if oversees or each[0] != Scope.METRICS]
+        self.fields["scope"].choices = offered  # type: ignore[attr-defined]

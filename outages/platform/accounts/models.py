@@ -95,10 +95,21 @@ class User(AbstractBaseUser):
         return "active" if self.is_active else "inactive"
 
 
+class RecoveryCode(models.Model):
+    """One that is not yet used."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="recovery_codes")
+    digest = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return f"A recovery code of {self.user}"
+
+
 class Scope(models.TextChoices):
     WRITE = "write", "Read and write"
     READ = "read", "Read only"
     CALENDAR = "calendar", "Read the calendar"
+    METRICS = "metrics", "Read the metrics"
 
 
 class Token(models.Model):

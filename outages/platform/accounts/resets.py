@@ -6,7 +6,7 @@ from datetime import datetime
 from axes.utils import reset
 from django.conf import settings
 from django.contrib.auth.tokens import default_token_generator as tokens
-from django.core.mail import EmailMessage
+from django.core.mail import EmailMessage, get_connection
 from django.db import transaction
 from django.urls import reverse
 
@@ -42,7 +42,9 @@ def send_links(email: str) -> None:
                 "If you did not ask for it, do nothing. Your password stays as it is."
             )
             try:
-                EmailMessage("[RA Desk] Reset your password", body, to=[user.email]).send()
+                server = get_connection(is_patient=False)  # A link is never sent again.
+                subject = "[RA Desk] Reset your password"
+                EmailMessage(subject, body, to=[user.email], connection=server).send()
             except (OSError, ValueError) as error:
                 logger.warning("The reset link for %s was not sent: %r", user, error)
 

@@ -7,7 +7,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from outages.platform.accounts.actors import SYSTEM, Actor
+from outages.platform.accounts.actors import OVERSEERS, SYSTEM, Actor
 from outages.platform.accounts.models import (
     Organisation,
     OrganisationKind,
@@ -145,6 +145,9 @@ def issue_token(
     """Returns the token and its key. People issue only their own, so a key proves who acted."""
     if actor.user not in (None, user):
         raise Forbidden.because("role", "A token can be issued only by its owner.")
+    if scope == Scope.METRICS and user.role not in OVERSEERS:
+        message = "Only an admin or an auditor can read the metrics."
+        raise RuleBroken.because("invalid", message, field="scope")
     if expires_at and expires_at <= now:
         raise RuleBroken.because("invalid", "Give a time that is yet to come.", field="expires_at")
     key = secrets.token_hex(32)

@@ -1,5 +1,6 @@
 """Ends old and idle sessions, and keeps a password alone from getting past the second factor."""
 
+import logging
 from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
@@ -8,6 +9,7 @@ from urllib.parse import urlencode, urlsplit
 from django.conf import settings
 from django.contrib.auth import logout, user_logged_in
 from django.contrib.auth.views import redirect_to_login
+from django.db import InterfaceError, OperationalError
 from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
@@ -18,6 +20,9 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from outages.platform.accounts import totp
 from outages.platform.accounts.models import User
+from outages.platform.web.middleware import unavailable
+
+_logger = logging.getLogger(__name__)
 
 BEGAN, VERIFIED = "began", "totp_device"
 SEEN_COOKIE = f"{settings.SESSION_COOKIE_NAME}_seen"
@@ -42,6 +47,11 @@ def step_owed(request: HttpRequest, user: User) -> str | None:
     if device := totp.device_of(user):
         return None if request.session.get(VERIFIED) == device.pk else "totp-code"
     return "totp-setup" if totp.is_required(user) else None
+
+
+def page_after_sign_in(wanted: str) -> str:
+    """The one that was asked for, if it is on this site."""
+    return wanted if wanted[:1] == "/" and url_has_allowed_host_and_scheme(wanted, None) else "home"
 
 
 def _needs_sign_in(match: ResolverMatch | None) -> bool:
@@ -71,10 +81,14 @@ class SessionGate:
         self.get_response = get_response
 
     def __call__(self, request: Any) -> HttpResponse:
-        if request.user.is_authenticated and _has_ended(request):
-            logout(request)
-        is_known = request.user.is_authenticated
-        request.step_owed = step_owed(request, request.user) if is_known else None
+        try:
+            if request.user.is_authenticated and _has_ended(request):
+                logout(request)
+            is_known = request.user.is_authenticated
+            request.step_owed = step_owed(request, request.user) if is_known else None
+        except (InterfaceError, OperationalError) as error:
+            _logger.error("The database failed: %s", error)
+            return unavailable(request)
         response = self.get_response(request)
         if is_known and request.session.session_key and "poll" not in request.GET:
             response.set_signed_cookie(

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import orjson
-from django.db import connection, transaction
+from django.db import DataError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import AutoField, Model
 
@@ -142,7 +142,14 @@ def _restore_table(archive: zipfile.ZipFile, model: type[Model], facts: dict[str
     count = 0
     with archive.open(f"{model._meta.db_table}.jsonl") as member:
         for batch in map(orjson.loads, member):
-            tables.put(model, facts["columns"], batch)
+            try:
+                tables.put(model, facts["columns"], batch)
+            except DataError as error:  # SQLite stores text that PostgreSQL cannot, such as a NUL.
+                message = (
+                    f"This database cannot hold a value in {model._meta.db_table}: "
+                    f"{str(error).splitlines()[0]}. Nothing was restored. SQLite can restore it."
+                )
+                raise RuleBroken.because("backup", message) from None
             count += len(batch)
     if count != facts["rows"]:
         raise zipfile.BadZipFile

@@ -87,7 +87,9 @@ def _work(job: Job) -> None:
         _start_again(job)
     except Refusal as refusal:
         _fail(job, str(refusal))
-    except Exception:
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # A panic in a library written in Rust is no Exception.
         logger.exception("Job %s failed.", job_id)
         _fail(job, f"An unexpected error stopped job {job_id}. The server's log has the details.")
 

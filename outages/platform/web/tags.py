@@ -38,10 +38,10 @@ HISTORY_SHOWN = 30
 _OUTCOMES = ("failed", "needs_a_reason", "flagged", "note")
 TONES = {
     "good": "approved done given cleared active passed issued accepted cured procured published "
-    "stored delivered agrees met",
+    "stored delivered agrees met mapped",
     "bad": "denied declined revoked failed out overdue referred rejected uncured refused missed",
     "warn": "flagged assumed lapsed reported late on_hold due open stale incomplete proposal "
-    "differs needs_a_reason",
+    "differs needs_a_reason suspended",
     "info": "submitted in_study queued running forecast note offered checking storing previewed "
     "pending",
 }

@@ -9,13 +9,14 @@ from django.conf import settings
 from django.http import HttpResponse
 
 from outages.platform.logs import logged_as
+from outages.platform.web.counting import count_request
 
 logger = logging.getLogger("radesk.requests")
 HEADER = "X-Request-ID"
 
 
 class TracingMiddleware:
-    """Gives a request its ID and its client's real address, and logs its end."""
+    """Gives a request its ID and its client's real address, and logs and counts its end."""
 
     def __init__(self, get_response: Callable[[Any], HttpResponse]) -> None:
         self.get_response = get_response
@@ -27,6 +28,7 @@ class TracingMiddleware:
             request.META["REMOTE_ADDR"] = chain.rpartition(",")[2].strip()  # The proxy's own word.
         with logged_as(request.id):
             response = self.get_response(request)
+            count_request(request, response.status_code, time.perf_counter() - started)
             if logger.isEnabledFor(logging.INFO):
                 facts = {
                     "status": response.status_code,

@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 import pytest
+from celery.beat import Scheduler
 from django.conf import settings
 from django.utils import timezone
 
@@ -8,10 +9,11 @@ from config.celery import app
 from outages.platform.audit.selectors import history_of
 from outages.platform.jobs import runner
 from outages.platform.jobs.models import Job
+from outages.platform.jobs.turns import one_at_a_time
 from outages.tariff.months import Month
 from settlement.statements import services, storing
 from settlement.statements.models import Pool, Run
-from tests.support.cast import NOW
+from tests.support.cast import NOW, pt
 
 
 @pytest.fixture
@@ -118,3 +120,37 @@ def test_each_scheduled_task_exists_and_does_its_work(cast, job, clock, delivere
     ]
     assert any("is overdue" in title for title in cast.inbox("owner"))
     assert delivered == [job.pk]
+
+
+def test_a_panic_in_a_library_fails_its_job_and_spares_the_worker(job, monkeypatch):
+    def panic(run, report):
+        raise type("PanicException", (BaseException,), {})
+
+    monkeypatch.setattr(services, "calculate", panic)
+    runner.run(job.pk)
+    assert (Job.objects.get().status, Job.objects.get().attempts) == ("failed", 1)
+
+
+@pytest.mark.parametrize("start", ["2024-07-01 09:00", "2024-11-03 01:30"])
+def test_hourly_tasks_run_at_a_start_and_then_each_hour_across_a_clock_change(clock, start):
+    clock.move_to(pt(start))
+    schedule = Scheduler(app).schedule
+    hourly = [each for each in schedule.values() if each.schedule.seconds == 3600]
+    assert (app.timezone.key, [each.is_due()[0] for each in hourly]) == ("UTC", [True] * 3)
+    ran = next(hourly[0])
+    for minutes, is_due in ((59, False), (1, True)):
+        clock.shift(timedelta(minutes=minutes))
+        assert ran.is_due()[0] == is_due
+
+
+def test_a_task_that_waits_on_another_server_takes_one_thread():
+    calls = []
+
+    @one_at_a_time
+    def task():
+        calls.append(1)
+        task()  # As another thread would, meanwhile.
+
+    task()
+    task()
+    assert calls == [1, 1]

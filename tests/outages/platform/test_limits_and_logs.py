@@ -49,3 +49,16 @@ def test_each_request_is_logged_as_json_with_its_id_and_no_key(cast, caplog):
 def test_what_a_user_typed_cannot_start_a_line_of_the_log(formatter):
     record = logging.makeLogRecord({"msg": "a\nERROR b\r\x1b[2J\u2028c"})
     assert formatter().format(record).isprintable()
+
+
+def test_limits_hold_in_each_process_while_the_cache_is_down(monkeypatch, caplog):
+    tries = []
+
+    def add(*_):
+        tries.append(1)
+        raise TimeoutError("Timeout reading from socket")
+
+    monkeypatch.setattr(limits, "_counter", limits._Counter())
+    monkeypatch.setattr(limits.cache, "add", add)
+    assert [limits.is_over("the cache is down", 2) for _ in range(3)] == [False, False, True]
+    assert (len(tries), [each.levelname for each in caplog.records]) == (1, ["WARNING"])

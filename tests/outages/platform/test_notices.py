@@ -1,3 +1,4 @@
+import asyncio
 import email
 import email.policy
 import socket
@@ -13,10 +14,13 @@ from config.home.worklists import worklist
 from outages.platform.accounts.models import User
 from outages.platform.accounts.services import update_user
 from outages.platform.notices import mail
+from outages.platform.notices import smtp as backend
 from outages.platform.notices.models import Notice
 from outages.platform.notices.services import tell
 from outages.requests.services import deny_outage
 from tests.support.cast import NOW, SYSTEM, actions
+from tests.support.processes import eventually
+from tests.support.relay import relay_to
 
 
 @pytest.fixture(autouse=True)
@@ -38,12 +42,14 @@ def configure(settings, monkeypatch, folder, url=None):
 
 class Mailbox:
     def __init__(self):
-        self.messages, self.answer = [], "250 OK"
+        self.messages, self.answer, self.meanwhile = [], "250 OK", None
 
     async def handle_DATA(self, server, session, envelope):
         self.messages.append(
             email.message_from_bytes(envelope.content, policy=email.policy.default)
         )
+        if self.meanwhile:
+            await self.meanwhile()
         return self.answer
 
 
@@ -128,6 +134,37 @@ def test_a_failing_server_is_tried_again_later_and_an_admin_is_told(cast, smtp):
     mail.send_due(now=NOW + timedelta(seconds=60))
     first, second = smtp.messages
     assert (first["Message-ID"], is_reported()) == (second["Message-ID"], False)
+
+
+def test_a_server_that_is_slow_to_acknowledge_gets_one_copy(cast, smtp, settings):
+    deny(cast)
+    settings.EMAIL_TIMEOUT, smtp.meanwhile = 1, lambda: asyncio.sleep(1.3)
+    for days in range(3):
+        mail.send_due(now=NOW + timedelta(days=days))
+    assert (len(smtp.messages), Notice.objects.exclude(mailed_at=None).count()) == (1, 1)
+
+
+def test_one_that_never_acknowledges_gets_one_copy_and_an_admin_is_told(cast, smtp, monkeypatch):
+    deny(cast)
+    monkeypatch.setattr(backend, "ACKNOWLEDGED_WITHIN_SECONDS", 0.2)
+    smtp.meanwhile = lambda: asyncio.sleep(600)
+    for days in range(3):
+        mail.send_due(now=NOW + timedelta(days=days))
+    assert len(eventually(lambda: smtp.messages)) == 1
+    assert any("never answered" in item.detail for item in worklist(cast.admin, NOW))
+
+
+def test_a_frozen_or_stopped_mail_server_is_tried_again(cast, smtp, settings):
+    deny(cast)
+    with relay_to(f"smtp://127.0.0.1:{settings.EMAIL_PORT}") as relay:
+        settings.EMAIL_PORT, settings.EMAIL_TIMEOUT = relay.server_address[1], 0.2
+        for days, fault in enumerate((relay.frozen, relay.stopped)):
+            with fault():
+                mail.send_due(now=NOW + timedelta(days=days))
+        assert smtp.messages == []
+        settings.EMAIL_TIMEOUT = 60
+        mail.send_due(now=NOW + timedelta(days=2))
+    assert len(smtp.messages) == 1
 
 
 def test_it_gives_up_after_ten_attempts(cast, smtp):

@@ -11,6 +11,7 @@ from django_otp.oath import totp
 
 from outages.platform.accounts import resets, services
 from tests.support.cast import NOW, actions
+from tests.support.database import everything
 
 PASSWORD = "a long pass phrase"
 
@@ -141,3 +142,56 @@ def test_a_session_ends_when_idle_and_in_any_case_after_its_lifetime(user, clock
         if step == 1:
             assert where(idle) == "/sign-in/"
     assert places == ["in"] * 6 + ["/sign-in/"]
+
+
+def test_unlocking_lifts_the_wait_for_the_second_factor(cast, user, clock):
+    code, browser = enrol(sign_in()), sign_in()
+    for _ in range(8):
+        clock.shift(timedelta(minutes=3))
+        browser.post("/sign-in/code/", {"code": "1"})
+    cast.api("admin").post(f"/api/v1/users/{user.pk}/unlock/")
+    browser.post("/sign-in/code/", code())
+    assert where(browser) == "in"
+
+
+def codes_from_set_up(browser):
+    key = b32decode(browser.get("/sign-in/set-up/").context["key"])
+    return browser.post("/sign-in/set-up/", {"code": f"{totp(key):06}"}).context["codes"]
+
+
+def gets_in(code):
+    (browser := sign_in()).post("/sign-in/code/", {"code": code})
+    return where(browser) == "in"
+
+
+def test_a_recovery_code_works_once_and_is_never_stored(user):
+    codes = codes_from_set_up(browser := sign_in())
+    assert len(set(codes)) == 10
+    stored = str([everything(), dict(browser.session)]).replace("-", "")
+    assert [each for each in codes if each.replace("-", "") in stored] == []
+
+    typed = codes[0].upper().replace("-", " ")
+    assert [gets_in(each) for each in ("", "aaaa", typed, typed)] == [False, False, True, False]
+    assert actions(user)[-2:] == ["totp_enabled", "recovery_code_used"]
+    assert "You have 9 recovery codes" in browser.get("/account/").text
+
+
+def test_new_recovery_codes_need_the_second_factor_and_end_the_old_ones(cast, user):
+    old = codes_from_set_up(browser := sign_in())
+    assert sign_in().post("/account/two-step/codes/", {"code": old[0]}).status_code == 302
+    assert "wrong or used" in browser.post("/account/two-step/codes/", {"code": "1"}).text
+    new = browser.post("/account/two-step/codes/", {"code": old[0]}).context["codes"]
+    assert (gets_in(old[1]), gets_in(new[0])) == (False, True)
+    cast.browser("admin").post(f"/users/{user.pk}/unlock/", {"totp": "1"})
+    assert not user.recovery_codes.exists()
+
+
+def test_someone_who_must_have_an_app_replaces_a_lost_one_by_recovery_codes(user, settings):
+    settings.REQUIRE_TOTP = True
+    old, browser = codes_from_set_up(sign_in()), sign_in()
+    page = browser.post("/sign-in/code/", {"code": old[0]}, follow=True).text
+    assert "You used a recovery code, and have 9 left" in page
+    browser.post("/account/two-step/replace/", {"code": old[1]})
+    assert where(browser) == "/sign-in/set-up/"
+    new = codes_from_set_up(browser)
+    assert (where(browser), gets_in(old[2]), gets_in(new[0])) == ("in", False, True)

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from outages.platform.accounts import services, totp
+from outages.platform.accounts import recovery, services, totp
 from outages.platform.accounts.forms import OwnPasswordForm, TokenForm
 from outages.platform.accounts.models import Scope, User
 from outages.platform.accounts.selectors import calendar_url, tokens_for
@@ -20,7 +20,8 @@ from outages.platform.web.panels import render_panels
 
 
 def account(request: PageRequest) -> HttpResponse:
-    user, form, context = cast(User, request.user), TokenForm(posted(request)), dict[str, Any]()
+    user, context = cast(User, request.user), dict[str, Any]()
+    form = TokenForm(posted(request), oversees=request.actor.oversees)
     if form.is_valid():
         asked = form.cleaned_data
         token, key = services.issue_token(
@@ -31,9 +32,11 @@ def account(request: PageRequest) -> HttpResponse:
             scope=asked["scope"] or Scope.WRITE,
             expires_at=asked["days"] and request.now + asked["days"] * DAY,
         )
-        form, context = TokenForm(), {"key": key, "calendar_url": calendar_url(request, token, key)}
+        form = TokenForm(oversees=request.actor.oversees)
+        context = {"key": key, "calendar_url": calendar_url(request, token, key)}
     context |= {"form": form, "tokens": user.tokens.all(), "can_revoke": True}
     context |= {"has_totp": totp.device_of(user), "needs_totp": totp.is_required(user)}
+    context["codes_left"] = recovery.codes_left(user)
     context["panels"] = render_panels("account", request, user)
     return render(request, "accounts/account.html", context)
 
