@@ -30,7 +30,10 @@ def keep(rows: pl.DataFrame, *, rated: pl.DataFrame, findings: Findings) -> int:
     findings.reject(
         rivals.filter(pl.col("first") != pl.col(ROW)).unique([FILE, ROW], maintain_order=True),
         "nqc_mw",
-        lambda row: f"Row {row['first']} gives {row['resource_id']} other values. Keep one.",
+        lambda row: (
+            f"An earlier row gives this one other values: row {row['first']}, for "
+            f"{row['resource_id']}. Keep one."
+        ),
     )
     stored = {(each.code, str(each.month_date)): each for each in UnregisteredNqc.objects.all()}
     gone = [stored[key].pk for key in set(rated.select(code, "month").rows()) if key in stored]

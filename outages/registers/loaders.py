@@ -94,7 +94,9 @@ def _latest(register: Register, batch: Batch) -> dict[tuple[object, ...], Fields
         first, earlier = in_file.setdefault((row[FILE], key), (row[ROW], values))
         if earlier != values and (row[FILE], row[ROW]) not in clashing:
             clashing.add((row[FILE], row[ROW]))  # A workbook's row is one for each month.
-            fault = f"Row {first} gives {texts[register.key[0]]} other values. Keep one."
+            names = [texts[name] for name in related if name in register.key and texts[name]]
+            which = ", for ".join([f"row {first}", *names[:1]])
+            fault = f"An earlier row gives this one other values: {which}. Keep one."
             reject(row, register.values[-1], fault)
         latest[key] = given
     batch.findings.refuse_if_any()

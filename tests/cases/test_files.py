@@ -90,8 +90,8 @@ def test_a_resource_that_the_nqc_list_has_twice_is_one_error(empty, is_on_file):
     if is_on_file:
         call_command("estimate", "2024-07", FILES / "restated.csv")
     assert refusal("load", "nqc", FILES / "nqc" / "nqc-duplicate.xlsx") == [
-        "nqc/nqc-duplicate.xlsx, row 4, column nqc_mw: Row 2 gives MESA_2_CT1 other values. "
-        "Keep one."
+        "nqc/nqc-duplicate.xlsx, row 4, column nqc_mw: An earlier row gives this one other "
+        "values: row 2, for MESA_2_CT1. Keep one."
     ]
 
 

@@ -26,6 +26,7 @@ from substitution.models import Substitution
 from tests.support.cast import pt
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("today", ["2027-01-01 00:00", "2027-03-14 03:10", "2028-02-29 23:59"])
 def test_on_any_date_it_has_history_and_work_for_each_role(db, today, clock):
     clock.move_to(now := pt(today))
@@ -95,6 +96,7 @@ def _check_storage_and_bids(run):
     assert run.missedoffers.filter(resource__code="JUNIPE_3_BIO1").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("today", ["2026-11-01 01:30"])
 def test_under_the_present_rules_it_has_an_outage_near_its_deadline_and_one_denied(
     db, today, clock

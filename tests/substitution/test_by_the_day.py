@@ -238,6 +238,7 @@ def test_the_finder_takes_today_from_mw_that_are_free_tomorrow_too(present):
 _HOURS = st.integers(0, 96)
 
 
+@pytest.mark.slow
 @settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     now=st.integers(0, 30),

@@ -170,6 +170,7 @@ def random_world(cast, random):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 @pytest.mark.parametrize("kind", ["generic", "flexible"])
 def test_every_proposal_passes_the_real_checks_and_settles_as_quoted(cast, seed, kind):

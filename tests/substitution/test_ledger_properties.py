@@ -149,6 +149,7 @@ class World:
                 assert sum(owed) == planned.total(), at
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_no_mw_is_sold_twice_and_no_obligation_is_lost_or_doubled(cast, seed):
     world = World(cast, Random(seed))

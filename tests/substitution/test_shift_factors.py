@@ -86,7 +86,7 @@ def test_an_sc_is_told_each_verdict_and_only_staff_the_figures(cast):
     assert (row["substitute"], row["qualifies"]) == ("C", False)
 
 
-@pytest.mark.parametrize("factor", ["1.01", "-2", "30%", "0.1234567"])
+@pytest.mark.parametrize("factor", ["1.01", "-2", "130%", "0.1234567"])
 def test_a_file_with_a_bad_factor_is_refused_whole(cast, factor):
     with pytest.raises(RuleBroken, match="shift_factor"):
         study(cast, A=["0.3"], C=["0.3", factor])

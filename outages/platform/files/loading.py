@@ -1,7 +1,7 @@
 """Loads files: all of them whole, or nothing."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path, PurePath
 
@@ -143,15 +143,22 @@ def load_files(
 ) -> Outcome:
     """As history, so filing windows do not apply. A path may be a folder or a zip."""
     loader, findings = loader_for(actor, kind), Findings([])
-    parsed = read_files(
-        given_at(paths, findings),
-        loader,
-        findings=findings,
-        within=limits.COMMAND,
-        stand_ins=stand_ins,
-        matches=checked_matches(matches or {}, loader.columns),
-        report=part_of(report, 0, 0.5),
-    )
+    try:
+        parsed = read_files(
+            given_at(paths, findings),
+            loader,
+            findings=findings,
+            within=limits.COMMAND,
+            stand_ins=stand_ins,
+            matches=checked_matches(matches or {}, loader.columns),
+            report=part_of(report, 0, 0.5),
+        )
+    except RuleBroken as refusal:
+        if not findings.headings:
+            raise
+        *errors, summary = refusal.problems
+        advice = " If a column has another heading, say so with --column COLUMN=HEADING."
+        raise RuleBroken([*errors, replace(summary, message=summary.message + advice)]) from None
     return store_history(parsed, kind, actor=actor, now=now, report=part_of(report, 0.5, 1))
 
 

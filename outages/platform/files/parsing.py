@@ -18,6 +18,8 @@ _DASH = "\N{EM DASH}"
 """What a page shows for an empty cell."""
 _MISSING = frozenset({"NA", "<NA>", "NaN", "nan", "NaT", "NULL"})
 """What R, pandas and databases write for one."""
+_US_ORDER = "were read month first"
+"""It is said of one file, since a folder may hold hundreds."""
 
 
 def parse_rows(
@@ -37,10 +39,10 @@ def parse_rows(
         elif (wanted := slug(column.title)) in captions:
             cells[column.title] = pl.repeat(captions[wanted], texts.height, eager=True)
     distinct = {title: each.unique() for title, each in cells.items()}
-    dated = [distinct[each.title] for each in read if each.title in cells and not each.is_prose]
+    dated = [distinct[each.title] for each in read if each.title in places and not each.is_prose]
     if texts.height:
         name = findings.file_names[texts[FILE][0]]
-        context = replace(context, order=_order(dated, name, context))
+        context = replace(context, order=_order(dated, name, findings))
     parsed, faulty = [], []
     is_left_out = is_wrong = pl.repeat(False, texts.height, eager=True)
     for column in read:
@@ -49,7 +51,9 @@ def parse_rows(
             parsed.append(nulls.alias(column.name))
             continue
         own, unique = cells[column.title], distinct[column.title]
-        values, faults, dropped = _parse(unique, column, context)
+        # A caption is CAISO's, so it stays in US order when a spreadsheet respells the cells.
+        reading = context if column.title in places else replace(context, order=dates.Order())
+        values, faults, dropped = _parse(unique, column, reading)
         parsed.append(own.replace_strict(unique, values).cast(column.dtype).alias(column.name))
         faulty += [(column, faults)] if faults else []
         is_left_out = is_left_out | own.is_in(dropped) if dropped else is_left_out
@@ -66,20 +70,21 @@ def _fault_in(faults: Mapping[str, str], row: Row) -> str:
     return faults[row["text"]]
 
 
-def _order(columns: Sequence[pl.Series], name: str, context: Context) -> dates.Order:
+def _order(columns: Sequence[pl.Series], name: str, findings: Findings) -> dates.Order:
     """One for the whole file: an end of 31/07/2024 says that the start 01/07/2024 is in July."""
     found = (each.filter(each.str.contains(dates.NUMBERED)) for each in columns)
     starts = (each.str.extract(r"^([0-9]+.[0-9]+.[0-9]+)") for each in found if len(each))
     numbered = sorted({text for each in starts for text in each.unique()})
     order = dates.Order.among(numbered)
     doubtful = next((each for each in numbered if _has_two_readings(each)), None)
-    if doubtful and not order.month_first:
+    is_told = not order.day_first and any(_US_ORDER in each for each in findings.warnings)
+    if doubtful and not order.month_first and not is_told:
         try:
             read = date_text(dates.read_time(doubtful, order))
         except ValueError:
             return order
-        way = f"day first, as {order.day_first} must be" if order.day_first else "month first"
-        context.warn(f"The dates of {name} were read {way}: {doubtful} is {read}.")
+        way = f"were read day first, as {order.day_first} must be" if order.day_first else _US_ORDER
+        findings.warn(f"The dates of {name} {way}: {doubtful} is {read}.")
     return order
 
 

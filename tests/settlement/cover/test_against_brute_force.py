@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import product
 
+import pytest
 from django.db import transaction
 from hypothesis import HealthCheck, Phase, given, note, settings
 from hypothesis import strategies as st
@@ -104,6 +105,7 @@ def day_plans(cast, case, needs, day):
         yield moves, cost
 
 
+@pytest.mark.slow
 @settings(
     max_examples=12,
     phases=[Phase.explicit, Phase.generate],

@@ -43,6 +43,7 @@ def arrange(cast, random, edition, now):
         cast.file(stamp(start_at), stamp(end_at), on=code, mw=mw, steps=steps, now=now)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edition", ["2015", "2020", "2021"])
 @pytest.mark.parametrize("at", ["07-09 07:10", "07-16 15:45", "07-30 10:20"])
 def test_a_plan_passes_every_check_and_settles_to_the_cent(cast, edition, at):

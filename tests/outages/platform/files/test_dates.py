@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from outages.platform.files import cells
-from tests.support.cast import pt
+from tests.support.cast import REPORT_HEADER, pt
 from tests.support.reading import faults, parsed, rows
 from tests.support.uploads import send
 
@@ -123,3 +123,10 @@ def test_an_mrid_that_is_no_number_is_kept_and_a_rounded_one_is_refused():
     ]
     with pytest.raises(ValueError, match="rounded this ID"):
         read(cells.mrid, "2E+07")
+
+
+def test_the_caption_of_a_report_is_in_us_order_with_no_warning():
+    row = "1,A,FORCED,PLANT_TROUBLE,30/06/2024,,5"
+    found = parsed("outages", f"Trade Date: 07/02/2024\n{REPORT_HEADER}\n{row}")
+    assert found.rows["report_end"].to_list() == [pt("2024-07-03").timestamp()]
+    assert found.findings.warnings == []

@@ -83,7 +83,9 @@ def test_a_refused_file_is_kept_only_while_it_can_be_matched(cast):
         match(cast.admin, second)
 
 
-def test_a_command_says_what_is_wrong_with_a_match(db):
+def test_a_command_says_how_to_match_and_what_is_wrong_with_a_match(cast):
+    with pytest.raises(RuleBroken, match="say so with --column"):
+        cast.load("net_load", DEMAND)
     for option, fault in (("start", "COLUMN=HEADING"), ("when=Time", "'when' is not a column")):
         with pytest.raises(RuleBroken, match=fault):
             call_command("load", "net_load", "a.csv", f"--column={option}")
