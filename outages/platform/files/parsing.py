@@ -38,7 +38,7 @@ def parse_rows(
             cells[column.title] = texts[places[column.title]]
         elif (wanted := slug(column.title)) in captions:
             cells[column.title] = pl.repeat(captions[wanted], texts.height, eager=True)
-    distinct = {title: each.unique() for title, each in cells.items()}
+    distinct = {title: each.unique(maintain_order=True) for title, each in cells.items()}
     dated = [distinct[each.title] for each in read if each.title in places and not each.is_prose]
     if texts.height:
         name = findings.file_names[texts[FILE][0]]
