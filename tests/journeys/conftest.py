@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 import pytest
 import time_machine
 
+from config.environment import DEMO_SCHEMA
 from tests.support.cast import NOW
 from tests.support.processes import Installation, services
 
@@ -78,6 +79,16 @@ def with_demo(built_demo, tmp_path):
     """An embedded installation whose demo was built a few minutes ago."""
     shutil.copytree(built_demo, tmp_path / "home")
     return Installation(tmp_path / "home", now=NOW + timedelta(minutes=5))
+
+
+@pytest.fixture
+def with_demo_on_services(with_demo, on_services, tmp_path):
+    """The same demo, moved to PostgreSQL by a backup, which is quicker than a build."""
+    with_demo.run("backup", backup := tmp_path / "demo.zip", RADESK_DEMO="1")
+    on_services.run("restore", backup)
+    on_services.sql(f"ALTER SCHEMA public RENAME TO {DEMO_SCHEMA}")
+    on_services.environment["TEST_CLOCK_SHIFT"] = with_demo.environment["TEST_CLOCK_SHIFT"]
+    return on_services
 
 
 @pytest.fixture

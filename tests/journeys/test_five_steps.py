@@ -7,7 +7,7 @@ import pytest
 from tests.support.visitor import SPARE, UNIT, Visitor
 
 
-@pytest.mark.parametrize("installation", ["on_services", "with_demo"], indirect=True)
+@pytest.mark.parametrize("installation", ["with_demo_on_services", "with_demo"], indirect=True)
 def test_five_steps(installation, chromium):
     with installation.serve("--demo") as server:
         user = Visitor(chromium, server)

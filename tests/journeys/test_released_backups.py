@@ -1,11 +1,13 @@
 """Each zip in `tests/releases` is a release's `backup`: of its demo, or of cases it got wrong."""
 
 import json
+import shutil
 import zipfile
 
 import pytest
 
-from tests.support.processes import ROOT
+from tests.journeys.conftest import built_once
+from tests.support.processes import ROOT, Installation
 
 BACKUPS = sorted((ROOT / "tests" / "releases").glob("*.zip"))
 RECOMPUTE = """
@@ -40,23 +42,35 @@ print(json.dumps({
 """
 
 
+def restored(backup, tmp_path_factory, tmp_path):
+    """Each backup is restored once, since building its tables is most of the time."""
+
+    def build(new):
+        assert "The audit trail is intact" in new.run("restore", backup).stderr
+
+    home = built_once(tmp_path_factory, f"restored-{backup.stem.replace('.', '-')}", build)
+    return Installation(shutil.copytree(home, tmp_path / "home"))
+
+
 @pytest.mark.parametrize("backup", BACKUPS, ids=lambda path: path.stem)
-def test_a_released_backup_restores_and_upgrades(blank, backup):
+def test_a_released_backup_restores_and_upgrades(backup, tmp_path_factory, tmp_path):
     tables = json.loads(zipfile.ZipFile(backup).read("manifest.json"))["tables"]
 
-    assert "The audit trail is intact" in blank.run("restore", backup).stderr
+    desk = restored(backup, tmp_path_factory, tmp_path)
 
-    counts = {name: blank.sql(f"SELECT count(*) FROM {name}")[0][0] for name in tables}
+    counts = {name: desk.sql(f"SELECT count(*) FROM {name}")[0][0] for name in tables}
     assert counts == {name: each["rows"] for name, each in tables.items()}
-    mismatches = json.loads(blank.run("shell", "--no-imports", "--command", RECOMPUTE).stdout)
+    mismatches = json.loads(desk.run("shell", "--no-imports", "--command", RECOMPUTE).stdout)
     assert mismatches == [0] * tables["statements_statement"]["rows"] != []
 
 
-def test_a_statement_keeps_its_method_and_a_recalculation_names_the_correction(blank):
+def test_a_statement_keeps_its_method_and_a_recalculation_names_the_correction(
+    tmp_path_factory, tmp_path
+):
     """E is exempt and gave cover, R is replaced and sold flexible RA, and SLOW has a PMin."""
-    blank.run("restore", ROOT / "tests" / "releases" / "0.2-conduct.zip")
+    desk = restored(ROOT / "tests" / "releases" / "0.2-conduct.zip", tmp_path_factory, tmp_path)
 
-    found = json.loads(blank.run("shell", "--no-imports", "--command", RECALCULATE).stdout)
+    found = json.loads(desk.run("shell", "--no-imports", "--command", RECALCULATE).stdout)
 
     why = "Since then, the method was corrected."
     assert found["methods"] == [1, 2]
@@ -69,6 +83,6 @@ def test_a_statement_keeps_its_method_and_a_recalculation_names_the_correction(b
     assert (found["matches"], float(found["rested_on"])) == ([["TWICE", "differs"]], 100)
 
     for trigger in ("sealed_line_update", "sealed_line_update_or_replace"):
-        blank.sql(f"DROP TRIGGER {trigger}")
-    blank.sql("UPDATE statements_line SET charge_usd = 0")  # The upgrade took its digest.
-    assert "vouches for was altered" in blank.run("verify_audit", check=False).stderr
+        desk.sql(f"DROP TRIGGER {trigger}")
+    desk.sql("UPDATE statements_line SET charge_usd = 0")  # The upgrade took its digest.
+    assert "vouches for was altered" in desk.run("verify_audit", check=False).stderr

@@ -85,6 +85,9 @@ def upgraded(request, flushable_audit, transactional_db, tmp_path):
 def test_every_row_is_kept_and_the_records_work_as_new_ones_do(upgraded):
     cast, release = upgraded
     verify_chain()
+    with transaction.atomic():  # One upgrade serves both stories.
+        _check_that_an_old_draft_is_read_and_explained_but_not_issued(cast, release)
+        transaction.set_rollback(True)
     assert {code: list(line) for code, line in cast.lines().items()} == release["july"]
     for outage in Outage.objects.all():
         assert cast.browser("coordinator").get(outage.get_absolute_url()).status_code == 200
@@ -97,8 +100,7 @@ def test_every_row_is_kept_and_the_records_work_as_new_ones_do(upgraded):
     verify_chain()
 
 
-def test_an_old_draft_is_read_and_explained_but_not_issued(upgraded):
-    cast, release = upgraded
+def _check_that_an_old_draft_is_read_and_explained_but_not_issued(cast, release):
     draft, staff = Run.objects.get(), cast.browser("settlement")
     for page in ("", "statement/", "statement/?export=xlsx", "operator/", "what-if/?rules="):
         assert staff.get(draft.get_absolute_url() + page).status_code == 200
