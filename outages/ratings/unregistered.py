@@ -10,6 +10,7 @@ from outages.platform.database import in_chunks
 from outages.platform.files.findings import FILE, ROW, Findings
 from outages.platform.units import from_watts, to_watts
 from outages.ratings.models import Nqc, UnregisteredNqc
+from outages.registers.loaders import clash_text
 
 _KEPT = {
     "resource_id": pl.String,
@@ -30,10 +31,7 @@ def keep(rows: pl.DataFrame, *, rated: pl.DataFrame, findings: Findings) -> int:
     findings.reject(
         rivals.filter(pl.col("first") != pl.col(ROW)).unique([FILE, ROW], maintain_order=True),
         "nqc_mw",
-        lambda row: (
-            f"An earlier row gives this one other values: row {row['first']}, for "
-            f"{row['resource_id']}. Keep one."
-        ),
+        lambda row: clash_text(row["first"], row["resource_id"]),
     )
     stored = {(each.code, str(each.month_date)): each for each in UnregisteredNqc.objects.all()}
     gone = [stored[key].pk for key in set(rated.select(code, "month").rows()) if key in stored]

@@ -71,6 +71,11 @@ def _decoder(field: Any, column: Column, batch: Batch) -> Callable[[str], object
     return ensure_organisations(actor=batch.actor, now=batch.now, kind=kind, codes=codes).get
 
 
+def clash_text(first_row: int, whose: str = "") -> str:
+    which = f"row {first_row}" + f", for {whose}" * bool(whose)
+    return f"An earlier row gives this one other values: {which}. Keep one."
+
+
 def _latest(register: Register, batch: Batch) -> dict[tuple[object, ...], Fields]:
     columns, fields = columns_of(register), register.fields
     decoders = {name: _decoder(fields[name], each, batch) for name, each in columns.items()}
@@ -95,9 +100,7 @@ def _latest(register: Register, batch: Batch) -> dict[tuple[object, ...], Fields
         if earlier != values and (row[FILE], row[ROW]) not in clashing:
             clashing.add((row[FILE], row[ROW]))  # A workbook's row is one for each month.
             names = [texts[name] for name in related if name in register.key and texts[name]]
-            which = ", for ".join([f"row {first}", *names[:1]])
-            fault = f"An earlier row gives this one other values: {which}. Keep one."
-            reject(row, register.values[-1], fault)
+            reject(row, register.values[-1], clash_text(first, *names[:1]))
         latest[key] = given
     batch.findings.refuse_if_any()
     return latest

@@ -143,7 +143,10 @@ def month(text: str, context: Context) -> date:
 
 
 def epoch_seconds(text: str, context: Context) -> int:
-    value = date_and_time(text, context)
+    return _seconds(date_and_time(text, context), text, context)
+
+
+def _seconds(value: datetime, text: str, context: Context) -> int:
     if value.hour == 2 and is_skipped(value):
         context.warn(f"Clocks skip {value}, so it is read as standard time, an hour later.")
     if text.endswith("Z"):
@@ -156,7 +159,7 @@ def interval_start(text: str, context: Context) -> int:
     if is_skipped(value := date_and_time(text, context)):
         context.warn(f"Clocks skip 02:00 to 03:00 on {date_text(value)}, so its rows were dropped.")
         raise LeaveOut
-    return epoch_seconds(text, context)
+    return _seconds(value, text, context)
 
 
 def words(longest: int) -> Parser:

@@ -26,7 +26,7 @@ def is_faulty(text: str) -> bool:
 
 def fault_of(text: str, *, is_prose: bool) -> str | None:
     """An error that was saved as CSV, or pasted as a value, is only its text."""
-    if text.startswith(_MARK):
+    if is_faulty(text):
         return text[1:]
     if "\x00" in text:
         return "The cell holds a NUL character, which cannot be stored. Type it again."

@@ -6,6 +6,7 @@ from django.test import Client
 
 from config.home.worklists import worklist
 from config.oidc import oidc_settings
+from outages.platform.accounts.models import Role
 from outages.platform.accounts.services import update_user
 from tests.support.cast import NOW, actions, fresh
 from tests.support.identities import vouch
@@ -37,6 +38,14 @@ def test_a_set_up_that_cannot_work_is_refused(monkeypatch, variables, fault):
         monkeypatch.setenv(f"RADESK_OIDC_{name}", value)
     with pytest.raises(ImproperlyConfigured, match=fault):
         oidc_settings()
+
+
+def test_every_role_can_be_given_by_a_claim(monkeypatch):
+    """Settings cannot import a model, so they keep their own list of the roles."""
+    pairs = ";".join(f"ra-{role}={role}" for role in Role.values)
+    for name, value in (NEEDED | {"ROLES": pairs, "SC_CLAIM": "sc"}).items():
+        monkeypatch.setenv(f"RADESK_OIDC_{name}", value)
+    assert list(oidc_settings()["roles"].values()) == Role.values
 
 
 def test_claims_set_the_role_and_sc_at_each_sign_in(cast, settings):
