@@ -6,22 +6,23 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from config.queue.items import waiting_count
-from outages.platform.accounts.actors import OVERSEERS, Actor
+from outages.platform.accounts.actors import OVERSEERS, STAFF, Actor
 from outages.platform.accounts.models import Role
 from outages.platform.notices.selectors import unread_notices
 from outages.reviews.selectors import open_reviews
 
-EVERYONE = tuple(Role)
+EVERYONE = (Role.SC, *STAFF)
+"""But regulators, who have only their few routes."""
 SECTIONS = (
-    ("Home", "home", EVERYONE),
+    ("Home", "home", tuple(Role)),
     ("Queue", "queue", (Role.COORDINATOR, *OVERSEERS)),
-    ("Inbox", "inbox", (Role.SC, Role.COORDINATOR, Role.SETTLEMENT)),
+    ("Inbox", "inbox", (Role.SC, Role.COORDINATOR, Role.SETTLEMENT, Role.REGULATOR)),
     ("Outages", "outage-list", EVERYONE),
     ("Fleet", "fleet", EVERYONE),
     ("Timeline", "timeline", EVERYONE),
     ("Reviews", "review-list", (Role.COORDINATOR, *OVERSEERS)),
     ("Substitutions", "substitution-list", EVERYONE),
-    ("Plans", "showing-list", EVERYONE),
+    ("Plans", "showing-list", tuple(Role)),
     ("Backstop", "designation-list", EVERYONE),
     ("Charges", "charges", EVERYONE),
     ("Settlement", "run-list", EVERYONE),

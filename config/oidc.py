@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
 
-_ROLES = ("sc", "coordinator", "settlement", "auditor", "admin")
+_ROLES = ("sc", "coordinator", "settlement", "auditor", "admin", "regulator")
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
@@ -26,8 +26,10 @@ def oidc_settings() -> dict[str, Any]:
             "RADESK_OIDC_ISSUER must be an address that starts with https://."
         )
     roles = _roles(_variable("ROLES"))
-    if "sc" in roles.values() and not _variable("SC_CLAIM"):
-        raise ImproperlyConfigured("To give the role sc by a claim, set RADESK_OIDC_SC_CLAIM too.")
+    for role in ("sc", "regulator"):
+        if role in roles.values() and not _variable("SC_CLAIM"):
+            message = f"To give the role {role} by a claim, set RADESK_OIDC_SC_CLAIM too."
+            raise ImproperlyConfigured(message)
     return {name.lower(): value for name, value in needed.items()} | {
         "name": _variable("NAME", "your company account"),
         "scopes": " ".join(

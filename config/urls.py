@@ -2,7 +2,7 @@ from django.urls import include, path, re_path
 from rest_framework.routers import SimpleRouter
 from rest_framework.viewsets import ViewSetMixin
 
-from config import health, sign_in
+from config import health, regulators, sign_in
 from config.editions.api import EditionEndpoint
 from config.editions.views import editions
 from config.home import views as home
@@ -15,9 +15,11 @@ from config.search.api import SearchEndpoint
 from config.search.views import search_page
 from outages.discussion.api import AttachmentEndpoint, DiscussionRoutes
 from outages.fleet.api import ExemptionEndpoint
+from outages.flexibility.api import NeedEndpoint
 from outages.overview.api import FleetEndpoint
 from outages.plans.api import DeficiencyEndpoint, PlanEndpoint, ShowingEndpoint
 from outages.platform.accounts.api import OrganisationEndpoint, TokenEndpoint, UserEndpoint
+from outages.platform.accounts.confinement import open_to_regulators
 from outages.platform.api.errors import no_such_route
 from outages.platform.audit.api import EntryEndpoint
 from outages.platform.identities.api import IdentityEndpoint
@@ -38,13 +40,21 @@ from outages.requirements.api import RequirementEndpoint
 from outages.reviews.api import ExplanationEndpoint, ReviewEndpoint, ReviewRoutes
 from settlement.acquired.api import ClaimEndpoint
 from settlement.backstop.api import BackstopReportEndpoint, CaseEndpoint, DesignationEndpoint
+from settlement.board.api import BoardEndpoint
 from settlement.charges.api import ChargesEndpoint
 from settlement.comparison.api import ComparedRunEndpoint
 from settlement.cover.api import CoverPlanEndpoint, OutlookEndpoint
 from settlement.disputes.api import DisputeEndpoint, EvidenceEndpoint
 from settlement.hourly.api import HourRoutes
+from settlement.other_amounts.api import BidCostEndpoint
+from settlement.qualifying.api import QualifyingEndpoint
 from settlement.quotes.api import PricedResourceEndpoint, PricedValueEndpoint
-from settlement.statements.api import BackstopLineEndpoint, LineEndpoint, MissedOfferEndpoint
+from settlement.statements.api import (
+    BackstopLineEndpoint,
+    LineEndpoint,
+    MissedOfferEndpoint,
+    OtherLineEndpoint,
+)
 from settlement.ucap.api import ExemptOutageEndpoint, StudyEndpoint
 from settlement.yearend.api import ReportEndpoint
 from substitution.api import CoverRoutes, SubstitutionEndpoint
@@ -74,6 +84,7 @@ ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "plans": PlanEndpoint,
     "showings": ShowingEndpoint,
     "deficiencies": DeficiencyEndpoint,
+    "flexible-need": NeedEndpoint,
     "headroom": HeadroomEndpoint,
     "fleet-outages": FleetEndpoint,
     "substitutions": SubstitutionEndpoint,
@@ -82,12 +93,16 @@ ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "offers": OfferEndpoint,
     "prequalifications": PrequalificationEndpoint,
     "ratings": RatingEndpoint,
+    "qualifying-capacity": QualifyingEndpoint,
     **registers.ENDPOINTS,
     "settlement-runs": ComparedRunEndpoint,
     "charges": ChargesEndpoint,
     "settlement-lines": LineEndpoint,
     "missed-offers": MissedOfferEndpoint,
     "backstop-lines": BackstopLineEndpoint,
+    "other-lines": OtherLineEndpoint,
+    "bid-costs": BidCostEndpoint,
+    "board-report": BoardEndpoint,
     "backstop-cases": CaseEndpoint,
     "designations": DesignationEndpoint,
     "backstop-reports": BackstopReportEndpoint,
@@ -115,6 +130,7 @@ ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "search": SearchEndpoint,
     "worklist": WorklistEndpoint,
 }
+open_to_regulators(*regulators.ROUTES)
 api = SimpleRouter()
 for prefix, endpoint in ENDPOINTS.items():
     api.register(prefix, endpoint, basename=prefix)
@@ -160,6 +176,10 @@ urlpatterns = [
     path("", include("settlement.disputes.views")),
     path("", include("settlement.comparison.views")),
     path("", include("settlement.ucap.views")),
+    path("", include("settlement.qualifying.views")),
+    path("", include("settlement.other_amounts.views")),
+    path("", include("settlement.board.views")),
+    path("", include("outages.flexibility.views")),
     path("", include("outages.registers.views")),
     path("api/v1/", include((api.urls, "api"))),
     re_path(r"^api/", no_such_route),

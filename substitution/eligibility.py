@@ -123,9 +123,9 @@ def _check_category(need: Need, held: Position) -> Check:
     """With no category on file, a unit's own commitments are all that shows what it can meet."""
     substitute = held.resource
     wanted = min((each for each in (need.category, held.category) if each), default=3)
-    able = substitute.flexible_category or held.category
+    able = substitute.best_category or held.category
     passed = able is not None and able <= wanted
-    is_unknown = not passed and substitute.flexible_category is None
+    is_unknown = not passed and substitute.best_category is None
     verdict = (
         "It is not on file whether {} can" if is_unknown else "{} can" if passed else "{} cannot"
     )

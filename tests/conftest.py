@@ -93,16 +93,18 @@ def committed_cast(flushable_audit, transactional_db, tmp_path):
 @pytest.fixture
 def flushable_audit(monkeypatch):
     """Lets Django empty the guarded tables after a committing test, and puts the triggers back."""
-    seals = importlib.import_module("settlement.statements.migrations.0003_issued_never_changes")
+    seals = [
+        importlib.import_module(f"settlement.statements.migrations.{name}")
+        for name in ("0003_issued_never_changes", "0007_issued_other_lines_never_change")
+    ]
     triggers = importlib.import_module("outages.platform.audit.migrations.0002_append_only")
     flush = connection.ops.execute_sql_flush
 
     def flush_past_triggers(statements):
         drop_audit_triggers()
         vendor = connection.vendor
-        flush(
-            [*seals.REMOVE[vendor], *statements, *triggers.STATEMENTS[vendor], *seals.ADD[vendor]]
-        )
+        remove, add = ([s for e in seals for s in getattr(e, n)[vendor]] for n in ("REMOVE", "ADD"))
+        flush([*remove, *statements, *triggers.STATEMENTS[vendor], *add])
 
     monkeypatch.setattr(connection.ops, "execute_sql_flush", flush_past_triggers)
 

@@ -8,6 +8,7 @@ SCS = {
     "VALLEY": "Valley Demo Generation",
     "DESERT": "Desert Demo Storage",
 }
+REGULATOR = ("DEMO_PUC", "Demo Utilities Commission")
 UNSTAFFED_SC = ("SUMMIT", "Summit Demo Hydro")
 
 
@@ -39,4 +40,5 @@ ONE_CLICK = (
     Account("settlement", Role.SETTLEMENT, "Settle last month, or forecast this one."),
     Account("auditor", Role.AUDITOR, "Trace any decision. Reads all, changes nothing."),
     Account("admin", Role.ADMIN, "Manage users, resources and market values."),
+    Account("regulator", Role.REGULATOR, "Follow two LSEs' plans and deficiencies."),
 )

@@ -6,15 +6,18 @@ from random import Random
 
 from django.db import transaction
 
-from config.demo.accounts import ONE_CLICK, SCS, UNSTAFFED_SC, sc_username
+from config.demo.accounts import ONE_CLICK, REGULATOR, SCS, UNSTAFFED_SC, sc_username
 from config.demo.conveniences import write_conveniences
 from config.demo.deadlines import write_deadlines
 from config.demo.derates import write_derates
 from config.demo.fleet import FAULTS as FAULTS
 from config.demo.fleet import Fleet, Unit, invent_fleet, load_fleet, standby_units
+from config.demo.flexible_need import write_flexible_need
 from config.demo.market import write_market
+from config.demo.other_amounts import write_other_amounts
 from config.demo.over_time import write_over_time
 from config.demo.planning import write_planning
+from config.demo.qualifying import write_qualifying
 from config.demo.script import MINUTE, Filed, Script
 from config.demo.statements import write_statements
 from config.demo.today import Today
@@ -23,7 +26,7 @@ from outages.fleet.models import Ground
 from outages.fleet.services import grant_exemption
 from outages.platform.accounts import services as accounts
 from outages.platform.accounts.actors import Actor
-from outages.platform.accounts.models import OrganisationKind, Role
+from outages.platform.accounts.models import Organisation, OrganisationKind, Role
 from outages.platform.accounts.selectors import all_lses
 from outages.platform.clock import DAY, HOUR, next_whole_hour, wall_clock
 from outages.platform.notices.selectors import notices_for
@@ -72,7 +75,10 @@ def build_demo(*, now: datetime, report: Report = silent, edition: str = DEFAULT
     write_derates(script, fleet, now)
     write_over_time(script, fleet, now)
     write_planning(script, fleet, months, now)
+    write_qualifying(script, fleet, now)
     script.run(study_ucap, at=now, units=units, actor=actors["admin"])
+    write_flexible_need(script, now)
+    write_other_amounts(script, fleet, now)
     write_market(script, fleet, now)
     if has_duty:
         write_deadlines(script, fleet, now)
@@ -89,13 +95,21 @@ def build_demo(*, now: datetime, report: Report = silent, edition: str = DEFAULT
 
 def _add_people(now: datetime) -> dict[str, Actor]:
     system = Actor.system("demo")
-    people = [(each.username, each.role, None) for each in ONE_CLICK if each.role != Role.SC]
+    code, name = REGULATOR
+    regulator = accounts.create_organisation(
+        actor=system, now=now, kind=OrganisationKind.REGULATOR, code=code, name=name
+    )
+    people: list[tuple[str, Role, Organisation | None]] = [
+        (each.username, each.role, regulator if each.role == Role.REGULATOR else None)
+        for each in ONE_CLICK
+        if each.role != Role.SC
+    ]
     for code, name in (*SCS.items(), UNSTAFFED_SC):
         sc = accounts.create_organisation(
             actor=system, now=now, kind=OrganisationKind.SC, code=code, name=name
         )
         if code in SCS:
-            people.append((sc_username(code), Role.SC, sc))  # type: ignore[arg-type]
+            people.append((sc_username(code), Role.SC, sc))
     return {
         name: Actor(
             accounts.create_user(actor=system, now=now, username=name, role=role, organisation=sc),

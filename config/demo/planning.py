@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
 
-from config.demo.accounts import sc_username
+from config.demo.accounts import REGULATOR, sc_username
 from config.demo.fleet import AREAS, Fleet, Unit, load_rows, plan_rows
 from config.demo.script import Script
 from outages.plans.periods import Period, coming_periods, timetable_of
@@ -70,6 +70,11 @@ def _tables(units: list[Unit], months: list[Month], short: tuple[Month, ...]) ->
     gaps_mw["LSE1", "PGE", short[-1]] = _CURABLE_MW  # Its own SC has unsold MW there.
     return {
         "lse_scs": [("lse", "sc"), *LSE_SCS.items()],
+        "lse_regulators": [("lse", "regulator"), ("LSE1", REGULATOR[0]), ("LSE2", REGULATOR[0])],
+        "path_26_allocations": [
+            ("lse", "month", "southward_mw", "northward_mw"),
+            *(("LSE2", month, 1200, 600) for month in months),
+        ],
         "local_areas": [
             ("local_area", "year", "tac_area", "requirement_mw"),
             *((AREAS[sc], year, area, 90) for sc, area in TAC_AREAS.items()),

@@ -7,21 +7,26 @@ from datetime import datetime
 from django.urls import reverse
 
 from config.home.items import MOST_OF_A_KIND, Item
+from outages.flexibility.asking import last_closed_year
+from outages.flexibility.models import VariableResource, submissions_close_at
 from outages.plans import selectors as plans
 from outages.plans.models import Cure
 from outages.plans.periods import coming_periods, timetable_of
 from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.models import OrganisationKind
 from outages.platform.clock import DAY, SECOND, date_text, wall_clock
 from outages.platform.units import count_text, mw_text
+from outages.tariff.months import Month
 from settlement.backstop import selectors as backstop
 from settlement.backstop.models import CaseStatus, Status
 from settlement.ucap.selectors import exemptions_for
 
-PLANS_SHOWN_FOR = 14 * DAY
+PLANS_SHOWN_FOR, _SUBMISSIONS_SHOWN_FOR = 14 * DAY, 45 * DAY
 
 
 def for_sc(actor: Actor, now: datetime) -> Iterator[Item]:
     yield from _plans_due(actor, now)
+    yield from _submissions_due(actor, now)
     rows = plans.deficiencies_for(actor).filter(status=Cure.OPEN)
     for period, count in Counter(row.showing.period for row in rows).items():
         yield Item(
@@ -60,6 +65,22 @@ def _plans_due(actor: Actor, now: datetime) -> Iterator[Item]:
             yield Item(title, detail, url, "File", dates.due_at - SECOND, "Due by")
 
 
+def _submissions_due(actor: Actor, now: datetime) -> Iterator[Item]:
+    closes_at = submissions_close_at(year := last_closed_year(now) + 1)
+    if now < closes_at - _SUBMISSIONS_SHOWN_FOR:
+        return
+    done = VariableResource.objects.filter(year=year).values("lse")
+    for lse in plans.parties_for(actor).filter(kind=OrganisationKind.LSE).exclude(pk__in=done):
+        yield Item(
+            f"Submit the wind and solar of {lse} for {year}",
+            "With none, its share of their ramp goes by an earlier one, or by its peak load.",
+            f"{reverse('variableresource-new')}?lse={lse.pk}&year={year}",
+            "Submit",
+            closes_at - SECOND,
+            "Due by",
+        )
+
+
 def for_coordinator(actor: Actor, now: datetime) -> Iterator[Item]:
     for plan in plans.plans_for(actor).filter(status="submitted")[:MOST_OF_A_KIND]:
         yield Item(f"{plan} is late", plan.good_cause[:200], plan.get_absolute_url(), "Decide")
@@ -72,3 +93,13 @@ def for_coordinator(actor: Actor, now: datetime) -> Iterator[Item]:
         yield Item(f"Publish {report}", "", report.get_absolute_url(), "Review", due_at, "Due by")
     for each in exemptions_for(actor).filter(status="submitted")[:MOST_OF_A_KIND]:
         yield Item(str(each), each.justification[:200], each.get_absolute_url(), "Decide")
+
+
+def for_regulator(actor: Actor, now: datetime) -> Iterator[Item]:
+    rows = plans.deficiencies_for(actor).filter(status__in=(Cure.OPEN, Cure.UNCURED))
+    current = rows.filter(month_date__gte=Month.of(now).first_date).order_by("month_date", "-mw")
+    for row in current[:MOST_OF_A_KIND]:
+        last_at = timetable_of(row.showing.period).closes_at - SECOND
+        due_at = last_at if row.status == Cure.OPEN else None
+        title = f"{row}" + f", in {row.tac_area}" * bool(row.tac_area)
+        yield Item(title, row.explanation, row.get_absolute_url(), "Open", due_at, "Cure by")

@@ -109,4 +109,5 @@ _BY_ROLE: dict[str, Callable[[Actor, datetime], Iterator[Item]]] = {
     Role.SETTLEMENT: settling.for_staff,
     Role.AUDITOR: _for_auditor,
     Role.ADMIN: _for_admin,
+    Role.REGULATOR: planning.for_regulator,
 }

@@ -28,6 +28,11 @@ _OTHERS = (
     ("Filed supply plans and RA plans", "plan-list", EVERYONE),
     ("Deficiencies", "deficiency-list", EVERYONE),
     ("Enter an RA requirement", "requirement-new", (Role.COORDINATOR, Role.ADMIN)),
+    ("Flexible need", "flexible-need", EVERYONE),
+    ("Totals of LSEs' wind and solar", "flexible-totals", EVERYONE),
+    ("Qualifying capacity", "qualifying", EVERYONE),
+    ("MSS bid costs", "bidcost-list", EVERYONE),
+    ("Backstop report for the Board", "board-report", STAFF),
     ("Backstop cases", "case-list", STAFF),
     ("Open a backstop case", "case-new", _COORDINATOR),
     ("Backstop reports", "report-list", EVERYONE),
@@ -65,5 +70,5 @@ def pages_for(actor: Actor) -> Iterator[tuple[str, str]]:
     pages += _OTHERS
     for each in registers():
         pages.append((each.title, f"{each.name}-list", STAFF if each.sc_path is None else EVERYONE))
-        pages.append((f"{each.title}: add a row", f"{each.name}-new", each.keepers))
+        pages.append((f"{each.title}: add a row", f"{each.name}-new", each.writers))
     return ((title, name) for title, name, roles in pages if actor.has(*roles))

@@ -1,6 +1,6 @@
 from django import forms
 
-from outages.fleet.models import MAX_STARTUP_MINUTES, Ground, Technology
+from outages.fleet.models import MAX_STARTUP_MINUTES, Ground, Technology, Zone
 from outages.platform.accounts.selectors import all_scs
 from outages.platform.fields import validate_year
 from outages.platform.web.forms import MegawattField, date_input
@@ -48,6 +48,18 @@ class EditResourceForm(forms.Form):
         label="Hours of a subset-of-hours contract",
         required=False,
         help_text="Days and hours ending, as in Mon-Sat 7-22.",
+    )
+    regulation_only = forms.BooleanField(
+        label="Regulation-only storage",
+        required=False,
+        help_text="It uses Regulation Energy Management, so its flexible RA is in category 3.",
+    )
+    distributed = forms.BooleanField(label="Distributed generation", required=False)
+    pseudo_tie = forms.BooleanField(
+        label="Pseudo-tie", required=False, help_text="UCAP rates it as a unit, not as an import."
+    )
+    zone = forms.ChoiceField(
+        label="Side of Path 26", choices=[("", "By its local area"), *Zone.choices], required=False
     )
 
 

@@ -91,6 +91,8 @@ def held_by(sc_id: int | None, path: str = "resource", overlap: Overlap = ever) 
 
 def own(actor: Actor, rows: _Rows, path: str = "resource", overlap: Overlap = ever) -> _Rows:
     """An SC user's rows are those of their SC's own time. Staff see all."""
+    if actor.regulator_id:
+        return rows.none()
     return rows.filter(held_by(actor.sc_id, path, overlap)) if actor.is_sc else rows
 
 

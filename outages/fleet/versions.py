@@ -5,7 +5,7 @@ from datetime import date, datetime
 from itertools import pairwise
 from typing import Any
 
-from outages.fleet.models import CHARGING_TECHNOLOGIES, TRAITS, EarlierVersion, Resource
+from outages.fleet.models import CHARGING_TECHNOLOGIES, TRAITS, EarlierVersion, Resource, Technology
 from outages.fleet.tenures import ALL_TIME
 from outages.platform.audit import trail
 from outages.platform.clock import date_text, wall_clock
@@ -67,6 +67,13 @@ def faults(versions: Sequence[Version]) -> Iterator[tuple[Version, Problem]]:
         if each["pmin_mw"] < 0 and each["technology"] not in CHARGING_TECHNOLOGIES:
             message = f"PMin{where} is {pmin}, but only storage or a hybrid can charge."
             yield each, Problem("invalid", message, "pmin_mw")
+        if each["regulation_only"] and each["technology"] != Technology.STORAGE:
+            message = f"It is not storage{where}, so it cannot be regulation-only."
+            yield each, Problem("invalid", message, "regulation_only")
+        is_unit = each["scheduling_point"] and each["pmax_mw"] and not each["non_resource_specific"]
+        if each["pseudo_tie"] and not is_unit:
+            message = f"A pseudo-tie{where} is one unit, with a PMax and a scheduling point."
+            yield each, Problem("invalid", message, "pseudo_tie")
     for earlier, later in pairwise(versions):
         if earlier["sc"] != later["sc"] and later[DATE].day != 1:
             message = (

@@ -15,7 +15,7 @@ from outages.plans.models import Deficiency, Plan
 from outages.plans.periods import Period, timetable_of
 from outages.plans.services import filing as services
 from outages.plans.services import review
-from outages.plans.standings import results_for
+from outages.plans.standings import areas_for, results_for
 from outages.plans.validation import Filing
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
@@ -174,12 +174,22 @@ class ResultSerializer(serializers.Serializer[Any]):
     basis = serializers.CharField(source="test.basis")
 
 
+class _AreaSerializer(serializers.Serializer[Any]):
+    month = serializers.CharField()
+    local_area = serializers.CharField()
+    required_mw = Megawatts()
+    nqc_mw = Megawatts()
+    ucap_mw = Megawatts()
+    short_mw = Megawatts()
+
+
 class ShowingSerializer(serializers.Serializer[Any]):
     period = serializers.CharField()
     due_date = serializers.DateField()
     notice_date = serializers.DateField()
     correction_date = serializers.DateField()
     tests = ResultSerializer(many=True)
+    local_areas = _AreaSerializer(many=True, help_text="For staff, in months measured in UCAP.")
 
 
 class ShowingEndpoint(Endpoint):
@@ -196,6 +206,7 @@ class ShowingEndpoint(Endpoint):
         period = self._period(pk)
         tests = results_for(self.actor, period, now=self.now)
         facts = {"period": period, "tests": tests, **vars(timetable_of(period))}
+        facts["local_areas"] = areas_for(self.actor, period)
         return Response(ShowingSerializer(facts).data)
 
     @describe("Evaluate it now", body=None)

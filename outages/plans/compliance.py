@@ -3,8 +3,8 @@
 Arrays hold whole watts, with a column for each day of the month.
 """
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -35,6 +35,15 @@ class Holding:
     """Its share of the resource's RA that is on approved maintenance, and not replaced."""
     tac_areas: Sequence[str] = ()
     """Each day's, for a resource that has several versions."""
+    ucap_factor: Decimal = Decimal(1)
+    """What each of its generic MW counts for."""
+    zone: str = ""
+
+    def in_ucap(self, watts: Daily) -> Daily:
+        if self.ucap_factor == 1:
+            return watts
+        counted = [round(each * self.ucap_factor) for each in watts.ravel().tolist()]
+        return np.array(counted, np.int64).reshape(watts.shape)
 
     def local_in(self, tac_area: str, local: Daily) -> Daily:
         return np.where(np.array(self.tac_areas or self.tac_area) == tac_area, local, 0)
@@ -79,6 +88,8 @@ class Need:
     category_3_maximum_w: int | None = None
     is_excused: bool = False
     """It is so small that it need not be shown."""
+    own_side_w: Mapping[str, int] = field(default_factory=dict)
+    """For each side of Path 26, the part that cannot come across it."""
 
 
 @dataclass(frozen=True)
@@ -118,11 +129,17 @@ class Standing:
     holdings: dict[int, Holding] = field(default_factory=dict)
     credits: list[tuple[str, str, Daily]] = field(default_factory=list)
     """Product, TAC area and MW."""
+    follows_load: bool = False
+    """It is a load-following MSS."""
+    balanced_by_others: Collection[int] = ()
+    """For one of those in a monthly plan: the wind and solar resources outside its portfolio."""
 
     def _counted(self, holding: Holding) -> Daily:
-        if self.is_settled or not self.is_tested:
-            return holding.supplied
-        return np.minimum(holding.shown, holding.supplied)
+        is_supplied = self.is_settled or not self.is_tested
+        agreed = holding.supplied if is_supplied else np.minimum(holding.shown, holding.supplied)
+        if holding.ucap_factor == 1:
+            return agreed
+        return np.concatenate([holding.in_ucap(agreed[:FLEXIBLE]), agreed[FLEXIBLE:]])
 
     def _sum(self, parts: Iterator[Daily]) -> Daily:
         return sum(parts, self.zeros)
@@ -156,24 +173,48 @@ class Standing:
     def _test(self, need: Need) -> Test:
         held, area = self.holdings.values(), need.tac_area
         if need.kind == Shortfall.FLEXIBLE:
+            need = self._with_variable(need)
             counted = self._flexible(need)
         elif need.kind == Shortfall.LOCAL:
             counted = self._sum(each.local_in(area, self._counted(each)[LOCAL]) for each in held)
         else:
             counted = self._sum(self._counted(each)[:FLEXIBLE].sum(axis=0) for each in held)
         counted = counted + self.credited(need.kind, area)
+        if need.own_side_w:
+            counted = self._across_path_26(need, counted)
         return Test(need.kind, need.required_w, counted, need.basis, area, need.is_excused)
+
+    def _with_variable(self, need: Need) -> Need:
+        """40.10.5.1.1(2)."""
+        outside = (self.holdings[pk] for pk in self.balanced_by_others if pk in self.holdings)
+        if not (more_w := int(self._sum(self._counted(e)[FLEXIBLE] for e in outside).max())):
+            return need
+        more = f", plus {mw_text(from_watts(more_w))} for wind and solar outside its MSS"
+        return replace(need, required_w=need.required_w + more_w, basis=need.basis + more)
+
+    def _across_path_26(self, need: Need, counted: Daily) -> Daily:
+        """What one side lacks is lacking in all, however much the other has to spare."""
+        lacking = self.zeros
+        for zone, own_w in need.own_side_w.items():
+            across = (each for each in self.holdings.values() if each.zone not in ("", zone))
+            here = counted - self._sum(self._counted(e)[:FLEXIBLE].sum(axis=0) for e in across)
+            lacking = lacking + np.maximum(own_w - here, 0)
+        return np.where(lacking > 0, np.minimum(counted, need.required_w - lacking), counted)
 
     @cached_property
     def tests(self) -> list[Test]:
         return [self._test(need) for need in self.needs]
+
+    def enters_total(self, kind: str) -> bool:
+        """40.10.2.2(b): a load-following MSS is outside the cumulative flexible deficiency."""
+        return not (self.follows_load and kind == Shortfall.FLEXIBLE)
 
     def test_of(self, kind: str, tac_area: str = "") -> Test | None:
         return next((e for e in self.tests if (e.kind, e.tac_area) == (kind, tac_area)), None)
 
     @cached_property
     def on_maintenance(self) -> Daily:
-        return self._sum(each.on_maintenance for each in self.holdings.values())
+        return self._sum(each.in_ucap(each.on_maintenance) for each in self.holdings.values())
 
     @cached_property
     def unreplaced(self) -> Daily:
@@ -209,7 +250,8 @@ class Standing:
         test, out, lacking = self.test_of(Shortfall.SYSTEM), self.on_maintenance, self.unreplaced
         duty = np.clip(lacking - test.surplus, 0, lacking) * system_is_short if test else self.zeros
         for each in self.holdings.values() if duty.any() else ():
-            rows = zip(duty.tolist(), each.on_maintenance.tolist(), out.tolist(), strict=True)
+            own_out = each.in_ucap(each.on_maintenance)
+            rows = zip(duty.tolist(), own_out.tolist(), out.tolist(), strict=True)
             if (share := np.array([all_w * own // (of or 1) for all_w, own, of in rows])).any():
                 text = (
                     f"{each.resource} is on approved maintenance with no replacement on "
@@ -235,7 +277,7 @@ class Evaluation:
     def _net(self, kind: str, tac_area: str, liable: Collection[int]) -> Daily:
         """Anyone's surplus helps. Only a `liable` LSE's deficiency counts."""
         net = np.maximum(self.other_surplus, 0) * (kind == Shortfall.SYSTEM)
-        for each in self.standings:
+        for each in (each for each in self.standings if each.enters_total(kind)):
             if test := each.test_of(kind, tac_area):
                 net = net + (test.surplus if each.lse.pk in liable else np.maximum(test.surplus, 0))
             else:

@@ -6,10 +6,17 @@ from django.urls import reverse
 from outages.fleet.models import Resource
 from outages.plans.periods import Period
 from outages.platform.accounts.models import OrganisationKind, validate_code
-from outages.platform.clock import wall_clock
+from outages.platform.clock import date_text, wall_clock
 from outages.platform.fields import MegawattField
 from outages.platform.files.models import Load
-from outages.registers.models import MonthlyRow, Row, organisation_field, require, year_field
+from outages.registers.models import (
+    DatedRow,
+    MonthlyRow,
+    Row,
+    organisation_field,
+    require,
+    year_field,
+)
 from outages.requests.models import Request
 from outages.tariff.months import Month
 
@@ -30,12 +37,68 @@ class Representation(Row):
         return f"SC of {self.lse}"
 
 
+class Jurisdiction(Row):
+    """The regulator that reads an LSE's plans and is told of its deficiencies (40.7)."""
+
+    lse = organisation_field(LSE, related_name="jurisdiction")
+    regulator = organisation_field(OrganisationKind.REGULATOR, verbose_name="regulator")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["lse"], name="one_regulator_per_lse")]
+
+    def __str__(self) -> str:
+        return f"Regulator of {self.lse}"
+
+
+class Mss(DatedRow):
+    """What an LSE that is a Metered Subsystem has elected. Of two rows, the later start holds."""
+
+    lse = organisation_field(LSE)
+    load_following = models.BooleanField("follows its load")
+    net_settlement = models.BooleanField("settles net")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["lse", "start_date"], name="one_election")]
+
+    def __str__(self) -> str:
+        return f"MSS elections of {self.lse} from {date_text(self.start_date)}"
+
+
+class MssResource(DatedRow):
+    """A resource in an MSS's portfolio. Of two rows, the later start holds."""
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
+    lse = organisation_field(LSE)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["resource", "start_date"], name="one_mss_per_start")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.resource} in {self.lse} from {date_text(self.start_date)}"
+
+
+class PathAllocation(MonthlyRow):
+    """The most RA that an LSE may count across Path 26 in each direction."""
+
+    lse = organisation_field(LSE)
+    southward_mw = MegawattField("north to south (MW)")
+    northward_mw = MegawattField("south to north (MW)")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["lse", "month_date"], name="one_path_26")]
+
+    def __str__(self) -> str:
+        return f"Path 26 allocation of {self.lse} for {self.month.label}"
+
+
 class LocalArea(Row):
     year = year_field()
     local_area = models.CharField(max_length=64)
     tac_area = models.CharField("TAC area", max_length=32, validators=[validate_code])
     requirement_mw = MegawattField(
-        "requirement (MW)", default=0, help_text="In NQC. Only the translation to UCAP reads it."
+        "requirement (MW)", default=0, help_text="In NQC. Only UCAP studies and showings read it."
     )
 
     class Meta:

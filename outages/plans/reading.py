@@ -12,8 +12,8 @@ import numpy as np
 
 from outages.fleet import ledger
 from outages.fleet.areas import area_key
-from outages.fleet.models import GENERIC, Resource, Source, with_versions
-from outages.plans import selectors
+from outages.fleet.models import GENERIC, Resource, Source, Zone, with_versions
+from outages.plans import in_ucap, path_26, selectors
 from outages.plans.compliance import CATEGORY, FLEXIBLE, Daily, Evaluation, Holding, Need, Standing
 from outages.plans.models import (
     AreaRequirement,
@@ -26,10 +26,11 @@ from outages.plans.models import (
     Status,
 )
 from outages.plans.periods import Period, plan_rules_of, timetable_of
+from outages.plans.subsystems import Subsystems
 from outages.plans.validation import Filing
 from outages.platform.accounts.selectors import all_lses
 from outages.platform.clock import DAY, last_date, market_date
-from outages.platform.units import mw_text, number_text, to_watts
+from outages.platform.units import from_watts, mw_text, number_text, to_watts
 from outages.requests.kinds import COVERED_KINDS
 from outages.requests.models import Kind
 from outages.requests.needs import has_duty
@@ -93,6 +94,7 @@ def evaluate(
     zeros, scs = np.zeros(month.last_date.day, np.int64), selectors.scs_by_lse()
     standings = {e.pk: Standing(e, zeros, e.pk in scs, is_settled) for e in all_lses()}
     needs = _excusing_small(list(_needs(period, month)), period, month)
+    needs = _within_path_26(needs, month)
     for lse_id, need in needs:
         if lse_id:
             standings[lse_id].needs.append(need)
@@ -125,15 +127,57 @@ def evaluate(
     if not period.is_yearly:
         _share_maintenance(list(holdings.values()), month, resources)
 
+    _measure(list(holdings.values()), month, has_zones=any(need.own_side_w for _, need in needs))
+    _mark_load_following(standings, resources, period, month)
+
     with_own = {lse_id for lse_id, need in needs if lse_id and need.kind == Shortfall.SYSTEM}
     others = zeros
     for (lse_id, pk), holding in holdings.items():
         if lse_id:
             standings[lse_id].holdings[pk] = holding
         if lse_id not in with_own:
-            others = others + holding.supplied[:FLEXIBLE].sum(axis=0)
+            others = others + holding.in_ucap(holding.supplied[:FLEXIBLE]).sum(axis=0)
     other_surplus = next((others - n.required_w for lse_id, n in needs if not lse_id), zeros)
     return Evaluation(month, list(standings.values()), other_surplus)
+
+
+def _measure(holdings: list[Holding], month: Month, *, has_zones: bool) -> None:
+    factors = in_ucap.factors_in(month, {each.resource.pk for each in holdings})
+    northern = path_26.northern_areas(month) if has_zones else None
+    for each in holdings:
+        each.ucap_factor = factors.get(each.resource.pk, in_ucap.WHOLE)
+        if northern is not None:
+            each.zone = path_26.zone_of(each.resource, each.tac_area, northern)
+
+
+def _mark_load_following(
+    standings: dict[int, Standing], resources: dict[int, Resource], period: Period, month: Month
+) -> None:
+    day = month.first_date
+    for lse_id, portfolio in Subsystems.during(day, day).load_following_on(day).items():
+        variable = () if period.is_yearly else values_on(day).codes("variable_technologies")
+        standings[lse_id].follows_load = True
+        standings[lse_id].balanced_by_others = [
+            pk
+            for pk, unit in resources.items()
+            if unit.on(day).technology in variable and unit.code.upper() not in portfolio
+        ]
+
+
+def _within_path_26(
+    needs: list[tuple[int | None, Need]], month: Month
+) -> list[tuple[int | None, Need]]:
+    crossings = path_26.crossings(month)
+
+    def limited(need: Need, crossing: path_26.Crossing | None) -> Need:
+        if not crossing or need.kind != Shortfall.SYSTEM:
+            return need
+        parts = ((zone, crossing.own_side_w(zone, need.required_w)) for zone in Zone.values)
+        sides = {zone: watts for zone, watts in parts if watts}
+        said = (f", {mw_text(from_watts(w))} of it {zone} of Path 26" for zone, w in sides.items())
+        return replace(need, own_side_w=sides, basis=need.basis + "".join(said))
+
+    return [(lse_id, limited(need, crossings.get(lse_id or 0))) for lse_id, need in needs]
 
 
 def _by_day(credit: Credit, month: Month) -> tuple[str, str, Daily]:
@@ -168,20 +212,25 @@ def _needs(period: Period, month: Month) -> Iterator[tuple[int | None, Need]]:
         ), f"{number_text(percent)}%{values.caveat(name)} of {basis}"
 
     is_summer = month.number in formats.wholes(values.text("yearly_system_months"))
+    is_ucap, ratios = in_ucap.is_in_ucap(month), in_ucap.local_ratios(month)
     for row in Requirement.objects.filter(**wanted):
         if row.reserve_margin_pct is not None:
             margins[row.lse_id] = row.reserve_margin_pct
         margin = margins[row.lse_id]
         basis = f"a peak demand of {mw_text(row.peak_demand_mw)} plus {number_text(margin)}%"
+        basis += ", in UCAP" * is_ucap
         if is_summer or not period.is_yearly:
             required = part("yearly_system_share", row.required_mw(margin), basis)
             yield row.lse_id, Need(Shortfall.SYSTEM, *required)
     for area in AreaRequirement.objects.filter(**wanted).order_by("tac_area"):
         cap_mw, name = area.peak_demand_mw * (1 + margins[area.lse_id] / 100), area.tac_area.upper()
-        basis = f"its share in {name}"
-        if area.local_mw > cap_mw:
-            basis += f", {mw_text(area.local_mw)}, capped at its system requirement there"
-        yield area.lse_id, Need(Shortfall.LOCAL, to_watts(min(area.local_mw, cap_mw)), basis, name)
+        basis, local_mw = f"its share in {name}", area.local_mw
+        if ratio := ratios.get(name):
+            basis += f", {mw_text(local_mw)} of NQC at {number_text(100 * ratio, 2)}% in UCAP"
+            local_mw = in_ucap.in_ucap(local_mw, ratio)
+        if local_mw > cap_mw:
+            basis += f", {mw_text(local_mw)}, capped at its system requirement there"
+        yield area.lse_id, Need(Shortfall.LOCAL, to_watts(min(local_mw, cap_mw)), basis, name)
     for flexible in FlexibleRequirement.objects.filter(**wanted):
         least, most = flexible.category_1_minimum_mw, flexible.category_3_maximum_mw
         least, most = (ZERO, None) if period.is_yearly else (least, most)

@@ -9,7 +9,14 @@ from outages.registers.register import PUBLIC, Register, Section, declare
 
 def plan_tabs(request: PageRequest) -> list[Tab]:
     names = {"showing-list": "Showings", "plan-list": "Plans", "deficiency-list": "Deficiencies"}
-    return tabs_of(request, names | {f"{each.name}-list": each.title for each in REGISTERS})
+    if not request.actor.regulator_id:
+        names |= {f"{each.name}-list": each.title for each in _SHARES}
+        names |= {"flexible-need": "Flexible need", "representation-list": "LSEs"}
+    return tabs_of(request, names)
+
+
+def _lse_tabs(request: PageRequest) -> list[Tab]:
+    return tabs_of(request, {f"{each.name}-list": each.title for each in _OF_LSES})
 
 
 _register = partial(
@@ -18,7 +25,12 @@ _register = partial(
     sc_path="lse__representation__sc",
     keepers=(Role.COORDINATOR, Role.ADMIN),
 )
-REPRESENTATION = _register(
+_of_lses = partial(
+    _register,
+    section=Section("LSEs", "plans", _lse_tabs, parent=("Plans", "showing-list")),
+    keepers=(Role.ADMIN,),
+)
+REPRESENTATION = _of_lses(
     kind="lse_scs",
     model=models.Representation,
     title="LSEs' SCs",
@@ -26,7 +38,6 @@ REPRESENTATION = _register(
     key=("lse",),
     values=("sc",),
     sc_path="sc",
-    keepers=(Role.ADMIN,),
 )
 AREA_REQUIREMENTS = _register(
     kind="area_requirements",
@@ -53,6 +64,38 @@ LOCAL_AREAS = _register(
     values=("tac_area", "requirement_mw"),
     sc_path=PUBLIC,
 )
-REGISTERS = tuple(
-    map(declare, (AREA_REQUIREMENTS, FLEXIBLE_REQUIREMENTS, LOCAL_AREAS, REPRESENTATION))
+PATH_ALLOCATIONS = _register(
+    kind="path_26_allocations",
+    model=models.PathAllocation,
+    title="Path 26",
+    lead="The most system RA that an LSE may count across Path 26. With no row, it has no limit.",
+    key=("lse", "month_date"),
+    values=("southward_mw", "northward_mw"),
 )
+JURISDICTIONS = _of_lses(
+    kind="lse_regulators",
+    model=models.Jurisdiction,
+    title="Regulators",
+    lead="The regulator that reads each LSE's plans, and is told of its deficiencies.",
+    key=("lse",),
+    values=("regulator",),
+)
+MSS = _of_lses(
+    kind="mss",
+    model=models.Mss,
+    title="Metered Subsystems",
+    lead="The LSEs that are Metered Subsystems (MSS), with what each has elected.",
+    key=("lse", "start_date"),
+    values=("end_date", "load_following", "net_settlement"),
+)
+MSS_RESOURCES = _of_lses(
+    kind="mss_resources",
+    model=models.MssResource,
+    title="MSS portfolios",
+    lead="The resources within each Metered Subsystem.",
+    key=("resource", "start_date"),
+    values=("end_date", "lse"),
+)
+_SHARES = (AREA_REQUIREMENTS, FLEXIBLE_REQUIREMENTS, LOCAL_AREAS, PATH_ALLOCATIONS)
+_OF_LSES = (REPRESENTATION, JURISDICTIONS, MSS, MSS_RESOURCES)
+REGISTERS = tuple(map(declare, (*_SHARES, *_OF_LSES)))

@@ -109,7 +109,7 @@ def category_checks(rows: Iterable[PlanRow]) -> Iterator[Check]:
     """A resource with no category on file is taken at the plan's word."""
     for row in rows:
         shown = row.flexible_category if row.flexible_mw else None
-        if shown and any(shown < (each.flexible_category or shown) for each in row.units):
+        if shown and any(shown < (each.best_category or shown) for each in row.units):
             message = f"{row}: it cannot meet flexible category {shown}. Show it in a lower one."
             yield fault("flexible_category", message, "40.10.3")
 

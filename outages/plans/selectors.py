@@ -10,6 +10,7 @@ from outages.fleet.areas import area_key
 from outages.fleet.models import Resource, SupplyPlan, with_versions
 from outages.plans.models import (
     Deficiency,
+    Jurisdiction,
     LocalArea,
     Plan,
     PlanRow,
@@ -21,6 +22,7 @@ from outages.plans.periods import Period
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Organisation, OrganisationKind
 from outages.platform.errors import NotFound
+from outages.platform.notices.selectors import regulator_audience
 from outages.tariff.months import Month
 
 SALE = (
@@ -44,8 +46,11 @@ def _own(actor: Actor, rows: QuerySet[Any], *paths: str) -> QuerySet[Any]:
 
 
 def parties_for(actor: Actor) -> QuerySet[Organisation]:
-    """An SC, and the LSEs that it represents."""
-    return _own(actor, Organisation.objects.order_by("-kind", "code"), "pk", "representation__sc")
+    """An SC and the LSEs that it represents, or a regulator's LSEs."""
+    rows = Organisation.objects.exclude(kind=OrganisationKind.REGULATOR).order_by("-kind", "code")
+    if actor.regulator_id:
+        return rows.filter(jurisdiction__regulator=actor.regulator_id)
+    return _own(actor, rows, "pk", "representation__sc")
 
 
 def party_named(actor: Actor, lse: str | None) -> Organisation:
@@ -58,12 +63,16 @@ def party_named(actor: Actor, lse: str | None) -> Organisation:
 
 def plans_for(actor: Actor) -> QuerySet[Plan]:
     plans = Plan.objects.select_related("party", "filed_by", "decided_by")
+    if actor.regulator_id:
+        return plans.filter(party__jurisdiction__regulator=actor.regulator_id)
     return _own(actor, plans, "party", "party__representation__sc")
 
 
 def deficiencies_for(actor: Actor) -> QuerySet[Deficiency]:
     """One that concerns a resource is also the business of its SC in that month."""
     rows = Deficiency.objects.select_related("showing", "lse", "resource")
+    if actor.regulator_id:
+        return rows.filter(lse__jurisdiction__regulator=actor.regulator_id)
     if not actor.is_sc:
         return rows
     held = tenures.held_by(actor.sc_id, overlap=tenures.by_dates("month_date", "month_date"))
@@ -80,6 +89,12 @@ def showing_of(period: Period) -> Showing | None:
 
 def scs_by_lse() -> dict[int, int]:
     return dict(Representation.objects.values_list("lse", "sc"))
+
+
+def regulator_audiences(lse_id: int) -> list[str]:
+    """None, or one."""
+    ids = Jurisdiction.objects.filter(lse=lse_id).values_list("regulator", flat=True)
+    return list(map(regulator_audience, ids))
 
 
 def sc_of(party: Organisation) -> int | None:

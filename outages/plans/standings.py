@@ -5,9 +5,10 @@ from datetime import datetime
 
 from outages.plans import selectors
 from outages.plans.compliance import Test
+from outages.plans.in_ucap import AreaAdequacy, area_adequacy
 from outages.plans.periods import Period
 from outages.plans.reading import evaluations
-from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.actors import STAFF, Actor
 from outages.platform.accounts.models import Organisation
 from outages.tariff.months import Month
 
@@ -29,3 +30,8 @@ def results_for(actor: Actor, period: Period, *, now: datetime) -> list[Result]:
         for test in standing.tests
         if test.required_w
     ]
+
+
+def areas_for(actor: Actor, period: Period) -> list[AreaAdequacy]:
+    """They sum every LSE's RA, so only staff see them."""
+    return area_adequacy(period) if actor.has(*STAFF) else []

@@ -9,7 +9,7 @@ WATTS_PER_MW = 1_000_000
 MAX_MW = Decimal(100_000)  # Keeps a month of watt-seconds well inside 64 bits.
 _SPELLED = (
     "API AVR CAISO CHP CPM EFC ELCC ICCP ID LSE LSEs MRID MSS MW MWh NQC PMax PMin QF RA RAAIM "
-    "RIG RIMS RMR RTU SC SCs SCP UCAP URL"
+    "RIG RIMS RMR RTU RUC SC SCs SCP UCAP URL"
 )
 _SPELLINGS = {word.lower(): word for word in _SPELLED.split()}
 

@@ -1,12 +1,15 @@
+from datetime import datetime
+
 from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Lower
 
 from outages.fleet.models import Resource
 from outages.platform.accounts.models import OrganisationKind, validate_code
-from outages.platform.clock import date_text
-from outages.platform.fields import MegawattField, validate_year
+from outages.platform.clock import DAY, SECOND, date_text, time_text, wall_clock
+from outages.platform.fields import InstantField, MegawattField, validate_year
 from outages.registers.models import MonthlyRow, Row, organisation_field, require, year_field
+from outages.tariff.parameters import values_on
 from outages.tariff.steps import Span
 
 
@@ -117,6 +120,38 @@ class ImportContract(Row):
 
     def __str__(self) -> str:
         return f"Import contract of {self.resource} for {self.year}"
+
+
+class ImportTag(Row):
+    """When an RA import's e-tag for a trade day was made."""
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
+    trade_date = models.DateField(validators=[validate_year])
+    tagged_at = InstantField("tagged")
+    firm = models.BooleanField("firm on every leg")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["resource", "trade_date"], name="one_tag")]
+
+    def __str__(self) -> str:
+        return f"Tag of {self.resource} for {date_text(self.trade_date)}"
+
+    def clean(self) -> None:
+        is_import = self.resource.on(self.trade_date).is_external
+        require(is_import, "resource", f"{self.resource} is not an import on that day.")
+
+    @property
+    def closes_at(self) -> datetime:
+        """Firm: the day-ahead market's hour. Non-firm: the end of the monthly plans' due date."""
+        values = values_on(first_date := self.trade_date.replace(day=1))
+        if self.firm:
+            return wall_clock(self.trade_date - DAY, values.whole("firm_tag_hour"))
+        return wall_clock(first_date - values.whole("showing_days") * DAY, 24)
+
+    @property
+    def timing(self) -> str:
+        verdict = "In time" if self.tagged_at < self.closes_at else "Late"
+        return f"{verdict}: due by {time_text(self.closes_at - SECOND)}"
 
 
 class RmrCommitment(Row):

@@ -9,7 +9,7 @@ from outages.registers.register import Register, Section, declare
 
 def rating_tabs(request: PageRequest) -> list[Tab]:
     lists = {f"{each.name}-list": each.title for each in REGISTERS}
-    return tabs_of(request, {"ratings": "In force", **lists})
+    return tabs_of(request, {"ratings": "In force", "qualifying": "Qualifying", **lists})
 
 
 _rating = partial(
@@ -38,7 +38,7 @@ UCAP = _rating(
     kind="ucap",
     model=models.Ucap,
     title="UCAP in force",
-    lead="What measures substitutes under the 2020 proposal. With none on file, NQC stands in.",
+    lead="It measures showings and substitutes under the 2020 proposal. With none, NQC does.",
     columns={"mw": "ucap_mw"},
     rewritten_by=("study", "adopted"),
     keepers=(Role.SETTLEMENT, Role.ADMIN),
@@ -61,6 +61,17 @@ IMPORT_CONTRACTS = _rating(
     keepers=(Role.COORDINATOR, Role.ADMIN),
     saved="It is saved. Plans that are already accepted stand.",
 )
+IMPORT_TAGS = _rating(
+    kind="import_tags",
+    model=models.ImportTag,
+    title="Import tags",
+    lead="When each RA import was tagged, against the deadlines of the 2020 proposal.",
+    key=("resource", "trade_date"),
+    values=("tagged_at", "firm"),
+    derived={"timing": "Timing"},
+    keepers=(Role.COORDINATOR, Role.ADMIN),
+    saved="It is saved.",
+)
 RMR = _rating(
     kind="rmr",
     model=models.RmrCommitment,
@@ -71,4 +82,6 @@ RMR = _rating(
     on_write=rmr.commit_rmr,
     on_remove=rmr.release_rmr,
 )
-REGISTERS = tuple(map(declare, (NQC, EFC, UCAP, IMPORT_ALLOCATIONS, IMPORT_CONTRACTS, RMR)))
+REGISTERS = tuple(
+    map(declare, (NQC, EFC, UCAP, IMPORT_ALLOCATIONS, IMPORT_CONTRACTS, IMPORT_TAGS, RMR))
+)

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -21,7 +22,7 @@ class RowEndpoint(RecordEndpoint):
         return bool(by and entries.filter(record_type=by[0], action=by[1]).exists())
 
     def create(self, request: Request) -> Response:
-        self.actor.require(*self.register.keepers)
+        self.actor.require(*self.register.writers)
         fields = self.body(self.get_serializer_class())
         row = services.set_row(actor=self.actor, now=self.now, register=self.register, **fields)
         return self.answer(row, 201)
@@ -34,8 +35,10 @@ class RowEndpoint(RecordEndpoint):
 
 def _endpoint(register: Register) -> type[RowEndpoint]:
     name, shapes = register.model.__name__, list(map(shape_of, register.fields.values()))
-    meta = type("Meta", (), {"model": register.model, "fields": ("id", *(s.name for s in shapes))})
+    names = ("id", *(each.name for each in shapes), *register.derived)
+    meta = type("Meta", (), {"model": register.model, "fields": names})
     declared = {each.name: each.api() for each in shapes if each.api}
+    declared |= {each: serializers.CharField(read_only=True) for each in register.derived}
     attributes = {
         "register": register,
         "records": staticmethod(register.rows_for),

@@ -1,6 +1,7 @@
 """A `load` kind for each register: a row replaces the one that it names."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,14 +11,18 @@ from outages.fleet import ledger
 from outages.fleet.loaders.matching import with_resources
 from outages.platform.accounts.services import ensure_organisations
 from outages.platform.audit import trail
+from outages.platform.database import lock_name
+from outages.platform.errors import Refusal
 from outages.platform.files import loading
 from outages.platform.files.findings import FILE, ROW, Row
 from outages.platform.files.loading import Batch, Loader, Outcome
+from outages.platform.files.models import LOAD_LOCK
 from outages.platform.files.reader import Column
 from outages.registers.register import Register, registers
 from outages.registers.shapes import shape_of
+from outages.registers.writing import Fields as Fields
+from outages.registers.writing import write_rows
 
-Fields = dict[str, Any]
 _EXAMPLES = {
     "scheduling_point": "MALIN500",
     "tac_area": "PGE",
@@ -25,17 +30,24 @@ _EXAMPLES = {
     "constraint": "Gates to Gregg",
     "shift_factor": "0.25",
     "reason": "Voltage support",
-    "firm": "yes",
     "since": "2020-06-01",
+    "regulator": "CPUC",
+    "name": "Mesa 1",
+    "tested": "2024-07-08 18:00",
+    "tagged": "2024-07-07 09:00",
+    "startup_minutes": "60",
+    "online_date": "2024-07-01",
 }
 
 
 def _example(field: Any) -> str | None:
     """None for an ID, a year or a time, which have their usual ones."""
+    if field.get_internal_type() == "BooleanField":
+        return "yes"
     if field.choices:
         return str(field.choices[0][0])
-    if field.name in _EXAMPLES:
-        return _EXAMPLES[field.name]
+    if (name := field.name.removesuffix("_at")) in _EXAMPLES:
+        return _EXAMPLES[name]
     return "50" if field.name.endswith(("_pct", "_usd")) else None
 
 
@@ -95,6 +107,10 @@ def _latest(register: Register, batch: Batch) -> dict[tuple[object, ...], Fields
         except ValidationError as error:
             for name, messages in error.message_dict.items():
                 reject(row, name, messages[0])
+        try:
+            register.admit(batch.actor, register.model(**given), batch.now)
+        except Refusal as refusal:
+            reject(row, refusal.problems[0].field or register.key[0], str(refusal))
         key, values = register.identity(given), [given.get(name) for name in register.values]
         first, earlier = in_file.setdefault((row[FILE], key), (row[ROW], values))
         if earlier != values and (row[FILE], row[ROW]) not in clashing:
@@ -108,32 +124,26 @@ def _latest(register: Register, batch: Batch) -> dict[tuple[object, ...], Fields
 
 def store(register: Register, batch: Batch) -> Outcome:
     latest = _latest(register, batch)
-    stored = {
-        register.identity({name: getattr(row, name) for name in register.key}): row
-        for row in register.rows_for(batch.actor)
-    }
-    added = [register.model(**fields) for key, fields in latest.items() if key not in stored]
-    register.model._default_manager.bulk_create(added, batch_size=1000)
-    entries = [batch.entry(row, "created", before={}, after=trail.snapshot(row)) for row in added]
-    changed = []
-    for key in (key for key in latest if key in stored):
-        row, before = stored[key], trail.snapshot(stored[key])
-        for name in latest[key].keys() & register.values:
-            setattr(row, name, latest[key][name])
-        if (after := trail.snapshot(row)) != before:
-            row.save()
-            changed.append(row)
-            entries.append(batch.entry(row, "updated", before=before, after=after))
-    for fault in register.on_write([*added, *changed]):
+    done = write_rows(register, latest.values(), batch.actor, batch.entry)
+    for fault in register.on_write([*done.added, *done.changed]):
         batch.findings.warn(fault)
-    trail.append(entries)
-    return Outcome(register.title, len(added), len(changed), len(latest) - len(entries))
+    trail.append(done.entries)
+    unchanged = len(latest) - len(done.entries)
+    return Outcome(register.title, len(done.added), len(done.changed), unchanged)
 
 
 def loader_of(register: Register) -> Loader:
     columns = list(columns_of(register).values())
+    columns += [Column(name, None, optional=True) for name in register.derived]  # Of an export.
     return Loader(columns, partial(store, register), roles=register.keepers)
+
+
+def _file(register: Register, batch: Batch) -> Outcome:
+    lock_name(LOAD_LOCK)
+    return store(register, batch)
 
 
 for each in registers():
     loading.register(each.kind, loader_of(each))
+    if each.admit_sc:
+        loading.register_filing(each.kind, replace(loader_of(each), store=partial(_file, each)))

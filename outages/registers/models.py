@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -39,6 +40,22 @@ class Row(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse(f"{self._meta.model_name}-detail", args=[self.pk])
+
+
+class DatedRow(Row):
+    """Both dates are included."""
+
+    start_date = models.DateField("first day", validators=[validate_year])
+    end_date = models.DateField("last day", validators=[validate_year])
+
+    class Meta:
+        abstract = True
+
+    def clean(self) -> None:
+        require(self.end_date >= self.start_date, "end_date", "It is before the first day.")
+
+    def holds_on(self, day: date) -> bool:
+        return self.start_date <= day <= self.end_date
 
 
 class MonthlyRow(Row):

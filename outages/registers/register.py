@@ -1,5 +1,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 from django.db.models import Field, Q, QuerySet
@@ -23,6 +24,8 @@ class Section:
     title: str
     path: str
     tabs: Callable[[PageRequest], list[Tab]]
+    parent: tuple[str, str] | None = None
+    """The title and the route of the section that it is a part of."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +53,18 @@ class Register:
     rewritten_by: tuple[str, str] | None = None
     """The record type and action of an entry that stands for many of its rows."""
     on_remove: Callable[[Any], None] = lambda row: None
+    admit_sc: Callable[[Actor, Any, datetime], None] | None = None
+    """With one, SCs write rows too. It refuses a row that the SC may not write or remove now."""
+    derived: Mapping[str, str] = field(default_factory=dict)
+    """The label of each property that is shown, as text, beside a row's fields."""
+
+    @property
+    def writers(self) -> tuple[Role, ...]:
+        return (*self.keepers, Role.SC) if self.admit_sc else self.keepers
+
+    def admit(self, actor: Actor, row: Row, now: datetime) -> None:
+        if self.admit_sc and actor.is_sc:
+            self.admit_sc(actor, row, now)
 
     @property
     def slug(self) -> str:
@@ -76,7 +91,8 @@ class Register:
 
     def _overlap(self) -> tenures.Overlap:
         """A row's time runs from the first of its fields that tell one to the last."""
-        if instants := [name for name in self.fields if name.endswith("_at")]:
+        is_by_day = any(name.endswith("_date") for name in self.key)
+        if not is_by_day and (instants := [name for name in self.fields if name.endswith("_at")]):
             first, last = instants[0], instants[-1]
             if first != last:
                 return tenures.by_instants(first, last)

@@ -22,7 +22,8 @@ def _lock(resource: Resource | None) -> None:
 @transaction.atomic
 def set_row(*, actor: Actor, now: datetime, register: Register, **fields: Any) -> Row:
     """Add the row that `fields` name, or replace those of its values that they give."""
-    actor.require(*register.keepers)
+    actor.require(*register.writers)
+    register.admit(actor, register.model(**fields), now)
     _lock(fields.get("resource"))
     key = {
         f"{name}__iexact" if isinstance(fields[name], str) else name: fields[name]
@@ -43,11 +44,12 @@ def set_row(*, actor: Actor, now: datetime, register: Register, **fields: Any) -
 
 @transaction.atomic
 def remove_row(*, actor: Actor, now: datetime, register: Register, row: Row) -> None:
-    actor.require(*register.keepers)
+    actor.require(*register.writers)
     _lock(getattr(row, "resource", None))
     stored = register.rows_for(actor).filter(pk=row.pk).first()
     if stored is None:
         raise Conflict.because("wrong_state", "This row is already removed.")
+    register.admit(actor, stored, now)
     trail.record(stored, "removed", before=trail.snapshot(stored), actor=actor, now=now)
     register.on_remove(stored)
     stored.delete()

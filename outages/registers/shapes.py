@@ -79,7 +79,12 @@ def shape_of(field: Any) -> Shape:
             )
         case models.ForeignKey():
             among = Organisation.objects.complex_filter(field.get_limit_choices_to())
-            return shape(cells.code(32), str, api=lambda: Code(among))
+            return shape(
+                cells.code(32),
+                str,
+                input=lambda: field.formfield(queryset=among, **asked),
+                api=lambda: Code(among),
+            )
         case models.DateField(name="month_date"):
             return shape(
                 cells.month,

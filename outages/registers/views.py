@@ -1,9 +1,11 @@
 from collections.abc import Iterable
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
+import django_tables2 as tables
 from django import forms
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.forms import model_to_dict
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -37,6 +39,8 @@ def _table_of(register: Register) -> type[Table]:
         name: shape_of(field).column(linkify=name == linked and _address)
         for name, field in register.fields.items()
     }
+    for name, label in register.derived.items():
+        columns[name] = tables.Column(label, orderable=False, attrs={"td": {"class": "wrap"}})
     return type("RowTable", (Table,), columns)
 
 
@@ -47,6 +51,9 @@ def _address(record: Any) -> str:
 def _form(request: PageRequest, register: Register, names: Iterable[str], **options: Any) -> Any:
     form = forms.Form(posted(request), **options)
     form.fields.update({name: shape_of(register.fields[name]).input() for name in names})
+    name, _, to_sc = (register.sc_path or "").partition("__")
+    if to_sc and isinstance(field := form.fields.get(name), forms.ModelChoiceField):
+        field.queryset = request.actor.restrict(cast(QuerySet[Any], field.queryset), to_sc)
     return form
 
 
@@ -68,17 +75,21 @@ def row_list(request: PageRequest, register: Register) -> HttpResponse:
         filters_of(register),
         _table_of(register),
         name=register.slug,
-        new_url=request.actor.has(*register.keepers) and reverse(f"{register.name}-new"),
+        new_url=request.actor.has(*register.writers) and reverse(f"{register.name}-new"),
         register=register,
         tabs=register.section.tabs(request),
     )
 
 
 def row_new(request: PageRequest, register: Register) -> HttpResponse:
-    request.actor.require(*register.keepers)
-    initial = {"month_date": Month.of(request.now), "year": market_date(request.now).year}
+    request.actor.require(*register.writers)
+    initial: dict[str, object] = {
+        "month_date": Month.of(request.now),
+        "year": market_date(request.now).year,
+    }
     back = reverse(f"{register.name}-list")
     choices = resources_for(request.actor) if "resource" in register.key else ()
+    initial |= {name: text for name, text in request.GET.items() if name in register.key}
     return form_page(
         request,
         _form(request, register, register.fields, initial=initial),
@@ -96,7 +107,7 @@ def row_detail(request: PageRequest, register: Register, pk: int) -> HttpRespons
     actor = request.actor
     row = get_object_or_404(register.rows_for(actor), pk=pk)
     if request.method == "POST":
-        actor.require(*register.keepers)
+        actor.require(*register.writers)
     key = {name: getattr(row, name) for name in register.key}
     return form_page(
         request,
@@ -108,7 +119,7 @@ def row_detail(request: PageRequest, register: Register, pk: int) -> HttpRespons
         cells=_table_of(register)([row]).rows[0].items(),
         register=register,
         list_url=reverse(f"{register.name}-list"),
-        remove_url=actor.has(*register.keepers) and reverse(f"{register.name}-remove", args=[pk]),
+        remove_url=actor.has(*register.writers) and reverse(f"{register.name}-remove", args=[pk]),
     )
 
 

@@ -41,7 +41,8 @@ def pmax_in(resource: Resource, filing: Filing) -> Decimal:
 def facts_of(resource: Resource, filing: Filing) -> Facts:
     commitments = ledger.commitments_during(filing.start_at, filing.end_at)
     has_ra = commitments.filter(resource=resource).exclude(product=Product.RMR).exists()
-    return Facts(pmax_mw=pmax_in(resource, filing), has_ra=has_ra)
+    is_import = resource.at(filing.start_at).non_resource_specific
+    return Facts(pmax_mw=pmax_in(resource, filing), has_ra=has_ra, is_import=is_import)
 
 
 def last_filing_at(draft: Outage, *, now: datetime) -> datetime | None:
@@ -92,7 +93,8 @@ def check_filing(
         pmax_mw=pmax_in(resource, filing),
         received_at=now,
         values=values,
-        has_ra=facts_of(resource, filing).has_ra,
+        has_ra=(facts := facts_of(resource, filing)).has_ra,
+        is_import=facts.is_import,
     )
     if not is_sound(resource, filing, now=now):
         return checks + _unit_checks(resource, filing) + links.pairing_checks(filing, resource)

@@ -13,6 +13,7 @@ from icalendar import Calendar, Event, vText
 
 from outages.fleet.tenures import ALL_TIME
 from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.confinement import may_use
 from outages.platform.accounts.models import Scope
 from outages.platform.accounts.selectors import token_with
 from outages.platform.clock import DAY, OPEN_END, SECOND, from_epoch, period_text, whole_days
@@ -98,7 +99,9 @@ def feed(request: PageRequest, key: str) -> HttpResponse:
     token = token_with(key)
     if not (token and token.scope == Scope.CALENDAR and token.status_at(request.now) == "active"):
         raise Http404
-    chosen = OutageFilters(request.GET, outages_shown(Actor(token.user, "calendar"), request.now))
+    if not may_use(actor := Actor(token.user, "calendar"), "calendar"):
+        raise Http404
+    chosen = OutageFilters(request.GET, outages_shown(actor, request.now))
     if not chosen.is_valid():
         return HttpResponse(chosen.errors.as_text(), "text/plain", status=400)
     return calendar_response(cast(QuerySet[Outage], chosen.qs), request.now)

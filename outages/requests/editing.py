@@ -5,7 +5,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from outages.fleet.models import Resource, most_mw
+from outages.fleet.models import Resource
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import market_date, period_text, time_text
 from outages.platform.errors import Conflict
@@ -111,7 +111,7 @@ def _revision_checks(outage: Outage, filing: Filing, now: datetime, values: Valu
         message = f"An overrun starts where the approval ends, on {time_text(outage.start_at)}."
         checks.append(refusal("overrun", message, field="start"))
     if any(filing.levels_mw):
-        pmax_mw = most_mw(outage.unit)
+        pmax_mw = reporting.size_of(outage.unit)
         checks += reporting.restatement_checks(since, pmax_mw=pmax_mw, now=now, values=values)
         checks += reporting.extension_checks(outage.end_at, filing.end_at, now=now, values=values)
     return checks
@@ -156,7 +156,7 @@ def _plan_approved(
         standing = proposals.standing_proposal(outage, filing, now=now)
         checks += impact_of(standing, now=now).checks
     since = reporting.first_difference(outage.scheduled, filing.curve)
-    pmax_mw = most_mw(outage.unit)
+    pmax_mw = reporting.size_of(outage.unit)
     checks += reporting.restatement_checks(since, pmax_mw=pmax_mw, now=now, values=values)
     return Edit(Route.REDUCE, checks)
 

@@ -185,6 +185,40 @@ def flagged(unit: Unit, name: str, basis: Basis) -> Flags:
     return np.zeros(len(basis.hours.day), bool) if values is None else values > 0
 
 
+def on_file(unit: Unit, names: Iterable[str], basis: Basis) -> tuple[Integers, Flags]:
+    """The sum of some series in each hour, and whether the hour's day has a row of any."""
+    day = basis.hours.day
+    total, has_row = np.zeros(len(day), np.int64), np.zeros(len(day), bool)
+    for values in (each for each in map(unit.series, names) if each is not None):
+        total, has_row = (
+            total + np.where(values == NONE, 0, abs(values)),
+            has_row | (values != NONE),
+        )
+    return total, (np.bincount(day, has_row) > 0)[day]
+
+
+def unscheduled(unit: Unit, basis: Basis) -> Flags:
+    """The hours that the day-ahead market left it out of, on days whose schedule is on file."""
+    awarded_w, is_known = on_file(unit, series.SCHEDULES, basis)
+    own_w, _ = on_file(unit, [series.SELF_SCHEDULE[DAY_AHEAD]], basis)
+    idle: Flags = is_known & (awarded_w + own_w == 0)
+    return idle
+
+
+def starts_slower_than(unit: Unit, name: str, basis: Basis) -> Flags:
+    return by_hour(unit, basis, lambda each: each.startup_minutes) > basis.values.whole(name)
+
+
+def released(unit: Unit, basis: Basis) -> Flags:
+    """From real time (40.6.2): a long start or an import with no schedule, unless a flag says."""
+    derived = np.zeros(len(basis.hours.day), bool)
+    if series.ENERGY_SCHEDULE in unit.packed:
+        is_slow = starts_slower_than(unit, "long_start_minutes", basis)
+        derived = unscheduled(unit, basis) & (is_slow | unit.is_import)
+    stated = unit.series(series.RELEASED)
+    return derived if stated is None else np.where(stated == NONE, derived, stated > 0)
+
+
 def conduct_of(units: Sequence[Unit], basis: Basis, among: Flags) -> Conduct:
     shape = len(units), int(among.sum())
     is_flexible, forecast = np.zeros(shape, bool), np.full(shape, NONE)
@@ -199,7 +233,7 @@ def conduct_of(units: Sequence[Unit], basis: Basis, among: Flags) -> Conduct:
         if not (unit.packed or unit.versions or unit.complete_days):
             continue
         ahead, real = (_offers_of(unit, market, basis) for market in MARKETS)
-        real = np.where(flagged(unit, series.RELEASED, basis), ahead, real)  # 40.6.2
+        real = np.where(released(unit, basis), ahead, real)
         if follows_forecast(unit, basis) and (given := unit.series(series.FORECAST)) is not None:
             given = np.where(variable_hours(unit, basis), given, NONE)
             forecast[index] = given[among]

@@ -23,8 +23,8 @@ from outages.tariff.parameters import values_on
 from settlement.availability import series
 from settlement.availability.events import events_of, read_events
 from settlement.availability.events import treatment_of as treatment_of
-from settlement.availability.units import Grant, Promise, Unit, Version
-from settlement.hourly.models import CompleteBids, Series
+from settlement.availability.units import Certified, Grant, Promise, Unit, Version
+from settlement.hourly.models import Certification, CompleteBids, Series
 
 Ids = Sequence[int] | None
 
@@ -41,7 +41,7 @@ def read_units(month: Month, *, only: Ids = None) -> list[Unit]:
         each.resource.pk: {"nqc_w": to_watts(each.nqc_mw), "efc_w": to_watts(each.efc.mw)}
         for each in (ratings_in(month, rated) if rated else ())
     }
-    complete_days = _complete_days(month)
+    complete_days, certified = _complete_days(month), _certified(month, only)
     return [
         Unit(
             id=each.pk,
@@ -64,6 +64,8 @@ def read_units(month: Month, *, only: Ids = None) -> list[Unit]:
             packed=packed[each.pk],
             versions=_versions(each, month),
             complete_days=complete_days,
+            is_regulation_only=each.regulation_only,
+            certified=tuple(certified[each.pk]),
         )
         for each in sorted(resources, key=lambda resource: resource.code)
     ]
@@ -131,16 +133,31 @@ def _grants(month: Month, only: Ids) -> dict[int, list[Grant]]:
     rows = Exemption.objects.filter(start_date__lte=month.last_date, end_date__gte=month.first_date)
     grants = defaultdict(list)
     for each in _among(rows, "resource", only):
-        start = wall_clock(max(each.start_date, month.first_date))
-        end = wall_clock(min(each.end_date, month.last_date), 24)
         watts = None if each.mw is None else to_watts(each.mw)
-        grant = Grant(int(start.timestamp()), int(end.timestamp()), watts, each.ground)
-        grants[each.resource_id].append(grant)
+        grants[each.resource_id].append(Grant(*_days_in(month, each), watts, each.ground))
     return grants
+
+
+def _days_in(month: Month, row: Exemption | Certification) -> tuple[int, int]:
+    start = wall_clock(max(row.start_date, month.first_date))
+    end = wall_clock(min(row.end_date, month.last_date), 24)
+    return int(start.timestamp()), int(end.timestamp())
+
+
+def _certified(month: Month, only: Ids) -> dict[int, list[Certified]]:
+    days = {"start_date__lte": month.last_date, "end_date__gte": month.first_date}
+    found = defaultdict(list)
+    for each in _among(Certification.objects.filter(**days), "resource", only).order_by(
+        "start_date", "service"
+    ):
+        row = Certified(*_days_in(month, each), to_watts(each.mw), each.service)
+        found[each.resource_id].append(row)
+    return found
 
 
 def _packed(month: Month, only: Ids) -> dict[int, dict[str, str]]:
     rows = _among(Series.objects.filter(month_date=month.first_date), "resource", only)
+    rows = rows.exclude(name__in=series.DISPATCHES)
     packed: dict[int, dict[str, str]] = defaultdict(dict)
     for pk, name, content in raw_rows(rows.values_list("resource", "name", "content")):
         packed[pk][name] = base64.b64encode(content).decode()

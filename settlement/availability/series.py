@@ -15,6 +15,17 @@ OFFERED = {DAY_AHEAD: "da_offered", REAL_TIME: "rt_offered"}
 OFFERED_MIN = {DAY_AHEAD: "da_offered_min", REAL_TIME: "rt_offered_min"}
 FORECAST, OUTPUT = "forecast", "output"
 FLAGS = RELEASED, PATH_OUT, NOT_ACCEPTED = "released", "path_out", "not_accepted"
+SCHEDULES = ENERGY_SCHEDULE, ANCILLARY_AWARD, RUC_SCHEDULE = "da_energy", "da_award", "ruc_schedule"
+RUC_OFFERED = "ruc_offered"
+SERVICES = {
+    "regulation_up": "Regulation up",
+    "regulation_down": "Regulation down",
+    "spinning": "Spinning reserve",
+    "non_spinning": "Non-spinning reserve",
+}
+ANCILLARY = {market: {each: f"{market.lower()}_{each}" for each in SERVICES} for market in MARKETS}
+DISPATCHES = REDUCTION, DISPATCHED = "reduction", "dispatched"
+"""Of demand response. They rate it, and no run reads them."""
 
 LABELS = {
     SELF_SCHEDULE[DAY_AHEAD]: "Day-ahead self-schedule",
@@ -28,6 +39,17 @@ LABELS = {
     OUTPUT: "Metered output",
     PATH_OUT: "Path out of service",
     NOT_ACCEPTED: "Bid not fully accepted",
+    ENERGY_SCHEDULE: "Day-ahead energy schedule",
+    ANCILLARY_AWARD: "Day-ahead ancillary award",
+    RUC_SCHEDULE: "RUC schedule",
+    RUC_OFFERED: "RUC offer",
+    **{
+        ANCILLARY[market][service]: f"{words} {label.lower()} offer"
+        for market, words in zip(MARKETS, ("Day-ahead", "Real-time"), strict=True)
+        for service, label in SERVICES.items()
+    },
+    REDUCTION: "Demand reduction",
+    DISPATCHED: "Reduction dispatched",
 }
 
 

@@ -95,6 +95,15 @@ class Grant(NamedTuple):
     ground: str
 
 
+class Certified(NamedTuple):
+    """The MW that a resource may give of one ancillary service. A later start replaces it."""
+
+    start: int
+    end: int
+    watts: int
+    service: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class Unit:
     id: int
@@ -121,6 +130,8 @@ class Unit:
     """All of the month, if it changes in it. The fields above are then those of its first day."""
     complete_days: tuple[int, ...] = ()
     """The days of the month on which a missing bid is no bid."""
+    is_regulation_only: bool = False
+    certified: tuple[Certified, ...] = ()
 
     def versions_in(self, period: tuple[int, int]) -> tuple[Version, ...]:
         usual = self.technology, self.pmax_w, self.pmin_w, self.startup_minutes
@@ -170,6 +181,7 @@ class Unit:
         data["events"] = tuple(Event(*_tuples(each)) for each in data["events"])
         data["versions"] = tuple(Version(*each) for each in data.get("versions", ()))
         data["complete_days"] = tuple(data.get("complete_days", ()))
+        data["certified"] = tuple(Certified(*each) for each in data.get("certified", ()))
         return cls(**data)
 
 

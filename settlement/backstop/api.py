@@ -58,6 +58,7 @@ class CandidateSerializer(serializers.Serializer[Any]):
     effectiveness_pct = serializers.DecimalField(5, 2, allow_null=True)
     price_usd = Dollars()
     draw = serializers.CharField()
+    ucap_factor = serializers.DecimalField(7, 6, help_text="The need that each MW meets.")
 
 
 class OfferingSerializer(ReasonSerializer):

@@ -6,9 +6,11 @@ A later case need not wait. It leaves out what the open cases before it can be e
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
+from outages.plans.in_ucap import in_ucap
 from outages.plans.models import Credit
 from outages.tariff.steps import ZERO
 from settlement.backstop import ranking
+from settlement.backstop.credited import met_by, size_for
 from settlement.backstop.models import Case, Status
 from settlement.backstop.uncured import Uncured
 from settlement.backstop.uses import credits_of, uses_of
@@ -23,8 +25,7 @@ def after(cases: Iterable[Case], uncured: Uncured) -> Uncured:
 
 
 def remaining_mw(case: Case, left: Uncured) -> Decimal:
-    accepted = case.designations.filter(status=Status.ACCEPTED).values_list("mw", flat=True)
-    mw: Decimal = case.need_mw - sum(accepted, ZERO)
+    mw: Decimal = case.need_mw - met_by(case, case.designations.filter(status=Status.ACCEPTED))
     if case.showing and mw > 0:
         mw = min(mw, left.of_payers(case, case.showing.period))
     return max(mw, ZERO)
@@ -37,10 +38,11 @@ def _expected(case: Case, need_mw: Decimal, uncured: Uncured) -> Iterator[Credit
         return
     waiting = case.designations.filter(status=Status.OFFERED).select_related("resource")
     bought = {each.resource: each.mw for each in waiting}
-    need_mw -= sum(bought.values(), ZERO)
+    need_mw -= met_by(case, waiting)
     for each in ranking.candidates(case, need_mw, now=uncured.now, uncured=uncured):
         if need_mw > 0:
-            bought[each.resource] = max(min(each.free_mw, need_mw), each.least_mw)
-            need_mw -= bought[each.resource]
+            wanted_mw = size_for(need_mw, each.ucap_factor)
+            bought[each.resource] = max(min(each.free_mw, wanted_mw), each.least_mw)
+            need_mw -= in_ucap(bought[each.resource], each.ucap_factor)
     for use in uses_of(case, bought, uncured).values():
         yield from credits_of(case, use, first_date)

@@ -19,6 +19,7 @@ from outages.requests import capacity
 from outages.requests.capacity import Position
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import ZERO
+from settlement.backstop.credited import need_factors, size_for
 from settlement.backstop.models import ApprovedPrice, Case, Designation, Effectiveness, Kind, Status
 from settlement.backstop.payment import monthly_price
 from settlement.backstop.uncured import Uncured
@@ -42,12 +43,14 @@ class Candidate:
     """For a MW-month."""
     draw: str
     use: Use = Use()  # noqa: RUF009
+    ucap_factor: Decimal = Decimal(1)
+    """How much of the need each of its MW meets."""
 
     @property
     def rank(self) -> tuple[Decimal, Decimal, Decimal, Decimal, str]:
         effectiveness = FULLY if self.effectiveness_pct is None else self.effectiveness_pct
         cures = self.use.cures_mw / self.mw
-        return -effectiveness, self.price_usd, self.excess_mw, -cures, self.draw
+        return -effectiveness, self.price_usd / self.ucap_factor, self.excess_mw, -cures, self.draw
 
     def __str__(self) -> str:
         effective = (
@@ -93,7 +96,7 @@ def qualifying(case: Case, resources: Iterable[Resource], first_date: date) -> l
         return (
             not version.is_external
             and version.technology != Technology.PUMPING_LOAD
-            and (case.kind != Kind.FLEXIBLE or version.flexible_category == 1)
+            and (case.kind != Kind.FLEXIBLE or version.best_category == 1)
             and is_placed(area_key(version.local_area))
         )
 
@@ -138,17 +141,21 @@ def candidates(
     rated = Effectiveness.objects.filter(**year) if case.is_local else Effectiveness.objects.none()
     factors, found = dict(rated.values_list("resource", "effectiveness_pct")), []
     on_offer = _on_offer(case, first_date)
-    for pk, held in positions(case, _eligible(case, first_date), now).items():
+    eligible = positions(case, _eligible(case, first_date), now)
+    ucap = need_factors(case, eligible)
+    for pk, held in eligible.items():
         free_mw, minimum_mw = held.free.lowest_mw - on_offer[pk], least_mw(case, held)
-        if free_mw > 0 and minimum_mw <= free_mw and factors.get(pk) != 0:
-            mw = max(min(free_mw, need_mw), minimum_mw)
+        if free_mw > 0 and minimum_mw <= free_mw and factors.get(pk) != 0 and ucap[pk]:
+            wanted_mw = size_for(need_mw, ucap[pk])
+            mw = max(min(free_mw, wanted_mw), minimum_mw)
             price = monthly_price(values.text("rule_set"), values, prices.get(pk))
             candidate = Candidate(
                 resource=held.resource.on(first_date),
                 free_mw=free_mw,
                 least_mw=minimum_mw,
                 mw=mw,
-                excess_mw=max(mw - need_mw, ZERO),
+                excess_mw=max(mw - wanted_mw, ZERO),
+                ucap_factor=ucap[pk],
                 effectiveness_pct=factors.get(pk),
                 approved_price_usd=prices.get(pk),
                 price_usd=round_half_up(price, 2),

@@ -11,7 +11,8 @@ def backstop_tabs(request: PageRequest) -> list[Tab]:
     is_sc = request.actor.is_sc
     names = {"designation-list": "Designations"} | ({} if is_sc else {"case-list": "Cases"})
     lists = {f"{e.name}-list": e.title for e in REGISTERS if e.sc_path or not is_sc}
-    return tabs_of(request, names | {"report-list": "Reports"} | lists)
+    reports = {"report-list": "Reports"} | ({} if is_sc else {"board-report": "For the Board"})
+    return tabs_of(request, names | reports | lists)
 
 
 _register = partial(

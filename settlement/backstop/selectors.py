@@ -8,6 +8,7 @@ from outages.fleet.models import Commitment, Source
 from outages.platform.accounts.actors import STAFF, Actor
 from outages.tariff.steps import ZERO
 from settlement.backstop import precedence
+from settlement.backstop.credited import met_by
 from settlement.backstop.models import Case, CaseStatus, Designation, Report, Status
 from settlement.backstop.uncured import Uncured
 
@@ -43,7 +44,8 @@ def lacking_mw(case: Case, *, now: datetime) -> Decimal:
 def unoffered_mw(case: Case, *, now: datetime) -> Decimal:
     if case.status != CaseStatus.OPEN:
         return ZERO
-    return max(lacking_mw(case, now=now) - total_mw(case, Status.OFFERED), ZERO)
+    offered = case.designations.filter(status=Status.OFFERED)
+    return max(lacking_mw(case, now=now) - met_by(case, offered), ZERO)
 
 
 def owed_by(designation: Designation) -> dict[str, Decimal]:

@@ -1,20 +1,24 @@
 """What designated MW count as: their case's product, and any other that they can cure."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 from outages.fleet.areas import area_key
 from outages.fleet.ledger import Period
 from outages.fleet.models import Product, Resource
+from outages.plans.in_ucap import WHOLE, in_ucap
 from outages.plans.models import Credit
 from outages.plans.selectors import tac_areas_in
 from outages.platform.clock import wall_clock
 from outages.platform.units import from_watts, mw_text, to_watts
 from outages.requests import capacity
+from outages.tariff.months import Month
 from outages.tariff.steps import ZERO
+from settlement.backstop.credited import monthly_factors, size_for
 from settlement.backstop.models import Case, Designation, Kind, Status
 from settlement.backstop.uncured import Uncured
 from settlement.raaim.money import share_out
@@ -29,6 +33,8 @@ class Use:
     flexible_mw: Decimal = ZERO
     tac_area: str = ""
     """That of its local MW."""
+    ucap_factors: Mapping[Month, Decimal] = field(default_factory=dict)
+    """What each generic MW is credited as, in the months that are measured in UCAP."""
 
     @property
     def by_product(self) -> dict[str, Decimal]:
@@ -59,16 +65,18 @@ def uses_of(case: Case, bought: Mapping[Resource, Decimal], uncured: Uncured) ->
     others = _other_free(case, bought, period, waiting) if has_other else {}
     areas, found = tac_areas_in(first_date.year), {}
     system_want = sum(wanted.get((kind, ""), ZERO) for kind in (Kind.SYSTEM, Kind.REPLACEMENT))
+    factors = monthly_factors(case, [unit.pk for unit in bought])
     for unit, mw in bought.items():
+        size = partial(size_for, factor=min(factors[unit.pk].values(), default=WHOLE))
         versions = [each for _, _, each in unit.during(*period)]
         other_mw = min(mw, others.get(unit.pk, ZERO))
         own = {areas.get(area_key(each.local_area), "") for each in versions}
         area = case.tac_areas[0] if case.is_local else own.pop() if len(own) == 1 else ""
-        local_want = mw if case.is_local else wanted.get((Kind.LOCAL, area), ZERO)
+        local_want = mw if case.is_local else size(wanted.get((Kind.LOCAL, area), ZERO))
         if is_flexible:
-            generic_mw, flexible_mw = min(other_mw, max(local_want, Decimal(system_want))), mw
+            generic_mw, flexible_mw = min(other_mw, max(local_want, size(Decimal(system_want)))), mw
         else:
-            is_able = all(each.flexible_category == 1 for each in versions)
+            is_able = all(each.best_category == 1 for each in versions)
             generic_mw, flexible_mw = mw, min(other_mw, flexible_want) if is_able else ZERO
         local_mw = min(generic_mw, local_want)
         found[unit.pk] = Use(
@@ -76,6 +84,7 @@ def uses_of(case: Case, bought: Mapping[Resource, Decimal], uncured: Uncured) ->
             local_mw=local_mw,
             flexible_mw=flexible_mw,
             tac_area=area,
+            ucap_factors=factors[unit.pk],
         )
     return found
 
@@ -109,11 +118,28 @@ def _other_free(
     return free
 
 
+def is_in_ucap(use: Use, product: str) -> bool:
+    return bool(use.ucap_factors) and product != Product.FLEXIBLE
+
+
+def _credited(case: Case, use: Use, first_date: date) -> Iterator[tuple[str, Decimal, date, date]]:
+    """Each product's MW with their days. In UCAP, each month has its own."""
+    for product, mw in use.by_product.items():
+        if not is_in_ucap(use, product):
+            yield product, mw, first_date, case.end_date
+            continue
+        for month in (each for each in case.months if each.last_date >= first_date):
+            days = max(first_date, month.first_date), min(case.end_date, month.last_date)
+            yield product, in_ucap(mw, use.ucap_factors.get(month, WHOLE)), *days
+
+
 def credits_of(case: Case, use: Use, first_date: date, source_id: int = 0) -> Iterator[Credit]:
     """Unsaved. Those who pay share the MW as they share the cost. An event gives none."""
     payers = list(case.payers.select_related("lse"))
     weights = {each.lse.code: Fraction(each.mw) for each in payers}
-    for product, mw in use.by_product.items() if case.kind != Kind.EVENT else ():
+    for product, mw, first, last in (
+        _credited(case, use, first_date) if case.kind != Kind.EVENT else ()
+    ):
         shares = share_out(to_watts(mw), weights)
         replaces = case.kind == Kind.REPLACEMENT and product == Product.SYSTEM
         for each in payers:
@@ -122,7 +148,7 @@ def credits_of(case: Case, use: Use, first_date: date, source_id: int = 0) -> It
                 product=case.kind if replaces else str(product),
                 tac_area=use.tac_area if product == Product.LOCAL else "",
                 mw=from_watts(shares[each.lse.code]),
-                start_date=first_date,
-                end_date=case.end_date,
+                start_date=first,
+                end_date=last,
                 source_id=source_id,
             )

@@ -1,5 +1,8 @@
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
+from django.db.models import QuerySet
 from django.http import FileResponse
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
@@ -9,6 +12,7 @@ from rest_framework.response import Response
 
 from outages.discussion.api import UploadSerializer, list_or_attach
 from outages.discussion.downloads import download
+from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role, User
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint, RecordEndpoint
@@ -17,7 +21,13 @@ from outages.platform.errors import NotFound, RuleBroken
 from settlement.disputes import selectors, services
 from settlement.disputes.filters import DisputeFilters
 from settlement.disputes.models import MAX_CLAIM_USD, Dispute, Evidence
-from settlement.statements.selectors import backstop_lines_for, lines_for
+from settlement.statements.selectors import backstop_lines_for, lines_for, other_lines_for
+
+_LINES: dict[str, Callable[[Actor], QuerySet[Any]]] = {
+    "line": lines_for,
+    "backstop_line": backstop_lines_for,
+    "other_line": other_lines_for,
+}
 
 
 class DisputeSerializer(RecordSerializer):
@@ -25,8 +35,9 @@ class DisputeSerializer(RecordSerializer):
     backstop_line = serializers.IntegerField(
         source="backstop_line_id", required=False, allow_null=True
     )
+    other_line = serializers.IntegerField(source="other_line_id", required=False, allow_null=True)
     month = serializers.CharField(source="run.month", read_only=True)
-    resource = Code()
+    resource = Code(allow_null=True)
     sc = Code()
     grounds = serializers.CharField(max_length=MAX_TEXT)
     claimed_usd = Dollars(
@@ -40,7 +51,8 @@ class DisputeSerializer(RecordSerializer):
         model = Dispute
         read_only_fields = ("status", "reason", "recalculation", "settled_by")
         fields = (
-            *("id", "line", "backstop_line", "month", "resource", "sc", "grounds", "claimed_usd"),
+            *("id", "line", "backstop_line", "other_line", "month", "resource", "sc"),
+            *("grounds", "claimed_usd"),
             *("received_at", "decided_at", "decided_by", *read_only_fields),
         )
 
@@ -61,10 +73,11 @@ class DisputeEndpoint(RecordEndpoint):
     def create(self, request: Request) -> Response:
         self.actor.require(Role.SC)
         body = self.body(DisputeSerializer)
-        pk, other_pk = body.pop("line_id", None), body.pop("backstop_line_id", None)
-        if (pk is None) == (other_pk is None):
-            raise RuleBroken.because("required", "Give a line or a backstop_line.", field="line")
-        lines, pk = (lines_for, pk) if other_pk is None else (backstop_lines_for, other_pk)
+        named = [(body.pop(f"{name}_id", None), lines) for name, lines in _LINES.items()]
+        if len(given := [each for each in named if each[0] is not None]) != 1:
+            message = "Give a line or a backstop_line, or else an other_line."
+            raise RuleBroken.because("required", message, field="line")
+        pk, lines = given[0]
         if not (line := lines(self.actor).filter(pk=pk).first()):
             raise NotFound.because("not_found", f"You have no line {pk}.", field="line")
         return self.answer(

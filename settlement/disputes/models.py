@@ -9,9 +9,10 @@ from outages.fleet.models import Resource
 from outages.platform.accounts.models import Organisation
 from outages.platform.fields import DollarField
 from outages.requests.models import Request
-from settlement.statements.models import BackstopLine, Line, Run
+from settlement.statements.models import BackstopLine, Line, OtherLine, Run
 
 MAX_CLAIM_USD = Decimal(10**10)
+AnyLine = Line | BackstopLine | OtherLine
 
 
 class Status(models.TextChoices):
@@ -22,15 +23,18 @@ class Status(models.TextChoices):
 
 
 class Dispute(Request):
-    """Of an availability line or of a backstop line. It copies that line's run, SC and resource."""
+    """Of one line of any kind. It copies that line's run, SC and resource, if it has one."""
 
     line = models.ForeignKey(Line, models.PROTECT, null=True, blank=True, related_name="disputes")
     backstop_line = models.ForeignKey(
         BackstopLine, models.PROTECT, null=True, blank=True, related_name="disputes"
     )
+    other_line = models.ForeignKey(
+        OtherLine, models.PROTECT, null=True, blank=True, related_name="disputes"
+    )
     run = models.ForeignKey(Run, models.PROTECT, related_name="+")
     sc = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
-    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
+    resource = models.ForeignKey(Resource, models.PROTECT, null=True, blank=True, related_name="+")
     status = models.CharField(max_length=16, choices=Status)
     grounds = models.TextField()
     claimed_usd = DollarField(null=True, blank=True, help_text="What the line should come to.")
@@ -56,7 +60,7 @@ class Dispute(Request):
             models.UniqueConstraint(
                 fields=[name], condition=Q(status="submitted"), name=f"one_open_dispute_per_{name}"
             )
-            for name in ("line", "backstop_line")
+            for name in ("line", "backstop_line", "other_line")
         ]
 
     def __str__(self) -> str:
@@ -66,8 +70,8 @@ class Dispute(Request):
         return reverse("dispute-detail", args=[self.pk])
 
     @property
-    def subject(self) -> Line | BackstopLine:
-        line = self.line or self.backstop_line
+    def subject(self) -> AnyLine:
+        line = self.line or self.backstop_line or self.other_line
         assert line
         return line
 

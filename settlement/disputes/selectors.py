@@ -5,8 +5,8 @@ from django.db.models import Q, QuerySet
 from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.clock import date_text
 from outages.platform.errors import Conflict, Refusal, RuleBroken
-from settlement.disputes.models import Dispute, Evidence, Status
-from settlement.statements.models import BackstopLine, Line, Run
+from settlement.disputes.models import AnyLine, Dispute, Evidence, Status
+from settlement.statements.models import Line, OtherLine, Run
 from settlement.statements.selectors import issued_run
 
 
@@ -15,7 +15,8 @@ def disputes_for(actor: Actor) -> QuerySet[Dispute]:
     lines = (
         f"{name}__{part}" for name in ("line", "backstop_line") for part in ("run", "resource")
     )
-    return actor.restrict(rows.prefetch_related("run", "backstop_line__lse", *lines), "sc")
+    others = "backstop_line__lse", "other_line__run", "other_line__lse"
+    return actor.restrict(rows.prefetch_related("run", *others, *lines), "sc")
 
 
 def open_disputes(actor: Actor) -> QuerySet[Dispute]:
@@ -29,7 +30,7 @@ def evidence_for(actor: Actor) -> QuerySet[Evidence]:
     return rows if actor.oversees else rows.filter(withdrawn_at=None)
 
 
-def obstacle(line: Line | BackstopLine, *, now: datetime) -> Refusal | None:
+def obstacle(line: AnyLine, *, now: datetime) -> Refusal | None:
     """Why a line cannot be disputed now."""
     latest = issued_run(line.run.month)
     if latest is None or latest != line.run:
@@ -48,12 +49,14 @@ def unsettled_disputes() -> QuerySet[Dispute]:
     return disputes_for(SCHEDULER).filter(status=Status.ACCEPTED, settled_by=None)
 
 
-def line_on(run: Run, dispute: Dispute) -> Line | BackstopLine | None:
+def line_on(run: Run, dispute: Dispute) -> AnyLine | None:
     """The disputed line on another run, unless that bills it to another SC."""
     if isinstance(line := dispute.subject, Line):
         return run.lines.filter(
             resource=line.resource_id, product=line.product, sc=line.sc_id
         ).first()
+    if isinstance(line, OtherLine):
+        return next((each for each in run.otherlines.all() if each.key == line.key), None)
     return run.backstoplines.filter(designation=line.designation_id, lse=line.lse).first()
 
 

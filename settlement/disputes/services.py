@@ -17,8 +17,8 @@ from outages.platform.notices.selectors import sc_audience
 from outages.platform.notices.services import tell
 from outages.requests.lifecycle import Transition
 from settlement.disputes import selectors
-from settlement.disputes.models import Dispute, Evidence, Status
-from settlement.statements.models import STATEMENTS_LOCK, BackstopLine, Line, Statement
+from settlement.disputes.models import AnyLine, Dispute, Evidence, Status
+from settlement.statements.models import STATEMENTS_LOCK, BackstopLine, Line, OtherLine, Statement
 from settlement.statements.services import start_run
 
 ACCEPT = Transition({Status.SUBMITTED}, Status.ACCEPTED, (Role.SETTLEMENT,), is_decision=True)
@@ -44,7 +44,7 @@ def file_dispute(
     *,
     actor: Actor,
     now: datetime,
-    line: Line | BackstopLine,
+    line: AnyLine,
     grounds: str,
     claimed_usd: Decimal | None = None,
     file: File[Any] | None = None,
@@ -58,9 +58,10 @@ def file_dispute(
     dispute = Dispute(
         line=line if isinstance(line, Line) else None,
         backstop_line=line if isinstance(line, BackstopLine) else None,
+        other_line=line if isinstance(line, OtherLine) else None,
         run=line.run,
         sc=line.sc,
-        resource=line.resource,
+        resource=getattr(line, "resource", None),
         grounds=grounds.strip(),
         claimed_usd=claimed_usd,
         status=Status.SUBMITTED,

@@ -21,10 +21,10 @@ from outages.requests.actions import take_action
 from outages.requests.forms import ActionForm
 from settlement.disputes import evidence_views, selectors, services
 from settlement.disputes.filters import DisputeFilters
-from settlement.disputes.models import MAX_CLAIM_USD
-from settlement.statements.models import BackstopLine, Line, Run
+from settlement.disputes.models import MAX_CLAIM_USD, AnyLine
+from settlement.statements.models import Run
 from settlement.statements.navigation import section_tabs
-from settlement.statements.selectors import backstop_lines_for, lines_for
+from settlement.statements.selectors import backstop_lines_for, lines_for, other_lines_for
 
 ACTIONS = {
     "accept": services.accept_dispute,
@@ -109,7 +109,7 @@ def dispute_detail(request: PageRequest, pk: int) -> HttpResponse:
 
 
 @panel_on("line")
-def line_panel(request: PageRequest, line: Line | BackstopLine) -> SafeString | None:
+def line_panel(request: PageRequest, line: AnyLine) -> SafeString | None:
     if not line.run.is_issued:
         return None
     context = {
@@ -145,6 +145,12 @@ urlpatterns = [
         dispute_new,
         {"lines": backstop_lines_for},
         name="dispute-backstop",
+    ),
+    path(
+        "settlement/other-lines/<int:pk>/dispute/",
+        dispute_new,
+        {"lines": other_lines_for},
+        name="dispute-other",
     ),
     *evidence_views.urlpatterns,
 ]

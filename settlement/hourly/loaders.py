@@ -1,4 +1,4 @@
-"""`load bids`, `forecasts`, `metered_output` and `import_hours`: a row replaces its own hour."""
+"""`load bids`, and the other kinds of a resource's hours: a row replaces its own hour."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ import polars as pl
 
 from outages.fleet import ledger
 from outages.fleet.loaders.matching import with_resources
-from outages.fleet.models import Resource, with_versions
+from outages.fleet.models import Resource, Technology, with_versions
 from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.audit.models import Entry
@@ -19,7 +19,7 @@ from outages.platform.files import cells, loading
 from outages.platform.files.findings import FILE, ROW
 from outages.platform.files.loading import Batch, Loader, Outcome
 from outages.platform.files.reader import Column
-from outages.platform.units import count_text, from_watts, number_text
+from outages.platform.units import count_text, from_watts, names_text, number_text
 from outages.tariff.months import Month
 from outages.tariff.pieces import Integers
 from settlement.availability import series
@@ -35,9 +35,9 @@ HOUR = (
 )
 
 
-def _flag(title: str, *labels: str) -> Column:
+def _flag(title: str, *labels: str, no: int = NONE) -> Column:
     def parse(text: str, context: cells.Context) -> int:
-        return 1 if cells.yes_or_no(text, context) else NONE
+        return 1 if cells.yes_or_no(text, context) else no
 
     return Column(title, parse, pl.Int64, optional=True, blank=NONE, labels=labels)
 
@@ -58,6 +58,10 @@ def _bid_watts(text: str, context: cells.Context) -> int:
     return 0 if watts == NONE else watts
 
 
+def _optional_mw(title: str, *labels: str, blank: int = 0) -> Column:
+    return Column(title, cells.watts, pl.Int64, optional=True, blank=blank, labels=labels)
+
+
 @dataclass(frozen=True)
 class Kind:
     noun: str
@@ -76,7 +80,7 @@ KINDS = {
             Column(
                 "offered_min_mw", _bid_watts, pl.Int64, optional=True, blank=NONE, in_template=False
             ),
-            _flag("released", series.LABELS[series.RELEASED]),
+            _flag("released", series.LABELS[series.RELEASED], no=0),
             Column("complete", completeness.period, optional=True, blank=None),
         ),
         _bid_series,
@@ -113,11 +117,41 @@ KINDS = {
         ),
         lambda _: {"path_out": series.PATH_OUT, "not_accepted": series.NOT_ACCEPTED},
     ),
+    "schedules": Kind(
+        "Scheduled hours",
+        (
+            Column("energy_mw", _bid_watts, pl.Int64, blank=0),
+            _optional_mw("ancillary_mw"),
+            _optional_mw("ruc_mw"),
+        ),
+        lambda _: dict(zip(("energy_mw", "ancillary_mw", "ruc_mw"), series.SCHEDULES, strict=True)),
+    ),
+    "ancillary_bids": Kind(
+        "Ancillary bids",
+        (
+            Column("market", _market, example=series.DAY_AHEAD),
+            *(_optional_mw(f"{name}_mw", label) for name, label in series.SERVICES.items()),
+        ),
+        lambda market: {f"{each}_mw": name for each, name in series.ANCILLARY[market].items()},
+    ),
+    "ruc_bids": Kind(
+        "RUC bids",
+        (Column("offered_mw", cells.watts, pl.Int64, labels=["RUC offer"]),),
+        lambda _: {"offered_mw": series.RUC_OFFERED},
+    ),
+    "demand_reductions": Kind(
+        "Dispatched hours",
+        (
+            Column("reduction_mw", _bid_watts, pl.Int64, labels=["Demand reduction"]),
+            _optional_mw("dispatched_mw", "Reduction dispatched", blank=NONE),
+        ),
+        lambda _: {"reduction_mw": series.REDUCTION, "dispatched_mw": series.DISPATCHED},
+    ),
 }
 
 
-def _placed(rows: pl.DataFrame) -> pl.DataFrame:
-    """Adds `month`, and `hour` as a position in it. That is null for an hour the day lacks."""
+def placed_hours(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+    """Adds `month`, and `hour` as a position in it. An hour that the day lacks is an error."""
     rows = rows.with_columns(month=pl.col("trade_date").dt.month_start())
     calendars = [
         pl.DataFrame(
@@ -130,7 +164,16 @@ def _placed(rows: pl.DataFrame) -> pl.DataFrame:
         calendars.append(pl.DataFrame({"month": [first] * len(hours.day), **columns}))
     dated = rows.with_columns(day=pl.col("trade_date").dt.day().cast(pl.Int64))
     keys = ["month", "day", "hour_ending"]
-    return dated.join(pl.concat(calendars), on=keys, how="left", maintain_order="left")
+    placed = dated.join(pl.concat(calendars), on=keys, how="left", maintain_order="left")
+    batch.findings.reject(
+        placed.filter(pl.col("hour").is_null()),
+        "hour_ending",
+        lambda row: (
+            f"{row['trade_date']} has no hour {row['hour_ending']}. The spring day lacks hour 3, "
+            "and only the autumn day has hour 25."
+        ),
+    )
+    return placed
 
 
 def _check_ranges(rows: pl.DataFrame, resources: Mapping[int, Resource], batch: Batch) -> None:
@@ -156,24 +199,33 @@ def _check_ranges(rows: pl.DataFrame, resources: Mapping[int, Resource], batch: 
         )
 
 
+def _warn_of_other_technologies(
+    rows: pl.DataFrame, resources: Mapping[int, Resource], batch: Batch
+) -> None:
+    named = with_versions(resources[pk] for pk in rows["resource"].drop_nulls().unique())
+    kinds = {each.code: {version.technology for version in each.versions} for each in named}
+    if codes := sorted(code for code in kinds if Technology.DEMAND_RESPONSE not in kinds[code]):
+        batch.findings.warn(f"Only demand response is rated on these, and not {names_text(codes)}.")
+
+
 def _latest(batch: Batch, kind: Kind, resources: Mapping[int, Resource]) -> pl.DataFrame:
-    rows = _placed(with_resources(batch, resources.values(), column="resource_id"))
+    rows = placed_hours(with_resources(batch, resources.values(), column="resource_id"), batch)
     if "market" not in rows.columns:
         rows = rows.with_columns(market=pl.lit(""))
-    batch.findings.reject(
-        rows.filter(pl.col("hour").is_null()),
-        "hour_ending",
-        lambda row: (
-            f"{row['trade_date']} has no hour {row['hour_ending']}. The spring day lacks hour 3, "
-            "and only the autumn day has hour 25."
-        ),
-    )
     if "released" in rows.columns:
         _check_ranges(rows, resources, batch)
         batch.findings.reject(
             rows.filter(pl.col("released") > 0, market=series.DAY_AHEAD),
             "released",
             lambda row: "Only real time can be released. Mark the hour's RT row.",
+        )
+    if "reduction_mw" in rows.columns:
+        _warn_of_other_technologies(rows, resources, batch)
+    if "spinning_mw" in rows.columns:
+        batch.findings.reject(
+            rows.filter(pl.all_horizontal(pl.col("^.*_mw$").is_null())).head(1),
+            "spinning_mw",
+            lambda row: f"Give a column for a service: {'_mw, '.join(series.SERVICES)}_mw.",
         )
     batch.findings.refuse_if_any()
     key = ["resource", "month", "market", "hour"]

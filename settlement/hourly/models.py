@@ -2,9 +2,9 @@ from django.db import models
 
 from outages.fleet.models import Resource
 from outages.platform.clock import date_text
-from outages.platform.fields import validate_year
-from outages.registers.models import Row, require
-from settlement.availability.series import LABELS
+from outages.platform.fields import MegawattField, validate_year
+from outages.registers.models import DatedRow, Row, require
+from settlement.availability.series import LABELS, SERVICES
 
 
 class Series(models.Model):
@@ -45,3 +45,21 @@ class CompleteBids(Row):
 
     def clean(self) -> None:
         require(self.end_date >= self.start_date, "end_date", "It is before the first day.")
+
+
+class Certification(DatedRow):
+    """The MW that a resource may give of an ancillary service. Of two, the later start holds."""
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
+    service = models.CharField(max_length=16, choices=list(SERVICES.items()))
+    mw = MegawattField("MW")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["resource", "service", "start_date"], name="one_certification"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_service_display()} of {self.resource} from {date_text(self.start_date)}"

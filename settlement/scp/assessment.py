@@ -90,7 +90,7 @@ def _priced(unit: Unit, days: list[Tally], basis: Basis) -> Outcome:
 def history(
     units: Iterable[Unit], basis: Basis, *, for_year: int, imports: bool
 ) -> tuple[Amount, Amount]:
-    """A past month's RA and available watt-seconds. Exempt contracts are part of the standard."""
+    """A past month's RA and available watt-seconds. Exempt contracts count, but for imports'."""
     fleet = {unit.code: unit for unit in units}
     ra_ws = available_ws = 0
     for unit in fleet.values():
@@ -98,6 +98,8 @@ def history(
         if unit.is_import == imports and not is_left_out:
             instants = Instants(unit, fleet, basis)
             at = instants.levels()
-            ra_ws += sum(instants.pieces.total(at["ra"])[0].tolist())
-            available_ws += sum(instants.pieces.total(at["available"])[0].tolist())
+            ra_ws += sum(instants.pieces.total(at["owed" if imports else "ra"])[0].tolist())
+            available_ws += sum(
+                instants.pieces.total(at["met" if imports else "available"])[0].tolist()
+            )
     return ra_ws, available_ws

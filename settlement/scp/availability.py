@@ -27,6 +27,13 @@ def _small_hours(unit: Unit, basis: Basis) -> Flags:
     return framing.by_hour(unit, basis, lambda each: each.pmax_w) < least_w
 
 
+def _demand_response_hours(unit: Unit, basis: Basis) -> Flags:
+    """The technology has the ground of its own name."""
+    is_exempt = "demand_response" in basis.values.codes("scp_exempt_grounds")
+    hours = framing.by_hour(unit, basis, lambda each: each.technology == "demand_response")
+    return (hours > 0) & is_exempt
+
+
 def counts(event: Event, basis: Basis) -> bool:
     by_nature = event.nature in basis.values.codes("scp_exempt_natures")
     return event.treatment == OVERRUN or (event.treatment == FORCED and not by_nature)
@@ -132,6 +139,7 @@ class Instants:
         at["pmax"] = self._pmax(unit)
         at["capability"], at["delivered"] = self._capability(unit), self._delivered(unit)
         is_out = self._has(*basis.values.codes("scp_exempt_grounds"))
+        is_out = is_out | self._hourly(_demand_response_hours(unit, basis))
         is_hour = self._hourly(assessed_hours(unit, basis))
         is_in = is_hour & ~is_out & ~self._hourly(_small_hours(unit, basis))
         own, taken_on = self._mw(plans(unit)) * is_in, self._mw(_replacing(unit, basis)) * is_hour

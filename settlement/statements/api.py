@@ -26,6 +26,7 @@ from settlement.statements import (
     export,
     freshness,
     issuing,
+    other_lines,
     selectors,
     services,
 )
@@ -93,6 +94,12 @@ class RunEndpoint(RecordEndpoint):
     def backstop(self, request: Request, pk: str) -> Response:
         rows = selectors.backstop_lines_for(self.actor).filter(run=self.get_object())
         return self.listing(rows, shapes.BackstopLineSerializer)
+
+    @describe("List its other amounts", pages=shapes.OtherLineSerializer)
+    @action(detail=True, url_path="other-lines", pagination_class=PagingInStoredOrder)
+    def other_lines(self, request: Request, pk: str) -> Response:
+        rows = selectors.other_lines_for(self.actor).filter(run=self.get_object())
+        return self.listing(rows, shapes.OtherLineSerializer)
 
     @describe("List its missed offers", pages=shapes.MissedOfferSerializer)
     @action(detail=True, url_path="missed-offers", pagination_class=PagingInStoredOrder)
@@ -202,6 +209,17 @@ class BackstopLineEndpoint(Endpoint):
         line = self.get_object()
         steps = [asdict(step) for step in backstop_lines.explain(line)]
         return Response({**shapes.BackstopLineSerializer(line).data, "steps": steps})
+
+
+class OtherLineEndpoint(Endpoint):
+    records = staticmethod(selectors.other_lines_for)
+
+    @describe("Explain another amount", answer=shapes.ExplainedOtherLineSerializer)
+    def retrieve(self, request: Request, pk: str) -> Response:
+        line = self.get_object()
+        steps = [asdict(step) for step in other_lines.explain(line)]
+        days = shapes.NettedDaySerializer(other_lines.days_of(line), many=True).data
+        return Response({**shapes.OtherLineSerializer(line).data, "steps": steps, "days": days})
 
 
 class MissedOfferEndpoint(Endpoint):

@@ -21,6 +21,7 @@ from settlement.statements import (
     bases,
     differences,
     groups,
+    other_lines,
     rows,
     rulesets,
     selectors,
@@ -32,6 +33,7 @@ from settlement.statements.models import (
     Difference,
     Line,
     MissedOffer,
+    OtherLine,
     Pool,
     Run,
     Sheet,
@@ -43,6 +45,7 @@ PARTLY_OUTAGE_BASED = (
     "Partly outage-based: on a day with no bid on file, a resource is taken to have offered PMax."
 )
 ASSUMED_PLANS = "An estimate: real supply plans are not public, so RA is assumed to equal NQC."
+UNSHARED = "That credit is not shared out: no metered demand is on file for the month."
 FLEXIBLE_LEFT_OUT = (
     "This resource also sold flexible RA, which is not assessed. Its generic capacity is assessed "
     "in full, with no overlap taken off."
@@ -65,6 +68,7 @@ class Result:
     differences: list[Difference] = field(default_factory=list)
     basis: dict[str, Any] = field(default_factory=dict)
     revises: Run | None = None
+    others: list[OtherLine] = field(default_factory=list)
 
     @property
     def pools(self) -> list[Pool]:
@@ -129,6 +133,7 @@ def compute(run: Run, found: Sources, outcomes: list[Outcome] | None = None) -> 
         lines=lines,
         allocations=allocations,
         backstop=list(backstop_lines.rows(found)),
+        others=list(other_lines.rows(found, pools.values())),
         windows=rows.windows_of(basis),
         values=_used(found),
         notes=[*_notes(run, found, lines), *_pool_notes(run, found, [first, *others], allocations)],
@@ -146,7 +151,9 @@ def complete(result: Result, found: Sources, missed: list[MissedOffer] | None = 
         values=_used(found),
         sheets=[Sheet(resource_id=u.id, sc_id=u.sc_id, content=u.encode()) for u in found.units],
         basis=bases.kept(basis)
-        | {"shares": [list(each) for each in found.shares], "backstop": found.terms},
+        | {"shares": [list(each) for each in found.shares], "backstop": found.terms}
+        | {"demand": found.demand, "subsystems": found.subsystems},
+        others=other_lines.with_changes(old, result.others),
         revises=old,
         differences=_differences(old, result, found) if old else [],
     )
@@ -190,7 +197,9 @@ def _pool_notes(
 ) -> list[str]:
     month, before = run.month, next(iter(found.left_by.values()), None)
     if found.basis.rules == scp.NAME:
-        return ["Nothing rolls over: what a pool leaves is credited to real-time neutrality."]
+        note = "Nothing rolls over: what a pool leaves is credited to real-time neutrality."
+        is_unshared = not found.demand and any(other_lines.is_credited(p, scp.NAME) for p in pools)
+        return [note, *[UNSHARED] * is_unshared]
     if month.number == 1:
         notes = ["The pool opens at zero, as it does each January."]
     elif before:

@@ -8,6 +8,7 @@ from outages.platform.units import count_text, names_text, usd_text
 from outages.requests.selectors import unsettled_matches, waiting_corrections
 from settlement import scp
 from settlement.statements import selectors
+from settlement.statements.calculation import UNSHARED
 from settlement.statements.models import Run
 
 _YET = "Coordinators have yet to"
@@ -20,7 +21,7 @@ def count_disputes_with(count: Callable[[Run], int]) -> None:
 
 
 def cautions(run: Run) -> list[Check]:
-    found = (*_of_month_before(run), *_of_bids(run), *_of_outages(run))
+    found = (*_of_month_before(run), *_of_bids(run), *_of_outages(run), *_of_neutrality(run))
     return [
         Check(code=code, section="", passed=False, severity=Severity.FLAG, message=message)
         for code, message in found
@@ -39,6 +40,12 @@ def _of_month_before(run: Run) -> Iterator[tuple[str, str]]:
             "month_before_disputed",
             f"{before.month.label} has {count_text(count, 'open dispute')}, {opens}.",
         )
+
+
+def _of_neutrality(run: Run) -> Iterator[tuple[str, str]]:
+    if UNSHARED in run.notes:
+        advice = "Load the SCs' metered demand, and run the month again."
+        yield "neutrality_unshared", f"The neutrality credit goes to nobody. {advice}"
 
 
 def _of_bids(run: Run) -> Iterator[tuple[str, str]]:

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 import xlsxwriter
@@ -13,7 +13,15 @@ from outages.platform.clock import date_text, time_text
 from outages.platform.web.exports import XLSX as XLSX
 from outages.platform.web.exports import add_sheet
 from settlement.statements import export, selectors
-from settlement.statements.models import Allocation, BackstopLine, Difference, Line, Pool, Run
+from settlement.statements.models import (
+    Allocation,
+    BackstopLine,
+    Difference,
+    Line,
+    OtherLine,
+    Pool,
+    Run,
+)
 
 CAVEAT = "RA Desk's figures from the records on file, not CAISO's."
 
@@ -35,6 +43,7 @@ class Document:
     differences: list[Difference]
     pools: list[Pool]
     allocations: list[Allocation]
+    others: list[OtherLine] = field(default_factory=list)
 
     @property
     def facts(self) -> list[tuple[str, str]]:
@@ -62,12 +71,17 @@ class Document:
         backstop_usd = _total(each.net_usd for each in self.backstop)
         if self.backstop:
             totals.append(("Backstop, net", backstop_usd))
-        totals.append(("Net", backstop_usd + _total(each.net_usd for each in self.lines)))
+        other_usd = _total(each.net_usd for each in self.others)
+        if self.others:
+            totals.append(("Other amounts", other_usd))
+        apart_usd = backstop_usd + other_usd
+        totals.append(("Net", apart_usd + _total(each.net_usd for each in self.lines)))
         if any(each.pool.is_advisory for each in self.lines):
             invoiced = _total(each.net_usd for each in self.lines if not each.pool.is_advisory)
-            totals.append(("To invoice, without advisory lines", invoiced + backstop_usd))
+            totals.append(("To invoice, without advisory lines", invoiced + apart_usd))
         if self.run.revises:
             change = _total(each.change_usd for each in self.differences)
+            change += _total(each.change_usd for each in self.others)
             totals.append((f"Change from version {self.run.revises.statement.version}", change))
         return totals
 
@@ -88,6 +102,7 @@ def document_for(actor: Actor, run: Run, sc: str = "") -> Document:
         list(selectors.differences_for(actor).filter(**own).order_by("pk")),
         list(run.pools.order_by("pk")) if is_whole else [],
         list(run.allocations.select_related("lse", "pool").order_by("pk")) if is_whole else [],
+        list(selectors.other_lines_for(actor).filter(**own).order_by("pk")),
     )
 
 
@@ -116,6 +131,22 @@ def _tables(document: Document) -> Iterator[tuple[str, Sequence[str], list[Seque
         [
             (e.resource.code, e.lse and e.lse.code, e.sc and e.sc.code, e.mw, e.days, e.net_usd)
             for e in document.backstop
+        ],
+    )
+    yield (
+        "Other amounts",
+        ("kind", "sc", "lse", "pool", "amount_usd", "change_usd", "causes"),
+        [
+            (
+                e.kind,
+                e.sc and e.sc.code,
+                e.lse and e.lse.code,
+                e.pool,
+                e.net_usd,
+                e.change_usd,
+                e.cause,
+            )
+            for e in document.others
         ],
     )
     yield (

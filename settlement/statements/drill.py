@@ -14,6 +14,7 @@ from outages.platform.units import mw_text, mwh
 from outages.tariff.pieces import Exact
 from settlement import scp
 from settlement.availability import framing, series
+from settlement.availability.framing import released
 from settlement.availability.must_offer import missed_offers
 from settlement.availability.units import COMBINED, FLEXIBLE, GENERIC, Event, Unit
 from settlement.hourly.selectors import readings_at
@@ -194,6 +195,11 @@ class Drill:
                 )
             elif value or (value == 0 and name in _OFFERS):
                 yield Record(f"{series.LABELS[name]}: {mw_text(value)}", url)
+        is_flagged = series.RELEASED in found and found[series.RELEASED][hour.index] > 0
+        if not (self.is_scp or is_flagged) and released(unit, self.basis)[hour.index]:
+            why = "it is an import" if unit.is_import else "its start is long"
+            text = f"Released from real time: it has no day-ahead schedule, and {why}"
+            yield Record(text, url, "40.6.2")
         if unit.is_import or not self.is_scp:
             market = series.DAY_AHEAD if self.is_scp else self.market_on(hour.date.day)
             offered, label = (
@@ -215,6 +221,8 @@ class MissedHour:
     unoffered_mwh: Decimal
     uneconomic_mwh: Decimal
     generated_mwh: Decimal
+    ancillary_mwh: Decimal | None = None
+    ruc_mwh: Decimal | None = None
 
 
 def missed_hours(row: MissedOffer) -> list[MissedHour]:
@@ -228,6 +236,10 @@ def missed_hours(row: MissedOffer) -> list[MissedHour]:
             *(
                 mwh(ws[[hour]].tolist()[0])
                 for ws in (each.unoffered_ws, each.uneconomic_ws, each.generated_ws)
+            ),
+            *(
+                None if ws is None else mwh(ws[[hour]].tolist()[0])
+                for ws in (each.ancillary_ws, each.ruc_ws)
             ),
         )
         for each in found

@@ -7,6 +7,7 @@ from outages.platform.web.filters import Filters, choice_filter, sc_filter, sear
 from outages.tariff.forms import MonthField
 from outages.tariff.months import Month
 from settlement.availability.units import COMBINED, FLEXIBLE, GENERIC
+from settlement.statements.models import OtherKind
 
 
 class MonthFilter(filters.Filter):  # type: ignore[misc]
@@ -35,3 +36,8 @@ class LineFilters(PartFilters):
         return (
             rows.filter(charge_usd__gt=0) if result == "charged" else rows.filter(payment_usd__lt=0)
         )
+
+
+class OtherLineFilters(Filters):
+    kind = choice_filter("Kind", OtherKind.choices)
+    sc = sc_filter("sc")

@@ -21,7 +21,15 @@ from outages.platform.notices.services import tell
 from outages.platform.units import count_text
 from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
-from settlement.statements import backstop_lines, causes, differences, rulesets, selectors, sources
+from settlement.statements import (
+    backstop_lines,
+    causes,
+    differences,
+    other_lines,
+    rulesets,
+    selectors,
+    sources,
+)
 from settlement.statements.calculation import Result, compute
 from settlement.statements.models import STATEMENTS_LOCK, Allocation, Freshness, Pool, Run
 from settlement.statements.sources import Sources
@@ -38,8 +46,10 @@ def mismatches(run: Run, result: Result) -> int:
     kept = _money(list(run.pools.all()), list(run.allocations.select_related("pool")))
     lines = differences.changed(run.lines.defer("days", "working"), result.lines)
     backstop = [backstop_lines.amounts(each) for each in (run.backstoplines.all(), result.backstop)]
+    others = [other_lines.amounts(each) for each in (run.otherlines.all(), result.others)]
     return (
         len(lines)
+        + len(others[0] ^ others[1])
         + len(backstop[0] ^ backstop[1])
         + (kept != _money(result.pools, result.allocations))
     )
@@ -77,6 +87,10 @@ def _reasons(run: Run, found: Sources) -> Iterator[str]:
             yield "The LSEs' shares have changed."
         if sources.kept_terms(run) != found.terms:
             yield "The backstop designations, or who bears them, have changed."
+        if sources.kept_demand(run) != found.demand:
+            yield "The metered demand has changed."
+        if sources.kept_subsystems(run) != found.subsystems:
+            yield "The bid costs or revenues of an MSS, or its resources, have changed."
     if _opens_otherwise(run, found):
         yield f"{(run.month - 1).label} now leaves another amount."
 

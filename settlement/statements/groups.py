@@ -27,7 +27,7 @@ from settlement.statements.sources import Sources
 
 FRACTIONS = ("obligation_mw", "availability", "eligible_mw", "margin_ws")
 MISSED = ("resource_id", "sc_id", "market", "hours")
-MISSED_MWH = ("unoffered_mwh", "uneconomic_mwh", "generated_mwh")
+MISSED_MWH = ("unoffered_mwh", "uneconomic_mwh", "generated_mwh", "ancillary_mwh", "ruc_mwh")
 
 Spread = Callable[[Sequence[bytes]], list[bytes]]
 """Gets `assess_group` called on each, somewhere."""
@@ -103,4 +103,6 @@ def _outcome(sent: dict[str, Any], units: dict[int, Unit]) -> Outcome:
 
 
 def _missed_row(sent: dict[str, Any]) -> MissedOffer:
-    return MissedOffer(**sent | {name: Decimal(sent[name]) for name in MISSED_MWH})
+    return MissedOffer(
+        **sent | {name: Decimal(sent[name]) for name in MISSED_MWH if sent.get(name)}
+    )

@@ -123,6 +123,9 @@ def _announce(statement: Statement, *, actor: Actor, now: datetime) -> None:
     for sc_id, amount in run.backstoplines.exclude(sc=None).values_list("sc", "net_usd"):
         net[sc_id] = net.get(sc_id, 0) + amount
     changes = dict(run.differences.exclude(sc=None).values_list("sc").annotate(Sum("change_usd")))
+    for other in run.otherlines.exclude(sc=None):
+        net[other.sc_id] = net.get(other.sc_id, 0) + other.net_usd
+        changes[other.sc_id] = changes.get(other.sc_id, 0) + other.change_usd
     for sc_id in net | changes:
         amount_usd = net.get(sc_id, Decimal(0))
         words = [f"You {'are paid' if amount_usd < 0 else 'pay'} {usd_text(abs(amount_usd))}, net."]

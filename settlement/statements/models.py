@@ -227,6 +227,8 @@ class MissedOffer(Part):
     unoffered_mwh = _mwh_field()
     uneconomic_mwh = _mwh_field(help_text="Flexible MW with no economic bid.")
     generated_mwh = _mwh_field()
+    ancillary_mwh = _mwh_field(null=True, help_text="Summed over services. Null if not assessed.")
+    ruc_mwh = _mwh_field(null=True, help_text="Not offered in RUC. Null if not assessed.")
 
     def get_absolute_url(self) -> str:
         return reverse("missedoffer-detail", args=[self.pk])
@@ -258,6 +260,44 @@ class BackstopLine(Part):
     def item(self) -> str:
         party = f"charge to {self.lse}" if self.lse_id else "payment"
         return f"Backstop {party} for {self.resource}"
+
+
+class OtherKind(models.TextChoices):
+    NEUTRALITY = "neutrality", "Neutrality credit"
+    RECOVERY = "bid_cost_recovery", "Bid cost recovery"
+
+
+class OtherLine(models.Model):
+    """A payment that is no resource's. A recalculation keeps, at 0, one that it drops."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="otherlines")
+    kind = models.CharField(max_length=24, choices=OtherKind)
+    sc = _lse_sc_field()
+    lse = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
+    pool = models.CharField(max_length=16, blank=True, help_text="Whose remainder it shares.")
+    net_usd = DollarField()
+    working = models.JSONField()
+    change_usd = DollarField(default=0, help_text="From the statement that its run revises.")
+    cause = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=Q(net_usd__lte=0), name="other_is_paid")]
+
+    def __str__(self) -> str:
+        return f"the {self.item[0].lower()}{self.item[1:]} in {self.run.month.label}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("otherline-detail", args=[self.pk])
+
+    @property
+    def item(self) -> str:
+        source = f"of {self.lse}" if self.lse_id else f"from the {self.pool} pool"
+        return f"{self.get_kind_display()} {source}"
+
+    @property
+    def key(self) -> tuple[str, int | None, int | None, str]:
+        """What makes it the same line on another run."""
+        return self.kind, self.sc_id, self.lse_id, self.pool
 
 
 class Difference(Part):

@@ -5,6 +5,7 @@ from typing import Any
 from outages.platform.accounts.actors import Actor
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tabs import Tab, tabs_of
+from outages.registers.register import Section
 from settlement.statements import selectors
 from settlement.statements.models import Run
 
@@ -12,10 +13,18 @@ from settlement.statements.models import Run
 def section_tabs(request: PageRequest) -> list[Tab]:
     names = {"run-list": "Months", "forecast": "Forecast", "dispute-list": "Disputes"}
     names |= {"claim-list": "Acquired Resources", "yearly-report": "Yearly report"}
-    names |= {"completebids-list": "Complete bids"}
+    return tabs_of(request, names | {"completebids-list": "Inputs"})
+
+
+def _input_tabs(request: PageRequest) -> list[Tab]:
+    names = {"completebids-list": "Complete bids", "certification-list": "Ancillary certifications"}
+    names |= {"metereddemand-list": "Metered demand", "bidcost-list": "MSS bid costs"}
     return tabs_of(
         request, names | ({} if request.actor.is_sc else {"loadshare-list": "Load shares"})
     )
+
+
+INPUTS = Section("Settlement inputs", "settlement", _input_tabs, ("Settlement", "run-list"))
 
 
 def notices(run: Run) -> dict[str, Any]:
@@ -38,6 +47,8 @@ def run_context(request: PageRequest, run: Run) -> dict[str, Any]:
     names = {"run-detail": "Lines"}
     if backstop := list(selectors.backstop_lines_for(request.actor).filter(run=run)):
         names["run-backstop"] = "Backstop"
+    if others := list(selectors.other_lines_for(request.actor).filter(run=run).order_by("pk")):
+        names["run-other"] = "Other amounts"
     if run.revises_id:
         names["run-differences"] = "Differences"
     if _has_missed(request.actor, run):
@@ -49,4 +60,5 @@ def run_context(request: PageRequest, run: Run) -> dict[str, Any]:
         "tabs": tabs_of(request, names, run.pk),
         "assumed": assumed,
         "backstop": backstop,
+        "others": others,
     }

@@ -124,7 +124,8 @@ def missed_row(missed: Missed) -> MissedOffer:
         market=missed.market,
         hours=int(missed.hours.sum()),
         **{
-            f"{name}_mwh": mwh(sum(getattr(missed, f"{name}_ws").tolist()))
-            for name in ("unoffered", "uneconomic", "generated")
+            f"{name}_mwh": mwh(sum(each.tolist()))
+            for name in ("unoffered", "uneconomic", "generated", "ancillary", "ruc")
+            if (each := getattr(missed, f"{name}_ws")) is not None
         },
     )

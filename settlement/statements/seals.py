@@ -34,7 +34,12 @@ _SEALED = {
     "MissedOffer": "resource sc market hours unoffered_mwh uneconomic_mwh generated_mwh",
     "Sheet": "resource sc content",
 }
-"""Stored digests depend on this exact content and order. A later column needs a second digest."""
+"""Stored digests depend on this exact content and order."""
+_SEALED_IF_ANY = (
+    ("MissedOffer", "ancillary_mwh ruc_mwh"),
+    ("OtherLine", "kind sc lse pool net_usd working change_usd cause"),
+)
+"""Later columns, which enter a digest only where they hold something. Only append to these."""
 
 
 def _text(value: object) -> str:
@@ -58,6 +63,11 @@ def content_digest(run_id: int, apps: Apps = installed) -> str:
         own = rows.filter(pk=run_id) if name == "Run" else rows.filter(run=run_id)
         content = [name, list(own.values_list("pk", *fields.split()))]
         digest.update(json.dumps(content, sort_keys=True, default=_text).encode())
+    for name, fields in _SEALED_IF_ANY if apps is installed else ():
+        rows = apps.get_model("statements", name).objects.filter(run=run_id).order_by("pk")
+        stored = rows.values_list("pk", *fields.split())
+        if held := [row for row in stored if any(each is not None for each in row[1:])]:
+            digest.update(json.dumps([name, fields, held], sort_keys=True, default=_text).encode())
     return digest.hexdigest()
 
 

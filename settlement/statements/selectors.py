@@ -1,6 +1,8 @@
 from collections import defaultdict
 from datetime import datetime
 from decimal import Decimal
+from functools import reduce
+from operator import add
 from typing import Any
 
 from django.db.models import (
@@ -24,7 +26,15 @@ from outages.platform.fields import DollarField
 from outages.platform.jobs.models import JobStatus
 from outages.tariff.months import Month
 from settlement import scp
-from settlement.statements.models import BackstopLine, Difference, Line, MissedOffer, Pool, Run
+from settlement.statements.models import (
+    BackstopLine,
+    Difference,
+    Line,
+    MissedOffer,
+    OtherLine,
+    Pool,
+    Run,
+)
 
 LINKED = ("before", "after", "backstop_before", "backstop_after")
 
@@ -90,6 +100,16 @@ def backstop_lines_for(actor: Actor) -> QuerySet[BackstopLine]:
     return actor.restrict(rows, "sc")
 
 
+def other_lines_for(actor: Actor) -> QuerySet[OtherLine]:
+    rows = OtherLine.objects.select_related("sc", "lse").prefetch_related("run")
+    return actor.restrict(rows, "sc")
+
+
+def _other_usd(actor: Actor) -> Subquery:
+    own = actor.restrict(OtherLine.objects.filter(run=OuterRef("pk")), "sc").values("run")
+    return Subquery(own.annotate(usd=Sum("net_usd")).values("usd"))
+
+
 def missed_offers_for(actor: Actor) -> QuerySet[MissedOffer]:
     return actor.restrict(MissedOffer.objects.select_related("resource", "sc"), "sc")
 
@@ -100,27 +120,27 @@ def pools_for(actor: Actor) -> QuerySet[Pool]:
 
 
 def with_totals(runs: QuerySet[Run], actor: Actor) -> QuerySet[Run]:
-    """Adds line_count, and charges_usd and payments_usd with backstop, as `actor` may see them."""
+    """Adds line_count, and charges_usd and payments_usd of every kind that `actor` may see."""
     own = Q(lines__sc=actor.user.organisation_id) if actor.user and actor.is_sc else None
     backstop = actor.restrict(BackstopLine.objects.filter(run=OuterRef("pk")), "sc").values("run")
 
-    def total(name: str, **sign: int) -> ExpressionWrapper[Any]:
+    def total(name: str, *more: Subquery, **sign: int) -> ExpressionWrapper[Any]:
         summed = backstop.filter(**sign).annotate(usd=Sum("net_usd")).values("usd")
         parts = Sum(f"lines__{name}", filter=own), Subquery(summed)
-        first, second = (Coalesce(each, 0, output_field=DollarField()) for each in parts)
-        return ExpressionWrapper(first + second, DollarField())
+        summands = (Coalesce(each, 0, output_field=DollarField()) for each in (*parts, *more))
+        return ExpressionWrapper(reduce(add, summands), DollarField())
 
     return runs.annotate(
         line_count=Count("lines", filter=own),
         charges_usd=total("charge_usd", net_usd__gt=0),
-        payments_usd=total("payment_usd", net_usd__lt=0),
+        payments_usd=total("payment_usd", _other_usd(actor), net_usd__lt=0),
     )
 
 
 def with_line_totals(runs: QuerySet[Run], actor: Actor) -> QuerySet[Run]:
-    """As pages show them: charges_usd and payments_usd of the lines, and backstop_usd apart.
+    """As pages show them: charges_usd and payments_usd of the lines, and the rest apart.
 
-    Backstop is net, so for staff, who see both sides, it is 0.
+    Those are other_usd and backstop_usd. Backstop is net, so for staff it is 0.
     """
     own = Q(lines__sc=actor.sc_id) if actor.is_sc else None
     backstop = actor.restrict(BackstopLine.objects.filter(run=OuterRef("pk")), "sc").values("run")
@@ -128,6 +148,7 @@ def with_line_totals(runs: QuerySet[Run], actor: Actor) -> QuerySet[Run]:
         "charges_usd": Sum("lines__charge_usd", filter=own),
         "payments_usd": Sum("lines__payment_usd", filter=own),
         "backstop_usd": Subquery(backstop.annotate(usd=Sum("net_usd")).values("usd")),
+        "other_usd": _other_usd(actor),
     }
     totals = {name: Coalesce(each, 0, output_field=DollarField()) for name, each in sums.items()}
     return runs.annotate(line_count=Count("lines", filter=own), **totals)

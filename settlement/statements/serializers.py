@@ -3,7 +3,7 @@ from typing import Any
 from rest_framework import serializers
 
 from outages.platform.accounts.models import User
-from outages.platform.api.fields import Code, Instant, RecordSerializer
+from outages.platform.api.fields import Code, Dollars, Instant, RecordSerializer
 from outages.tariff.months import Month
 from settlement.statements import export
 from settlement.statements.models import (
@@ -12,6 +12,7 @@ from settlement.statements.models import (
     Difference,
     Line,
     MissedOffer,
+    OtherLine,
     Pool,
     Run,
 )
@@ -110,6 +111,8 @@ class MissedHourSerializer(serializers.Serializer[Any]):
     unoffered_mwh = _mwh()
     uneconomic_mwh = _mwh()
     generated_mwh = _mwh()
+    ancillary_mwh = serializers.DecimalField(None, 4, allow_null=True)
+    ruc_mwh = serializers.DecimalField(None, 4, allow_null=True)
 
 
 class PartSerializer(RecordSerializer):
@@ -155,7 +158,7 @@ class MissedOfferSerializer(PartSerializer):
         model = MissedOffer
         fields = (
             *("id", "resource_id", "sc", "market", "hours"),
-            *("unoffered_mwh", "uneconomic_mwh", "generated_mwh"),
+            *("unoffered_mwh", "uneconomic_mwh", "generated_mwh", "ancillary_mwh", "ruc_mwh"),
         )
 
 
@@ -203,6 +206,41 @@ class ExplainedBackstopLineSerializer(BackstopLineSerializer):
 
     class Meta(BackstopLineSerializer.Meta):
         fields = (*BackstopLineSerializer.Meta.fields, "steps")  # type: ignore[assignment]
+
+
+class OtherLineSerializer(RecordSerializer):
+    sc = Code(allow_null=True)
+    lse = Code(allow_null=True)
+
+    class Meta:
+        model = OtherLine
+        fields: tuple[str, ...] = (
+            "id",
+            "kind",
+            "sc",
+            "lse",
+            "pool",
+            "net_usd",
+            "change_usd",
+            "cause",
+        )
+
+
+class NettedDaySerializer(serializers.Serializer[Any]):
+    date = serializers.DateField()
+    ahead_cost_usd = Dollars()
+    ahead_revenue_usd = Dollars()
+    later_cost_usd = Dollars(help_text="In RUC and real time.")
+    later_revenue_usd = Dollars()
+    paid_usd = Dollars()
+
+
+class ExplainedOtherLineSerializer(OtherLineSerializer):
+    steps = WorkingSerializer(many=True)
+    days = NettedDaySerializer(many=True)
+
+    class Meta(OtherLineSerializer.Meta):
+        fields = (*OtherLineSerializer.Meta.fields, "steps", "days")
 
 
 class ExplainedMissedOfferSerializer(MissedOfferSerializer):

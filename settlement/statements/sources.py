@@ -20,6 +20,8 @@ from settlement.availability.reading import read_units
 from settlement.availability.units import Unit
 from settlement.backstop.payment import Bearer, Term
 from settlement.backstop.terms import read_terms
+from settlement.other_amounts.netting import Day, Subsystem
+from settlement.other_amounts.reading import Demand, read_demand, read_subsystems
 from settlement.statements import bases, selectors
 from settlement.statements.models import Pool, Run, Sheet
 from settlement.yearend.models import LoadShare
@@ -48,6 +50,8 @@ class Sources:
     terms: list[Term] = field(default_factory=list)
     revises: Run | None = None
     has_assumed_plans: bool = False
+    demand: list[Demand] = field(default_factory=list)
+    subsystems: list[Subsystem] = field(default_factory=list)
 
 
 def is_advisory(values: Values) -> bool:
@@ -87,6 +91,8 @@ def on_file(run: Run) -> Sources:
                 or bases.standards_of(month, run.standard_pct, has_imports=has_imports)
             )
         before, terms = selectors.previous_pools(run), read_terms(month)
+        demand = read_demand(month) if run.rules == scp.NAME else []
+        subsystems = read_subsystems(month)
         has_assumed_plans = plans_in(month).filter(lse__code=ASSUMED_LSE).exists()
         rows = LoadShare.objects.filter(year=month.year).select_related("lse").order_by("lse__code")
         shares = [
@@ -105,7 +111,23 @@ def on_file(run: Run) -> Sources:
         terms=_with_kept_scs(terms, revises) if revises else terms,
         revises=revises,
         has_assumed_plans=has_assumed_plans,
+        demand=demand,
+        subsystems=_with_kept_payees(subsystems, revises) if revises else subsystems,
     )
+
+
+def _with_kept_payees(subsystems: list[Subsystem], statement: Run) -> list[Subsystem]:
+    kept = {each.lse_id: each.sc_id for each in kept_subsystems(statement)}
+    return [each._replace(sc_id=kept.get(each.lse_id) or each.sc_id) for each in subsystems]
+
+
+def kept_subsystems(run: Run) -> list[Subsystem]:
+    kept = (Subsystem(*each) for each in run.basis.get("subsystems", ()))
+    return [each._replace(days=[Day(*day) for day in each.days]) for each in kept]
+
+
+def kept_demand(run: Run) -> list[Demand]:
+    return [Demand(*each) for each in run.basis.get("demand", ())]
 
 
 def plans_in(month: Month) -> QuerySet[SupplyPlan]:
@@ -150,4 +172,6 @@ def as_kept(run: Run) -> Sources:
         left_cents={pool.product: cents(pool.opening_usd) for pool in run.pools.all()},
         shares=[Share(*each) for each in run.basis["shares"]],
         terms=kept_terms(run),
+        demand=kept_demand(run),
+        subsystems=kept_subsystems(run),
     )

@@ -15,11 +15,12 @@ from settlement.statements.models import (
     Difference,
     Line,
     MissedOffer,
+    OtherLine,
     Run,
     Sheet,
 )
 
-PARTS: tuple[Any, ...] = (Line, Allocation, BackstopLine, Difference, MissedOffer, Sheet)
+PARTS: tuple[Any, ...] = (Line, Allocation, BackstopLine, Difference, MissedOffer, Sheet, OtherLine)
 """A run's tables besides its pools, each after those that it points to."""
 MANY_ROWS = 20
 """More lines than this go in the quick way, unless differences need their IDs."""
@@ -41,6 +42,7 @@ def store(run: Run, result: Result, *, now: datetime) -> None:
         result.differences,
         result.missed,
         result.sheets,
+        result.others,
     )
     for model, rows in zip(PARTS, parts, strict=True):
         for row in rows:
@@ -59,7 +61,9 @@ def require_balance(run: Run) -> None:
         charges, payments = sums["charges"] or 0, sums["payments"] or 0
         shared = pool.allocations.aggregate(total=Sum("amount_usd"))["total"]
         agrees = (charges, payments) == (pool.charges_usd, pool.payments_usd)
-        if not agrees or shared not in (None, -pool.closing_usd):
+        credits = run.otherlines.filter(pool=pool.product).exclude(net_usd=0)
+        credited = credits.aggregate(total=Sum("net_usd"))["total"]
+        if not agrees or not {shared, credited} <= {None, -pool.closing_usd}:
             message = (
                 f"The {pool.product} pool does not balance: it opens with "
                 f"{usd_text(pool.opening_usd)}, its lines charge {usd_text(charges)} and pay "

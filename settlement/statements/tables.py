@@ -36,6 +36,7 @@ class RunTable(Table):
 
 class ScRunTable(RunTable):
     backstop_usd = DollarColumn("Backstop, net")
+    other_usd = DollarColumn("Other")
 
 
 class LineTable(Table):
@@ -98,9 +99,19 @@ class BackstopTable(Table):
     totalled = ("net_usd",)
 
 
+class OtherTable(Table):
+    item = tables.Column(linkify=True, order_by=("kind", "pool", "lse__code"))
+    sc = tables.Column("SC")
+    net_usd = DollarColumn("Amount")
+
+    totalled = ("net_usd",)
+
+
 class MissedOfferTable(PartTable):
     market = tables.Column()
     hours = NumberColumn("Hours missed")
     unoffered_mwh = NumberColumn("Not offered (MWh)", places=2)
     uneconomic_mwh = NumberColumn("No economic bid (MWh)", places=2)
     generated_mwh = NumberColumn("Generated bids (MWh)", places=2)
+    ancillary_mwh = NumberColumn("Ancillary (MWh)", places=2)
+    ruc_mwh = NumberColumn("RUC (MWh)", places=2)

@@ -33,6 +33,7 @@ class StudySerializer(RecordSerializer):
             "method",
             "hours",
             "history_from",
+            "best_three",
             "status",
             "error",
             *read_only_fields,

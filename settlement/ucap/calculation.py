@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
 from outages.fleet import ledger
 from outages.fleet.areas import area_key
-from outages.fleet.models import GENERIC, Resource, with_versions
+from outages.fleet.models import GENERIC, Resource, Technology, with_versions
 from outages.plans.selectors import local_areas_in
 from outages.platform.clock import date_text, market_date
 from outages.platform.database import consistent_read
@@ -21,14 +21,15 @@ from outages.requests.models import Outage, nature_label
 from outages.tariff.months import Month
 from outages.tariff.parameters import describe, values_on
 from outages.tariff.steps import Steps
-from settlement.ucap import formulas
+from settlement.ucap import formulas, performance
 from settlement.ucap.formulas import Rated
 from settlement.ucap.history import VARIABLE, Cause, Loss, group_of
 from settlement.ucap.models import Basis, Elcc, SeasonRating, Study
 from settlement.ucap.seasons import Method, is_peak_month
 from settlement.ucap.years import Year, read_years
 
-COSTS_KEPT = 10
+COSTS_KEPT, _BEST_YEARS = 10, 3
+_BEST_THREE = "A resource with four years of history is rated without its worst calendar year."
 NO_NQC = "With no NQC for a month, the latest earlier year's is assumed, and then PMax."
 RESCALED = "Where a resource has fewer years, the weights of the rest are rescaled (assumed)."
 
@@ -59,6 +60,7 @@ def calculate(study: Study, report: Report) -> Result:
         _label_costs(ratings)
         local = list(_translate(study.year, [each for each in ratings if each.season == "peak"]))
     notes += [NO_NQC] + [RESCALED] * (study.method == Method.CAISO)
+    notes += [_BEST_THREE] * study.best_three
     return Result(ratings, notes, [describe(each) for each in values.used.values()], local)
 
 
@@ -74,7 +76,20 @@ class _Rater:
         """Whose history rates it, or None if ELCC does."""
         if self.study.method != Method.CAISO:
             return version.pk
+        if version.technology == Technology.DEMAND_RESPONSE:
+            has_elcc = any(technology == version.technology for technology, _ in self.elcc)
+            return None if has_elcc else performance.key_of(version)
         return None if version.technology in VARIABLE else group_of(version)
+
+    def _history(self, unit: Resource, is_peak: bool) -> list[tuple[Year, Loss]]:
+        """The seasons that rate it, each with the weight that it has for this resource."""
+        key, is_caiso = self._key(unit), self.study.method == Method.CAISO
+        years = [each for each in self.years if key in each.losses]
+        if is_caiso and unit.technology == Technology.HYDRO and not unit.is_system_resource:
+            years = [replace(each, weight=each.hydro_weight) for each in years]
+        worst = _worst_of_four(years, key) if self.study.best_three else None
+        own = (each for each in years if each.season.is_peak == is_peak and each.weight)
+        return [(each, each.losses[key]) for each in own if each.season.year != worst]
 
     def _size_mw(self, version: Resource, month: Month) -> Fraction:
         """PMax. An import with none has the most that it is committed for in the month."""
@@ -98,15 +113,19 @@ class _Rater:
         nqc = {m: Fraction(self.nqc.get((each.pk, m), pmax[m])) for m, each in months.items()}
         method, top = self.study.method, max(months, key=nqc.__getitem__)
         unit, base = months[top], nqc if method == Method.CAISO else pmax
-        key, own = self._key(unit), (e for e in self.years if e.season.is_peak == is_peak)
-        history = [(year, year.losses[key]) for year in own if key in year.losses]
+        history = self._history(unit, is_peak)
+        by_dispatch = self._key(unit) == performance.key_of(unit)
+        base = pmax if by_dispatch else base
         weights, factor = [year.weight for year, _ in history], None
         if history:
             factor = max(
                 formulas.weighted([loss.availability for _, loss in history], weights), Fraction(0)
             )
             ucap = {month: factor * mw for month, mw in base.items()}
-            basis = Basis.IMPORTS if unit.is_external and method == Method.CAISO else Basis.OUTAGES
+            is_pooled = unit.is_system_resource and method == Method.CAISO
+            basis = Basis.IMPORTS if is_pooled else Basis.OUTAGES
+            if by_dispatch:  # Its NQC may already rest on the same shortfalls.
+                ucap, basis = {m: min(mw, nqc[m]) for m, mw in ucap.items()}, Basis.DISPATCH
         else:
             shares = ((m, self.elcc.get((each.technology, m))) for m, each in months.items())
             elcc = {month: pct for month, pct in shares if pct is not None}
@@ -135,6 +154,19 @@ class _Rater:
             ],
             costs=_costs(history, base[top]),
         )
+
+
+def _worst_of_four(years: list[Year], key: Hashable) -> int | None:
+    """The calendar year with the highest outage rate, or the earliest of equals."""
+    by_year: dict[int, list[Loss]] = defaultdict(list)
+    for each in years:
+        by_year[each.season.year].append(each.losses[key])
+
+    def rate(year: int) -> tuple[Fraction, int]:
+        lost = sum(sum(each.causes.values()) for each in by_year[year])
+        return Fraction(lost) / sum(each.possible for each in by_year[year]), -year
+
+    return max(by_year, key=rate) if len(by_year) > _BEST_YEARS else None
 
 
 def _costs(history: list[tuple[Year, Loss]], base_mw: Fraction) -> list[dict[str, object]]:

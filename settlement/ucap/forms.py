@@ -25,6 +25,11 @@ class StudyForm(FilingForm):
         required=False,
         help_text="The day from which all outages are on file. Earlier hours would look perfect.",
     )
+    best_three = forms.BooleanField(
+        label="Take the best three years of four",
+        required=False,
+        help_text="For the CPUC staff's variant. Each resource's worst year is left out.",
+    )
 
 
 class ExemptionForm(forms.Form):

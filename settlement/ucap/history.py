@@ -13,7 +13,8 @@ from outages.fleet import ledger
 from outages.fleet.models import GENERIC, Resource, Source, Technology, with_versions
 from outages.platform.clock import from_epoch, wall_clock
 from outages.platform.database import raw_rows
-from outages.platform.units import to_watts
+from outages.platform.units import MAX_MW, to_watts
+from outages.ratings.flexible import STORAGE_HOURS
 from outages.requests.kinds import COVERED_KINDS
 from outages.requests.selectors import segments_in_effect
 from outages.tariff.pieces import Flags, Integers, Pieces, table
@@ -21,6 +22,7 @@ from settlement.availability.basis import HOUR_SECONDS
 from settlement.availability.framing import MOST_AT_ONCE
 from settlement.ucap.formulas import seconds_within
 from settlement.ucap.models import (
+    ChargeLimit,
     DynamicLimit,
     ExemptOutage,
     InService,
@@ -32,8 +34,9 @@ from settlement.ucap.rates import NATURE, SPAN
 
 VARIABLE = (Technology.SOLAR, Technology.WIND)
 LIMITS, CUTS = "Dynamic limits", "Non-firm transmission cuts"
+CHARGE, UNDELIVERED = "State-of-charge limits", "Reductions that fell short of dispatch"
 Cause = int | str
-"""An outage's key, or one of those two."""
+"""An outage's key, or one of those four."""
 
 
 @dataclass
@@ -56,7 +59,7 @@ class Loss:
 
 def group_of(resource: Resource) -> Hashable:
     """An SC's imports are assessed as one, each for the time that it was the SC's."""
-    return ("imports", resource.sc_id) if resource.is_external else resource.pk
+    return ("imports", resource.sc_id) if resource.is_system_resource else resource.pk
 
 
 def _part(rows: Integers, first: int, count: int) -> Integers:
@@ -157,11 +160,24 @@ class History:
         """As MW below PMax."""
         is_hybrid = self._flags(lambda each: each.technology == Technology.HYBRID)
         hybrids = {each.pk for each in compress(self.stints, is_hybrid)}
-        rows = self._during(DynamicLimit, "limit_mw", resource__in=hybrids)
+        rows = self._in_turn(self._during(DynamicLimit, "limit_mw", resource__in=hybrids))
+        rows[:, 3] = np.maximum(self.pmax[rows[:, 0]] - rows[:, 3], 0) * is_hybrid[rows[:, 0]]
+        return rows
+
+    def _in_turn(self, rows: Integers) -> Integers:
+        """By stint, each ending where its resource's next begins."""
         is_followed = np.flatnonzero(rows[:-1, 0] == rows[1:, 0])
         rows[is_followed, 2] = np.minimum(rows[is_followed, 2], rows[is_followed + 1, 1])
-        rows, _ = self._by_stint(rows)
-        rows[:, 3] = np.maximum(self.pmax[rows[:, 0]] - rows[:, 3], 0) * is_hybrid[rows[:, 0]]
+        return self._by_stint(rows)[0]
+
+    def _charge_limits(self) -> Integers:
+        """As MW below PMax: the share of its four-hour output that each takes away."""
+        rows = self._in_turn(self._during(ChargeLimit, "usable_mwh"))
+        for row in rows:
+            stint, pmax_w = self.stints[row[0]], int(self.pmax[row[0]])
+            whole_wh = min(pmax_w * STORAGE_HOURS, to_watts(stint.storage_mwh or MAX_MW))
+            lost_wh = max(whole_wh - int(row[3]), 0) * (stint.technology == Technology.STORAGE)
+            row[3] = pmax_w * lost_wh // (whole_wh or 1)
         return rows
 
     def _by_outage(self, windows: Integers, counts: Any) -> dict[int, Counter[int]]:
@@ -178,16 +194,18 @@ class History:
         """By CAISO's proposal. Outages that overlap beyond PMax share what was lost."""
         forced, limits = self.outages[self.is_forced], self._limits()
         cuts, _ = self._by_stint(self._during(TransmissionCut, "mw", firm=False))
-        tables = [self._spans, self.outages, self.shown, limits, cuts]
+        charge = self._charge_limits()
+        tables = [self._spans, self.outages, self.shown, limits, cuts, charge]
         pieces = Pieces(len(self.stints), windows, tables)
         pmax, shown = self._sizes(pieces), pieces.level(self.shown)
-        is_import = self._flags(lambda each: each.is_external)[pieces.resource]
+        is_import = self._flags(lambda each: each.is_system_resource)[pieces.resource]
         whole = np.where(is_import, np.minimum(shown, pmax), pmax)
         lost = np.clip(whole + pieces.level(forced) - pmax, 0, whole)
         levels = {
             "whole": whole,
             "lost": lost,
             LIMITS: np.maximum(pieces.level(limits) - pieces.level(self.outages), 0) * ~is_import,
+            CHARGE: np.maximum(pieces.level(charge) - pieces.level(self.outages), 0) * ~is_import,
             CUTS: np.minimum(pieces.level(cuts), whole - lost) * is_import,
         }
         totals = {name: pieces.total(each).sum(axis=1).tolist() for name, each in levels.items()}
@@ -197,8 +215,8 @@ class History:
             causes: dict[Cause, Fraction] = {
                 pk: Fraction(totals["lost"][at] * own, all_ws) for pk, own in outages[at].items()
             }
-            causes |= {name: Fraction(totals[name][at]) for name in (LIMITS, CUTS)}
-            pmax_w = 1 if stint.is_external else int(self.pmax[at])
+            causes |= {name: Fraction(totals[name][at]) for name in (LIMITS, CUTS, CHARGE)}
+            pmax_w = 1 if stint.is_system_resource else int(self.pmax[at])
             found[group_of(stint)].add(totals["whole"][at], causes, pmax_w=pmax_w)
         return found
 

@@ -1,20 +1,16 @@
 """`load net_load`, `ucap_hours` and `dynamic_limits`. A load has one audit entry for all rows."""
 
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import polars as pl
-from django.db.models import Model
 
 from outages.fleet import ledger
 from outages.fleet.loaders.matching import with_resources
 from outages.platform.accounts.models import Role
-from outages.platform.clock import MARKET_ZONE, from_epoch
-from outages.platform.database import in_chunks, insert_rows, raw_rows
 from outages.platform.files import cells, loading
-from outages.platform.files.findings import FILE, ROW
 from outages.platform.files.loading import Batch, Loader, Outcome
 from outages.platform.files.reader import Column
+from outages.platform.files.timed_rows import latest_by_start, replace_rows
 from settlement.availability.basis import HOUR_SECONDS
 from settlement.ucap import hour_files
 from settlement.ucap.models import DynamicLimit, ListedHour, NetLoad
@@ -23,50 +19,14 @@ INTERVAL_SECONDS, LONGEST_ROW_HOURS = 300, 24 * 31
 Numbers = tuple[int, ...]
 
 
-def _write(
-    noun: str, model: type[Model], columns: Sequence[str], rows: Mapping[Numbers, Numbers | None]
-) -> Outcome:
-    """`rows` go from the first columns to the rest, or to None for a row to remove."""
-    width = len(next(iter(rows), ()))
-    stored = {
-        row[1 : 1 + width]: (row[0], row[1 + width :])
-        for row in raw_rows(model._default_manager.values_list("pk", *columns))
-    }
-    news = {key: row for key, row in rows.items() if stored.get(key, (0, None))[1] != row}
-    for ids in in_chunks(replaced := [stored[key][0] for key in news if key in stored]):
-        model._default_manager.filter(pk__in=ids).delete()
-    insert_rows(model, list(columns), [key + row for key, row in news.items() if row is not None])
-    return Outcome(noun, len(news) - len(replaced), len(replaced), len(rows) - len(news))
-
-
-def _is_repeated(start: int) -> bool:
-    """Whether it is in the first of autumn's two hours from 01:00."""
-    return bool(from_epoch(start + HOUR_SECONDS).astimezone(MARKET_ZONE).fold)
-
-
-def _latest(rows: pl.DataFrame, batch: Batch, *owner: str) -> pl.DataFrame:
-    """A file's second row for a time in autumn's repeated hour is in the second of the two."""
-    is_second = ~pl.struct(FILE, *owner, "start").is_first_distinct()
-    repeated = [each for each in rows.filter(is_second)["start"].unique() if _is_repeated(each)]
-    shift = (is_second & pl.col("start").is_in(repeated)) * HOUR_SECONDS
-    rows = rows.with_columns(pl.col("^(start|end)$") + shift)
-    batch.findings.reject(
-        rows.unique(pl.exclude(ROW), keep="first", maintain_order=True).filter(is_second),
-        "start",
-        lambda row: "An earlier row gives this time other values. Keep one.",
-    )
-    batch.findings.refuse_if_any()
-    return rows.unique([*owner, "start"], keep="last")
-
-
 def store_net_load(batch: Batch) -> Outcome:
     hour = pl.col("start") // HOUR_SECONDS * HOUR_SECONDS
     if batch.rows["reserves_mw"].has_nulls():
         batch.findings.warn("There is no reserves_mw column, so reserves are taken as 0 MW.")
     total = (pl.col("net_load_mw") + pl.col("reserves_mw").fill_null(0)).sum()
-    hours = _latest(batch.rows, batch).group_by(hour).agg(total, pl.len())
+    hours = latest_by_start(batch.rows, batch).group_by(hour).agg(total, pl.len())
     rows = {row[:1]: row[1:] for row in hours.iter_rows()}
-    return _write("Hours of net load", NetLoad, ("start_at", "total_w", "intervals"), rows)
+    return replace_rows("Hours of net load", NetLoad, ("start_at", "total_w", "intervals"), rows)
 
 
 def store_hours(batch: Batch) -> Outcome:
@@ -85,7 +45,7 @@ def store_hours(batch: Batch) -> Outcome:
         for start, end, is_assessed in batch.rows.select("start", "end", "is_assessed").iter_rows()
         for hour in range(start, end, HOUR_SECONDS)
     }
-    return _write("Assessed hours", ListedHour, ("start_at",), rows)
+    return replace_rows("Assessed hours", ListedHour, ("start_at",), rows)
 
 
 def store_limits(batch: Batch) -> Outcome:
@@ -96,13 +56,13 @@ def store_limits(batch: Batch) -> Outcome:
         "end",
         lambda row: "It must be after the start.",
     )
-    latest = _latest(rows.drop("resource_id"), batch, "resource")
+    latest = latest_by_start(rows.drop("resource_id"), batch, "resource")
     limits: dict[Numbers, Any] = {
         row[:2]: row[2:]
         for row in latest.select("resource", "start", "end", "limit_mw").iter_rows()
     }
     columns = ("resource_id", "start_at", "end_at", "limit_mw")
-    return _write("Dynamic limits", DynamicLimit, columns, limits)
+    return replace_rows("Dynamic limits", DynamicLimit, columns, limits)
 
 
 START = Column("start", cells.interval_start, pl.Int64)

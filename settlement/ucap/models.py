@@ -11,6 +11,7 @@ from outages.requests.models import Outage, Request
 from settlement.ucap.seasons import Method
 
 UCAP_LOCK = "ucap"
+_RATED_BY_ELCC = Technology.SOLAR, Technology.WIND, Technology.DEMAND_RESPONSE
 
 
 class NetLoad(models.Model):
@@ -49,7 +50,7 @@ class DynamicLimit(models.Model):
 class Elcc(MonthlyRow):
     technology = models.CharField(
         max_length=16,
-        choices=[(each.value, each.label) for each in (Technology.SOLAR, Technology.WIND)],
+        choices=[(each.value, each.label) for each in _RATED_BY_ELCC],
     )
     elcc_pct = percent_field("share of PMax")
 
@@ -77,6 +78,28 @@ class TransmissionCut(Row):
 
     def clean(self) -> None:
         require(self.end_at > self.start_at, "end_at", "The end must be after the start.")
+
+
+class ChargeLimit(Row):
+    """The most energy that storage's state of charge let it use. It ends if another begins."""
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
+    start_at = InstantField("start")
+    end_at = InstantField("end")
+    usable_mwh = MegawattField("usable energy (MWh)")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["resource", "start_at"], name="one_charge_limit")
+        ]
+
+    def __str__(self) -> str:
+        return f"State-of-charge limit {self.pk} of {self.resource}"
+
+    def clean(self) -> None:
+        require(self.end_at > self.start_at, "end_at", "The end must be after the start.")
+        is_storage = self.resource.at(self.start_at).technology == Technology.STORAGE
+        require(is_storage, "resource", f"{self.resource} is not storage then.")
 
 
 class InService(Row):
@@ -138,6 +161,7 @@ class Study(models.Model):
     method = models.CharField(max_length=8, choices=Method)
     hours = models.CharField(max_length=8, choices=Hours)
     history_from = models.DateField(null=True, blank=True, validators=[validate_year])
+    best_three = models.BooleanField("best three years of four", default=False)
     requested_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
     requested_at = models.DateTimeField()
     job = models.OneToOneField(Job, models.PROTECT, related_name="study")
@@ -166,6 +190,7 @@ class Basis(models.TextChoices):
     OUTAGES = "outages", "Its outages"
     IMPORTS = "imports", "Its SC's imports"
     ELCC = "elcc", "ELCC"
+    DISPATCH = "dispatch", "Its dispatches"
     NQC = "nqc", "As NQC (assumed)"
 
 

@@ -2,7 +2,7 @@ from outages.platform.accounts.models import Role
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tabs import Tab, tabs_of
 from outages.registers.register import PUBLIC, Register, Section, declare
-from settlement.ucap.models import Elcc, InService, TransmissionCut
+from settlement.ucap.models import ChargeLimit, Elcc, InService, TransmissionCut
 
 ANALYSTS = (Role.SETTLEMENT, Role.ADMIN)
 
@@ -11,7 +11,8 @@ def ucap_tabs(request: PageRequest) -> list[Tab]:
     names = {"study-list": "Studies", "exemptoutage-list": "Exempt outages"}
     names |= {"ucap-inputs": "Hours and net load"}
     return tabs_of(
-        request, names | {f"{each.name}-list": each.title for each in (ELCC, CUTS, IN_SERVICE)}
+        request,
+        names | {f"{each.name}-list": each.title for each in (ELCC, CUTS, CHARGE, IN_SERVICE)},
     )
 
 
@@ -22,7 +23,7 @@ ELCC = declare(
         model=Elcc,
         section=SECTION,
         title="ELCC",
-        lead="The share of PMax that wind and solar count for. With none on file, NQC stands in.",
+        lead="The share of PMax that wind, solar and demand response count for, where it is given.",
         key=("technology", "month_date"),
         values=("elcc_pct",),
         sc_path=PUBLIC,
@@ -42,8 +43,19 @@ CUTS = declare(
         keepers=ANALYSTS,
     )
 )
-
-
+CHARGE = declare(
+    Register(
+        kind="state_of_charge",
+        model=ChargeLimit,
+        section=SECTION,
+        title="State of charge",
+        lead="Periods in which storage could use only some of its energy. They lower its UCAP.",
+        key=("resource", "start_at"),
+        values=("end_at", "usable_mwh"),
+        sc_path="resource__sc",
+        keepers=ANALYSTS,
+    )
+)
 IN_SERVICE = declare(
     Register(
         kind="in_service",

@@ -32,8 +32,12 @@ def start_study(
     method: str = Method.CAISO,
     hours: str = Hours.CUSHION,
     history_from: date | None = None,
+    best_three: bool = False,
 ) -> Study:
     actor.require(*ANALYSTS)
+    if best_three and method != Method.CPUC:
+        message = "Only the CPUC staff's variant takes the best three years of four."
+        raise RuleBroken.because("best_three", message, field="best_three")
     if method == Method.CPUC and hours != Hours.LIST:
         message = "The CPUC staff's variant takes a list of hours."
         raise RuleBroken.because("hours", message, field="hours")
@@ -45,6 +49,7 @@ def start_study(
         method=method,
         hours=hours,
         history_from=history_from,
+        best_three=best_three,
         requested_by=actor.user,
         requested_at=now,
         job=runner.enqueue(JOB_KIND, now=now),

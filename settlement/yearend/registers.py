@@ -1,13 +1,13 @@
 from outages.platform.accounts.models import Role
-from outages.registers.register import STAFF_ONLY, Register, Section, declare
-from settlement.statements.navigation import section_tabs
+from outages.registers.register import STAFF_ONLY, Register, declare
+from settlement.statements.navigation import INPUTS
 from settlement.yearend.models import LoadShare
 
 LOAD_SHARES = declare(
     Register(
         kind="load_shares",
         model=LoadShare,
-        section=Section("Settlement", "settlement", section_tabs),
+        section=INPUTS,
         title="Load shares",
         lead="What December leaves in the pools goes to LSEs by these.",
         key=("year", "lse"),

@@ -52,6 +52,7 @@ def records(cast, settings):
         **{each.kind: each.model.objects.get().pk for each in registers()},
         **planning,
         "backstop_line": run.backstoplines.get(lse=None).pk,
+        "other_line": run.otherlines.get().pk,
         "offer": cast.offer("D", 5, by=cast.owner).pk,
         "pair": cast.prequalify("A", "C", approve=False).pk,
         "asked_of_owner": cast.cover(cast.file(on="RIVAL_B"), by=cast.outsider, D=5).pk,

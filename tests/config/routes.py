@@ -448,19 +448,55 @@ RULES = {
     "api:webhooks-deliveries": ("webhook", OVERSEERS, {}),
     "api:webhooks-retry": ("webhook", None, {"post": ADMIN}),
     "api:tokens-revoke": ("token", None, {"post": OWNER | ADMIN}),
+    "qualifying": (None, ALL, {"post": ADMIN}),
+    "api:qualifying-capacity-list": (None, ALL, {}),
+    "api:qualifying-capacity-adopt": (None, None, {"post": ADMIN}),
+    "flexible-need": (None, ALL, {"post": KEEPERS}),
+    "flexible-totals": (None, ALL, {}),
+    "api:flexible-need-list": (None, ALL, {}),
+    "api:flexible-need-totals": (None, ALL, {}),
+    "api:flexible-need-adopt": (None, None, {"post": KEEPERS}),
+    "run-other": ("run", ALL, {}),
+    "otherline-detail": ("other_line", OWNER_AND_STAFF, {}),
+    "dispute-other": ("other_line", OWNER, {"post": OWNER}),
+    "api:settlement-runs-other-lines": ("run", ALL, {}),
+    "api:other-lines-detail": ("other_line", OWNER_AND_STAFF, {}),
+    "bidcost-list": (None, ALL, {}),
+    "api:bid-costs-list": (None, ALL, {}),
+    "board-report": (None, STAFF, {}),
+    "api:board-report-list": (None, STAFF, {}),
 }
 for each in registers():
     listers = STAFF if each.sc_path is None else ALL
     readers, keepers = OWNER_AND_STAFF if each.sc_path else listers, set(each.keepers)
+    adders, keepers = (keepers | scs if each.admit_sc else keepers for scs in (SCS, OWNER))
     RULES |= {
         f"{each.name}-list": (None, listers, {}),
-        f"{each.name}-new": (None, keepers, {"post": keepers}),
+        f"{each.name}-new": (None, adders, {"post": adders}),
         f"{each.name}-detail": (each.kind, readers, {"post": keepers}),
         f"{each.name}-remove": (each.kind, None, {"post": keepers}),
-        f"api:{each.slug}-list": (None, listers, {"post": keepers}),
+        f"api:{each.slug}-list": (None, listers, {"post": adders}),
         f"api:{each.slug}-detail": (each.kind, readers, {"delete": keepers}),
         f"api:{each.slug}-history": (each.kind, readers, {}),
     }
+# The regulator oversees the owner's LSE. It reads these, and writes only to its own account.
+REGULATOR_READS = {
+    *("home", "showing-list", "showing", "plan-list", "plan-detail", "deficiency-list"),
+    *("deficiency-detail", "api:showings-detail", "api:worklist-list", "inbox"),
+    *("api:plans-list", "api:plans-detail", "api:plans-history", "api:plans-rows"),
+    *("api:deficiencies-list", "api:deficiencies-detail", "api:deficiencies-history"),
+    *("api:notices-list", "api:users-me"),
+}
+REGULATOR_WRITES = {
+    *("account", "own-password", "inbox-read", "inbox-mail", "filter-new", "recovery-codes"),
+    *("totp-code", "totp-setup", "totp-off", "totp-replace", "api:tokens-list"),
+    *("api:notices-read-all", "api:notices-mail", "api:saved-filters-list"),
+}
+for name in REGULATOR_READS | REGULATOR_WRITES:
+    record, readers, writers = RULES[name]
+    also = {"regulator"} if name in REGULATOR_WRITES else set()
+    writers = {method: who | also for method, who in writers.items()}
+    RULES[name] = record, readers and readers | {"regulator"}, writers
 QUERIES = {
     "outage-costs": "?id={forced}",
     "api:outages-costs": "?id={forced}",

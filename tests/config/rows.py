@@ -28,6 +28,27 @@ FILES = {
     "in_service": "resource_id,since\nA,2020-06-01",
     "elcc": "technology,month,elcc_pct\nwind,2024-07,20",
     "transmission_cuts": "resource_id,start,end,mw,firm\nA,2024-06-01,2024-06-02,1,no",
+    "state_of_charge": "resource_id,start,end,usable_mwh\nD,2024-06-01,2024-06-02,100",
+    "lse_regulators": "lse,regulator\nLSE1,CPUC",
+    "mss": "lse,start_date,end_date,load_following,net_settlement\n"
+    "LSE1,2024-07-01,2024-07-31,no,yes",
+    "mss_resources": "resource_id,start_date,end_date,lse\nC,2024-07-01,2024-07-31,LSE1",
+    "bid_costs": "resource_id,trade_date,hour_ending,market,bid_cost_usd,market_revenue_usd\n"
+    "C,2024-07-02,18,DA,10,4",
+    "metered_demand": "sc,month,demand_mwh\nOWN,2024-07,1000",
+    "path_26_allocations": "lse,month,southward_mw,northward_mw\nLSE1,2024-07,5,5",
+    "wind_and_solar": "lse,year,name,technology,status,installed_mw,contracted_mw\n"
+    "LSE1,2025,Ridge,wind,in_service,10,5",
+    "system_load": "start,load_mw\n2024-07-01 15:00,100\n2024-07-01 18:00,150",
+    "ancillary_certifications": "resource_id,service,start_date,end_date,mw\n"
+    "C,spinning,2024-07-01,2024-07-31,10",
+    "configurations": "resource_id,name,pmin_mw,startup_minutes\nC,1x1,20,120",
+    "resources": "resource_id,name,sc,technology,pmax_mw,distributed,scheduling_point\n"
+    "SHED,Shed,OWN,demand_response,5,yes,\nTIE,Tie,OWN,other,5,no,MALIN",
+    "certified_capacity": "resource_id,month,certified_mw\nSHED,2025-07,4",
+    "response_tests": "resource_id,tested,reduction_mw\nSHED,2024-06-03 18:00,3",
+    "combined_facilities": "resource_id,name,technology,pmax_mw\nSHED,Mill,demand_response,0.4",
+    "import_tags": "resource_id,trade_date,tagged,firm\nTIE,2024-07-02,2024-07-01 09:00,yes",
 }
 OPERATORS_AMOUNTS = """month,resource_id,product,charge_usd,payment_usd
 2024-07,A,generic,1,0

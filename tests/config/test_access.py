@@ -44,7 +44,7 @@ def test_nothing_is_served_without_signing_in(records):
             assert answer.status_code == 401 or answer.url.startswith("/sign-in/"), name
 
 
-@pytest.mark.parametrize("who", ROLES)
+@pytest.mark.parametrize("who", [*ROLES, "regulator"])
 def test_who_may_read(cast, records, who):
     client_for = clients(cast, who)
     for name, (_, readers, _) in RULES.items():
@@ -52,10 +52,12 @@ def test_who_may_read(cast, records, who):
         query = f"{QUERIES[name].format(**records)}&resource={own}" if name in QUERIES else ""
         status = client_for(name).get(url_of(name, records) + query).status_code
         expected = (405,) if readers is None else (200, 302) if who in readers else (403, 404)
+        if who == "regulator" and readers is None:
+            expected = (403, 405)
         assert status in expected, name
 
 
-@pytest.mark.parametrize("who", ROLES)
+@pytest.mark.parametrize("who", [*ROLES, "regulator"])
 def test_who_may_write(cast, records, who):
     client_for = clients(cast, who)
     before = everything()

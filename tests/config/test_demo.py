@@ -6,6 +6,7 @@ from config.demo.build import build_demo
 from config.home.worklists import worklist
 from config.oversight.exceptions import exceptional_decisions
 from outages.fleet.models import Resource
+from outages.flexibility.study import needs_for
 from outages.plans.models import Deficiency
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import User
@@ -20,6 +21,7 @@ from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
 from settlement.disputes.models import Dispute
 from settlement.hourly.models import CompleteBids
+from settlement.qualifying.figures import qualify
 from settlement.statements.models import Run
 from settlement.ucap.models import Study
 from substitution.models import Substitution
@@ -32,8 +34,8 @@ def test_on_any_date_it_has_history_and_work_for_each_role(db, today, clock):
     clock.move_to(now := pt(today))
     build_demo(now=now)
 
-    assert Resource.objects.count() == 60
-    month, runs = Month.of(now), list(Run.objects.order_by("pk"))
+    assert Resource.objects.count() == 63
+    month, runs = Month.of(now), list(Run.objects.exclude(rules="scp").order_by("pk"))
     assert [(run.month, run.edition, run.is_stale) for run in runs] == [
         *((month - back, "issued", False) for back in (4, 3, 2)),
         (month - 2, "issued", True),
@@ -67,6 +69,7 @@ def test_on_any_date_it_has_history_and_work_for_each_role(db, today, clock):
     assert Review.objects.filter(status="open", flags__has_key="denied_request").exists()
     _check_records_over_time(now)
     _check_storage_and_bids(runs[3])
+    _check_studies_and_other_amounts(runs[3], now)
     times = list(Entry.objects.order_by("id").values_list("at", flat=True))
     assert times == sorted(times)
     assert verify_chain().at <= now
@@ -94,6 +97,16 @@ def _check_storage_and_bids(run):
     assert battery.get(product="generic").charge_usd == 0
     assert Month.of(CompleteBids.objects.get().start_date) == run.month
     assert run.missedoffers.filter(resource__code="JUNIPE_3_BIO1").exists()
+
+
+def _check_studies_and_other_amounts(run, now):
+    assert run.otherlines.get().net_usd < 0
+    assert Run.objects.get(rules="scp").otherlines.filter(net_usd__lt=0).count() == 4
+    assert run.missedoffers.filter(ancillary_mwh=80, ruc_mwh__gt=0).count() == 1
+    admin, year = Actor(User.objects.get(role="admin"), "test"), Month.of(now).year + 1
+    sections = {figure.section for each in qualify(admin, year) for _, figure in each.changes}
+    assert len(sections) == 7
+    assert [len(each.changes) for each in needs_for(admin, year)] == [3, 3, 3]
 
 
 @pytest.mark.slow

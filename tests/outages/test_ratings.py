@@ -127,3 +127,22 @@ def test_the_ratings_in_force_say_what_is_assumed(cast):
         "resource_id,name,sc,technology,pmax_mw,ramp_mw_per_minute\nC,Unit C,OWN,gas,100,",
     )
     assert of_c() == ("80.0000", "80.0000", True)
+
+
+@pytest.mark.parametrize(
+    ("tagged", "firm", "timing"),
+    [
+        ("2024-09-09 09:59:59", "yes", "In time"),
+        ("2024-09-09 10:00", "yes", "Late"),
+        ("2024-07-18 23:59:59", "no", "In time"),  # 45 days before September.
+        ("2024-07-19", "no", "Late"),
+    ],
+)
+def test_an_imports_tag_is_due_before_the_market_if_firm_and_else_with_the_plans(
+    cast, tagged, firm, timing
+):
+    cast.units("TIE,OWN,50,MALIN", columns=",scheduling_point")
+    cast.load("import_tags", f"resource_id,trade_date,tagged,firm\nTIE,2024-09-10,{tagged},{firm}")
+    (tag,) = cast.api("owner").get("/api/v1/import-tags/").json()["results"]
+    assert tag["timing"].startswith(f"{timing}: due by")
+    assert tag["timing"] in cast.browser("owner").get("/ratings/import-tags/").text

@@ -14,6 +14,7 @@ from tests.support.pages import as_sent
 @pytest.mark.parametrize("register", registers(), ids=lambda each: each.kind)
 def test_a_row_is_the_same_in_a_file_on_its_page_and_in_the_api(cast, register):
     browser, api, url = cast.browser("admin"), cast.api("admin"), f"/api/v1/{register.slug}/"
+    cast.load("resources", FILES["resources"])
     assert [cast.load(register.kind, FILES[register.kind]).added for _ in "12"] == [1, 0]
     row, (sent,) = register.model.objects.get(), api.get(url).json()["results"]
     page = browser.get(row.get_absolute_url())

@@ -93,4 +93,6 @@ def test_every_column_of_a_statement_is_sealed():
     for model in apps.get_app_config("statements").get_models():
         if model.__name__ not in ("Freshness", "PendingSeal"):
             columns = {each.name for each in model._meta.concrete_fields} - {"id", "run"}
-            assert columns == set(seals._SEALED[model.__name__].split())
+            parts = (*seals._SEALED.items(), *seals._SEALED_IF_ANY)
+            sealed = (names.split() for name, names in parts if name == model.__name__)
+            assert columns == set().union(*sealed)

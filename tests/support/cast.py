@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cached_property
 from itertools import count
 
 from django.test import Client
@@ -105,9 +106,15 @@ class Cast:
         self.coordinator, self.settlement = self.person("coordinator"), self.person("settlement")
         self.auditor, self.admin = self.person("auditor"), self.person("admin")
 
-    def person(self, name, sc=None):
+    @cached_property
+    def regulator(self):
+        """It works for CPUC, which oversees LSE1."""
+        self.load("lse_regulators", "lse,regulator\nLSE1,CPUC")
+        return self.person("regulator", "CPUC", role="regulator")
+
+    def person(self, name, sc=None, role=None):
         organisation = sc and Organisation.objects.get(code=sc)
-        role = "sc" if sc else name
+        role = role or ("sc" if sc else name)
         user = User.objects.create(
             username=name, role=role, organisation=organisation, password="!"
         )

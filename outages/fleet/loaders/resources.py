@@ -14,7 +14,14 @@ import polars as pl
 from outages.fleet import ledger, versions
 from outages.fleet.areas import area_name
 from outages.fleet.loaders.oasis import IF_NEW
-from outages.fleet.models import MAX_STARTUP_MINUTES, TRAITS, Resource, Technology, with_versions
+from outages.fleet.models import (
+    MAX_STARTUP_MINUTES,
+    TRAITS,
+    Resource,
+    Technology,
+    Zone,
+    with_versions,
+)
 from outages.fleet.versions import DATE, Version
 from outages.platform.accounts.models import Organisation, OrganisationKind
 from outages.platform.accounts.services import ensure_organisations
@@ -38,6 +45,11 @@ def _contract_hours(text: str, context: cells.Context) -> object:
 
 def local_area(text: str, context: cells.Context) -> object:
     return cells.words(64)(area_name(text), context)
+
+
+def _later_flag(title: str, label: str) -> Column:
+    options: dict[str, Any] = {"optional": True, "blank": False, "in_template": False}
+    return Column(title, cells.yes_or_no, pl.Boolean, labels=[label], **options)
 
 
 COLUMNS = (
@@ -99,14 +111,17 @@ COLUMNS = (
         blank="",
         labels=["Hours of a subset-of-hours contract"],
     ),
+    _later_flag("supports_export", "Supports an export"),
+    _later_flag("regulation_only", "Regulation-only storage"),
+    _later_flag("distributed", "Distributed generation"),
+    _later_flag("pseudo_tie", "Pseudo-tie"),
     Column(
-        "supports_export",
-        cells.yes_or_no,
-        pl.Boolean,
+        "zone",
+        cells.one_of(Zone.values, dict(Zone.choices)),
         optional=True,
-        blank=False,
+        blank="",
         in_template=False,
-        labels=["Supports an export"],
+        labels=["Side of Path 26"],
     ),
     Column(
         DATE,

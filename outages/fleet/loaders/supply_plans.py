@@ -133,9 +133,7 @@ def _check_categories(
     sold = rows.filter(pl.col("flexible_mw") > 0, pl.col("start_date") <= pl.col("end_date"))
     for row in sold.drop_nulls(["resource", "flexible_category"]).iter_rows(named=True):
         period = wall_clock(row["start_date"]), wall_clock(row["end_date"], 24)
-        able = max(
-            v.flexible_category or 1 for _, _, v in resources[row["resource"]].during(*period)
-        )
+        able = max(v.best_category or 1 for _, _, v in resources[row["resource"]].during(*period))
         if row["flexible_category"] < able:
             fault = f"{row['resource_id']} can meet category {able} at the highest."
             findings.error(fault, file=row[FILE], row=row[ROW], column="flexible_category")

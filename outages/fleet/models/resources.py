@@ -48,7 +48,13 @@ class Technology(models.TextChoices):
     NUCLEAR = "nuclear"
     HYBRID = "hybrid"
     PUMPING_LOAD = "pumping_load", "Pumping load"
+    DEMAND_RESPONSE = "demand_response", "Demand response"
     OTHER = "other"
+
+
+class Zone(models.TextChoices):
+    NORTH = "north", "North of Path 26"
+    SOUTH = "south", "South of Path 26"
 
 
 CHARGING_TECHNOLOGIES = (Technology.STORAGE, Technology.HYBRID)
@@ -108,6 +114,10 @@ class Traits(models.Model):
         validators=[validate_contract_hours],
         help_text="Those of a subset-of-hours contract, as in Mon-Sat 7-22.",
     )
+    regulation_only = models.BooleanField("regulation-only storage", default=False)
+    distributed = models.BooleanField("distributed generation", default=False)
+    pseudo_tie = models.BooleanField("pseudo-tie", default=False)
+    zone = models.CharField(max_length=8, choices=Zone, blank=True)
 
     class Meta:
         abstract = True
@@ -115,6 +125,16 @@ class Traits(models.Model):
     @property
     def is_external(self) -> bool:
         return bool(self.scheduling_point) or self.non_resource_specific
+
+    @property
+    def is_system_resource(self) -> bool:
+        """An import that is no generating unit of CAISO's, as a pseudo-tie is."""
+        return self.is_external and not self.pseudo_tie
+
+    @property
+    def best_category(self) -> int | None:
+        """The highest flexible category that it can meet, if that is known (manual 10.3.5)."""
+        return 3 if self.regulation_only else self.flexible_category
 
     @property
     def follows_commitments(self) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 from outages.fleet.areas import area_key
 from outages.fleet.models import Resource
 from outages.fleet.tenures import fleet_of
-from outages.plans import selectors
+from outages.plans import path_26, selectors
 from outages.plans.compliance import (
     CATEGORY,
     FLEXIBLE,
@@ -24,6 +24,7 @@ from outages.plans.compliance import (
     Standing,
     sale_text,
 )
+from outages.plans.in_ucap import WHOLE, factors_in
 from outages.plans.models import Deficiency, PlanRow, Shortfall
 from outages.plans.periods import timetable_of
 from outages.plans.reading import evaluate
@@ -60,6 +61,8 @@ class Advice:
 
 def cures_for(actor: Actor, row: Deficiency, *, now: datetime) -> Advice | None:
     """None once it is resolved or its month is over. No rival is told of an SC's unsold MW."""
+    if actor.regulator_id:
+        return None
     is_own = selectors.parties_for(actor).filter(pk=row.lse_id).exists()
     is_mismatch, period = row.kind == Shortfall.MISMATCH, row.showing.period
     if row.status not in UNRESOLVED or now >= row.month.end_at or not (is_own or is_mismatch):
@@ -89,6 +92,8 @@ class _Search:
         self.product = _PRODUCTS.get(row.kind, SYSTEM)
         self.sc_id = selectors.sc_of(row.lse)
         self.remedies: list[Remedy] = []
+        self._areas = selectors.tac_areas_in(row.month.year)
+        self._northern = path_26.northern_areas(row.month)
 
     def advice(self) -> Advice:
         for held in list(self.standing.holdings.values()):
@@ -109,8 +114,9 @@ class _Search:
     def _short_mw(self) -> Decimal:
         return from_watts(int(self._short(self.standing).max()))
 
-    def _wanted_w(self, most_mw: Decimal) -> int:
-        short_mw = self._short_mw().quantize(_HUNDREDTH, ROUND_CEILING)
+    def _wanted_w(self, held: Holding, most_mw: Decimal) -> int:
+        factor = 1 if self.product == FLEXIBLE else held.ucap_factor or 1
+        short_mw = (self._short_mw() / factor).quantize(_HUNDREDTH, ROUND_CEILING)
         return to_watts(min(short_mw, most_mw.quantize(_HUNDREDTH, ROUND_FLOOR)))
 
     def _try(self, held: Holding, sale: Daily, text: str) -> None:
@@ -133,7 +139,7 @@ class _Search:
         self._try(held, held.supplied, text)
 
     def _show_as_local(self, held: Holding) -> None:
-        moved = self._wanted_w(from_watts(int(held.supplied[SYSTEM].min())))
+        moved = self._wanted_w(held, from_watts(int(held.supplied[SYSTEM].min())))
         sale = held.supplied.copy()
         sale[SYSTEM] -= moved
         sale[LOCAL] += moved
@@ -150,16 +156,18 @@ class _Search:
         ]
         held = positions(fleet, *span, flexible=self.product == FLEXIBLE).values()
         found = [
-            (each.resource, each.free.lowest_mw, each.category or each.resource.flexible_category)
+            (each.resource, each.free.lowest_mw, each.category or each.resource.best_category)
             for each in held
         ]
         return sorted(found, key=lambda each: (-each[1], each[0].code))
 
     def _sell(self, unit: Resource, free_mw: Decimal, category: int | None) -> None:
-        added = self._wanted_w(free_mw)
-        if not added or (self.product == FLEXIBLE and not category):
+        if not self._short_mw():
             return
         held = self.standing.holdings.get(unit.pk) or self._nothing_of(unit)
+        added = self._wanted_w(held, free_mw)
+        if not added or (self.product == FLEXIBLE and not category):
+            return
         sale = held.supplied.copy()
         sale[self.product] += added
         if self.product == FLEXIBLE:
@@ -173,9 +181,11 @@ class _Search:
 
     def _nothing_of(self, unit: Resource) -> Holding:
         zeros = self.standing.zeros
-        area = selectors.tac_areas_in(self.row.month.year).get(area_key(unit.local_area), "")
+        area = self._areas.get(area_key(unit.local_area), "")
         blank = np.zeros((CATEGORY + 1, len(zeros)), np.int64)
-        return Holding(unit, area, blank, blank, zeros)
+        factor = factors_in(self.row.month, [unit.pk]).get(unit.pk, WHOLE)
+        zone = path_26.zone_of(unit, area, self._northern)
+        return Holding(unit, area, blank, blank, zeros, ucap_factor=factor, zone=zone)
 
 
 def with_cures(

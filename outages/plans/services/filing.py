@@ -97,7 +97,8 @@ def file_plan(*, actor: Actor, now: datetime, filing: Filing) -> Plan:
 def _announce(plan: Plan, event: str, body: str, *, actor: Actor, now: datetime) -> Plan:
     audience = Role.COORDINATOR if actor.is_sc else sc_audience(selectors.sc_of(plan.party) or 0)
     url = plan.get_absolute_url()
-    tell(audience, title=f"{plan} {event}", body=body, url=url, actor=actor, now=now)
+    regulators = () if actor.is_sc else selectors.regulator_audiences(plan.party_id)
+    tell(audience, *regulators, title=f"{plan} {event}", body=body, url=url, actor=actor, now=now)
     return plan
 
 

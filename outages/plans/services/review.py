@@ -123,14 +123,20 @@ def _check_notice(row: Deficiency) -> Check:
 
 
 def _announce(showing: Showing, rows: list[Deficiency], key: str, now: datetime) -> None:
-    """One notice for each SC, however many rows concern it."""
-    by_sc, scs = defaultdict(list), selectors.scs_by_lse()
+    """One notice for each SC and regulator, however many rows concern it.
+
+    A mismatch is for the two SCs alone to settle (40.7(a)).
+    """
+    told, scs = defaultdict(list), selectors.scs_by_lse()
+    regulators = {pk: selectors.regulator_audiences(pk) for pk in {row.lse_id for row in rows}}
     for row in rows:
         seller_id = row.resource.on(row.month_date).sc_id if row.resource else None
         for sc_id in {scs.get(row.lse_id), seller_id} - {None}:
-            by_sc[sc_id].append(row)
+            told[sc_audience(sc_id)].append(row)
+        for audience in regulators[row.lse_id] if row.kind != Shortfall.MISMATCH else ():
+            told[audience].append(row)
     period, last_day = showing.period, date_text(timetable_of(showing.period).correction_date)
-    for sc_id, own in by_sc.items():
+    for audience, own in told.items():
         to_cure = sum(row.status == Cure.OPEN for row in own)
         title = (
             f"{count_text(to_cure, 'finding')} to cure by {last_day}" if to_cure else "an update"
@@ -141,11 +147,11 @@ def _announce(showing: Showing, rows: list[Deficiency], key: str, now: datetime)
             for row in own[:MOST_TOLD]
         ]
         tell(
-            sc_audience(sc_id),
+            audience,
             title=f"{'Reminder: plans' if key else 'Plans'} for {period.label}: {title}",
             body="\n".join([*map(str.strip, lines), *["And more."] * (len(own) > MOST_TOLD)]),
             url=reverse("showing", args=[period]),
-            key=key and f"showing:{showing.pk}:{sc_id}:{key}",
+            key=key and f"showing:{showing.pk}:{audience.removeprefix('sc:')}:{key}",
             actor=SCHEDULER,
             now=now,
         )

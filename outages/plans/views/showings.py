@@ -12,7 +12,7 @@ from outages.plans.models import Shortfall, Showing, Status
 from outages.plans.periods import Period, coming_periods, timetable_of
 from outages.plans.registers import plan_tabs
 from outages.plans.services import review
-from outages.plans.standings import results_for
+from outages.plans.standings import areas_for, results_for
 from outages.platform.accounts.models import Organisation, Role
 from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.forms import posted, refusals_into
@@ -76,7 +76,8 @@ def showing(request: PageRequest, period: Period) -> HttpResponse:
         "is_settled": now >= dates.closes_at,
         "can_file": actor.is_sc and now < period.span[1],
         "can_evaluate": actor.has(Role.COORDINATOR) and now >= dates.due_at,
-        "panels": render_panels("showing", request, period),
+        "panels": [] if actor.regulator_id else render_panels("showing", request, period),
+        "areas": areas_for(actor, period),
     }
     return render(request, "plans/showing.html", context)
 

@@ -10,7 +10,7 @@ from outages.platform.errors import Forbidden
 
 SYSTEM = "system"
 OVERSEERS = (Role.ADMIN, Role.AUDITOR)
-STAFF = tuple(role for role in Role if role != Role.SC)
+STAFF = (Role.COORDINATOR, Role.SETTLEMENT, Role.AUDITOR, Role.ADMIN)
 
 Rows = TypeVar("Rows", bound=QuerySet[Any])
 
@@ -43,6 +43,10 @@ class Actor:
         return self.user.organisation_id if self.user and self.is_sc else None
 
     @property
+    def regulator_id(self) -> int | None:
+        return self.user.organisation_id if self.user and self.role == Role.REGULATOR else None
+
+    @property
     def oversees(self) -> bool:
         return self.has(*OVERSEERS)
 
@@ -61,6 +65,8 @@ class Actor:
 
     def restrict(self, rows: Rows, sc_path: str) -> Rows:
         """An SC user's rows are those whose `sc_path` leads to their SC. Staff see all."""
+        if self.regulator_id:
+            return rows.none()
         if self.user and self.is_sc:
             return rows.filter(**{sc_path: self.user.organisation_id})
         return rows

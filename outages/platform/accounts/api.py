@@ -1,5 +1,6 @@
 from typing import Any, cast
 
+from django.db.models import QuerySet
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -7,7 +8,14 @@ from rest_framework.response import Response
 
 from outages.platform.accounts import selectors, services, totp
 from outages.platform.accounts.filters import OrganisationFilters, UserFilters
-from outages.platform.accounts.models import Organisation, Role, Token, User
+from outages.platform.accounts.models import (
+    EMPLOYERS,
+    Organisation,
+    OrganisationKind,
+    Role,
+    Token,
+    User,
+)
 from outages.platform.api.changes import ITSELF
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import ReadEndpoint, RecordEndpoint
@@ -20,9 +28,21 @@ class OrganisationSerializer(RecordSerializer):
         fields = ("id", "kind", "code", "name")
 
 
+class Employer(Code):
+    """An SC and a regulator may share an ID, so the role says which is meant."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(selectors.all_employers(), **options)
+
+    def get_queryset(self) -> QuerySet[Organisation]:
+        stored = getattr(self.parent.instance, "role", None)
+        role = getattr(self.parent, "initial_data", {}).get("role", stored)
+        return Organisation.objects.filter(kind=EMPLOYERS.get(str(role), OrganisationKind.SC))
+
+
 class UserSerializer(RecordSerializer):
     email = serializers.CharField(max_length=254, required=False, allow_blank=True)
-    organisation = Code(selectors.all_scs(), required=False, allow_null=True)
+    organisation = Employer(required=False, allow_null=True)
     password = serializers.CharField(write_only=True, required=False, trim_whitespace=False)
 
     class Meta:

@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 
 from outages.platform.accounts.models import OrganisationKind, Role, Scope
-from outages.platform.accounts.selectors import all_scs
+from outages.platform.accounts.selectors import all_employers
 
 RULE = "At least 12 characters, and not a common password."
 
@@ -17,11 +17,11 @@ class EditUserForm(forms.Form):
     email = forms.EmailField(label="E-mail", required=False)
     role = forms.ChoiceField(choices=Role.choices)
     organisation = forms.ModelChoiceField(
-        all_scs(),
-        label="SC",
+        all_employers(),
+        label="SC or regulator",
         required=False,
         empty_label="None",
-        help_text="For scheduling coordinators only. They see this SC's records and no others.",
+        help_text="Only for those two roles. They see its records and no others.",
     )
     is_active = forms.BooleanField(
         label="Active", required=False, help_text="An inactive user cannot sign in or use a token."
@@ -80,7 +80,10 @@ class TokenForm(forms.Form):
         help_text="Leave it empty for a token that lasts until it is revoked.",
     )
 
-    def __init__(self, *args: Any, oversees: bool = False, **options: Any) -> None:
+    def __init__(
+        self, *args: Any, oversees: bool = False, has_calendar: bool = True, **options: Any
+    ) -> None:
         super().__init__(*args, **options)
-        offered = [each for each in Scope.choices if oversees or each[0] != Scope.METRICS]
+        is_offered = {Scope.METRICS.value: oversees, Scope.CALENDAR.value: has_calendar}
+        offered = [each for each in Scope.choices if is_offered.get(each[0], True)]
         self.fields["scope"].choices = offered  # type: ignore[attr-defined]

@@ -2,6 +2,7 @@ from datetime import datetime
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import ASCIIUsernameValidator
+from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models import Q
@@ -20,11 +21,17 @@ class Role(models.TextChoices):
     SETTLEMENT = "settlement", "Settlement staff"
     AUDITOR = "auditor", "Auditor"
     ADMIN = "admin", "Admin"
+    REGULATOR = "regulator", "Regulator"
 
 
 class OrganisationKind(models.TextChoices):
     SC = "sc", "Scheduling coordinator"
     LSE = "lse", "Load serving entity"
+    REGULATOR = "lra", "Regulator"
+
+
+EMPLOYERS = {Role.SC.value: OrganisationKind.SC, Role.REGULATOR.value: OrganisationKind.REGULATOR}
+"""The roles that work for an organisation, each with its kind."""
 
 
 class Organisation(models.Model):
@@ -60,8 +67,8 @@ class User(AbstractBaseUser):
         null=True,
         blank=True,
         related_name="users",
-        verbose_name="SC",
-        limit_choices_to={"kind": OrganisationKind.SC},
+        verbose_name="SC or regulator",
+        limit_choices_to={"kind__in": list(EMPLOYERS.values())},
     )
     is_active = models.BooleanField("active", default=True)
     wants_mail = models.BooleanField("notices by e-mail", default=True)
@@ -80,15 +87,23 @@ class User(AbstractBaseUser):
                 violation_error_message="That user name is taken.",
             ),
             models.CheckConstraint(
-                condition=Q(role=Role.SC, organisation__isnull=False)
-                | (~Q(role=Role.SC) & Q(organisation__isnull=True)),
-                name="only_sc_users_have_an_sc",
-                violation_error_message="An SC user needs an SC, and other roles must have none.",
+                condition=Q(role__in=list(EMPLOYERS), organisation__isnull=False)
+                | (~Q(role__in=list(EMPLOYERS)) & Q(organisation__isnull=True)),
+                name="only_outsiders_have_an_organisation",
+                violation_error_message="An SC user needs an SC, a regulator's user its "
+                "regulator, and other roles must have none.",
             ),
         ]
 
     def get_absolute_url(self) -> str:
         return reverse("user-detail", args=[self.pk])
+
+    def clean(self) -> None:
+        super().clean()
+        kind = EMPLOYERS.get(self.role)
+        if kind and self.organisation and self.organisation.kind != kind:
+            message = f"This role needs a {kind.label.lower()}, and {self.organisation} is not one."
+            raise ValidationError({"organisation": message})
 
     @property
     def status(self) -> str:

@@ -6,7 +6,14 @@ from django.urls import reverse
 from django.utils import timezone
 
 from outages.platform.accounts.actors import OVERSEERS, Actor
-from outages.platform.accounts.models import Organisation, OrganisationKind, Scope, Token, User
+from outages.platform.accounts.models import (
+    EMPLOYERS,
+    Organisation,
+    OrganisationKind,
+    Scope,
+    Token,
+    User,
+)
 
 
 def users_for(actor: Actor) -> QuerySet[User]:
@@ -24,6 +31,11 @@ def all_scs() -> QuerySet[Organisation]:
 
 def all_lses() -> QuerySet[Organisation]:
     return Organisation.objects.filter(kind=OrganisationKind.LSE)
+
+
+def all_employers() -> QuerySet[Organisation]:
+    """Those that can have users."""
+    return Organisation.objects.filter(kind__in=EMPLOYERS.values())
 
 
 def scs_for(actor: Actor) -> QuerySet[Organisation]:

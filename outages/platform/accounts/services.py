@@ -148,6 +148,8 @@ def issue_token(
     if scope == Scope.METRICS and user.role not in OVERSEERS:
         message = "Only an admin or an auditor can read the metrics."
         raise RuleBroken.because("invalid", message, field="scope")
+    if scope == Scope.CALENDAR and user.role == Role.REGULATOR:
+        raise RuleBroken.because("invalid", "A regulator sees no outages.", field="scope")
     if expires_at and expires_at <= now:
         raise RuleBroken.because("invalid", "Give a time that is yet to come.", field="expires_at")
     key = secrets.token_hex(32)

@@ -102,6 +102,8 @@ def sight_changed(actor: Actor, rows: QuerySet[Any], entries: QuerySet[Entry]) -
     fields = (name for each in own.filter(action="updated") for name, _, _ in each.changes)
     if not {"role", "organisation"}.isdisjoint(fields):
         return True
+    if actor.regulator_id:
+        return entries.filter(record_type="jurisdiction").exists()
     if not actor.is_sc:
         return False
     return removals(rows, entries).exists() or any(test(actor, entries) for test in _handovers)

@@ -19,6 +19,7 @@ from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
 from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.confinement import require_route
 from outages.platform.accounts.models import Scope, Token, User
 from outages.platform.api import changes
 from outages.platform.api.descriptions import describe
@@ -50,6 +51,8 @@ class Endpoint(viewsets.GenericViewSet[Any]):
         super().initial(request, *args, **kwargs)
         self.actor, self.now = Actor(cast(User, request.user), "api"), timezone.now()
         request._request.actor = self.actor  # type: ignore[attr-defined]  # For the log.
+        if self.action:  # With none, the method is not allowed to anyone.
+            require_route(self.actor, getattr(request.resolver_match, "view_name", ""))
         only_reads = request.method in SAFE_METHODS or (self.action or "").startswith("preview")
         if cast(Token, request.auth).scope == Scope.READ and not only_reads:
             raise Forbidden.because("read_only_token", "This token can only read.")

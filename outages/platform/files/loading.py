@@ -52,7 +52,7 @@ class Batch:
             action,
             before=before,
             after=after,
-            reason=str(self.load),
+            reason=str(self.load) if self.load.pk else "An upload",
             actor=self.actor,
             now=self.now,
         )

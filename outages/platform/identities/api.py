@@ -3,11 +3,11 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from outages.platform.accounts.api import Employer
 from outages.platform.accounts.models import Role, User
-from outages.platform.accounts.selectors import all_scs
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import RecordEndpoint
-from outages.platform.api.fields import Code, ReasonSerializer, RecordSerializer
+from outages.platform.api.fields import ReasonSerializer, RecordSerializer
 from outages.platform.identities import selectors, services
 from outages.platform.identities.forms import IdentityFilters
 from outages.platform.identities.models import Identity
@@ -33,7 +33,7 @@ class _IdentitySerializer(RecordSerializer):
 
 class _AdmissionSerializer(ReasonSerializer):
     role = serializers.ChoiceField(Role.choices, required=False, help_text="For a new user.")
-    organisation = Code(all_scs(), required=False, allow_null=True)
+    organisation = Employer(required=False, allow_null=True)
     username = serializers.CharField(max_length=64, required=False)
     user = serializers.SlugRelatedField(
         "username", queryset=User.objects.all(), required=False, help_text="One who exists."

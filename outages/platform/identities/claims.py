@@ -7,8 +7,7 @@ from typing import Any
 
 from django.conf import settings
 
-from outages.platform.accounts.models import Organisation, Role
-from outages.platform.accounts.selectors import all_scs
+from outages.platform.accounts.models import EMPLOYERS, Organisation, Role
 
 Claims = Mapping[str, Any]
 
@@ -51,10 +50,12 @@ def post_of(claims: Claims) -> Post:
     roles = sorted({known[each] for each in _texts(claims, claim) if each in known})
     if len(roles) != 1:
         return Post(fault=f"The claim {claim} gives {' and '.join(roles) or 'no role'}.")
-    if roles != [Role.SC]:
-        return Post(roles[0])
-    claim, scs = settings.OIDC["sc_claim"], {each.code.lower(): each for each in all_scs()}
-    named = {scs[each.lower()] for each in _texts(claims, claim) if each.lower() in scs}
+    if not (kind := EMPLOYERS.get(role := roles[0])):
+        return Post(role)
+    claim, noun = settings.OIDC["sc_claim"], "SC" if role == Role.SC else role
+    by_code = {each.code.lower(): each for each in Organisation.objects.filter(kind=kind)}
+    named = {by_code[each.lower()] for each in _texts(claims, claim) if each.lower() in by_code}
     if len(named) != 1:
-        return Post(fault=f"The claim {claim} names {'several SCs' if named else 'no known SC'}.")
-    return Post(Role.SC, named.pop())
+        found = f"several {noun}s" if named else f"no known {noun}"
+        return Post(fault=f"The claim {claim} names {found}.")
+    return Post(role, named.pop())

@@ -1,7 +1,7 @@
 from django import forms
 
 from outages.platform.accounts.models import Role, User
-from outages.platform.accounts.selectors import all_scs
+from outages.platform.accounts.selectors import all_employers
 from outages.platform.identities.models import Status
 from outages.platform.web.filters import Filters, choice_filter, search_filter
 from outages.platform.web.forms import OptionalForm, text_field
@@ -10,7 +10,10 @@ from outages.platform.web.forms import OptionalForm, text_field
 class DecisionForm(OptionalForm):
     role = forms.ChoiceField(label="Role of a new user", choices=[("", "None"), *Role.choices])
     organisation = forms.ModelChoiceField(
-        all_scs(), label="SC", empty_label="None", help_text="For scheduling coordinators only."
+        all_employers(),
+        label="SC or regulator",
+        empty_label="None",
+        help_text="Only for those two roles.",
     )
     username = forms.CharField(label="User name", max_length=64)
     user = forms.ModelChoiceField(

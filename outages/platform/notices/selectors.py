@@ -10,8 +10,12 @@ def sc_audience(organisation_id: int | None) -> str:
     return f"{Role.SC}:{organisation_id}"
 
 
+def regulator_audience(organisation_id: int | None) -> str:
+    return f"{Role.REGULATOR}:{organisation_id}"
+
+
 def audience_of(user: User) -> str:
-    return sc_audience(user.organisation_id) if user.role == Role.SC else user.role
+    return f"{user.role}:{user.organisation_id}" if user.organisation_id else user.role
 
 
 def members_of(audience: str) -> QuerySet[User]:

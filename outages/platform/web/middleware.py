@@ -1,6 +1,7 @@
 import logging
 from collections.abc import Callable
 from datetime import datetime
+from typing import Any
 
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse
@@ -9,6 +10,7 @@ from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
 
 from outages.platform.accounts.actors import Actor
+from outages.platform.accounts.confinement import require_route
 from outages.platform.accounts.models import User
 from outages.platform.errors import Refusal
 from outages.platform.memo import remembering
@@ -53,6 +55,15 @@ class PageMiddleware:
         response.headers.setdefault("Content-Security-Policy", CONTENT_POLICY)
         add_never_cache_headers(response)
         return response
+
+    def process_view(self, request: PageRequest, view: Any, *_: object) -> HttpResponse | None:
+        """A route that needs no session has its own way to know the caller."""
+        if hasattr(request, "actor") and getattr(view, "login_required", True):
+            try:
+                require_route(request.actor, getattr(request.resolver_match, "view_name", ""))
+            except Refusal as error:
+                return self.process_exception(request, error)
+        return None
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if isinstance(error, InterfaceError | OperationalError):

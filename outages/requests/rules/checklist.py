@@ -16,12 +16,18 @@ from outages.tariff.parameters import Values
 
 
 def filing_checks(
-    filing: Filing, *, pmax_mw: Decimal, received_at: datetime, values: Values, has_ra: bool = True
+    filing: Filing,
+    *,
+    pmax_mw: Decimal,
+    received_at: datetime,
+    values: Values,
+    has_ra: bool = True,
+    is_import: bool = False,
 ) -> list[Check]:
     checks = shape_checks(filing, pmax_mw=pmax_mw, values=values)
     if any(check.code in ("kind", "end_known") for check in checks):
         return checks
-    facts = Facts(pmax_mw=pmax_mw, has_ra=has_ra)
+    facts = Facts(pmax_mw=pmax_mw, has_ra=has_ra, is_import=is_import)
     return checks + kind_checks(filing, received_at=received_at, values=values, facts=facts)
 
 

@@ -120,6 +120,13 @@ class Facts:
     pmax_mw: Decimal | None = None
     has_ra: bool = True
     """Whether it has any commitment in the period."""
+    is_import: bool = False
+    """A non-resource-specific one."""
+
+    @property
+    def reporting_pmax_mw(self) -> Decimal | None:
+        """Such an import never reports monthly, whatever its size."""
+        return None if self.is_import else self.pmax_mw
 
 
 def shape_checks(filing: Filing, *, pmax_mw: Decimal, values: Values) -> list[Check]:

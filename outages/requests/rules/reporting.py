@@ -3,7 +3,7 @@
 from datetime import datetime
 from decimal import Decimal
 
-from outages.fleet.models import Resource
+from outages.fleet.models import Resource, most_mw
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import HOUR, MINUTE, market_date, time_text
 from outages.platform.units import count_text, mw_text
@@ -18,6 +18,11 @@ from outages.tariff.steps import Steps
 def discovery_time(filing: Filing, received_at: datetime) -> datetime:
     """With none stated, an outage that has begun is taken as discovered when it began."""
     return filing.discovered_at or min(filing.start_at, received_at.replace(microsecond=0))
+
+
+def size_of(unit: Resource) -> Decimal | None:
+    """The PMax that sets when it reports. A non-resource-specific import has none."""
+    return None if unit.non_resource_specific else most_mw(unit)
 
 
 def _reports_monthly(pmax_mw: Decimal | None, values: Values) -> bool:
@@ -39,8 +44,8 @@ def forced_window(
     if discovered_at > received_at:
         message = "The time of discovery cannot be in the future."
         return [refusal("discovery", message, field="discovered_at")]
-    due_at = report_due_at(discovered_at, facts.pmax_mw, values)
-    if _reports_monthly(facts.pmax_mw, values):
+    due_at = report_due_at(discovered_at, facts.reporting_pmax_mw, values)
+    if _reports_monthly(facts.reporting_pmax_mw, values):
         small = mw_text(values.number("monthly_report_below_pmax"))
         section = "40.9.5 (2010)"
         message = (
@@ -69,7 +74,7 @@ def first_difference(before: Steps, after: Steps) -> datetime | None:
 
 
 def restatement_checks(
-    since: datetime | None, *, pmax_mw: Decimal, now: datetime, values: Values
+    since: datetime | None, *, pmax_mw: Decimal | None, now: datetime, values: Values
 ) -> list[Check]:
     """For a change to the record from `since` on. Rewriting the past moves money, so it shows."""
     if since is None or since >= now.replace(microsecond=0):

@@ -6,7 +6,6 @@ from typing import Any
 
 from django.db import transaction
 
-from outages.fleet.models import most_mw
 from outages.platform.accounts.actors import Actor
 from outages.platform.checks import Check, enforce
 from outages.platform.clock import market_date, time_text
@@ -37,7 +36,7 @@ def _timing_checks(
 ) -> list[Check]:
     values = values_on(market_date(now))
     since = reporting.first_difference(outage.curve, outage.scheduled.during(start_at, end_at))
-    pmax_mw = most_mw(outage.unit)
+    pmax_mw = reporting.size_of(outage.unit)
     checks = reporting.restatement_checks(since, pmax_mw=pmax_mw, now=now, values=values)
     if outage.kind == Kind.FORCED:
         checks += reporting.extension_checks(outage.end_at, end_at, now=now, values=values)
@@ -103,7 +102,7 @@ def report_return(
 def _undo_overrun(outage: Outage, overrun: Outage, *, actor: Actor, now: datetime) -> None:
     checks = reporting.restatement_checks(
         overrun.start_at,
-        pmax_mw=most_mw(outage.unit),
+        pmax_mw=reporting.size_of(outage.unit),
         now=now,
         values=values_on(market_date(now)),
     )
@@ -130,7 +129,9 @@ def continue_as_forced(
         follows=outage,
         link=Link.OVERRUN,
     )
-    checks = reporting.forced_window(filing, now, values, Facts(pmax_mw=most_mw(outage.unit)))
+    checks = reporting.forced_window(
+        filing, now, values, Facts(pmax_mw=reporting.size_of(outage.unit))
+    )
     checks += reporting.extension_checks(start_at, end_at, now=now, values=values)
     overrun = records.create(
         filing,

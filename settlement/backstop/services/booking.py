@@ -7,17 +7,18 @@ from django.urls import reverse
 from outages.fleet import ledger
 from outages.fleet.models import Commitment, Product, Source
 from outages.plans.models import Credit
-from outages.plans.selectors import scs_by_lse
+from outages.plans.selectors import regulator_audiences, scs_by_lse
 from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.clock import date_text, wall_clock
 from outages.platform.notices.selectors import sc_audience
 from outages.platform.notices.services import tell
 from outages.platform.units import mw_text, round_half_up
+from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
 from settlement import scp
 from settlement.backstop.models import Designation, Kind
 from settlement.backstop.payment import monthly_price
-from settlement.backstop.uses import Use, credits_of
+from settlement.backstop.uses import Use, credits_of, is_in_ucap
 
 
 def book(offer: Designation, use: Use, *, actor: Actor, now: datetime) -> None:
@@ -59,7 +60,12 @@ def _charge_payers(offer: Designation, use: Use, now: datetime) -> None:
     case, scs = offer.case, scs_by_lse()
     credits = Credit.objects.bulk_create(credits_of(case, use, offer.start_date, offer.pk))
     for each in case.payers.select_related("lse"):
-        own = [f"{mw_text(c.mw)} of {c.product} RA" for c in credits if c.lse_id == each.lse_id]
+        own = [
+            f"{mw_text(c.mw)} of {c.product} RA"
+            + f" in UCAP in {Month.of(c.start_date).label}" * is_in_ucap(use, c.product)
+            for c in credits
+            if c.lse_id == each.lse_id
+        ]
         credited = (
             f"It is credited with {' and '.join(own)}."
             if own
@@ -67,6 +73,7 @@ def _charge_payers(offer: Designation, use: Use, now: datetime) -> None:
         )
         tell(
             sc_audience(scs.get(each.lse_id, 0)),
+            *regulator_audiences(each.lse_id),
             title=f"{each.lse} will be charged for backstop capacity",
             body=f"{case.description} CAISO has bought {mw_text(offer.mw)} from "
             f"{date_text(offer.start_date)} through {date_text(offer.end_date)}. {credited}",

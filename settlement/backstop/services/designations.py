@@ -25,6 +25,7 @@ from outages.requests.lifecycle import COORDINATOR, SC, Transition
 from outages.tariff.calendar import add_business_days
 from outages.tariff.parameters import values_on
 from settlement.backstop import PAPER, ranking, selectors
+from settlement.backstop.credited import need_factors, size_for
 from settlement.backstop.models import Case, CaseStatus, Designation, Kind, Status, open_during
 from settlement.backstop.ranking import Candidate
 from settlement.backstop.services.booking import book
@@ -186,7 +187,8 @@ def _position(offer: Designation, now: datetime) -> Position:
 
 def _is_needed(offer: Designation, lacking_mw: Decimal, held: Position) -> bool:
     """Only a minimum size makes CAISO buy more than it lacks."""
-    return lacking_mw > 0 and offer.mw <= max(lacking_mw, ranking.least_mw(offer.case, held))
+    wanted_mw = size_for(lacking_mw, need_factors(offer.case, [pk := offer.resource_id])[pk])
+    return lacking_mw > 0 and offer.mw <= max(wanted_mw, ranking.least_mw(offer.case, held))
 
 
 @transaction.atomic

@@ -64,6 +64,7 @@ def _payers(
     evaluation: Evaluation, kind: str, area: str, liable: set[int], first_date: date
 ) -> Payers:
     short: Payers = defaultdict(Decimal)
+    liable = liable & {e.lse.pk for e in evaluation.standings if e.enters_total(kind)}
     for each in evaluation.findings:
         if (each.kind, each.tac_area) == (kind, area) and each.lse.pk in liable:
             short[each.lse] += evaluation.worst_mw(each.daily, first_date)

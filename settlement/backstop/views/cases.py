@@ -20,6 +20,7 @@ from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import panel_on
 from outages.platform.web.tables import DayColumn, NumberColumn, StatusColumn, Table
 from settlement.backstop import ranking, selectors
+from settlement.backstop.credited import has_need_in_ucap
 from settlement.backstop.forms import CaseActionForm, CaseFilters, CaseForm, ExtensionForm
 from settlement.backstop.models import Case, CaseStatus, Status
 from settlement.backstop.registers import backstop_tabs
@@ -95,6 +96,7 @@ def case_detail(request: PageRequest, pk: int) -> HttpResponse:
     context = {
         "case": case,
         "form": form,
+        "is_in_ucap": has_need_in_ucap(case),
         "accepted_mw": selectors.total_mw(case, Status.ACCEPTED),
         "offered_mw": selectors.total_mw(case, Status.OFFERED),
         "unoffered_mw": unoffered_mw,

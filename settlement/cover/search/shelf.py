@@ -82,7 +82,7 @@ class Shelf:
 def _is_unproven(source: Source) -> bool:
     """Nothing on file shows that it can meet a flexible category. That does not bar it."""
     held = source.lot.held
-    return source.product == FLEXIBLE and not (held.resource.flexible_category or held.category)
+    return source.product == FLEXIBLE and not (held.resource.best_category or held.category)
 
 
 def _is_strained(source: Source, books: Books, grid: Grid) -> Flags:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from settlement.statements.views import backstop, lines, reports, runs
+from settlement.statements.views import backstop, lines, others, reports, runs
 from settlement.statements.views.lines import OUTAGES_SHOWN, line_detail, resource_panel
 from settlement.statements.views.runs import run_detail, run_list, run_new, run_progress
 
@@ -28,6 +28,8 @@ urlpatterns = [
     path("settlement/<int:pk>/missed-offers/", reports.missed_offers, name="run-missed"),
     path("settlement/<int:pk>/backstop/", backstop.run_backstop, name="run-backstop"),
     path("settlement/backstop-lines/<int:pk>/", backstop.line_detail, name="backstopline-detail"),
+    path("settlement/<int:pk>/other/", others.run_other, name="run-other"),
+    path("settlement/other-lines/<int:pk>/", others.line_detail, name="otherline-detail"),
     path("settlement/missed-offers/<int:pk>/", reports.missed_hours, name="missedoffer-detail"),
     path("settlement/lines/<int:pk>/", line_detail, name="line-detail"),
     path("settlement/lines/<int:pk>/hours/", lines.line_hours, name="line-hours"),

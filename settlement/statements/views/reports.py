@@ -1,4 +1,4 @@
-from django.db.models import Sum
+from django.db.models import Q, Sum
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -54,6 +54,7 @@ def differences(request: PageRequest, pk: int) -> HttpResponse:
         name=f"{file_name(run)}-differences",
         own_usd=rows.filter(is_indirect=False).aggregate(total=Sum("change_usd"))["total"] or 0,
         indirect_usd=rows.filter(is_indirect=True).aggregate(total=Sum("change_usd"))["total"] or 0,
+        changed_others=selectors.other_lines_for(request.actor).filter(~Q(change_usd=0), run=run),
         **run_context(request, run),
     )
 

@@ -77,7 +77,7 @@ def run_detail(request: PageRequest, pk: int) -> HttpResponse:
         pools=pools,
         total={name: sum(getattr(pool, name) for pool in pools) for name in TOTALS},
         allocations=run.allocations.filter(pool__in=pools).select_related("lse", "pool"),
-        net_usd=run.charges_usd + run.payments_usd + run.backstop_usd,  # type: ignore[attr-defined]
+        net_usd=run.charges_usd + run.payments_usd + run.backstop_usd + run.other_usd,  # type: ignore[attr-defined]
         checks=checks,
         can_issue=checks and not any(check.blocks for check in checks),
         due_dates=[] if run.is_forecast else schedule.due_dates(run.month),

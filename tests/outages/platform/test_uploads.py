@@ -47,7 +47,8 @@ def test_all_the_errors_come_together(cast):
 
 
 def test_each_role_has_its_own_kinds(cast):
-    assert set(kinds_for(cast.owner)) == {"outages", "ra_plans", "substitutions", "supply_plans"}
+    filed = ["outages", "ra_plans", "substitutions", "supply_plans", "wind_and_solar"]
+    assert list(kinds_for(cast.owner)) == filed
     assert "bids" in kinds_for(cast.settlement)
     for actor, kind in ((cast.owner, "resources"), (cast.coordinator, "outages")):
         with pytest.raises(Forbidden, match="You cannot upload"):

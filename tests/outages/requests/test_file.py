@@ -140,3 +140,9 @@ def test_a_draft_of_a_forced_outage_counts_only_once_filed(cast):
     assert cast.lines()["A"][1] == "100.0000"
     filed = submit_outage(actor=cast.owner, now=pt("2024-07-09"), outage=draft)
     assert (filed.status, filed.reported_late, cast.lines()["A"][1]) == ("out", True, "77.2727")
+
+
+def test_a_small_non_resource_specific_import_still_reports_within_the_hour(cast):
+    cast.units("SMALL,OWN,5,no", "TIE,OWN,5,yes", columns=",non_resource_specific")
+    filed = (cast.file("2024-07-01 06:00", on=code, mw=5) for code in ("SMALL", "TIE"))
+    assert [history_of(each).last().flagged for each in filed] == [False, True]

@@ -1,5 +1,6 @@
 """A user's own password and API tokens."""
 
+from functools import partial
 from typing import Any, cast
 
 from django.contrib import messages
@@ -21,7 +22,9 @@ from outages.platform.web.panels import render_panels
 
 def account(request: PageRequest) -> HttpResponse:
     user, context = cast(User, request.user), dict[str, Any]()
-    form = TokenForm(posted(request), oversees=request.actor.oversees)
+    actor = request.actor
+    token_form = partial(TokenForm, oversees=actor.oversees, has_calendar=not actor.regulator_id)
+    form = token_form(posted(request))
     if form.is_valid():
         asked = form.cleaned_data
         token, key = services.issue_token(
@@ -32,7 +35,7 @@ def account(request: PageRequest) -> HttpResponse:
             scope=asked["scope"] or Scope.WRITE,
             expires_at=asked["days"] and request.now + asked["days"] * DAY,
         )
-        form = TokenForm(oversees=request.actor.oversees)
+        form = token_form()
         context = {"key": key, "calendar_url": calendar_url(request, token, key)}
     context |= {"form": form, "tokens": user.tokens.all(), "can_revoke": True}
     context |= {"has_totp": totp.device_of(user), "needs_totp": totp.is_required(user)}

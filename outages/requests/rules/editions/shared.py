@@ -98,7 +98,7 @@ def _short_notice_bounds(
 
 def _forced_bounds(filing: Filing, received_at: datetime, values: Values, facts: Facts) -> Bounds:
     known_at = reporting.discovery_time(filing, received_at)
-    return Bounds(None, reporting.report_due_at(known_at, facts.pmax_mw, values))
+    return Bounds(None, reporting.report_due_at(known_at, facts.reporting_pmax_mw, values))
 
 
 FORCED = Timing(reporting.forced_window, _forced_bounds)

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from outages.platform.accounts import services
 from outages.platform.accounts.actors import Actor
-from outages.platform.accounts.models import OrganisationKind, Role
+from outages.platform.accounts.models import EMPLOYERS, OrganisationKind, Role
 from outages.platform.commands import DeskCommand
 from outages.platform.errors import RuleBroken
 
@@ -19,27 +19,33 @@ class Command(DeskCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("name")
         parser.add_argument("--role", required=True, choices=Role.values)
-        parser.add_argument("--org", metavar="SC_ID", help="the SC of an sc user")
+        parser.add_argument(
+            "--org", metavar="SC_ID", help="the SC of an sc user, or a regulator's ID"
+        )
         parser.add_argument("--email", default="", help="where the user's notices are sent")
         parser.add_argument("--token", action="store_true", help="print an API token")
 
     def handle(
         self, *, name: str, role: str, org: str | None, token: bool, email: str = "", **_: Any
     ) -> None:
-        if (role == Role.SC) != bool(org):
-            raise RuleBroken.because("org", "Give --org with the role sc, and with no other.")
+        if (role in EMPLOYERS) != bool(org):
+            message = "Give --org with the role sc or regulator, and with no other."
+            raise RuleBroken.because("org", message)
         password = None if token else _ask_password()
         actor, now = Actor.system("command"), timezone.now()
         with transaction.atomic():
-            scs = services.ensure_organisations(
-                actor=actor, now=now, kind=OrganisationKind.SC, codes=[org] if org else []
+            employers = services.ensure_organisations(
+                actor=actor,
+                now=now,
+                kind=EMPLOYERS.get(role, OrganisationKind.SC),
+                codes=[org] if org else [],
             )
             user = services.create_user(
                 actor=actor,
                 now=now,
                 username=name,
                 role=role,
-                organisation=scs[org] if org else None,
+                organisation=employers[org] if org else None,
                 email=email,
                 password=password,
             )

@@ -1,0 +1,1 @@
+"""The summary of backstop procurement and its cost, for each meeting of CAISO's Board."""
