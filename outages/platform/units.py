@@ -7,6 +7,7 @@ from fractions import Fraction
 MW_PLACES = 6  # MW are stored as whole watts.
 WATTS_PER_MW = 1_000_000
 MAX_MW = Decimal(100_000)  # Keeps a month of watt-seconds well inside 64 bits.
+MAX_USD = 10**10
 _SPELLED = (
     "API AVR CAISO CHP CPM EFC ELCC ICCP ID LSE LSEs MRID MSS MW MWh NQC PMax PMin QF RA RAAIM "
     "RIG RIMS RMR RTU RUC SC SCs SCP UCAP URL"

@@ -1,7 +1,5 @@
 """`load operator_amounts`: a row replaces the one for its month, resource and product."""
 
-import re
-
 import polars as pl
 
 from outages.fleet import ledger
@@ -12,27 +10,19 @@ from outages.platform.files import cells, loading
 from outages.platform.files.findings import FILE, ROW
 from outages.platform.files.loading import Batch, Loader, Outcome
 from outages.platform.files.reader import Column
+from outages.platform.units import MAX_USD as MAX_USD
 from outages.platform.units import from_cents
 from settlement.availability.units import COMBINED, FLEXIBLE, GENERIC
 from settlement.comparison.models import OperatorAmount
 
-MAX_USD = 10**10
 KEY, AMOUNTS = ("month", "resource", "product"), ("charge_usd", "payment_usd")
 
 
 def _cents(sign: int) -> cells.Parser:
-    """Takes -1,234.50, -$1,234.50 and (1,234.50) alike."""
-
     def parse(text: str, context: cells.Context) -> int:
-        digits, minus = re.subn(
-            r"^[-\u2212](.*)|^\((.*)\)$", r"\1\2", text.replace("$", "").strip()
-        )
-        cents = cells.number(digits.strip(), context) * (-100 if minus else 100)
-        if cents != int(cents) or abs(cents) > MAX_USD * 100:
-            raise ValueError("Give dollars and cents, with at most two decimals.")
-        if cents * sign < 0:
+        if (cents := cells.cents(text, context)) * sign < 0:
             raise ValueError("Charges are positive and payments negative.")
-        return int(cents)
+        return cents
 
     return parse
 

@@ -1,7 +1,6 @@
 """`load bid_costs`: a row replaces its own resource, interval, market and product."""
 
 from datetime import date
-from decimal import Decimal
 
 import polars as pl
 from django.db.models import Count, Q
@@ -21,16 +20,9 @@ from settlement.hourly.loaders import HOUR, placed_hours
 from settlement.other_amounts.models import BidCost, CostMarket
 from settlement.other_amounts.reading import netted_in
 
-_MOST_USD, _INTERVALS = Decimal(10**9), 12
+_INTERVALS = 12
 _KEY = ("trade_date", "resource", "hour_ending", "interval", "market", "product")
 _PRODUCTS = ("energy", "ancillary", "ruc_availability")
-
-
-def _cents(text: str, context: cells.Context) -> int:
-    amount_usd = cells.number(text.replace("$", ""), context)
-    if abs(amount_usd) > _MOST_USD or amount_usd != round(amount_usd, 2):
-        raise ValueError("Give dollars and whole cents, up to a billion.")
-    return int(amount_usd * 100)
 
 
 def _market(text: str, context: cells.Context) -> object:
@@ -85,8 +77,8 @@ def _refuse_twice_counted(first: date, last: date, batch: Batch) -> None:
 _COLUMNS = (
     *HOUR,
     Column("market", _market, example=CostMarket.DAY_AHEAD.value),
-    Column("bid_cost_usd", _cents, pl.Int64, blank=0, example="1200.50"),
-    Column("market_revenue_usd", _cents, pl.Int64, blank=0, example="900"),
+    Column("bid_cost_usd", cells.cents, pl.Int64, example="1200.50"),
+    Column("market_revenue_usd", cells.cents, pl.Int64, example="900"),
     Column("interval", cells.whole_number(1, _INTERVALS), pl.Int64, optional=True, blank=0),
     Column("product", cells.one_of(_PRODUCTS), optional=True, blank=_PRODUCTS[0]),
 )

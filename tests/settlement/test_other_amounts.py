@@ -94,7 +94,7 @@ C,2024-07-08,18,,DA,energy,100,300
 A,2024-07-08,18,,RUC,ruc_availability,70,0
 C,2024-07-08,18,1,RT,energy,10,100
 A,2024-07-09,18,,DA,energy,100,900
-A,2024-07-09,18,1,RT,energy,30.25,-5
+A,2024-07-09,18,1,RT,energy,30.25,(5)
 A,2024-07-09,18,2,RT,energy,30,20
 C,2024-07-10,18,,DA,energy,9999,0
 A,2024-07-20,18,,DA,energy,9999,0
@@ -132,7 +132,8 @@ def test_an_mss_is_paid_each_days_net_shortfall_with_day_ahead_apart(mss):
     ("rows", "why"),
     [
         ("A,2024-07-09,18,,RT,energy,1,0", "and for its intervals too"),
-        ("A,2024-07-11,18,,DA,energy,1.005,0", "whole cents"),
+        ("A,2024-07-11,18,,DA,energy,1.005,0", "at most two decimals"),
+        ("A,2024-07-11,18,,DA,energy,1,", "market_revenue_usd: The cell is empty"),
         ("A,2024-07-11,25,,DA,energy,1,0", "has no hour 25"),
         ("A,2024-07-11,1,,DA,energy,1,0\nA,2024-07-11,1,,DA,energy,2,0", "other amounts"),
     ],

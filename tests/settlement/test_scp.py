@@ -159,6 +159,17 @@ def test_the_standard_comes_from_the_same_month_of_the_three_years_before(cast):
     assert run.pools.get().lower_bound_pct == Decimal("90.147059")
 
 
+def test_the_imports_own_standard_leaves_out_their_exempt_contracts(cast):
+    for code in ("X", "EXEMPT"):
+        register(cast, code, non_resource_specific="yes")
+    for year in range(2013, 2017):
+        for code in ("A", "X", "EXEMPT"):
+            sell(cast, code, 100, month=f"{year}-08")
+    exempt(cast, "EXEMPT", "scp_contract")
+    cast.report("1,EXEMPT,FORCED,PLANT_TROUBLE,2015-08-01,2015-09-01,100")
+    assert "imports availability standard is 100%" in settle(cast, "2016-08").notes[1]
+
+
 @pytest.mark.parametrize(
     ("month", "price_usd"),
     [("2011-03", "3416.67"), ("2011-04", "4583.33"), ("2012-03", "5625"), ("2016-10", "5906.67")],

@@ -11,7 +11,7 @@ from django.core.exceptions import ValidationError
 from outages.platform.accounts.models import validate_code
 from outages.platform.clock import MARKET_ZONE, check_year, date_text, is_skipped, market_date
 from outages.platform.files import dates
-from outages.platform.units import MAX_MW, MW_PLACES, mw_text
+from outages.platform.units import MAX_MW, MAX_USD, MW_PLACES, mw_text
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,15 @@ def number(text: str, context: Context) -> Decimal:
     if _GROUPED.fullmatch(text):
         return Decimal(text.replace(",", ""))
     raise ValueError("Give a number, such as 12.5.")
+
+
+def cents(text: str, context: Context) -> int:
+    """Takes -1,234.50, -$1,234.50 and (1,234.50) alike."""
+    digits, minus = re.subn(r"^[-\u2212](.*)|^\((.*)\)$", r"\1\2", text.replace("$", "").strip())
+    amount = number(digits.strip(), context) * (-100 if minus else 100)
+    if amount != int(amount) or abs(amount) > MAX_USD * 100:
+        raise ValueError("Give dollars and cents, with at most two decimals.")
+    return int(amount)
 
 
 def watts(text: str, context: Context) -> int:
