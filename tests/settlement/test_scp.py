@@ -167,7 +167,7 @@ def test_the_imports_own_standard_leaves_out_their_exempt_contracts(cast):
             sell(cast, code, 100, month=f"{year}-08")
     exempt(cast, "EXEMPT", "scp_contract")
     cast.report("1,EXEMPT,FORCED,PLANT_TROUBLE,2015-08-01,2015-09-01,100")
-    assert "imports availability standard is 100%" in settle(cast, "2016-08").notes[1]
+    assert "import availability standard is 100%" in settle(cast, "2016-08").notes[1]
 
 
 @pytest.mark.parametrize(
