@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from outages.flexibility.ramps import Rise
 
-OUTPUTS = WIND, SOLAR = "wind_w", "solar_w"
+_OUTPUTS = WIND, SOLAR = "wind_w", "solar_w"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +45,7 @@ def allocate(
     loads = [_load_changes(rise, parties) for rise in rises]
     found = []
     for party in parties:
-        shares = {name: _output_share(party, name, parties, by_peak) for name in OUTPUTS}
+        shares = {name: _output_share(party, name, parties, by_peak) for name in _OUTPUTS}
         parts = (
             ((load[party.key] if party.outside_w is None else 0) - _output_change(rise, shares))
             / rise.net_w

@@ -7,13 +7,12 @@ from rest_framework.response import Response
 
 from outages.flexibility import asking, study, submissions
 from outages.flexibility.forms import NeedForm, TotalsForm
-from outages.flexibility.ramps import Rise
 from outages.flexibility.registers import KEEPERS
 from outages.flexibility.services import adopt_need
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint
 from outages.platform.api.fields import Instant, Megawatts, SignedMegawatts
-from outages.platform.clock import FIRST_YEAR, LAST_YEAR, from_epoch
+from outages.platform.clock import FIRST_YEAR, LAST_YEAR
 from outages.registers.adoption_api import AdoptedSerializer, AdoptionSerializer
 
 
@@ -23,11 +22,6 @@ class _RiseSerializer(serializers.Serializer[Any]):
     wind_mw = SignedMegawatts()
     solar_mw = SignedMegawatts()
     net_mw = Megawatts()
-
-    def to_representation(self, instance: Rise) -> dict[str, Any]:
-        changes = map(study.in_mw, (*instance[1:], instance.net_w))
-        cells = zip(self.fields, (from_epoch(instance.start), *changes), strict=True)
-        return super().to_representation(dict(cells))
 
 
 class _NeedShareSerializer(serializers.Serializer[Any]):
@@ -50,7 +44,7 @@ class _NeedSerializer(serializers.Serializer[Any]):
     peak_mw = Megawatts()
     is_demand_alone = serializers.BooleanField(help_text="No wind or solar is on file.")
     is_whole = serializers.BooleanField(help_text="Every day is on file, so it can be adopted.")
-    rises = _RiseSerializer(many=True)
+    rises = _RiseSerializer(source="rises_mw", many=True)
     shares = _NeedShareSerializer(many=True)
 
 

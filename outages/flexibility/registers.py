@@ -31,7 +31,7 @@ def _admit_sc(actor: Actor, row: VariableResource, now: datetime) -> None:
         raise RuleBroken.because("submission_closed", message, field="year", rule="40.10.1.2(a)")
 
 
-WIND_AND_SOLAR = declare(
+declare(
     Register(
         kind="wind_and_solar",
         model=VariableResource,

@@ -70,6 +70,19 @@ class Need:
         return in_mw(self.rises[0].net_w)
 
     @property
+    def rises_mw(self) -> list[dict[str, object]]:
+        return [
+            {
+                "start": from_epoch(each.start),
+                "load_mw": in_mw(each.load_w),
+                "wind_mw": in_mw(each.wind_w),
+                "solar_mw": in_mw(each.solar_w),
+                "net_mw": in_mw(each.net_w),
+            }
+            for each in self.rises
+        ]
+
+    @property
     def changes(self) -> list[Share]:
         """What adopting it would write."""
         differing = (each for each in self.shares if each.lse and each.mw != each.in_force_mw)
@@ -221,11 +234,12 @@ def _contracted(rows: list[VariableResource], month: Month) -> dict[str, int]:
 
 
 def _load_changes(rises: list[Rise]) -> dict[int, dict[int, int]]:
-    times = [from_epoch(each.start + later) for each in rises for later in (0, RAMP_SECONDS)]
+    starts = {each.start for each in rises}
+    times = [from_epoch(start + later) for start in starts for later in (0, RAMP_SECONDS)]
     rows = LseReading.objects.filter(start_at__in=times).values_list("lse", "start_at", "load_mw")
     read = {(pk, start): watts for pk, start, watts in raw_rows(rows)}
     found: dict[int, dict[int, int]] = defaultdict(dict)
-    for pk, start in read.keys() & {(pk, each.start) for pk, _ in read for each in rises}:
-        if (pk, start + RAMP_SECONDS) in read:
-            found[pk][start] = read[pk, start + RAMP_SECONDS] - read[pk, start]
+    for (pk, start), watts in read.items():
+        if start in starts and (pk, start + RAMP_SECONDS) in read:
+            found[pk][start] = read[pk, start + RAMP_SECONDS] - watts
     return found

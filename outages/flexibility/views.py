@@ -1,19 +1,16 @@
 from urllib.parse import urlencode
 
-from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.urls import path
 
 from outages.flexibility import asking, charts, study, submissions
 from outages.flexibility.forms import NeedForm, TotalsForm
 from outages.flexibility.registers import KEEPERS, need_tabs
 from outages.flexibility.services import adopt_need
-from outages.platform.clock import from_epoch
-from outages.platform.errors import Conflict
-from outages.platform.units import count_text
 from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.middleware import PageRequest
+from outages.registers.adoption_pages import adopt_as_seen
 
 _COLUMNS = ("month", "need_mw", "demand_alone", "lse", "ramp_mw", "reserve_mw", "mw", "working")
 
@@ -23,7 +20,9 @@ def flexible_need(request: PageRequest) -> HttpResponse:
     asked.full_clean()
     year, readings_year = asking.need_years(asked.cleaned_data, request.now)
     if request.method == "POST":
-        return _adopt(request, year, readings_year)
+        return adopt_as_seen(
+            request, adopt_need, "requirement", year=year, readings_year=readings_year
+        )
     needs, years = study.needs_for(actor, year, readings_year), {"year": year}
     if wants_export(request):
         rows = (
@@ -49,29 +48,10 @@ def flexible_need(request: PageRequest) -> HttpResponse:
         urls = [f"?{urlencode(years)}&month={each.month}#month" for each in needs]
         context |= {
             "need": need,
-            "rises": [
-                (from_epoch(each.start), *map(study.in_mw, (*each[1:], each.net_w)))
-                for each in need.rises
-            ],
             "year_chart": charts.year_chart(needs, urls, need),
             "ramp_chart": charts.ramp_chart(need, request.now),
         }
     return render(request, "flexibility/need.html", context)
-
-
-def _adopt(request: PageRequest, year: int, readings_year: int) -> HttpResponse:
-    try:
-        count = adopt_need(
-            actor=request.actor,
-            now=request.now,
-            year=year,
-            readings_year=readings_year,
-            digest=request.POST.get("digest", ""),
-        )
-        messages.success(request, f"{count_text(count, 'requirement')} for {year} changed.")
-    except Conflict as refusal:
-        messages.error(request, f"Nothing was adopted. {refusal}")
-    return redirect(request.get_full_path())
 
 
 def totals(request: PageRequest) -> HttpResponse:

@@ -64,7 +64,7 @@ LOCAL_AREAS = _register(
     values=("tac_area", "requirement_mw"),
     sc_path=PUBLIC,
 )
-PATH_ALLOCATIONS = _register(
+_PATH_ALLOCATIONS = _register(
     kind="path_26_allocations",
     model=models.PathAllocation,
     title="Path 26",
@@ -72,7 +72,7 @@ PATH_ALLOCATIONS = _register(
     key=("lse", "month_date"),
     values=("southward_mw", "northward_mw"),
 )
-JURISDICTIONS = _of_lses(
+_JURISDICTIONS = _of_lses(
     kind="lse_regulators",
     model=models.Jurisdiction,
     title="Regulators",
@@ -80,7 +80,7 @@ JURISDICTIONS = _of_lses(
     key=("lse",),
     values=("regulator",),
 )
-MSS = _of_lses(
+_MSS = _of_lses(
     kind="mss",
     model=models.Mss,
     title="Metered Subsystems",
@@ -88,7 +88,7 @@ MSS = _of_lses(
     key=("lse", "start_date"),
     values=("end_date", "load_following", "net_settlement"),
 )
-MSS_RESOURCES = _of_lses(
+_MSS_RESOURCES = _of_lses(
     kind="mss_resources",
     model=models.MssResource,
     title="MSS portfolios",
@@ -96,6 +96,6 @@ MSS_RESOURCES = _of_lses(
     key=("resource", "start_date"),
     values=("end_date", "lse"),
 )
-_SHARES = (AREA_REQUIREMENTS, FLEXIBLE_REQUIREMENTS, LOCAL_AREAS, PATH_ALLOCATIONS)
-_OF_LSES = (REPRESENTATION, JURISDICTIONS, MSS, MSS_RESOURCES)
+_SHARES = (AREA_REQUIREMENTS, FLEXIBLE_REQUIREMENTS, LOCAL_AREAS, _PATH_ALLOCATIONS)
+_OF_LSES = (REPRESENTATION, _JURISDICTIONS, _MSS, _MSS_RESOURCES)
 REGISTERS = tuple(map(declare, (*_SHARES, *_OF_LSES)))

@@ -61,7 +61,7 @@ IMPORT_CONTRACTS = _rating(
     keepers=(Role.COORDINATOR, Role.ADMIN),
     saved="It is saved. Plans that are already accepted stand.",
 )
-IMPORT_TAGS = _rating(
+_IMPORT_TAGS = _rating(
     kind="import_tags",
     model=models.ImportTag,
     title="Import tags",
@@ -83,5 +83,5 @@ RMR = _rating(
     on_remove=rmr.release_rmr,
 )
 REGISTERS = tuple(
-    map(declare, (NQC, EFC, UCAP, IMPORT_ALLOCATIONS, IMPORT_CONTRACTS, IMPORT_TAGS, RMR))
+    map(declare, (NQC, EFC, UCAP, IMPORT_ALLOCATIONS, IMPORT_CONTRACTS, _IMPORT_TAGS, RMR))
 )

@@ -15,7 +15,11 @@ OFFERED = {DAY_AHEAD: "da_offered", REAL_TIME: "rt_offered"}
 OFFERED_MIN = {DAY_AHEAD: "da_offered_min", REAL_TIME: "rt_offered_min"}
 FORECAST, OUTPUT = "forecast", "output"
 FLAGS = RELEASED, PATH_OUT, NOT_ACCEPTED = "released", "path_out", "not_accepted"
-SCHEDULES = ENERGY_SCHEDULE, ANCILLARY_AWARD, RUC_SCHEDULE = "da_energy", "da_award", "ruc_schedule"
+SCHEDULES = ENERGY_SCHEDULE, ANCILLARY_AWARD, _RUC_SCHEDULE = (
+    "da_energy",
+    "da_award",
+    "ruc_schedule",
+)
 RUC_OFFERED = "ruc_offered"
 SERVICES = {
     "regulation_up": "Regulation up",
@@ -41,7 +45,7 @@ LABELS = {
     NOT_ACCEPTED: "Bid not fully accepted",
     ENERGY_SCHEDULE: "Day-ahead energy schedule",
     ANCILLARY_AWARD: "Day-ahead ancillary award",
-    RUC_SCHEDULE: "RUC schedule",
+    _RUC_SCHEDULE: "RUC schedule",
     RUC_OFFERED: "RUC offer",
     **{
         ANCILLARY[market][service]: f"{words} {label.lower()} offer"

@@ -62,12 +62,57 @@ def _optional_mw(title: str, *labels: str, blank: int = 0) -> Column:
     return Column(title, cells.watts, pl.Int64, optional=True, blank=blank, labels=labels)
 
 
+def _check_bids(rows: pl.DataFrame, resources: Mapping[int, Resource], batch: Batch) -> None:
+    bottom = pl.col("offered_min_mw")
+    batch.findings.reject(
+        rows.filter(bottom != NONE, bottom > pl.col("offered_mw")),
+        "offered_min_mw",
+        lambda row: "The bottom of the offer is above its top, offered_mw.",
+    )
+    with_versions(resources.values())
+    for column in ("self_schedule_mw", "offered_mw", "offered_min_mw"):
+        charging = rows.filter(pl.col(column) < NONE).drop_nulls("resource")
+        days = charging.select("resource", "trade_date").unique()
+        cannot = [resources[pk].on(day).pmin_mw >= 0 for pk, day in days.iter_rows()]
+        batch.findings.reject(
+            charging.join(
+                days.filter(pl.Series(cannot, dtype=pl.Boolean)),
+                on=days.columns,
+                maintain_order="left",
+            ),
+            column,
+            lambda row: f"{row['resource_id']} cannot charge: its PMin is not below 0.",
+        )
+    batch.findings.reject(
+        rows.filter(pl.col("released") > 0, market=series.DAY_AHEAD),
+        "released",
+        lambda row: "Only real time can be released. Mark the hour's RT row.",
+    )
+
+
+def _warn_of_other_technologies(
+    rows: pl.DataFrame, resources: Mapping[int, Resource], batch: Batch
+) -> None:
+    named = with_versions(resources[pk] for pk in rows["resource"].drop_nulls().unique())
+    if codes := sorted(each.code for each in named if not each.is_ever(Technology.DEMAND_RESPONSE)):
+        batch.findings.warn(f"Only demand response is rated on these, and not {names_text(codes)}.")
+
+
+def _check_services(rows: pl.DataFrame, resources: Mapping[int, Resource], batch: Batch) -> None:
+    batch.findings.reject(
+        rows.filter(pl.all_horizontal(pl.col("^.*_mw$").is_null())).head(1),
+        "spinning_mw",
+        lambda row: f"Give a column for a service: {'_mw, '.join(series.SERVICES)}_mw.",
+    )
+
+
 @dataclass(frozen=True)
 class Kind:
     noun: str
     columns: Sequence[Column]
     series_of: Callable[[str], Mapping[str, str]]
     """For a market, the series that each column goes to."""
+    check: Callable[[pl.DataFrame, Mapping[int, Resource], Batch], None] | None = None
 
 
 KINDS = {
@@ -84,6 +129,7 @@ KINDS = {
             Column("complete", completeness.period, optional=True, blank=None),
         ),
         _bid_series,
+        _check_bids,
     ),
     "forecasts": Kind(
         "Forecast hours",
@@ -133,6 +179,7 @@ KINDS = {
             *(_optional_mw(f"{name}_mw", label) for name, label in series.SERVICES.items()),
         ),
         lambda market: {f"{each}_mw": name for each, name in series.ANCILLARY[market].items()},
+        _check_services,
     ),
     "ruc_bids": Kind(
         "RUC bids",
@@ -146,6 +193,7 @@ KINDS = {
             _optional_mw("dispatched_mw", "Reduction dispatched", blank=NONE),
         ),
         lambda _: {"reduction_mw": series.REDUCTION, "dispatched_mw": series.DISPATCHED},
+        _warn_of_other_technologies,
     ),
 }
 
@@ -176,68 +224,28 @@ def placed_hours(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     return placed
 
 
-def _check_ranges(rows: pl.DataFrame, resources: Mapping[int, Resource], batch: Batch) -> None:
-    bottom = pl.col("offered_min_mw")
+def refuse_conflicts(rows: pl.DataFrame, key: Sequence[str], batch: Batch, what: str) -> None:
+    """A file may repeat a row, but not contradict it."""
+    distinct = rows.unique(pl.exclude(ROW, "resource_id"), keep="first", maintain_order=True)
     batch.findings.reject(
-        rows.filter(bottom != NONE, bottom > pl.col("offered_mw")),
-        "offered_min_mw",
-        lambda row: "The bottom of the offer is above its top, offered_mw.",
+        distinct.filter(~pl.struct(FILE, *key).is_first_distinct()),
+        "hour_ending",
+        lambda row: f"An earlier row gives {what}. Keep one.",
     )
-    with_versions(resources.values())
-    for column in ("self_schedule_mw", "offered_mw", "offered_min_mw"):
-        charging = rows.filter(pl.col(column) < NONE).drop_nulls("resource")
-        days = charging.select("resource", "trade_date").unique()
-        cannot = [resources[pk].on(day).pmin_mw >= 0 for pk, day in days.iter_rows()]
-        batch.findings.reject(
-            charging.join(
-                days.filter(pl.Series(cannot, dtype=pl.Boolean)),
-                on=days.columns,
-                maintain_order="left",
-            ),
-            column,
-            lambda row: f"{row['resource_id']} cannot charge: its PMin is not below 0.",
-        )
-
-
-def _warn_of_other_technologies(
-    rows: pl.DataFrame, resources: Mapping[int, Resource], batch: Batch
-) -> None:
-    named = with_versions(resources[pk] for pk in rows["resource"].drop_nulls().unique())
-    kinds = {each.code: {version.technology for version in each.versions} for each in named}
-    if codes := sorted(code for code in kinds if Technology.DEMAND_RESPONSE not in kinds[code]):
-        batch.findings.warn(f"Only demand response is rated on these, and not {names_text(codes)}.")
+    batch.findings.refuse_if_any()
 
 
 def _latest(batch: Batch, kind: Kind, resources: Mapping[int, Resource]) -> pl.DataFrame:
     rows = placed_hours(with_resources(batch, resources.values(), column="resource_id"), batch)
     if "market" not in rows.columns:
         rows = rows.with_columns(market=pl.lit(""))
-    if "released" in rows.columns:
-        _check_ranges(rows, resources, batch)
-        batch.findings.reject(
-            rows.filter(pl.col("released") > 0, market=series.DAY_AHEAD),
-            "released",
-            lambda row: "Only real time can be released. Mark the hour's RT row.",
-        )
-    if "reduction_mw" in rows.columns:
-        _warn_of_other_technologies(rows, resources, batch)
-    if "spinning_mw" in rows.columns:
-        batch.findings.reject(
-            rows.filter(pl.all_horizontal(pl.col("^.*_mw$").is_null())).head(1),
-            "spinning_mw",
-            lambda row: f"Give a column for a service: {'_mw, '.join(series.SERVICES)}_mw.",
-        )
+    if kind.check:
+        kind.check(rows, resources, batch)
     batch.findings.refuse_if_any()
     key = ["resource", "month", "market", "hour"]
     latest = rows.unique(key, keep="last", maintain_order=True)
     if latest.height < rows.height:
-        distinct = rows.unique(pl.exclude(ROW, "resource_id"), keep="first", maintain_order=True)
-        batch.findings.reject(
-            distinct.filter(~pl.struct(FILE, *key).is_first_distinct()),
-            "hour_ending",
-            lambda row: "An earlier row gives this hour other values. Keep one.",
-        )
-        batch.findings.refuse_if_any()
+        refuse_conflicts(rows, key, batch, "this hour other values")
     return latest
 
 

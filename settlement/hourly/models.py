@@ -2,8 +2,8 @@ from django.db import models
 
 from outages.fleet.models import Resource
 from outages.platform.clock import date_text
-from outages.platform.fields import MegawattField, validate_year
-from outages.registers.models import DatedRow, Row, require
+from outages.platform.fields import MegawattField
+from outages.registers.models import DatedRow
 from settlement.availability.series import LABELS, SERVICES
 
 
@@ -24,11 +24,8 @@ class Series(models.Model):
         return f"{self.get_name_display()} of {self.resource} for {self.month_date:%B %Y}"
 
 
-class CompleteBids(Row):
+class CompleteBids(DatedRow):
     """Days of which no resource's bid is missing, so that no bid on file means none was made."""
-
-    start_date = models.DateField("first day", validators=[validate_year])
-    end_date = models.DateField("last day", validators=[validate_year])
 
     class Meta:
         constraints = [
@@ -42,9 +39,6 @@ class CompleteBids(Row):
 
     def __str__(self) -> str:
         return f"Complete bids from {date_text(self.start_date)}"
-
-    def clean(self) -> None:
-        require(self.end_date >= self.start_date, "end_date", "It is before the first day.")
 
 
 class Certification(DatedRow):

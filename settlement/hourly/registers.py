@@ -18,7 +18,7 @@ COMPLETE_BIDS = declare(
         saved="It is saved. A month that is already computed needs another run to take it in.",
     )
 )
-CERTIFICATIONS = declare(
+declare(
     Register(
         kind="ancillary_certifications",
         model=Certification,

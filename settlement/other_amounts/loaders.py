@@ -11,35 +11,25 @@ from outages.plans.subsystems import Subsystems
 from outages.platform.accounts.models import Role
 from outages.platform.clock import date_text
 from outages.platform.files import cells, loading
-from outages.platform.files.findings import FILE, ROW
 from outages.platform.files.loading import Batch, Loader, Outcome
 from outages.platform.files.reader import Column
 from outages.platform.files.timed_rows import replace_rows
 from outages.platform.units import names_text
-from settlement.hourly.loaders import HOUR, placed_hours
+from settlement.hourly.loaders import HOUR, placed_hours, refuse_conflicts
 from settlement.other_amounts.models import BidCost, CostMarket
 from settlement.other_amounts.reading import netted_in
 
 _INTERVALS = 12
 _KEY = ("trade_date", "resource", "hour_ending", "interval", "market", "product")
+_MARKET = cells.one_of(CostMarket.values, dict(CostMarket.choices))
 _PRODUCTS = ("energy", "ancillary", "ruc_availability")
-
-
-def _market(text: str, context: cells.Context) -> object:
-    return cells.one_of(CostMarket.values, dict(CostMarket.choices))(text, context)
 
 
 def _store(batch: Batch) -> Outcome:
     resources = ledger.lock_resources()
     rows = placed_hours(with_resources(batch, resources.values(), column="resource_id"), batch)
     rows = rows.with_columns(pl.col("interval").fill_null(0), pl.col("product").fill_null("energy"))
-    distinct = rows.unique(pl.exclude(ROW, "resource_id"), keep="first", maintain_order=True)
-    batch.findings.reject(
-        distinct.filter(~pl.struct(FILE, *_KEY).is_first_distinct()),
-        "hour_ending",
-        lambda row: "An earlier row gives this interval and product other amounts. Keep one.",
-    )
-    batch.findings.refuse_if_any()
+    refuse_conflicts(rows, _KEY, batch, "this interval and product other amounts")
     stated = rows.select(*_KEY, "bid_cost_usd", "market_revenue_usd").iter_rows()
     days = sorted(rows["trade_date"].unique()) or [date.min]
     outcome = replace_rows(
@@ -76,7 +66,7 @@ def _refuse_twice_counted(first: date, last: date, batch: Batch) -> None:
 
 _COLUMNS = (
     *HOUR,
-    Column("market", _market, example=CostMarket.DAY_AHEAD.value),
+    Column("market", _MARKET, example=CostMarket.DAY_AHEAD.value),
     Column("bid_cost_usd", cells.cents, pl.Int64, example="1200.50"),
     Column("market_revenue_usd", cells.cents, pl.Int64, example="900"),
     Column("interval", cells.whole_number(1, _INTERVALS), pl.Int64, optional=True, blank=0),

@@ -34,7 +34,7 @@ def netted_in(subsystems: Subsystems, day: date) -> dict[int, int]:
     return {pk: each.lse_id for pk, each in members if each.lse_id in electing}
 
 
-def costs_in(month: Month) -> QuerySet[BidCost]:
+def _costs_in(month: Month) -> QuerySet[BidCost]:
     return BidCost.objects.filter(trade_date__range=(month.first_date, month.last_date))
 
 
@@ -43,7 +43,7 @@ def read_subsystems(month: Month) -> list[Subsystem]:
     if not subsystems.members:
         return []
     netted = {day: netted_in(subsystems, day) for day in month.dates}
-    sums = costs_in(month).values_list("resource", "trade_date", "market")
+    sums = _costs_in(month).values_list("resource", "trade_date", "market")
     cents: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(lambda: [0] * 4))
     for pk, day, market, cost_usd, revenue_usd in sums.annotate(
         Sum("cost_usd"), Sum("revenue_usd")

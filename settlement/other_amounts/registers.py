@@ -3,7 +3,7 @@ from outages.registers.register import Register, declare
 from settlement.other_amounts.models import MeteredDemand
 from settlement.statements.navigation import INPUTS
 
-METERED_DEMAND = declare(
+declare(
     Register(
         kind="metered_demand",
         model=MeteredDemand,

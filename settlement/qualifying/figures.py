@@ -152,8 +152,7 @@ class _Records:
 
     @cached_property
     def _dispatches(self) -> dict[int, Any]:
-        kind = Technology.DEMAND_RESPONSE
-        ids = [e.pk for e in self._fleet if any(v.technology == kind for v in e.versions)]
+        ids = [each.pk for each in self._fleet if each.is_ever(Technology.DEMAND_RESPONSE)]
         return dispatches_of(
             ids, (self.months[0] - 12 * _HISTORY_YEARS).through(self.months[0] - 1)
         )

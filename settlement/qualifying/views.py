@@ -1,18 +1,16 @@
-from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.urls import path
 
 from outages.fleet.selectors import resources_for
 from outages.platform.accounts.models import Role
 from outages.platform.clock import market_date
-from outages.platform.errors import Conflict
-from outages.platform.units import count_text
 from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.lists import PAGE_ROWS
 from outages.platform.web.middleware import PageRequest
 from outages.ratings.filters import RatingFilters
+from outages.registers.adoption_pages import adopt_as_seen
 from outages.tariff.months import Month
 from settlement.qualifying import figures
 from settlement.qualifying.registers import qualifying_tabs
@@ -27,7 +25,7 @@ def qualifying(request: PageRequest) -> HttpResponse:
     ids = set(chosen.qs.values_list("pk", flat=True))
     month = chosen.form.cleaned_data.get("month") or usual
     if request.method == "POST":
-        return _adopt(request, month.year)
+        return adopt_as_seen(request, adopt_year, "rating", year=month.year)
     whole = figures.qualify(actor, month.year)
     found = [each for each in whole if each.resource.pk in ids]
     if wants_export(request):
@@ -45,16 +43,6 @@ def qualifying(request: PageRequest) -> HttpResponse:
         "tabs": qualifying_tabs(request),
     }
     return render(request, "qualifying/year.html", context)
-
-
-def _adopt(request: PageRequest, year: int) -> HttpResponse:
-    seen = request.POST.get("digest", "")
-    try:
-        count = adopt_year(actor=request.actor, now=request.now, year=year, digest=seen)
-        messages.success(request, f"{count_text(count, 'rating')} for {year} changed.")
-    except Conflict as refusal:
-        messages.error(request, f"Nothing was adopted. {refusal}")
-    return redirect(request.get_full_path())
 
 
 urlpatterns = [path("ratings/qualifying/", qualifying, name="qualifying")]

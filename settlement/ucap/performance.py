@@ -21,11 +21,7 @@ def shortfalls(
     fleet: Sequence[Resource], season: Season, usable: tuple[float, float]
 ) -> dict[Hashable, Loss]:
     """Over every dispatch that states its MW. More than was asked makes up for nothing."""
-    responding = {
-        each.pk: each
-        for each in fleet
-        if any(version.technology == Technology.DEMAND_RESPONSE for version in each.versions)
-    }
+    responding = {each.pk: each for each in fleet if each.is_ever(Technology.DEMAND_RESPONSE)}
     found = {}
     for pk, months in dispatches_of(responding, season.months).items() if responding else ():
         asked_w = short_w = 0

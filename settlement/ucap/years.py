@@ -40,7 +40,7 @@ def _weights(study: Study, fleet: Sequence[Resource], values: Values) -> list[tu
     usual = formats.weights(values.text("ucap_weights"))
     if study.method == Method.CPUC:
         return [(1, 0)] * (_YEARS_TO_CHOOSE_FROM if study.best_three else len(usual))
-    has_hydro = any(v.technology == Technology.HYDRO for each in fleet for v in each.versions)
+    has_hydro = any(each.is_ever(Technology.HYDRO) for each in fleet)
     years = min(values.whole("ucap_hydro_years"), study.year - FIRST_YEAR) if has_hydro else 0
     return list(zip_longest(usual, range(years, 0, -1), fillvalue=0))
 

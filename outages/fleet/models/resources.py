@@ -207,6 +207,9 @@ class Resource(Traits):
         """Of every SC that has it, had it or will have it."""
         return {each.sc_id for each in self.versions}
 
+    def is_ever(self, technology: str) -> bool:
+        return any(each.technology == technology for each in self.versions)
+
     def on(self, day: date) -> "Resource":
         first, *later = self.versions
         begun = (each for each in reversed(later) if cast(date, each.effective_date) <= day)
