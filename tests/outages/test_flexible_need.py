@@ -151,6 +151,14 @@ def test_a_load_following_mss_adds_its_outside_variable_mw_and_causes_no_backsto
     assert (case.need_mw, [each.lse.code for each in case.payers.all()]) == (7, ["LSE1"])
 
 
+def test_the_page_and_the_api_list_the_same_rises(market):
+    rises = market.api("owner").get("/api/v1/flexible-need/").json()["results"][0]["rises"]
+    assert [float(each["net_mw"]) for each in rises] == [400, 200, 200, 200, 200]
+    page = market.browser("owner").get("/plans/flexible-need/").text
+    listed = page[page.index('id="rises"') :]
+    assert (listed.count(">400</td></tr>"), listed.count(">200</td></tr>")) == (1, 4)
+
+
 def test_adopting_sets_the_requirements_that_plans_are_tested_against(market):
     header = "lse,month,mw,category_1_minimum_mw,category_3_maximum_mw"
     market.load("flexible_requirements", f"{header}\nLSE1,2025-02,500,300,10")

@@ -3,7 +3,19 @@
 import pytest
 
 from settlement.statements.drill import missed_hours
-from tests.support.settling import ALL_DAY, bid, exempt, hourly, measured, register, sell, settle
+from settlement.statements.freshness import check_freshness
+from tests.support.cast import NOW, fresh
+from tests.support.settling import (
+    ALL_DAY,
+    bid,
+    exempt,
+    hourly,
+    measured,
+    register,
+    sell,
+    settle,
+    statement,
+)
 
 
 def missed(cast, code="A"):
@@ -93,6 +105,17 @@ def test_the_release_follows_start_up_and_schedule_unless_a_flag_says(
     schedule(cast, 20, [17])
     schedule(cast, 20, [18], "ruc_mw")
     assert measured(cast)["generic"][1] == f"{100 * (110 - unmet_hours) / 110:.4f}"
+
+
+def test_a_schedule_loaded_after_the_statement_marks_it(cast):
+    register(cast, "A", startup_minutes=600)
+    bid(cast, "RT", 0, days=("2024-07-08", "2024-07-09"), hours=ALL_DAY)
+    issued = statement(cast)
+    schedule(cast, 0, [1])
+    check_freshness(now=NOW)
+    assert fresh(issued).freshness.reasons == ["The records of 1 resource have changed."]
+    before, after = (run.lines.get(resource__code="A").charge_usd for run in (issued, settle(cast)))
+    assert before > after == 0
 
 
 def test_a_day_with_no_schedule_on_file_releases_nothing_and_the_hour_says_why_one_does(cast):

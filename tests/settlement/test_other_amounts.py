@@ -5,8 +5,11 @@ from decimal import Decimal
 import pytest
 from django.db import IntegrityError, connection, transaction
 
+from outages.plans.models import Mss
 from outages.platform.audit.selectors import verify_chain
 from outages.platform.errors import Conflict, RuleBroken
+from outages.registers.register import registers
+from outages.registers.services import remove_row
 from settlement.disputes.models import Dispute
 from settlement.statements import freshness, issuing
 from settlement.statements.document import document_for
@@ -17,6 +20,7 @@ from tests.support.pages import workbook
 from tests.support.planning import represent
 from tests.support.settling import issue, sell, settle, statement
 
+ELECTIONS = "lse,start_date,end_date,load_following,net_settlement"
 COSTS = "resource_id,trade_date,hour_ending,interval,market,product,bid_cost_usd,market_revenue_usd"
 
 
@@ -79,9 +83,8 @@ def test_with_no_demand_it_says_so_and_a_later_load_makes_the_statement_stale(ch
 @pytest.fixture
 def mss(cast):
     represent(cast)
-    header = "lse,start_date,end_date,load_following,net_settlement"
     cast.load(
-        "mss", f"{header}\nLSE1,2024-07-01,2024-07-31,no,yes\nLSE1,2024-07-20,2024-07-31,no,no"
+        "mss", f"{ELECTIONS}\nLSE1,2024-07-01,2024-07-31,no,yes\nLSE1,2024-07-20,2024-07-31,no,no"
     )
     members = "A,2024-07-01,2024-07-31,LSE1\nC,2024-07-01,2024-07-09,LSE1"
     cast.load("mss_resources", f"resource_id,start_date,end_date,lse\n{members}")
@@ -141,6 +144,44 @@ def test_an_mss_is_paid_each_days_net_shortfall_with_day_ahead_apart(mss):
 def test_costs_that_would_count_twice_or_inexactly_are_refused(mss, rows, why):
     with pytest.raises(RuleBroken, match=why):
         mss.load("bid_costs", f"{COSTS}\n{rows}")
+
+
+@pytest.mark.parametrize(
+    ("change", "paid"),
+    [
+        (("mss", f"{ELECTIONS}\nLSE1,2024-07-09,2024-07-19,no,no"), "-370.10"),
+        (
+            ("mss_resources", "resource_id,start_date,end_date,lse\nC,2024-07-01,2024-07-10,LSE1"),
+            "-10414.35",
+        ),
+        (("bid_costs", f"{COSTS}\nA,2024-07-09,18,1,RT,energy,0,0"), "-380.10"),
+    ],
+)
+def test_a_later_change_marks_the_statement_and_leaves_its_dollars(mss, change, paid):
+    issued = statement(mss)
+    mss.load("bid_costs", f"{COSTS}\nA,2024-07-08,18,,DA,energy,1000.10,400")  # As on file.
+    freshness.check_freshness(now=NOW)
+    assert not fresh(issued).is_stale
+
+    mss.load(*change)
+    freshness.check_freshness(now=NOW)
+    assert fresh(issued).freshness.reasons == [
+        "The bid costs or revenues of an MSS, or its resources, have changed."
+    ]
+    assert (amounts(issued), amounts(mss.settle())) == ([("OWN", "-415.35")], [("OWN", paid)])
+
+
+def test_removing_an_election_marks_the_statement(mss):
+    issued, election = statement(mss), Mss.objects.get(net_settlement=True)
+    remove_row(
+        actor=mss.admin,
+        now=NOW,
+        register=next(each for each in registers() if each.kind == "mss"),
+        row=election,
+    )
+    freshness.check_freshness(now=NOW)
+    assert fresh(issued).is_stale
+    assert (amounts(issued), amounts(mss.settle())) == ([("OWN", "-415.35")], [("OWN", "0.00")])
 
 
 def test_it_is_disputed_corrected_and_recalculated(mss, clock):
