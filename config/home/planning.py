@@ -7,7 +7,7 @@ from datetime import datetime
 from django.urls import reverse
 
 from config.home.items import MOST_OF_A_KIND, Item
-from outages.flexibility.asking import last_closed_year
+from outages.flexibility.asking import open_year
 from outages.flexibility.models import VariableResource, submissions_close_at
 from outages.plans import selectors as plans
 from outages.plans.models import Cure
@@ -66,7 +66,7 @@ def _plans_due(actor: Actor, now: datetime) -> Iterator[Item]:
 
 
 def _submissions_due(actor: Actor, now: datetime) -> Iterator[Item]:
-    closes_at = submissions_close_at(year := last_closed_year(now) + 1)
+    closes_at = submissions_close_at(year := open_year(now))
     if now < closes_at - _SUBMISSIONS_SHOWN_FOR:
         return
     done = VariableResource.objects.filter(year=year).values("lse")

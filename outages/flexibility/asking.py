@@ -18,3 +18,8 @@ def need_years(asked: Mapping[str, Any], now: datetime) -> tuple[int, int]:
 def last_closed_year(now: datetime) -> int:
     year = market_date(now).year
     return year if now >= submissions_close_at(year) else year - 1
+
+
+def open_year(now: datetime) -> int:
+    """That of the submission which SCs may write."""
+    return last_closed_year(now) + 1

@@ -1,5 +1,6 @@
 from datetime import datetime
 
+from outages.flexibility.asking import open_year
 from outages.flexibility.models import VariableResource, submissions_close_at
 from outages.plans.selectors import parties_for
 from outages.platform.accounts.actors import Actor
@@ -22,9 +23,7 @@ def _admit_sc(actor: Actor, row: VariableResource, now: datetime) -> None:
     """After the deadline a change could only move its share onto the others."""
     if not parties_for(actor).filter(pk=row.lse_id).exists():
         raise RuleBroken.because("other_sc", f"You do not represent {row.lse}.", field="lse")
-    year = market_date(now).year
-    due = year if now < submissions_close_at(year) else year + 1
-    if row.year != due:
+    if row.year != (due := open_year(now)):
         last_day = date_text(market_date(submissions_close_at(due) - SECOND))
         message = f"The submission that is open is that of {due}, due by {last_day}."
         message += " Only a coordinator can change an earlier one." * (row.year < due)
@@ -47,5 +46,6 @@ declare(
         sc_path="lse__representation__sc",
         keepers=KEEPERS,
         admit_sc=_admit_sc,
+        usual_year=open_year,
     )
 )

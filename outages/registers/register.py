@@ -9,6 +9,7 @@ from django.utils.module_loading import autodiscover_modules
 from outages.fleet import tenures
 from outages.platform.accounts.actors import STAFF, Actor
 from outages.platform.accounts.models import Role
+from outages.platform.clock import market_date
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tabs import Tab
 from outages.registers.models import Row
@@ -55,6 +56,8 @@ class Register:
     on_remove: Callable[[Any], None] = lambda row: None
     admit_sc: Callable[[Actor, Any, datetime], None] | None = None
     """With one, SCs write rows too. It refuses a row that the SC may not write or remove now."""
+    usual_year: Callable[[datetime], int] = lambda now: market_date(now).year
+    """The one that a new row's form offers."""
     derived: Mapping[str, str] = field(default_factory=dict)
     """The label of each property that is shown, as text, beside a row's fields."""
 

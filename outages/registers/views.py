@@ -13,7 +13,6 @@ from django.urls import path, reverse
 from django.views.decorators.http import require_POST
 
 from outages.fleet.selectors import resource_named, resources_for, shown
-from outages.platform.clock import market_date
 from outages.platform.web.filters import Filters, search_filter
 from outages.platform.web.forms import form_page, posted
 from outages.platform.web.lists import list_page
@@ -85,7 +84,7 @@ def row_new(request: PageRequest, register: Register) -> HttpResponse:
     request.actor.require(*register.writers)
     initial: dict[str, object] = {
         "month_date": Month.of(request.now),
-        "year": market_date(request.now).year,
+        "year": register.usual_year(request.now),
     }
     back = reverse(f"{register.name}-list")
     choices = resources_for(request.actor) if "resource" in register.key else ()

@@ -207,6 +207,10 @@ def test_an_sc_submits_for_its_own_lses_until_15_january(cast, clock):
     for answer in (api.post(URL, line | {"contracted_mw": "0"}), api.delete(f"{URL}{pk}/")):
         assert answer.json()["errors"][0]["rule"] == "40.10.1.2(a)"
     assert VariableResource.objects.get().contracted_mw == 50
+    assert (
+        cast.browser("owner").get("/plans/wind-and-solar/new/").context["form"]["year"].value()
+        == 2026
+    )
     totals = rival.get("/api/v1/flexible-need/totals/").json()["results"]
     assert [(e["year"], e["wind_mw"]) for e in totals] == [
         (y, "50.0000") for y in range(2025, 2031)
