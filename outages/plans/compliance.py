@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from outages.fleet.models import Resource
+from outages.plans.in_ucap import in_ucap
 from outages.plans.models import Shortfall
 from outages.platform.accounts.models import Organisation
-from outages.platform.units import from_watts, mw_text
+from outages.platform.units import from_watts, mw_text, to_watts
 from outages.tariff.months import Month
 
 Daily = NDArray[np.int64]
@@ -42,7 +43,8 @@ class Holding:
     def in_ucap(self, watts: Daily) -> Daily:
         if self.ucap_factor == 1:
             return watts
-        counted = [round(each * self.ucap_factor) for each in watts.ravel().tolist()]
+        mws = map(from_watts, watts.ravel().tolist())
+        counted = [to_watts(in_ucap(mw, self.ucap_factor)) for mw in mws]
         return np.array(counted, np.int64).reshape(watts.shape)
 
     def local_in(self, tac_area: str, local: Daily) -> Daily:

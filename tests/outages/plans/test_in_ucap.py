@@ -1,5 +1,7 @@
 """Under the 2020 edition. A has 80 MW of UCAP, and C 50. Both have 100 of NQC, and are in PGE."""
 
+from decimal import Decimal
+
 import pytest
 
 from outages.plans.advice.cures import cures_for
@@ -65,3 +67,10 @@ def test_backstop_buys_and_credits_ucap(in_ucap):
     assert [each.mw for each in Credit.objects.order_by("pk")] == [20, 10]
     assert fresh(case).status == "procured"
     assert Deficiency.objects.get().status == "cured"
+
+
+def test_a_showing_rounds_half_a_watt_up_as_backstop_credit_does(in_ucap):
+    in_ucap.load("ucap", "resource_id,month,ucap_mw\nC,2024-09,12.5")
+    in_ucap.require("2024-09", 10, lse="LSE1")
+    buy(in_ucap, "LSE1", row("C", "10.0001"))  # An eighth of it is 1.2500125.
+    assert evaluate(in_ucap) == [("LSE1", "system", Decimal("8.749987"), "open")]
