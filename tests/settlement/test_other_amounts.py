@@ -45,6 +45,13 @@ def charged(cast):
     return cast
 
 
+def test_a_mistyped_sc_does_not_take_a_share_in_silence(cast):
+    rows = "sc,month,demand_mwh\nOWN.,2010-08,5\nown,2010-09,5\nFOURTH,2010-08,5"
+    (warning,) = cast.load("metered_demand", rows).warnings
+    assert warning.startswith("'OWN.' is a new SC, and not 'OWN'.")
+    assert cast.load("metered_demand", rows.replace("5", "6")).warnings == []
+
+
 def test_what_an_scp_pool_leaves_goes_to_scs_by_metered_demand_to_the_cent(charged):
     meter(charged, OWN=1000, RIVAL=2000, THIRD=4000)
     run = scp_month(charged)

@@ -1,4 +1,5 @@
 import hashlib
+from collections.abc import Collection, Iterator
 
 from django.db.models import QuerySet
 from django.http import HttpRequest
@@ -68,3 +69,13 @@ def user_with_token(key: str) -> User | None:
 def calendar_url(request: HttpRequest, token: Token, key: str) -> str | None:
     is_calendar = token.scope == Scope.CALENDAR
     return request.build_absolute_uri(reverse("calendar", args=[key])) if is_calendar else None
+
+
+def lookalikes(*, besides: Collection[int]) -> Iterator[tuple[Organisation, Organisation]]:
+    """Each organisation but those, with an older one whose ID differs only in punctuation."""
+    first: dict[tuple[str, str], Organisation] = {}
+    for each in Organisation.objects.order_by("pk"):
+        letters = "".join(filter(str.isalnum, each.code.casefold()))
+        older = first.setdefault((each.kind, letters), each)
+        if older is not each and each.pk not in besides:
+            yield each, older

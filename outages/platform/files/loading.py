@@ -11,7 +11,8 @@ from django.db.models import Model
 from django.utils.module_loading import autodiscover_modules
 
 from outages.platform.accounts.actors import Actor
-from outages.platform.accounts.models import Role
+from outages.platform.accounts.models import Organisation, Role
+from outages.platform.accounts.selectors import lookalikes
 from outages.platform.audit import trail
 from outages.platform.audit.models import Entry
 from outages.platform.audit.trail import State
@@ -220,8 +221,14 @@ def store_history(
     loader, findings = loader_for(actor, kind), parsed.findings
     lock_name(LOAD_LOCK)
     load = Load.objects.create(kind=kind, files=parsed.files, loaded_at=now)
+    known = set(Organisation.objects.values_list("pk", flat=True))
     outcome = loader.store(Batch(parsed.rows, load, actor, now, findings, report))
     findings.refuse_if_any()
+    for new, older in lookalikes(besides=known):
+        findings.warn(
+            f"{new.code!r} is a new {new.kind.upper()}, and not {older.code!r}. "
+            "If that is a slip, correct its rows: they do not count for the other."
+        )
     if outcome.added or outcome.changed or outcome.besides:
         counts = {"rows": parsed.rows.height, "added": outcome.added, "changed": outcome.changed}
         trail.record(load, "loaded", after={"files": parsed.files, **counts}, actor=actor, now=now)
