@@ -1,15 +1,17 @@
 import importlib
+import sys
 
 import pytest
 import time_machine
 from django.core.cache import cache
 from django.db import connection
+from django.db.models import QuerySet
 from hypothesis import settings
 
 from config.cli import tune_process
 from outages.platform.jobs import runner
 from outages.requests import losses
-from tests.support.auditing import watching_writes
+from tests.support.auditing import PRODUCT, watching_writes
 from tests.support.cast import NOW, Cast
 from tests.support.copies import copied_cast
 from tests.support.daily import switch
@@ -72,6 +74,19 @@ def unaudited_writes(monkeypatch):
     with watching_writes(monkeypatch) as found:
         yield found
     assert found == []
+
+
+@pytest.fixture(autouse=True)
+def _no_cut_without_an_order(monkeypatch):
+    """Which rows the first few of an unordered query are is up to the database."""
+    cut = QuerySet.__getitem__
+
+    def checked(rows, which):
+        if sys._getframe(1).f_code.co_filename.startswith(PRODUCT):
+            assert rows.ordered, f"A query of {rows.model.__name__} is cut with no order."
+        return cut(rows, which)
+
+    monkeypatch.setattr(QuerySet, "__getitem__", checked)
 
 
 @pytest.fixture(autouse=True)

@@ -14,6 +14,8 @@ from config.settings import DATABASES, HOME
 
 if "sqlite" in DATABASES["default"]["ENGINE"]:
     DATABASES["default"]["TEST"] = {"NAME": str(HOME / "test.sqlite3")}  # Threads share a file.
+    # PostgreSQL promises no order that a query does not ask for, and SQLite would hide that.
+    DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA reverse_unordered_selects=ON"
 else:
     DATABASES["default"]["TEST"] = {"NAME": f"test_radesk_{os.getpid()}"}
 

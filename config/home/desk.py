@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from django.db.models import Exists, OuterRef
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 
 from config.home import covering
 from config.home.covering import COVER_HORIZON as COVER_HORIZON
-from config.home.items import MOST_OF_A_KIND, Item
+from config.home.items import MOST_OF_A_KIND, Item, most_pressing
 from config.home.money import Plans
 from config.queue.items import CORRECTION, SUBSTITUTION, queue_items
 from config.queue.items import Item as QueueItem
@@ -115,10 +116,10 @@ def _unreported(actor: Actor, now: datetime) -> Iterator[Item]:
         title = f"Report the {what} of {outage.resource}"
         return Item(title, summary(outage), url, "Report", due_at, means, outage=outage)
 
-    for outage in outages.late_starts(actor, now=now)[:MOST_OF_A_KIND]:
+    for outage in most_pressing(outages.late_starts(actor, now=now), "start_at"):
         yield item(outage, "start", outage.start_at, "Was to start")
     out = outages.outages_for(actor).filter(status=Status.OUT, end_at__lt=now + DAY)
-    for outage in out.exclude(kind__in=REPORT_KINDS)[:MOST_OF_A_KIND]:
+    for outage in most_pressing(out.exclude(kind__in=REPORT_KINDS), "end_at"):
         yield item(outage, "return", outage.end_at, "Due back")
 
 
@@ -131,7 +132,7 @@ def _last_moment(draft: Outage, now: datetime) -> tuple[datetime, str]:
 
 def _unfinished(actor: Actor, now: datetime) -> Iterator[Item]:
     coming = outages.outages_for(actor).filter(end_at__gt=now)
-    for draft in coming.filter(status=Status.DRAFT)[:MOST_OF_A_KIND]:
+    for draft in most_pressing(coming.filter(status=Status.DRAFT), "start_at"):
         title = f"The draft for {draft.resource} is not filed"
         yield Item(
             title,
@@ -146,7 +147,7 @@ def _unfinished(actor: Actor, now: datetime) -> Iterator[Item]:
     conditional = unnamed.filter(condition_due_at__isnull=False, status__in=IN_EFFECT).exclude(
         has_duty()
     )
-    for outage in (waiting | conditional)[:MOST_OF_A_KIND]:
+    for outage in most_pressing(waiting | conditional, Coalesce("condition_due_at", "start_at")):
         yield Item(
             f"Name a replacement for {outage.resource}",
             summary(outage),
@@ -163,7 +164,7 @@ def _refused(actor: Actor, now: datetime) -> Iterator[Item]:
     refused = outages.outages_for(actor).filter(
         ~Exists(refiled), end_at__gt=now, status__in=(Status.DENIED, Status.LAPSED)
     )
-    for outage in refused[:MOST_OF_A_KIND]:
+    for outage in most_pressing(refused, "start_at"):
         yield Item(
             f"Maintenance on {outage.resource} is {outage.status}",
             outage.reason or "The resource must stay available. You can file for other dates.",

@@ -1,10 +1,20 @@
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from typing import TypeVar
+
+from django.db.models import Model, QuerySet
+from django.db.models.expressions import Combinable
 
 from outages.requests.models import Outage
 
 MOST_OF_A_KIND = 20
+_M = TypeVar("_M", bound=Model)
+
+
+def most_pressing(rows: QuerySet[_M], by: str | Combinable = "pk") -> QuerySet[_M]:
+    """As many as a work list shows of one kind. Those that can wait are the ones left out."""
+    return rows.order_by(by, "pk")[:MOST_OF_A_KIND]
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from django.urls import reverse
 
-from config.home.items import MOST_OF_A_KIND, Item
+from config.home.items import MOST_OF_A_KIND, Item, most_pressing
 from outages.flexibility.asking import open_year
 from outages.flexibility.models import VariableResource, submissions_close_at
 from outages.plans import selectors as plans
@@ -37,7 +37,8 @@ def for_sc(actor: Actor, now: datetime) -> Iterator[Item]:
             timetable_of(period).closes_at - SECOND,
             "Cure by",
         )
-    for each in backstop.designations_for(actor).filter(status=Status.OFFERED)[:MOST_OF_A_KIND]:
+    offered = backstop.designations_for(actor).filter(status=Status.OFFERED)
+    for each in most_pressing(offered, "answer_due_at"):
         yield Item(
             f"Answer the offer for {mw_text(each.mw)} of {each.resource}",
             f"Backstop capacity, {date_text(each.start_date)} through {date_text(each.end_date)}.",
@@ -82,16 +83,16 @@ def _submissions_due(actor: Actor, now: datetime) -> Iterator[Item]:
 
 
 def for_coordinator(actor: Actor, now: datetime) -> Iterator[Item]:
-    for plan in plans.plans_for(actor).filter(status="submitted")[:MOST_OF_A_KIND]:
+    for plan in most_pressing(plans.plans_for(actor).filter(status="submitted"), "first_date"):
         yield Item(f"{plan} is late", plan.good_cause[:200], plan.get_absolute_url(), "Decide")
     cases = backstop.cases_for(actor).filter(status=CaseStatus.OPEN)
-    for case in cases.exclude(designations__status=Status.OFFERED)[:MOST_OF_A_KIND]:
+    for case in most_pressing(cases.exclude(designations__status=Status.OFFERED), "start_date"):
         title, url = f"Find backstop capacity for {case}", case.get_absolute_url()
         yield Item(title, case.description[:200], url, "Open", case.span[0], "Needed from")
-    for report in backstop.reports_for(actor).filter(published_at=None)[:MOST_OF_A_KIND]:
+    for report in most_pressing(backstop.reports_for(actor).filter(published_at=None), "due_date"):
         due_at = wall_clock(report.due_date, 24) - SECOND
         yield Item(f"Publish {report}", "", report.get_absolute_url(), "Review", due_at, "Due by")
-    for each in exemptions_for(actor).filter(status="submitted")[:MOST_OF_A_KIND]:
+    for each in most_pressing(exemptions_for(actor).filter(status="submitted")):
         yield Item(str(each), each.justification[:200], each.get_absolute_url(), "Decide")
 
 

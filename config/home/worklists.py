@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from config.home import deadlines, desk, planning, settling
 from config.home.desk import COVER_HORIZON as COVER_HORIZON
-from config.home.items import MOST_OF_A_KIND, Item
+from config.home.items import MOST_OF_A_KIND, Item, most_pressing
 from config.home.money import Plans, with_costs
 from outages.fleet.models import Resource
 from outages.platform.accounts.actors import Actor
@@ -86,7 +86,8 @@ def _for_admin(actor: Actor, now: datetime) -> Iterator[Item]:
     ):
         title = f"E-mail to {failing.user} is not getting through"
         yield Item(title, failing.mail_error, failing.user.get_absolute_url(), "Open")
-    for job in Job.objects.filter(status="failed", touched_at__gte=now - 7 * DAY)[:MOST_OF_A_KIND]:
+    failed = Job.objects.filter(status="failed", touched_at__gte=now - 7 * DAY)
+    for job in most_pressing(failed, "-touched_at"):
         yield Item(
             f"{job} failed: {job.kind_label.lower()}", job.error, job.get_absolute_url(), "Open"
         )

@@ -48,9 +48,9 @@ def review_context(actor: Actor, request: Outage | Change, *, now: datetime) -> 
     own = request.outage_id if isinstance(request, Change) else request.pk
     span = request.start_at, request.end_at
     others = losing_in(selectors.outages_during(actor, *span).exclude(pk=own), *span)
-    same_resource = others.filter(resource=request.resource)[:OVERLAPS_SHOWN]
+    same_resource = others.filter(resource=request.resource).order_by("start_at", "pk")
     largest = largest_first(others.exclude(resource=request.resource), *span)
-    overlapping = [*same_resource, *largest[:OVERLAPS_SHOWN]]
+    overlapping = [*same_resource[:OVERLAPS_SHOWN], *largest[:OVERLAPS_SHOWN]]
     unset = [day.date for day in days if day.is_affected and day.required_mw is None]
     return context | {
         "headroom": headroom_chart(days, compares=True),

@@ -93,7 +93,8 @@ def grouped(
     ordered = _ranked(outages, axis, group)
     page = Paginator(ordered, RESOURCES_SHOWN).get_page(page_number)
     resources = Resource.objects.select_related("sc").in_bulk({row[1] for row in page})
-    shown = list(outages.select_related(None).filter(resource__in=resources).defer(*UNSHOWN))
+    on_page = outages.select_related(None).filter(resource__in=resources)
+    shown = list(on_page.defer(*UNSHOWN).order_by("start_at", "pk"))  # The earliest lies lowest.
     for outage in shown:
         outage.resource = resources[outage.resource_id]
     groups, covers = [], charts.covered_times(shown, axis, sc_id=sc_id)

@@ -52,11 +52,11 @@ def _store(batch: Batch) -> Outcome:
 
 def _refuse_twice_counted(first: date, last: date, batch: Batch) -> None:
     """An hour has either one row for all of it, or rows for its intervals."""
-    hours = BidCost.objects.filter(trade_date__range=(first, last)).values_list(
-        "resource__code", "trade_date", "hour_ending", "market", "product"
-    )
+    key = "resource__code", "trade_date", "hour_ending", "market", "product"
+    hours = BidCost.objects.filter(trade_date__range=(first, last)).values_list(*key)
     counts = hours.annotate(rows=Count("pk"), whole=Count("pk", filter=Q(interval=0)))
-    for code, day, hour, market, product, *_ in counts.filter(rows__gt=1, whole=1)[:5]:
+    twice = counts.filter(rows__gt=1, whole=1).order_by(*key)
+    for code, day, hour, market, product, *_ in twice[:5]:
         batch.findings.error(
             f"{code} would have {market} {product} for all of hour {hour} of {date_text(day)}, and "
             "for its intervals too. Give it as it is on file.",

@@ -61,6 +61,13 @@ def test_a_draft_is_due_at_its_last_moment_to_file_and_not_at_its_start(cast):
     assert task[3:] == ("File by", pt("2024-07-14 23:59:59"))
 
 
+def test_a_list_that_is_cut_keeps_the_soonest(cast, monkeypatch):
+    monkeypatch.setattr("config.home.items.MOST_OF_A_KIND", 1)
+    days = (22, 15, 29)
+    drafts = [cast.request(f"2024-07-{day}", f"2024-07-{day + 1}", draft=True) for day in days]
+    assert [each.outage for each in worklist(cast.owner, NOW) if each.outage] == [drafts[1]]
+
+
 def test_a_task_about_an_outage_carries_what_it_costs_or_would(cast):
     cast.file("2024-07-22", "2024-07-27", draft=True)
     assert [each[1:3] for each in tasks(cast, "draft")] == [("Would cost", "75868.91")]
