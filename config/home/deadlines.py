@@ -6,7 +6,7 @@ from datetime import datetime
 from django.db.models import Exists, F, OuterRef, Q
 from django.urls import reverse
 
-from config.home.items import MOST_OF_A_KIND, Item
+from config.home.items import Item, most_pressing
 from outages.platform.accounts.actors import Actor
 from outages.platform.units import mw_text
 from outages.requests import duties
@@ -21,7 +21,7 @@ def for_sc(actor: Actor, now: datetime) -> Iterator[Item]:
     due = Duty.objects.filter(outage=OuterRef("pk"), status=Duty.Status.OPEN)
     lacks = Q(condition_due_at__isnull=False) | Exists(due.filter(mw=None))
     own = outages.outages_for(actor).filter(has_duty(), Exists(due), lacks)
-    for outage in own.order_by(F("condition_due_at").asc(nulls_first=True))[:MOST_OF_A_KIND]:
+    for outage in most_pressing(own, F("condition_due_at").asc(nulls_first=True)):
         for each in duties.deadlines_of(duties.owed_by(outage), outage.duties.all())[:1]:
             title, action = f"Find {mw_text(each.short_mw)} of substitutes for", "Find cover"
             url = reverse("cover-find", args=[outage.pk])
