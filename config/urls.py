@@ -30,12 +30,12 @@ from outages.platform.uploads.api import UploadEndpoint
 from outages.platform.webhooks.api import WebhookEndpoint
 from outages.ratings.api import RatingEndpoint
 from outages.registers import api as registers
-from outages.requests import calendar_feed
 from outages.requests.api import ChangeEndpoint, HeadroomEndpoint, OutageEndpoint
 from outages.requests.api.corrections import CorrectionEndpoint
 from outages.requests.api.costs import CostRoutes
 from outages.requests.api.matches import MatchEndpoint
 from outages.requests.api.replacements import ReplacementEndpoint
+from outages.requests.pages import calendar_feed
 from outages.requirements.api import RequirementEndpoint
 from outages.reviews.api import ExplanationEndpoint, ReviewEndpoint, ReviewRoutes
 from settlement.acquired.api import ClaimEndpoint
@@ -158,7 +158,7 @@ urlpatterns = [
     path("", include("outages.platform.api.views")),
     path("", include("outages.tariff.views")),
     path("", include("outages.fleet.views")),
-    path("", include("outages.requests.views")),
+    path("", include("outages.requests.pages.views")),
     path("", include("outages.overview.views")),
     path("", include("substitution.views")),
     path("", include("outages.reviews.views")),

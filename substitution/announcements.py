@@ -9,8 +9,8 @@ from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.clock import period_text, time_text
 from outages.platform.notices.selectors import sc_audience
 from outages.platform.notices.services import tell
-from outages.requests.announcements import COORDINATORS
-from outages.requests.reminders import DECISION_WARNING
+from outages.requests.services.announcements import COORDINATORS
+from outages.requests.services.reminders import DECISION_WARNING
 from substitution.models import Substitute, Substitution
 from substitution.periods import answer_by_at
 from substitution.selectors import waiting_substitutions

@@ -5,8 +5,8 @@ class SubstitutionConfig(AppConfig):
     name = "substitution"
 
     def ready(self) -> None:
-        from outages.requests.coverage import register_requests
-        from outages.requests.lifecycle import (
+        from outages.requests.capacity.cover_states import register_requests
+        from outages.requests.judging.lifecycle import (
             cover_changed,
             outage_cancelled,
             outage_changed,

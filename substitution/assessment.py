@@ -7,8 +7,8 @@ from datetime import datetime
 from outages.fleet.models import Commitment, Product, Resource, Source
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import market_date, wall_clock
-from outages.requests import capacity, needs
-from outages.requests.imports import import_checks
+from outages.requests.capacity import ra_to_cover, resource_positions
+from outages.requests.capacity.import_allocations import import_checks
 from outages.requests.models import Outage
 from outages.requests.rules import check_period
 from outages.requests.rules.editions import DEFAULT, CoverRules, Edition, terms_of
@@ -66,12 +66,18 @@ class Assessment:
         ]
 
 
-def uncovered(outage: Outage, held: capacity.Position, by: CoverRules = DEFAULT.cover) -> Steps:
+def uncovered(
+    outage: Outage, held: resource_positions.Position, by: CoverRules = DEFAULT.cover
+) -> Steps:
     """RA that this outage takes away and that no cover, for it or another outage, makes good."""
     period = held.capability.period
-    lost = held.width_of(outage.course) if held.pmin else capacity.curtailment(outage, *period)
-    taken = needs.ra_taken(held, lost, by, outage.ra_share_mw)
-    return needs.uncovered(held, taken, held.covered(outage), by)
+    lost = (
+        held.width_of(outage.course)
+        if held.pmin
+        else resource_positions.curtailment(outage, *period)
+    )
+    taken = ra_to_cover.ra_taken(held, lost, by, outage.ra_share_mw)
+    return ra_to_cover.uncovered(held, taken, held.covered(outage), by)
 
 
 def positions_for(
@@ -81,12 +87,12 @@ def positions_for(
     by: CoverRules,
     *,
     flexible: bool,
-) -> dict[int, capacity.Position]:
+) -> dict[int, resource_positions.Position]:
     """Of the outage's resource, and of some that might cover it."""
-    return capacity.positions(
+    return resource_positions.positions(
         [outage.resource, *units],
         *period,
-        needs.supposed_for(outage, *period),
+        ra_to_cover.supposed_for(outage, *period),
         flexible=flexible,
         covering=outage.resource,
         by_the_day=by.is_by_the_day,

@@ -9,15 +9,15 @@ from outages.fleet.models import Commitment, Product, Resource
 from outages.platform.checks import enforce
 from outages.platform.clock import DAY, MARKET_ZONE, market_date, wall_clock, whole_days
 from outages.platform.errors import RuleBroken
-from outages.requests import capacity
-from outages.requests.capacity import Position, Scenario
-from outages.requests.impact import replacement_need
-from outages.requests.kinds import TERMS
+from outages.requests.capacity import resource_positions
+from outages.requests.capacity.resource_positions import Position, Scenario
+from outages.requests.judging.proposal_effects import replacement_need
+from outages.requests.judging.quotes import Pricer, pricer_for
 from outages.requests.models import Kind
-from outages.requests.quotes import Pricer, pricer_for
 from outages.requests.rules import Facts, Filing, windows
 from outages.requests.rules.editions import edition_in
 from outages.requests.rules.filing import shape_checks
+from outages.requests.rules.kinds import TERMS
 from outages.tariff import formats
 from outages.tariff.calendar import next_on_peak
 from outages.tariff.parameters import Values, values_on
@@ -63,7 +63,7 @@ def best_windows(job: Job, *, now: datetime) -> list[Slot]:
     starts = sorted({start for start in _starts(job, values) if start > now})
     if not starts:
         raise RuleBroken.because("range", "Every start in this range is past.", field="last_day")
-    pmax = capacity.pmax_curve(resource, starts[0], starts[-1] + job.length)
+    pmax = resource_positions.pmax_curve(resource, starts[0], starts[-1] + job.length)
     filings = [
         Filing(
             kind=Kind.FORCED,
@@ -79,7 +79,9 @@ def best_windows(job: Job, *, now: datetime) -> list[Slot]:
     checks = shape_checks(filings[0], pmax_mw=pmax.highest_mw, values=values)
     enforce(check for check in checks if check.code == "curtailment")
     period = whole_days(starts[0], filings[-1].end_at)
-    held, flexible = (capacity.position(resource, *period, flexible=each) for each in (False, True))
+    held, flexible = (
+        resource_positions.position(resource, *period, flexible=each) for each in (False, True)
+    )
     pricer, order = pricer_for([resource]), [*list(TERMS)[1:], Kind.FORCED]
     slots = [_slot(each, held, flexible, pricer, values, now) for each in filings]
     return sorted(
@@ -114,7 +116,7 @@ def _slot(
     kinds.sort(key=lambda kind: kind == Kind.FORCED)
     best, days = replace(filing, kind=kinds[0], edition=edition_in(values)), whole_days(*period)
     own = held.during(*days)
-    taken = capacity.ra_taken(own, filing.curve.over(*days), in_effect=False)
+    taken = resource_positions.ra_taken(own, filing.curve.over(*days), in_effect=False)
     terms = best.terms
     is_replaced = terms.takes_replacement or terms.has_duty
     need = replacement_need(own, taken).spans() if is_replaced else ()

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from outages.fleet.models import Resource
 from outages.platform.clock import DAY, OPEN_END
-from outages.requests import capacity, needs
+from outages.requests.capacity import ra_to_cover, resource_positions
 from outages.requests.models import Outage
 from outages.requests.rules.editions import DEFAULT, CoverRules
 from outages.tariff.steps import ZERO
@@ -59,8 +59,8 @@ def first_cover(
     """Where the form starts: the next stretch with RA to cover, in the market that reaches it."""
     by, flexible = periods.edition_for(outage, now).cover, product == CoveredProduct.FLEXIBLE
     reach = by.reach(outage.start_at, outage.end_at)
-    scenario = needs.supposed_for(outage, *reach)
-    held = capacity.positions([outage.resource], *reach, scenario, flexible=flexible)[
+    scenario = ra_to_cover.supposed_for(outage, *reach)
+    held = resource_positions.positions([outage.resource], *reach, scenario, flexible=flexible)[
         outage.resource_id
     ]
     day_ahead_only = held.local.highest_mw and not qualified_years(outage.resource)

@@ -9,8 +9,8 @@ from outages.fleet.models import Resource, Technology
 from outages.fleet.shares import in_same_area, version_pairs
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import last_date, market_date
-from outages.requests.capacity import Position
-from outages.requests.kinds import MANUAL
+from outages.requests.capacity.resource_positions import Position
+from outages.requests.rules.kinds import MANUAL
 from substitution.models import Market
 
 

@@ -12,7 +12,7 @@ from decimal import Decimal
 from functools import cache
 
 from outages.platform.clock import OPEN_END, market_date, wall_clock
-from outages.requests.imports import point_of
+from outages.requests.capacity.import_allocations import point_of
 from outages.requests.models import Outage
 from outages.requests.rules.editions import CoverRules, terms_of
 from outages.tariff.steps import ZERO, Steps

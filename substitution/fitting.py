@@ -7,8 +7,8 @@ from outages.fleet import ledger
 from outages.fleet.models import ApprovedMove, Commitment, Resource, Source
 from outages.platform.accounts.actors import Actor
 from outages.platform.audit import trail
-from outages.requests.cover_in_force import Fit
-from outages.requests.elapsed import elapsed_until, served_until
+from outages.requests.capacity.cover_in_force import Fit
+from outages.requests.judging.elapsed_time import elapsed_until, served_until
 from outages.requests.models import Outage
 from outages.requests.models import Status as OutageStatus
 from outages.requests.services.refitting import refit

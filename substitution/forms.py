@@ -10,7 +10,7 @@ from outages.platform.errors import Refusal
 from outages.platform.fields import validate_year
 from outages.platform.web.forms import FilingForm, InstantField, MegawattField, date_input
 from outages.platform.web.rows import RowsField
-from outages.requests.forms import ActionForm, resource_field
+from outages.requests.pages.forms import ActionForm, resource_field
 from substitution.best_window import LONGEST_JOB_HOURS, Job
 from substitution.candidates import field_name
 from substitution.models import CoveredProduct, Market

@@ -1,5 +1,5 @@
 from outages.platform.accounts.models import Role
-from outages.requests.lifecycle import Transition
+from outages.requests.judging.lifecycle import Transition
 from substitution.models import Status
 
 APPROVE = Transition({Status.SUBMITTED}, Status.APPROVED, (Role.COORDINATOR,), is_decision=True)

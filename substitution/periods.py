@@ -5,9 +5,9 @@ from datetime import datetime
 
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import DAY, MINUTE, market_date, period_text, wall_clock
-from outages.requests.kinds import MANUAL
 from outages.requests.models import Outage
 from outages.requests.rules.editions import CoverRules, Edition, edition_at, edition_of, terms_of
+from outages.requests.rules.kinds import MANUAL
 from outages.tariff.parameters import values_on
 from substitution import rules
 from substitution.models import Market, Substitution

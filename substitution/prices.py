@@ -8,10 +8,10 @@ from fractions import Fraction
 
 from outages.platform.clock import DAY, SECOND
 from outages.platform.units import round_half_up
-from outages.requests import needs
-from outages.requests.capacity import Scenario
+from outages.requests.capacity import ra_to_cover
+from outages.requests.capacity.resource_positions import Scenario
+from outages.requests.judging.quotes import Quote, pricer_for
 from outages.requests.models import WAITING, Outage
-from outages.requests.quotes import Quote, pricer_for
 from outages.tariff.steps import Span
 from substitution.assessment import Assessment, assess_filing
 from substitution.rules import Cover, Taken
@@ -50,7 +50,7 @@ def quote_cover(outage: Outage, assessments: Sequence[Assessment]) -> Quote:
     moves = tuple(move for each in assessments for move in each.moves(outage))
     pricer, unapproved = (
         pricer_for([resource, *own]),
-        needs.as_approved([outage] if outage.status in WAITING else ()),
+        ra_to_cover.as_approved([outage] if outage.status in WAITING else ()),
     )
     quote = pricer.quote(unapproved + Scenario(moves=moves)) if moves else Quote()
     if unapproved.lost and moves:

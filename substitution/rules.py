@@ -17,15 +17,15 @@ from outages.platform.clock import (
     time_text,
 )
 from outages.platform.units import mw_text
-from outages.requests import needs
-from outages.requests.capacity import Position
-from outages.requests.kinds import COVERED_KINDS, MANUAL
+from outages.requests.capacity import ra_to_cover
+from outages.requests.capacity.resource_positions import Position
 from outages.requests.models import IN_EFFECT, Outage
 from outages.requests.rules.editions import (
     DEFAULT,
     CoverRules,
     terms_of,
 )
+from outages.requests.rules.kinds import COVERED_KINDS, MANUAL
 from outages.tariff.calendar import first_day_ahead_at
 from outages.tariff.parameters import Values, values_on
 from outages.tariff.steps import ZERO, Steps
@@ -136,7 +136,7 @@ def check_outage(outage: Outage) -> Check:
 
 def _check_planned(outage: Outage) -> Check:
     fault = "This planned outage needs no substitute." * bool(outage.duty_waived)
-    fault = fault if needs.is_counted(outage) else f"The outage is {outage.status_text}."
+    fault = fault if ra_to_cover.is_counted(outage) else f"The outage is {outage.status_text}."
     return Check(
         code="planned_outage",
         section=f"{MANUAL} 9.2.2",

@@ -13,10 +13,10 @@ from outages.fleet.models import GENERIC, ApprovedMove, Commitment, Resource, So
 from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.checks import Check
 from outages.platform.clock import market_date
-from outages.requests import capacity, needs, treatment
-from outages.requests.kinds import COVERED_KINDS
+from outages.requests.capacity import ra_to_cover, raaim_treatment, resource_positions
 from outages.requests.models import IN_EFFECT, Outage
 from outages.requests.rules.editions import edition_in
+from outages.requests.rules.kinds import COVERED_KINDS
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import Steps
 from substitution import rules
@@ -132,8 +132,8 @@ def exposures(
     prefetch_related_objects(live, "segments", "substitutions", "resource__exemptions")
     last = max(outage.end_at for outage in live)
     resources, by = {each.resource for each in live}, edition_in(values).cover
-    scenario = needs.covered_waiting([each.pk for each in resources], first, last)
-    held = capacity.positions(resources, first, last, scenario, flexible=flexible)
+    scenario = ra_to_cover.covered_waiting([each.pk for each in resources], first, last)
+    held = resource_positions.positions(resources, first, last, scenario, flexible=flexible)
     has_prequalified = with_prequalified(resources, market_date(first).year)
     found = []
     for outage in live:
@@ -144,14 +144,14 @@ def exposures(
             span for span in uncovered(outage, position, by).spans() if span[2] and span[1] > reach
         ]
         if gaps:
-            excused = treatment.excuses(outage, values)
+            excused = raaim_treatment.excuses(outage, values)
             start_at = max(gaps[0][0], reach)
             owed = ledger.commitments_during(start_at, outage.end_at).filter(
                 resource=outage.resource
             )
             exempt = (
                 exemption_throughout(outage.resource, start_at, outage.end_at, values)
-                and not owed.filter(treatment.ALWAYS_ASSESSED).exists()
+                and not owed.filter(raaim_treatment.ALWAYS_ASSESSED).exists()
             )
             found.append(
                 Exposure(

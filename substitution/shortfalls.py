@@ -10,8 +10,9 @@ from outages.fleet.models import Commitment, Product, Source
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import period_text
 from outages.platform.units import mw_text
-from outages.requests import announcements, capacity
+from outages.requests.capacity import resource_positions
 from outages.requests.models import IN_EFFECT, Outage
+from outages.requests.services import announcements
 from outages.tariff.steps import Steps
 from substitution.announcements import announce
 from substitution.models import Substitute
@@ -21,7 +22,7 @@ def shortfall(moves: Sequence[Commitment]) -> Steps | None:
     """How much of one unit's cover its own outages leave undelivered and uncovered."""
     period = min(move.start_at for move in moves), max(move.end_at for move in moves)
     flexible = moves[0].product == Product.FLEXIBLE
-    held = capacity.position(moves[0].resource, *period, flexible=flexible)
+    held = resource_positions.position(moves[0].resource, *period, flexible=flexible)
     return Steps.total((move.span for move in moves), *period).at_most(held.uncovered).trimmed()
 
 

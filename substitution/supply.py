@@ -8,8 +8,8 @@ from outages.fleet.exemptions import standing_exemption
 from outages.fleet.models import Resource
 from outages.fleet.tenures import fleet_of
 from outages.platform.clock import market_date
-from outages.requests.capacity import Position
-from outages.requests.imports import free_allocation, point_of
+from outages.requests.capacity.import_allocations import free_allocation, point_of
+from outages.requests.capacity.resource_positions import Position
 from outages.requests.models import Outage
 from outages.requests.rules.editions import DEFAULT, CoverRules, terms_of
 from outages.tariff.parameters import values_on

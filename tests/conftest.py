@@ -10,7 +10,7 @@ from hypothesis import settings
 
 from config.cli import tune_process
 from outages.platform.jobs import runner
-from outages.requests import losses
+from outages.requests.capacity import lost_by_fleet
 from tests.support.auditing import PRODUCT, watching_writes
 from tests.support.cast import NOW, Cast
 from tests.support.copies import copied_cast
@@ -134,4 +134,4 @@ def present(cast):
 @pytest.fixture(autouse=True)
 def no_kept_outages():
     """With the clock stopped, two tests' loads can have one digest, and on PostgreSQL other IDs."""
-    losses._kept.cache_clear()
+    lost_by_fleet._kept.cache_clear()

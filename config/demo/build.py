@@ -32,8 +32,8 @@ from outages.platform.clock import DAY, HOUR, next_whole_hour, wall_clock
 from outages.platform.notices.selectors import notices_for
 from outages.platform.notices.services import mark_read
 from outages.platform.progress import Report, silent
-from outages.requests.reminders import send_reminders
 from outages.requests.rules.editions import DEFAULT, EDITIONS, Edition
+from outages.requests.services.reminders import send_reminders
 from outages.requirements.services import set_requirement
 from outages.reviews.selectors import open_reviews
 from outages.reviews.services import chase_explanations, review_outage

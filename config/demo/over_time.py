@@ -18,8 +18,8 @@ from outages.platform.clock import (
     next_whole_hour,
     wall_clock,
 )
+from outages.requests.judging.proposals import filing_of
 from outages.requests.models import Kind, Outage
-from outages.requests.proposals import filing_of
 from outages.requests.services import approve_correction, edit_outage, report_return
 from outages.tariff.months import Month
 

@@ -15,10 +15,10 @@ from outages.platform.clock import MINUTE as MINUTE
 from outages.platform.clock import OPEN_END
 from outages.platform.progress import Report
 from outages.requests import services as outages
-from outages.requests.courses import mask
-from outages.requests.duties import owed_by
+from outages.requests.judging.duties import owed_by
+from outages.requests.judging.proposals import filing_of, from_now
 from outages.requests.models import Kind, Outage, Status
-from outages.requests.proposals import filing_of, from_now
+from outages.requests.models.courses import mask
 from outages.requests.rules import Filing
 from outages.requests.rules.editions import DEFAULT, Edition
 from outages.reviews.services import explain_outage

@@ -8,7 +8,8 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.clock import market_date, time_text, wall_clock
 from outages.platform.units import mw_text
-from outages.requests import assessment, duties, proposals, selectors
+from outages.requests import selectors
+from outages.requests.judging import assessment, duties, proposals
 from outages.requests.models import WAITING, Kind, Outage, Status
 from outages.requests.rules import windows
 from outages.requests.rules.editions import Edition, edition_of

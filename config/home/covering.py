@@ -14,10 +14,10 @@ from config.home.money import Plans
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import DAY, time_text
 from outages.platform.units import mw_text, usd_text
-from outages.requests import events
 from outages.requests import selectors as outages
-from outages.requests.kinds import COVERED_KINDS
+from outages.requests.judging import duplicates
 from outages.requests.models import Outage
+from outages.requests.rules.kinds import COVERED_KINDS
 from outages.tariff.months import Month
 from settlement.cover.planning import planned_until
 from settlement.cover.plans import Plan, Row
@@ -53,7 +53,7 @@ def _repeats(near: Sequence[Outage], now: datetime) -> Iterator[Item]:
     filed = [each for each in near if not each.load_id and each.start_at < now + COVER_HORIZON]
     counts = Counter(each.resource_id for each in filed)
     for outage in (each for each in filed if counts[each.resource_id] > 1):
-        if original := events.original_of(outage, now=now):
+        if original := duplicates.original_of(outage, now=now):
             yield Item(
                 f"Outage {outage.pk} on {outage.resource} seems to repeat outage {original.pk}",
                 "Their MW add up. If it was filed twice, withdraw it.",

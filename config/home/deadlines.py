@@ -9,11 +9,11 @@ from django.urls import reverse
 from config.home.items import Item, most_pressing
 from outages.platform.accounts.actors import Actor
 from outages.platform.units import mw_text
-from outages.requests import duties
 from outages.requests import selectors as outages
-from outages.requests.announcements import summary
+from outages.requests.capacity.ra_to_cover import has_duty
+from outages.requests.judging import duties
 from outages.requests.models import Duty
-from outages.requests.needs import has_duty
+from outages.requests.services.announcements import summary
 from substitution.models import Status as Cover
 
 

@@ -16,10 +16,10 @@ from config.queue.items import Item as QueueItem
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import DAY, date_text, period_text
 from outages.platform.units import count_text, mw_text, usd_text
-from outages.requests import assessment
 from outages.requests import selectors as outages
-from outages.requests.announcements import summary
-from outages.requests.kinds import REPORT_KINDS
+from outages.requests.capacity.ra_to_cover import has_duty
+from outages.requests.capacity.raaim_treatment import with_later_sales
+from outages.requests.judging import assessment
 from outages.requests.models import (
     IN_EFFECT,
     WAITING,
@@ -29,9 +29,9 @@ from outages.requests.models import (
     Replacement,
     Status,
 )
-from outages.requests.needs import has_duty
 from outages.requests.rules.editions import edition_of
-from outages.requests.treatment import with_later_sales
+from outages.requests.rules.kinds import REPORT_KINDS
+from outages.requests.services.announcements import summary
 from outages.requirements.selectors import required_by_month
 from outages.reviews.selectors import open_reviews, owed_explanations
 from outages.tariff.months import Month

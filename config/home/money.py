@@ -8,9 +8,9 @@ from typing import Any
 from config.home.items import Item
 from outages.platform.accounts.actors import Actor
 from outages.platform.errors import RuleBroken
+from outages.requests.capacity.ra_to_cover import as_approved
+from outages.requests.judging.quotes import coster_for
 from outages.requests.models import IN_EFFECT
-from outages.requests.needs import as_approved
-from outages.requests.quotes import coster_for
 from outages.tariff.months import Month
 from settlement.cover.outlook import Outlook, outlook_of
 from settlement.cover.plans import Plan

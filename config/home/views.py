@@ -14,10 +14,10 @@ from outages.platform.audit.selectors import entries_for
 from outages.platform.clock import DAY, market_date, wall_clock
 from outages.platform.web.charts import Axis
 from outages.platform.web.middleware import PageRequest
-from outages.requests.charts import outage_timeline
-from outages.requests.depths import largest_first
-from outages.requests.headroom import daily_headroom
-from outages.requests.headroom_chart import headroom_chart
+from outages.requests.capacity.headroom import daily_headroom
+from outages.requests.capacity.lost_by_outage import largest_first
+from outages.requests.pages.charts import outage_timeline
+from outages.requests.pages.headroom_chart import headroom_chart
 from outages.requests.selectors import outages_during
 from outages.tariff.months import Month
 from settlement.cover.services import is_quick

@@ -7,8 +7,8 @@ from config.queue.items import CORRECTION, PREQUALIFICATION, SUBSTITUTION
 from outages.platform.api.fields import MAX_TEXT
 from outages.platform.fields import validate_year
 from outages.platform.web.forms import OptionalForm, date_input
-from outages.requests.kinds import TERMS
 from outages.requests.models import WAITING, Kind
+from outages.requests.rules.kinds import TERMS
 
 ANY = ("", "Any")
 

@@ -10,7 +10,7 @@ from outages.fleet.models import Resource
 from outages.platform.accounts.actors import STAFF, Actor
 from outages.platform.clock import DAY, market_date, wall_clock
 from outages.platform.web.searching import search_words
-from outages.requests.duty_checks import lacks_substitutes
+from outages.requests.judging.duty_checks import lacks_substitutes
 from outages.requests.models import Change, Correction, Kind, Outage
 from outages.requests.rules import earliest_approval_date
 from outages.requests.rules.editions import terms_of

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from config.queue.items import Item, Waiting
 from outages.platform.checks import Check
-from outages.requests import assessment, elapsed
+from outages.requests.judging import assessment, elapsed_time
 from outages.requests.models import Change, Correction, Outage
 from outages.requests.rules.corrections import correction_checks
 from substitution import selectors as substitutions
@@ -39,5 +39,7 @@ def _checks(record: Waiting, now: datetime) -> list[Check]:
         case Substitution():
             return substitutions.assess_approval(record, now=now).full_checks
         case Correction():
-            return correction_checks(record, due_at=elapsed.recode_due_at(record.outage), reason="")
+            return correction_checks(
+                record, due_at=elapsed_time.recode_due_at(record.outage), reason=""
+            )
     return prequalifications.approval_checks(record, now=now)

@@ -18,7 +18,7 @@ from outages.platform.web.filters import offer_scs
 from outages.platform.web.forms import posted, refusals_into
 from outages.platform.web.lists import PAGE_ROWS
 from outages.platform.web.middleware import PageRequest
-from outages.requests.filters import offer_areas
+from outages.requests.pages.filters import offer_areas
 
 
 def queue(request: PageRequest) -> HttpResponse:

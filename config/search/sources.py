@@ -25,8 +25,8 @@ from outages.platform.clock import period_text
 from outages.platform.errors import Forbidden
 from outages.platform.units import mw_text
 from outages.platform.web.filters import Filters
-from outages.requests.filters import OutageFilters
 from outages.requests.models import Outage
+from outages.requests.pages.filters import OutageFilters
 from outages.requests.selectors import outages_for
 from outages.tariff.months import Month
 from outages.tariff.parameters import catalogue

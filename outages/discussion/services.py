@@ -14,9 +14,9 @@ from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.database import validate
 from outages.platform.errors import Conflict, Forbidden, RuleBroken
-from outages.requests.announcements import announce
 from outages.requests.models import Outage, Status
 from outages.requests.services import lock_outage
+from outages.requests.services.announcements import announce
 
 PARTIES = (Role.SC, Role.COORDINATOR)
 MAX_MEGABYTES, MOST_ATTACHMENTS = 10, 50

@@ -19,7 +19,7 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.clock import last_date, market_date, wall_clock
 from outages.platform.database import consistent_read, integer_columns
 from outages.platform.units import WATTS_PER_MW, to_watts
-from outages.requests.losses import OUTAGE, cut_rows
+from outages.requests.capacity.lost_by_fleet import OUTAGE, cut_rows
 from outages.tariff.months import months_of
 from outages.tariff.pieces import Flags, Integers, Pieces, table
 

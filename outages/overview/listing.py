@@ -8,7 +8,7 @@ from outages.overview.figures import Group
 from outages.overview.fleet import OVERSOLD
 from outages.platform.database import in_chunks
 from outages.requests.models import Outage
-from outages.requests.timeline import UNSHOWN
+from outages.requests.pages.timeline import UNSHOWN
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ import numpy as np
 from django.db.models.functions import Coalesce
 
 from outages.platform.database import raw_rows
-from outages.requests.losses import OUTAGE, cut_rows, loaded_months
+from outages.requests.capacity.lost_by_fleet import OUTAGE, cut_rows, loaded_months
+from outages.requests.capacity.raaim_treatment import is_excused_in_month
 from outages.requests.selectors import segments_in_effect
-from outages.requests.treatment import is_excused_in_month
 from outages.tariff.months import Month, months_of
 from outages.tariff.parameters import Values, values_on
 from outages.tariff.pieces import Integers

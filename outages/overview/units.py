@@ -14,7 +14,7 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.clock import wall_clock
 from outages.platform.database import raw_rows
 from outages.platform.units import to_watts
-from outages.requests.capacity import pmax_curve
+from outages.requests.capacity.resource_positions import pmax_curve
 from outages.tariff.pieces import Integers, table
 
 _COLUMNS = (

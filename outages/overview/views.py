@@ -19,7 +19,7 @@ from outages.platform.units import WATTS_PER_MW, names_text
 from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.filters import offer_scs
 from outages.platform.web.middleware import PageRequest
-from outages.requests.filters import offer_areas
+from outages.requests.pages.filters import offer_areas
 from outages.requests.selectors import latest_day
 from outages.tariff.days import Days
 

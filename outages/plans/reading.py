@@ -31,9 +31,9 @@ from outages.plans.validation import Filing
 from outages.platform.accounts.selectors import all_lses
 from outages.platform.clock import DAY, last_date, market_date
 from outages.platform.units import from_watts, mw_text, number_text, to_watts
-from outages.requests.kinds import COVERED_KINDS
+from outages.requests.capacity.ra_to_cover import has_duty
 from outages.requests.models import Kind
-from outages.requests.needs import has_duty
+from outages.requests.rules.kinds import COVERED_KINDS
 from outages.requests.selectors import segments_in_effect
 from outages.requirements.models import Requirement
 from outages.tariff import formats

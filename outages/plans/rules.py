@@ -12,8 +12,8 @@ from outages.platform.checks import Check, Severity
 from outages.platform.clock import date_text, market_date, wall_clock
 from outages.platform.units import mw_text
 from outages.ratings.models import ImportContract, Transmission
-from outages.requests.kinds import MANUAL, PROPOSAL
 from outages.requests.rules.editions import PlanRules
+from outages.requests.rules.kinds import MANUAL, PROPOSAL
 from outages.tariff.months import Month
 from outages.tariff.steps import Steps
 

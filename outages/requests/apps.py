@@ -6,7 +6,7 @@ class RequestsConfig(AppConfig):
 
     def ready(self) -> None:
         from outages.fleet.ledger import need_changed
-        from outages.requests.lifecycle import cover_changed, need_fell, outage_changed
+        from outages.requests.judging.lifecycle import cover_changed, need_fell, outage_changed
         from outages.requests.services import duties, matching, refitting
 
         need_changed.connect(refitting.follow_needs)

@@ -13,7 +13,6 @@ from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.checks import Check
 from outages.platform.clock import MINUTE, market_date, whole_days
 from outages.platform.errors import NotFound
-from outages.requests.kinds import outranking
 from outages.requests.models import (
     IN_EFFECT,
     WAITING,
@@ -28,6 +27,7 @@ from outages.requests.models import (
     Status,
 )
 from outages.requests.rules.editions import terms_of
+from outages.requests.rules.kinds import outranking
 from outages.requests.rules.reporting import first_difference
 from outages.tariff.parameters import values_on
 
@@ -212,7 +212,9 @@ def waiting_ahead_of(
 
 
 def approval_checks(outage: Outage, *, now: datetime, reason: str = "") -> list[Check]:
-    from outages.requests.assessment import assess_approval  # It is built on these selectors.
+    from outages.requests.judging.assessment import (
+        assess_approval,  # It is built on these selectors.
+    )
 
     return assess_approval(outage, now=now, reason=reason).checks
 

@@ -1,7 +1,8 @@
 from celery import shared_task
 from django.utils import timezone
 
-from outages.requests import reminders, services
+from outages.requests import services
+from outages.requests.services import reminders
 
 
 @shared_task(name="outages.follow_clock")

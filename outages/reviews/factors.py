@@ -20,7 +20,7 @@ from outages.platform.clock import (
     time_text,
 )
 from outages.platform.units import count_text, mw_text, number_text
-from outages.requests.headroom import daily_headroom
+from outages.requests.capacity.headroom import daily_headroom
 from outages.requests.models import IN_EFFECT, Change, Kind, Link, Outage, Segment, Status
 from outages.requirements.selectors import required_by_month
 from outages.reviews.models import Explanation

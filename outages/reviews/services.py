@@ -9,10 +9,10 @@ from outages.platform.audit import trail
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import DAY, OPEN_END, market_date, time_text
 from outages.platform.errors import Conflict, Problem, RuleBroken
-from outages.requests.announcements import announce
 from outages.requests.models import IS_HISTORY, Outage
 from outages.requests.rules import reporting
 from outages.requests.services import lock_outage
+from outages.requests.services.announcements import announce
 from outages.reviews import factors, selectors
 from outages.reviews.models import Explanation, Review, ReviewStatus
 from outages.tariff.parameters import values_on

@@ -6,7 +6,7 @@ from outages.fleet.filters import holder_filter
 from outages.platform.fields import validate_year
 from outages.platform.web.filters import Filters, search_filter
 from outages.platform.web.forms import date_input, text_field
-from outages.requests.forms import ActionForm, resource_field
+from outages.requests.pages.forms import ActionForm, resource_field
 from settlement.acquired.holders import touches
 from settlement.acquired.services import CRITERIA
 

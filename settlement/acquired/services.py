@@ -15,7 +15,7 @@ from outages.platform.errors import Conflict, Forbidden, NotFound, RuleBroken
 from outages.platform.notices.selectors import sc_audience
 from outages.platform.notices.services import tell
 from outages.registers.yearly import first_own_day, rest_of, year_period
-from outages.requests.lifecycle import Transition
+from outages.requests.judging.lifecycle import Transition
 from outages.tariff.parameters import values_on
 from settlement.acquired import holders, selectors
 from settlement.acquired.models import WAITING, Affidavit, Claim, Status

@@ -10,11 +10,11 @@ import numpy as np
 from outages.platform.clock import OPEN_END, from_epoch
 from outages.platform.database import integer_columns, raw_rows
 from outages.platform.units import to_watts
-from outages.requests.kinds import COVERED_KINDS
+from outages.requests.capacity.raaim_treatment import EXCUSED_KINDS
+from outages.requests.capacity.scenarios import Loss, Scenario
 from outages.requests.models import IN_EFFECT, Link, Outage
-from outages.requests.scenarios import Loss, Scenario
+from outages.requests.rules.kinds import COVERED_KINDS
 from outages.requests.selectors import segments_in_effect
-from outages.requests.treatment import EXCUSED_KINDS
 from outages.tariff import steps
 from outages.tariff.months import Month
 from settlement.availability import units

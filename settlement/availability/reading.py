@@ -15,8 +15,8 @@ from outages.platform.database import raw_rows
 from outages.platform.memo import remembering
 from outages.platform.units import to_watts
 from outages.ratings.selectors import ratings_in
-from outages.requests.capacity import Scenario, pmax_curve
-from outages.requests.headroom import stored_row
+from outages.requests.capacity.headroom import stored_row
+from outages.requests.capacity.resource_positions import Scenario, pmax_curve
 from outages.tariff.calendar import first_day_ahead_at
 from outages.tariff.months import Month
 from outages.tariff.parameters import values_on

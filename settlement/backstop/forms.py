@@ -7,7 +7,7 @@ from outages.fleet.tenures import by_dates
 from outages.platform.fields import validate_year
 from outages.platform.web.filters import Filters, choice_filter, search_filter
 from outages.platform.web.forms import FilingForm, MegawattField, date_input, text_field
-from outages.requests.forms import ActionForm
+from outages.requests.pages.forms import ActionForm
 from settlement.backstop.models import CaseStatus, Kind, ReportKind, Status
 
 FINDINGS = [(each.value, each.label) for each in (Kind.EVENT, Kind.EFFECTIVENESS)]

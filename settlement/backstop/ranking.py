@@ -15,8 +15,8 @@ from outages.plans.selectors import tac_areas_in
 from outages.platform.clock import DAY, market_date, wall_clock
 from outages.platform.units import mw_text, round_half_up, usd_text
 from outages.ratings.selectors import qualified
-from outages.requests import capacity
-from outages.requests.capacity import Position
+from outages.requests.capacity import resource_positions
+from outages.requests.capacity.resource_positions import Position
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import ZERO
 from settlement.backstop.credited import need_factors, size_for
@@ -72,7 +72,7 @@ def first_open_day(case: Case, now: datetime) -> date:
 
 def positions(case: Case, resources: list[Resource], now: datetime) -> dict[int, Position]:
     period = wall_clock(first_open_day(case, now)), case.span[1]
-    return capacity.positions(resources, *period, flexible=case.kind == Kind.FLEXIBLE)
+    return resource_positions.positions(resources, *period, flexible=case.kind == Kind.FLEXIBLE)
 
 
 def least_mw(case: Case, held: Position) -> Decimal:

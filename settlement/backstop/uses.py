@@ -15,7 +15,7 @@ from outages.plans.models import Credit
 from outages.plans.selectors import tac_areas_in
 from outages.platform.clock import wall_clock
 from outages.platform.units import from_watts, mw_text, to_watts
-from outages.requests import capacity
+from outages.requests.capacity import resource_positions
 from outages.tariff.months import Month
 from outages.tariff.steps import ZERO
 from settlement.backstop.credited import monthly_factors, size_for
@@ -110,7 +110,7 @@ def _other_free(
 ) -> dict[int, Decimal]:
     """Generic MW in a flexible case, and flexible MW in any other."""
     flexible = case.kind != Kind.FLEXIBLE
-    held = capacity.positions(units, *period, flexible=flexible)
+    held = resource_positions.positions(units, *period, flexible=flexible)
     free = {pk: each.free.lowest_mw for pk, each in held.items()}
     for each in waiting:
         if each.resource_id in free and (each.case.kind == Kind.FLEXIBLE) == flexible:

@@ -10,7 +10,7 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.clock import DAY
 from outages.platform.errors import Conflict
-from outages.requests.kinds import COVERED_KINDS
+from outages.requests.rules.kinds import COVERED_KINDS
 from outages.requests.selectors import outages_during
 from outages.tariff.months import Month
 from settlement.cover.books import Books

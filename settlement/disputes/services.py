@@ -15,7 +15,7 @@ from outages.platform.database import lock_name, validate
 from outages.platform.errors import Conflict, NotFound, RuleBroken
 from outages.platform.notices.selectors import sc_audience
 from outages.platform.notices.services import tell
-from outages.requests.lifecycle import Transition
+from outages.requests.judging.lifecycle import Transition
 from settlement.disputes import selectors
 from settlement.disputes.models import AnyLine, Dispute, Evidence, Status
 from settlement.statements.models import STATEMENTS_LOCK, BackstopLine, Line, OtherLine, Statement

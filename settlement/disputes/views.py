@@ -17,8 +17,8 @@ from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import panel_on
 from outages.platform.web.tables import DollarColumn, StatusColumn, Table, TimeColumn
-from outages.requests.actions import take_action
-from outages.requests.forms import ActionForm
+from outages.requests.pages.action_buttons import take_action
+from outages.requests.pages.forms import ActionForm
 from settlement.disputes import evidence_views, selectors, services
 from settlement.disputes.filters import DisputeFilters
 from settlement.disputes.models import MAX_CLAIM_USD, AnyLine

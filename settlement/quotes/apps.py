@@ -6,7 +6,7 @@ class QuotesConfig(AppConfig):
 
     def ready(self) -> None:
         from outages.platform.web.panels import panel_on
-        from outages.requests import quotes
+        from outages.requests.judging import quotes
         from settlement.quotes import panel
         from settlement.quotes.coster import EngineCoster
         from settlement.quotes.pricer import EnginePricer

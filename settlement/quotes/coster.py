@@ -11,9 +11,9 @@ from outages.fleet.models import Resource, with_versions
 from outages.platform.clock import last_date
 from outages.platform.errors import RuleBroken
 from outages.platform.units import from_cents
-from outages.requests.capacity import Scenario
+from outages.requests.capacity.resource_positions import Scenario
+from outages.requests.judging.quotes import Estimate
 from outages.requests.models import IN_EFFECT, LIVE_MATCHES, Match, Outage
-from outages.requests.quotes import Estimate
 from outages.tariff.months import Month
 from outages.tariff.steps import period_of
 from settlement.availability.reading import supposing

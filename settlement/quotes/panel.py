@@ -5,7 +5,7 @@ from django.utils.safestring import SafeString
 
 from outages.fleet.models import Resource
 from outages.platform.web.middleware import PageRequest
-from outages.requests.quotes import Quote
+from outages.requests.judging.quotes import Quote
 from outages.tariff.models import MarketValue
 from settlement.quotes import movements
 

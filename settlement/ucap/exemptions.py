@@ -13,9 +13,9 @@ from outages.platform.database import lock_name
 from outages.platform.errors import Conflict, NotFound, RuleBroken
 from outages.platform.notices.selectors import sc_audience
 from outages.platform.notices.services import tell
-from outages.requests.kinds import COVERED_KINDS, PROPOSAL
-from outages.requests.lifecycle import COORDINATOR, SC, Transition
+from outages.requests.judging.lifecycle import COORDINATOR, SC, Transition
 from outages.requests.models import IN_EFFECT, Outage
+from outages.requests.rules.kinds import COVERED_KINDS, PROPOSAL
 from outages.requests.selectors import outages_for
 from outages.tariff.parameters import values_on
 from settlement.ucap import selectors

@@ -15,7 +15,7 @@ from outages.platform.clock import from_epoch, wall_clock
 from outages.platform.database import raw_rows
 from outages.platform.units import MAX_MW, to_watts
 from outages.ratings.flexible import STORAGE_HOURS
-from outages.requests.kinds import COVERED_KINDS
+from outages.requests.rules.kinds import COVERED_KINDS
 from outages.requests.selectors import segments_in_effect
 from outages.tariff.pieces import Flags, Integers, Pieces, table
 from settlement.availability.basis import HOUR_SECONDS

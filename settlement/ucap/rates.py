@@ -8,7 +8,7 @@ from django.db.models.functions import Coalesce
 
 from outages.platform.clock import from_epoch
 from outages.platform.database import raw_rows
-from outages.requests.kinds import COVERED_KINDS
+from outages.requests.rules.kinds import COVERED_KINDS
 from outages.requests.selectors import segments_in_effect
 from outages.tariff.pieces import Integers, table
 from settlement.ucap.formulas import seconds_within

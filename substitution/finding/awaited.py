@@ -9,7 +9,7 @@ from django.db.models import Q
 
 from outages.fleet import ledger
 from outages.fleet.models import Commitment, Product, Source
-from outages.requests import capacity, needs
+from outages.requests.capacity import ra_to_cover, resource_positions
 from outages.requests.models import WAITING, Outage
 from outages.tariff.steps import Span, period_of
 from substitution import periods, rules
@@ -91,9 +91,9 @@ def _needed(
     if not wanted:
         return
     period = period_of(move.span for moves in wanted.values() for move in moves)
-    unapproved = needs.as_approved(each for each in wanted if each.status in WAITING)
+    unapproved = ra_to_cover.as_approved(each for each in wanted if each.status in WAITING)
     resources = [each.resource for each in wanted]
-    positions = capacity.positions(resources, *period, unapproved, flexible=flexible)
+    positions = resource_positions.positions(resources, *period, unapproved, flexible=flexible)
     for outage, moves in wanted.items():
         held = positions[outage.resource_id]
         room = uncovered(outage, held, periods.edition_for(outage, now).cover)

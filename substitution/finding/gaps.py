@@ -9,10 +9,10 @@ from itertools import groupby
 
 from outages.fleet.models import Commitment, Product, Source
 from outages.platform.clock import OPEN_END, market_date
-from outages.requests.capacity import Scenario
-from outages.requests.coverage import Taking, takings
+from outages.requests.capacity.cover_states import Taking, takings
+from outages.requests.capacity.resource_positions import Scenario
+from outages.requests.judging.quotes import Estimate, coster_for
 from outages.requests.models import IN_EFFECT, Outage
-from outages.requests.quotes import Estimate, coster_for
 from outages.requests.rules.editions import terms_of
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import ZERO, Span, Steps, period_of

@@ -11,12 +11,12 @@ from django.db.models import Q
 from outages.fleet.models import Resource
 from outages.platform.clock import market_date
 from outages.ratings.selectors import ucap_factors
-from outages.requests import capacity, needs
-from outages.requests.capacity import Position, Scenario
-from outages.requests.imports import free_allocation, point_of
-from outages.requests.kinds import COVERED_KINDS
+from outages.requests.capacity import ra_to_cover, resource_positions
+from outages.requests.capacity.import_allocations import free_allocation, point_of
+from outages.requests.capacity.resource_positions import Position, Scenario
 from outages.requests.models import IN_EFFECT, WAITING, Outage
 from outages.requests.rules.editions import CoverRules, terms_of
+from outages.requests.rules.kinds import COVERED_KINDS
 from outages.tariff.months import Month
 from outages.tariff.steps import ZERO, Steps
 from substitution import periods, rules
@@ -97,7 +97,7 @@ class Prospects:
 
 def coverable(fleet: Collection[int], start_at: datetime, end_at: datetime) -> list[Outage]:
     """Those that may take cover in a period."""
-    takes_cover = Q(kind__in=COVERED_KINDS, status__in=IN_EFFECT) | needs.has_duty()
+    takes_cover = Q(kind__in=COVERED_KINDS, status__in=IN_EFFECT) | ra_to_cover.has_duty()
     found = (
         Outage.objects.filter(takes_cover, status__in=(*IN_EFFECT, *WAITING), resource__in=fleet)
         .filter(start_at__lt=end_at, end_at__gt=start_at)
@@ -142,7 +142,7 @@ class _Reader:
         self.rules = {each: periods.edition_for(each, now).cover for each in outages}
         self.by_the_day = any(each.is_by_the_day for each in self.rules.values())
         self.asked = Scenario(moves=awaited.moves)
-        self.supposed = needs.covered_waiting(self.fleet, *period) + self.asked
+        self.supposed = ra_to_cover.covered_waiting(self.fleet, *period) + self.asked
         self.offers = list(offers.posted_during(*period).exclude(sc=sc_id).order_by("pk"))
         self.left = offers.remaining(self.offers)
         resources = {each.resource_id: each.resource for each in outages}
@@ -160,14 +160,14 @@ class _Reader:
             return [], []
         waiting = [each for each in self.rules if each.status in WAITING]
         if waiting:  # A unit is not lent for the days that it has asked to be out.
-            scenario = needs.as_approved(waiting) + self.asked
+            scenario = ra_to_cover.as_approved(waiting) + self.asked
             held |= self._positions([each.resource for each in waiting], scenario, product)
         return openings, list(self._sources(held, posted, product))
 
     def _positions(
         self, units: Sequence[Resource], scenario: Scenario, product: str
     ) -> dict[int, Position]:
-        return capacity.positions(
+        return resource_positions.positions(
             units,
             *self.period,
             scenario,
@@ -182,7 +182,7 @@ class _Reader:
             if terms_of(outage).has_duty:
                 if product == CoveredProduct.FLEXIBLE:
                     continue
-                scenario = needs.supposed_for(outage, *self.period) + self.asked
+                scenario = ra_to_cover.supposed_for(outage, *self.period) + self.asked
                 held = self._positions([outage.resource], scenario, product)[outage.resource_id]
             if not held.committed.highest_mw:
                 continue
@@ -190,7 +190,7 @@ class _Reader:
             near = held.during(max(first, self.period[0]), min(last, self.period[1]))
             if (room := uncovered(outage, near, by)).highest_mw:
                 room = self._while_held(room.over(*self.period), held.resource, self.sc_id)
-                shared = by.need(needs.ra_lost(near, by) - near.moved_out).at_least(ZERO)
+                shared = by.need(ra_to_cover.ra_lost(near, by) - near.moved_out).at_least(ZERO)
                 shared = shared.over(*self.period)
                 rate = self.rates.get(outage.resource_id, Decimal(1))
                 yield Opening(

@@ -1,7 +1,7 @@
 from django import forms
 
 from outages.platform.web.forms import InstantField, MegawattField
-from outages.requests.forms import resource_field
+from outages.requests.pages.forms import resource_field
 from substitution.offers.models import MAX_PRICE_USD, CoveredProduct
 
 

@@ -13,8 +13,8 @@ from outages.platform.audit import trail
 from outages.platform.checks import Check, enforce
 from outages.platform.clock import date_text, market_date
 from outages.platform.errors import Conflict, Forbidden
-from outages.requests import capacity
-from outages.requests.imports import import_checks
+from outages.requests.capacity import resource_positions
+from outages.requests.capacity.import_allocations import import_checks
 from outages.requests.rules.editions import edition_at
 from outages.requests.rules.filing import check_period, refusal
 from outages.tariff.steps import Steps
@@ -77,9 +77,9 @@ def _faults(offer: Offer, now: datetime) -> list[Check]:
 def _capacity_checks(offer: Offer) -> list[Check]:
     period, flexible = (offer.start_at, offer.end_at), offer.product == CoveredProduct.FLEXIBLE
     by_the_day = edition_at(offer.posted_at).cover.is_by_the_day
-    held = capacity.positions([offer.resource], *period, flexible=flexible, by_the_day=by_the_day)[
-        offer.resource_id
-    ]
+    held = resource_positions.positions(
+        [offer.resource], *period, flexible=flexible, by_the_day=by_the_day
+    )[offer.resource_id]
     given = [] if flexible else [(offer.resource, Steps.constant(offer.mw, *period))]
     return [
         check_free(Share(offer.resource, offer.mw), held, field="mw"),

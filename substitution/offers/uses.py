@@ -14,12 +14,12 @@ from outages.fleet.models import GENERIC, Product
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.clock import OPEN_END, market_date, whole_days
-from outages.requests import needs, treatment
-from outages.requests.capacity import Scenario
-from outages.requests.kinds import COVERED_KINDS
+from outages.requests.capacity import ra_to_cover, raaim_treatment
+from outages.requests.capacity.resource_positions import Scenario
+from outages.requests.judging.quotes import Estimate, coster_for
 from outages.requests.models import IN_EFFECT, WAITING, Outage
-from outages.requests.quotes import Estimate, coster_for
 from outages.requests.rules.editions import terms_of
+from outages.requests.rules.kinds import COVERED_KINDS
 from outages.requests.selectors import outages_during
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import ZERO
@@ -124,13 +124,15 @@ def _coverable(actor: Actor, offer: Offer, now: datetime) -> list[Outage]:
     owed = ledger.commitments_during(*period).filter(
         product__in=(Product.FLEXIBLE,) if is_flexible else GENERIC
     )
-    takes_cover = Q(kind__in=COVERED_KINDS, status__in=IN_EFFECT) | needs.has_duty()
+    takes_cover = Q(kind__in=COVERED_KINDS, status__in=IN_EFFECT) | ra_to_cover.has_duty()
     rows = outages_during(actor, *period).filter(takes_cover, resource__in=owed.values("resource"))
 
     def is_free(outage: Outage) -> bool:
         may_be_exempt = not is_flexible and "exempt_grounds" in values.in_force
         is_exempt = may_be_exempt and standing_exemption(outage.unit, values)
-        return outage.status in IN_EFFECT and bool(is_exempt or treatment.excuses(outage, values))
+        return outage.status in IN_EFFECT and bool(
+            is_exempt or raaim_treatment.excuses(outage, values)
+        )
 
     def size(outage: Outage) -> Decimal:
         within = max(outage.start_at, period[0]), min(outage.end_at, period[1])
@@ -193,7 +195,9 @@ def _covers(opening: Opening, source: Source, now: datetime) -> list[Cover]:
 
 def _priced(actor: Actor, found: Sequence[tuple[Outage, Assessment]], now: datetime) -> list[Use]:
     """An outage that awaits approval is priced as approved, without the cover and with it."""
-    approved = {e.pk: (e.resource, needs.as_approved([e])) for e, _ in found if e.status in WAITING}
+    approved = {
+        e.pk: (e.resource, ra_to_cover.as_approved([e])) for e, _ in found if e.status in WAITING
+    }
     covered = [
         (
             outage.resource,

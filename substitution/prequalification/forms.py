@@ -1,7 +1,7 @@
 from django import forms
 
 from outages.platform.clock import FIRST_YEAR, LAST_YEAR
-from outages.requests.forms import resource_field
+from outages.requests.pages.forms import resource_field
 
 
 class StudyForm(forms.Form):

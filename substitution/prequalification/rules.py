@@ -2,8 +2,8 @@ from datetime import datetime
 
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import market_date
-from outages.requests.kinds import MANUAL
 from outages.requests.rules.filing import refusal
+from outages.requests.rules.kinds import MANUAL
 from substitution.prequalification.models import Prequalification
 from substitution.prequalification.study import Comparison, comparisons
 

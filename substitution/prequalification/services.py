@@ -15,7 +15,7 @@ from outages.platform.errors import Conflict, Forbidden, NotFound, RuleBroken
 from outages.platform.notices.selectors import sc_audience
 from outages.platform.notices.services import tell
 from outages.registers.yearly import first_own_day
-from outages.requests.lifecycle import COORDINATOR, SC, Transition
+from outages.requests.judging.lifecycle import COORDINATOR, SC, Transition
 from substitution.prequalification import rules, selectors
 from substitution.prequalification.models import Prequalification, Status
 

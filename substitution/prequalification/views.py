@@ -14,8 +14,8 @@ from outages.platform.web.forms import form_page, posted, refusals_into, text_fi
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tables import StatusColumn, Table
-from outages.requests.actions import take_action
-from outages.requests.forms import ActionForm, resource_field
+from outages.requests.pages.action_buttons import take_action
+from outages.requests.pages.forms import ActionForm, resource_field
 from substitution.navigation import tabs
 from substitution.prequalification import rules, selectors, services
 from substitution.prequalification.filters import PrequalificationFilters

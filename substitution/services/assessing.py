@@ -14,14 +14,14 @@ from outages.platform.clock import MINUTE, SECOND, date_text, market_date, time_
 from outages.platform.database import lock_name
 from outages.platform.notices.services import tell
 from outages.platform.units import mw_text
-from outages.requests import duties, lifecycle
-from outages.requests.announcements import COORDINATORS, announce
+from outages.requests.capacity.scenarios import Scenario
+from outages.requests.judging import duties, lifecycle
 from outages.requests.models import DailyAssessment, Duty, Outage
 from outages.requests.rules.deadlines import latest_assessment_at
 from outages.requests.rules.editions import edition_at
-from outages.requests.scenarios import Scenario
 from outages.requests.services import duties as keeping
-from outages.requests.services import lock_outage, records
+from outages.requests.services import lock_outage, saving
+from outages.requests.services.announcements import COORDINATORS, announce
 from outages.tariff.steps import Steps
 from substitution import selectors
 from substitution.models import Status, Substitution
@@ -88,7 +88,7 @@ def _enforce(outage: Outage, duty: Duty, *, now: datetime) -> None:
         return
     keeping.close(outage, duty, Duty.Status.MISSED, reason=fault, actor=SCHEDULER, now=now)
     changes = {"decided_at": now, "decided_by": None}
-    records.void(outage, lifecycle.REFUSE, reason=fault, changes=changes, actor=SCHEDULER, now=now)
+    saving.void(outage, lifecycle.REFUSE, reason=fault, changes=changes, actor=SCHEDULER, now=now)
 
 
 def _is_in_time(cover: Substitution, duty: Duty) -> bool:

@@ -13,11 +13,11 @@ from outages.platform.audit import trail
 from outages.platform.checks import enforce
 from outages.platform.database import validate
 from outages.platform.errors import Conflict, Forbidden
-from outages.requests import needs
-from outages.requests.kinds import COVERED_KINDS
+from outages.requests.capacity import ra_to_cover
 from outages.requests.models import Outage
 from outages.requests.rules.editions import terms_of
 from outages.requests.rules.holding import filing_time_checks
+from outages.requests.rules.kinds import COVERED_KINDS
 from outages.requests.services import lock_outage
 from outages.tariff.steps import Steps
 from substitution import lifecycle, selectors
@@ -35,7 +35,7 @@ def file_substitution(*, actor: Actor, now: datetime, outage: Outage, cover: Cov
     outage = lock_outage(actor, outage, *ids)
     outage = outage.standing
     takes_cover = outage.kind in COVERED_KINDS or terms_of(outage).has_duty
-    if takes_cover and not needs.is_counted(outage):
+    if takes_cover and not ra_to_cover.is_counted(outage):
         raise Conflict.because("wrong_state", f"{outage} is {outage.status_text}.", field="outage")
     fresh = Resource.objects.in_bulk(ids)
     cover = replace(cover, shares=[replace(s, resource=fresh[s.resource.pk]) for s in cover.shares])

@@ -12,8 +12,8 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.audit import trail
 from outages.platform.clock import market_date, time_text
 from outages.platform.errors import Conflict, RuleBroken
-from outages.requests.cover_in_force import Fit
-from outages.requests.kinds import MANUAL
+from outages.requests.capacity.cover_in_force import Fit
+from outages.requests.rules.kinds import MANUAL
 from outages.requests.services.refitting import release_onward
 from outages.tariff.parameters import values_on
 from substitution import lifecycle, selectors

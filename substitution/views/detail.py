@@ -14,9 +14,9 @@ from outages.platform.accounts.models import Role
 from outages.platform.errors import RuleBroken
 from outages.platform.web.forms import posted, refusals_into
 from outages.platform.web.middleware import PageRequest
-from outages.requests import charts
-from outages.requests.actions import take_action
-from outages.requests.forms import ActionForm
+from outages.requests.pages import charts
+from outages.requests.pages.action_buttons import take_action
+from outages.requests.pages.forms import ActionForm
 from substitution import lifecycle, prices, selectors, services, shortfalls
 from substitution.forms import ReleaseForm
 from substitution.models import CoveredProduct, Status, Substitute, Substitution

@@ -5,11 +5,11 @@ from django.utils.safestring import SafeString
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import panel_on
-from outages.requests.duty_table import standing_of
-from outages.requests.events import reported_as
-from outages.requests.kinds import COVERED_KINDS
+from outages.requests.judging.duplicates import reported_as
+from outages.requests.judging.duty_standing import standing_of
 from outages.requests.models import WAITING, Outage, Status
 from outages.requests.rules.editions import terms_of
+from outages.requests.rules.kinds import COVERED_KINDS
 from substitution import selectors
 from substitution.filters import SubstitutionFilters
 from substitution.finding.gaps import gaps_of

@@ -13,9 +13,9 @@ from outages.platform.accounts.models import User
 from outages.platform.audit.models import Entry
 from outages.platform.audit.selectors import history_of, verify_chain
 from outages.platform.clock import HOUR
-from outages.requests.events import original_of
-from outages.requests.kinds import kinds_in_force
+from outages.requests.judging.duplicates import original_of
 from outages.requests.models import Change, Correction, Match, Outage, Replacement
+from outages.requests.rules.kinds import kinds_in_force
 from outages.reviews.models import Review
 from outages.tariff.months import Month
 from outages.tariff.parameters import values_on

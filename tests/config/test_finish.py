@@ -9,7 +9,7 @@ from django.urls import reverse
 from config.search.pages import pages_for
 from outages.platform.accounts.models import Organisation
 from outages.platform.units import usd_text
-from outages.requests.announcements import summary
+from outages.requests.services.announcements import summary
 from settlement.statements.charts import band
 from settlement.statements.models import Run
 from tests.config.routes import QUERIES, RULES

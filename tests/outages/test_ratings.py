@@ -6,7 +6,7 @@ from outages.fleet.models import Commitment, Resource
 from outages.platform.errors import RuleBroken
 from outages.ratings.flexible import compute_efc
 from outages.ratings.registers import REGISTERS
-from outages.requests import capacity
+from outages.requests.capacity import resource_positions
 from tests.support.cast import actions, pt
 from tests.support.database import everything
 
@@ -32,7 +32,7 @@ def load(cast, kind, *values):
 
 
 def free(cast, **options):
-    steps = capacity.position(
+    steps = resource_positions.position(
         cast.resource("C"), pt("2024-06-30"), pt("2024-08-02"), **options
     ).free
     return list(steps.levels_mw)

@@ -13,10 +13,10 @@ from outages.fleet.models import Commitment
 from outages.platform.audit.selectors import verify_chain
 from outages.platform.database import consistent_read
 from outages.platform.errors import Conflict, RuleBroken
-from outages.requests import assessment
+from outages.requests.judging import assessment
 from outages.requests.models import DailyAssessment, Outage
-from outages.requests.reminders import send_reminders
 from outages.requests.services import follow_clock, locks
+from outages.requests.services.reminders import send_reminders
 from outages.reviews.services import chase_explanations
 from outages.tariff.months import Month
 from settlement.cover import services as covering

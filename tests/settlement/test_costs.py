@@ -13,8 +13,8 @@ from django.test.utils import CaptureQueriesContext
 
 from outages.fleet.services import update_resource
 from outages.platform.accounts.models import Organisation
-from outages.requests import figures
 from outages.requests.models import Outage
+from outages.requests.pages import cover_and_cost
 from tests.support.cast import NOW
 from tests.support.settling import register, sell
 
@@ -99,7 +99,7 @@ def test_a_list_fills_its_cells_in_and_exports_them(cast, monkeypatch):
         return next(csv.DictReader(browser.get("/outages/?export=csv").text.splitlines()))
 
     assert exported().items() >= {"Cover": "None", "Cost (estimate)": "75868.91"}.items()
-    monkeypatch.setattr(figures, "MOST_EXPORTED", 0)
+    monkeypatch.setattr(cover_and_cost, "MOST_EXPORTED", 0)
     assert "Cover" not in exported()
 
 

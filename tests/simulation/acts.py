@@ -15,9 +15,10 @@ from outages.plans.validation import Filing as PlanFiling
 from outages.platform.accounts.models import Organisation
 from outages.platform.clock import DAY, HOUR, MINUTE, OPEN_END, iso_text, market_date, wall_clock
 from outages.platform.errors import Refusal
-from outages.requests import duties, services
+from outages.requests import services
+from outages.requests.judging import duties
+from outages.requests.judging.proposals import filing_of
 from outages.requests.models import IN_EFFECT, WAITING, Change, Correction, Outage, Replacement
-from outages.requests.proposals import filing_of
 from outages.requests.rules import Filing
 from outages.requests.rules.editions import EDITIONS, edition_at
 from settlement.statements.issuing import issue_run

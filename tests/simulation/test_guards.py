@@ -7,9 +7,10 @@ import pytest
 from outages.fleet import versions
 from outages.plans import validation
 from outages.platform.clock import DAY
-from outages.requests import capacity, duties, elapsed
+from outages.requests.capacity import resource_positions
+from outages.requests.judging import duties, elapsed_time
 from outages.requests.loaders import same_event
-from outages.requests.services import records, refitting
+from outages.requests.services import refitting, saving
 from settlement.availability import engine, excuses, reading
 from settlement.statements import sources
 from substitution import rules
@@ -55,19 +56,19 @@ GUARDS = {
         ELAPSED,
         0,
         _patch(
-            (elapsed, "_guarded", lambda outage, _: outage.curve - outage.curve),
-            (elapsed, "_eases_charge", lambda *_, now: False),
+            (elapsed_time, "_guarded", lambda outage, _: outage.curve - outage.curve),
+            (elapsed_time, "_eases_charge", lambda *_, now: False),
         ),
     ),
     "a recoding waits": (
         ELAPSED,
         0,
-        _patch((elapsed, "_keeping_natures", lambda course, *_: (course, None))),
+        _patch((elapsed_time, "_keeping_natures", lambda course, *_: (course, None))),
     ),
     "excused hours that ease a charge wait": (
         ELAPSED,
         3,
-        _patch((elapsed, "_eases_charge", lambda *_, now: False)),
+        _patch((elapsed_time, "_eases_charge", lambda *_, now: False)),
     ),
     "excuses go in order of receipt": (
         ELAPSED,
@@ -98,7 +99,7 @@ GUARDS = {
     "only free MW are given": (
         ONCE,
         4,
-        _patch((capacity.Position, "free", property(lambda held: held.most))),
+        _patch((resource_positions.Position, "free", property(lambda held: held.most))),
     ),
     "cover follows the need": (ONCE, 9, _patch((refitting, "refit", lambda *_, **__: None))),
     "a later sale is not excused": (
@@ -122,7 +123,7 @@ GUARDS = {
 _SINCE_2021 = {
     "a shortfall gets a deadline": (DUE, 11, _patch((duties, "arising", lambda *_, **__: ()))),
     "a deadline is enforced": (DUE, 0, _patch((assessing, "_enforce", lambda *_, **__: None))),
-    "a denial frees its cover": (ONCE, 10, _patch((records, "let_go", lambda *_, **__: None))),
+    "a denial frees its cover": (ONCE, 10, _patch((saving, "let_go", lambda *_, **__: None))),
 }
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from outages.platform.clock import HOUR, iso_text
 from outages.platform.errors import RuleBroken
-from outages.requests import capacity
+from outages.requests.capacity import resource_positions
 from substitution import services
 from substitution.finder import find_cover
 from tests.support.cast import NOW, actions, codes, fresh, moves, pt, short
@@ -126,7 +126,7 @@ def test_an_offer_must_be_free_by_the_day_too(present):
 def category_by_day(cast, code, days):
     unit = cast.resource(code)
     return [
-        capacity.position(
+        resource_positions.position(
             unit, pt(f"2024-07-{day}"), pt(f"2024-07-{day + 1}"), flexible=True
         ).category
         for day in days
@@ -138,7 +138,7 @@ def test_manual_9_3_6_1_mw_in_two_categories_add_up_in_the_higher(present):
     header = "resource_id,start_date,end_date,system_mw,local_mw,flexible_mw,flexible_category,lse"
     rows = [f"F,2024-07-01,2024-07-31,0,0,{sale}" for sale in ("100,1,LSE1", "20,2,LSE2")]
     present.load("supply_plans", "\n".join([header, *rows]))
-    held = capacity.position(
+    held = resource_positions.position(
         present.resource("F"), pt("2024-07-10"), pt("2024-07-11"), flexible=True
     )
     assert (held.committed.highest_mw, held.category) == (120, 1)

@@ -18,8 +18,8 @@ from outages.platform.clock import OPEN_END, iso_text, to_instant
 from outages.platform.files.loading import load_files
 from outages.platform.notices.selectors import notices_for
 from outages.requests import services as outages
+from outages.requests.judging.proposals import filing_of
 from outages.requests.models import Change
-from outages.requests.proposals import filing_of
 from outages.requests.rules import Filing
 from outages.requirements.services import set_requirement
 from outages.tariff.months import Month

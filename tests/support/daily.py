@@ -1,8 +1,8 @@
 """Short ways to act under the rules since July 2021."""
 
-from outages.requests.duty_table import standing_of
-from outages.requests.reminders import send_reminders
+from outages.requests.judging.duty_standing import standing_of
 from outages.requests.services import follow_clock
+from outages.requests.services.reminders import send_reminders
 from substitution.services import assess_planned_outages
 from tests.support.cast import NOW, fresh, pt, short
 

@@ -33,7 +33,7 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Organisation
 from outages.platform.clock import DAY
 from outages.platform.units import from_watts, mw_text, to_watts
-from outages.requests.capacity import positions
+from outages.requests.capacity.resource_positions import positions
 
 _HUNDREDTH = Decimal("0.01")
 """Some editions take a plan's MW to two decimals only."""

@@ -19,7 +19,7 @@ from outages.platform.database import lock_name
 from outages.platform.errors import Conflict, NotFound, RuleBroken
 from outages.platform.notices.selectors import sc_audience
 from outages.platform.notices.services import tell
-from outages.requests.lifecycle import COORDINATOR, SC, Transition
+from outages.requests.judging.lifecycle import COORDINATOR, SC, Transition
 
 APPROVE = Transition({Status.SUBMITTED}, Status.ACCEPTED, COORDINATOR, is_decision=True)
 DENY = Transition({Status.SUBMITTED}, Status.DENIED, COORDINATOR, is_decision=True)

@@ -14,8 +14,8 @@ from outages.platform.web.forms import posted
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tables import NumberColumn, StatusColumn, Table, TimeColumn
-from outages.requests.actions import take_action
-from outages.requests.forms import ActionForm
+from outages.requests.pages.action_buttons import take_action
+from outages.requests.pages.forms import ActionForm
 from outages.tariff.months import Month
 
 ACTIONS = {

@@ -20,7 +20,7 @@ from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import render_panels
 from outages.platform.web.tables import NumberColumn, StatusColumn, Table
-from outages.requests.forms import ActionForm
+from outages.requests.pages.forms import ActionForm
 from outages.tariff.months import Month
 
 PAST_SHOWN, DEFICIENCIES_SHOWN = 12, 30

@@ -5,7 +5,7 @@ from rest_framework.response import Response
 from outages.requests import selectors, services
 from outages.requests.api.deciding import DecidedEndpoint
 from outages.requests.api.serializers import ChangeSerializer
-from outages.requests.filters import ChangeFilters
+from outages.requests.pages.filters import ChangeFilters
 
 
 class ChangeEndpoint(DecidedEndpoint):

@@ -6,9 +6,10 @@ from rest_framework.response import Response
 
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import RecordEndpoint
-from outages.requests import elapsed, lifecycle, selectors, services
+from outages.requests import selectors, services
 from outages.requests.api.serializers import CorrectionSerializer, QuoteSerializer
-from outages.requests.filters import CorrectionFilters
+from outages.requests.judging import elapsed_time, lifecycle
+from outages.requests.pages.filters import CorrectionFilters
 
 
 class CorrectionEndpoint(RecordEndpoint):
@@ -23,7 +24,9 @@ class CorrectionEndpoint(RecordEndpoint):
     @action(detail=True)
     def price(self, request: Request, pk: str) -> Response:
         lifecycle.APPROVE.require_state(correction := self.get_object())
-        return Response(QuoteSerializer(elapsed.correction_quote(correction, now=self.now)).data)
+        return Response(
+            QuoteSerializer(elapsed_time.correction_quote(correction, now=self.now)).data
+        )
 
     @action(detail=True, methods=["post"])
     def approve(self, request: Request, pk: str) -> Response:

@@ -8,8 +8,8 @@ from rest_framework.response import Response
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint
 from outages.platform.api.fields import Dollars
-from outages.requests.coverage import CoverState
-from outages.requests.figures import FiguresForm, figures_numbered
+from outages.requests.capacity.cover_states import CoverState
+from outages.requests.pages.cover_and_cost import FiguresForm, figures_numbered
 
 PARTIAL = "It leaves out a month that is another SC's, is under `scp`, or is too far ahead."
 

@@ -8,9 +8,10 @@ from outages.platform.accounts.actors import STAFF
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import RecordEndpoint
 from outages.platform.api.fields import CheckSerializer, ChecksSerializer
-from outages.requests import assessment, lifecycle, review
 from outages.requests.api.headroom import HeadroomSerializer
+from outages.requests.judging import assessment, lifecycle
 from outages.requests.models import Change, Outage
+from outages.requests.pages import review_panel
 
 
 class DecidedEndpoint(RecordEndpoint):
@@ -38,4 +39,6 @@ class DecidedEndpoint(RecordEndpoint):
         self.actor.require(*STAFF)
         waiting = self._waiting()
         impact = assessment.assess_approval(waiting, now=self.now).impact
-        return self.whole_list(impact.headroom(*review.shown_period(waiting)), HeadroomSerializer)
+        return self.whole_list(
+            impact.headroom(*review_panel.shown_period(waiting)), HeadroomSerializer
+        )

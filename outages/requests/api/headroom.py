@@ -8,7 +8,7 @@ from outages.platform.accounts.actors import STAFF
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint
 from outages.platform.units import mw_string
-from outages.requests.headroom import daily_headroom
+from outages.requests.capacity.headroom import daily_headroom
 from outages.tariff.api import MonthField
 from outages.tariff.months import Month
 

@@ -6,9 +6,10 @@ from rest_framework.response import Response
 from outages.platform.accounts.models import User
 from outages.platform.api.endpoints import RecordEndpoint
 from outages.platform.api.fields import Code, RecordSerializer
-from outages.requests import events, selectors, services
-from outages.requests.filters import MatchFilters
+from outages.requests import selectors, services
+from outages.requests.judging import duplicates
 from outages.requests.models import Match, MatchStatus
+from outages.requests.pages.filters import MatchFilters
 
 
 class MatchSerializer(RecordSerializer):
@@ -28,7 +29,7 @@ class MatchSerializer(RecordSerializer):
     def get_differences(self, match: Match) -> list[str]:
         if match.status not in (MatchStatus.DIFFERS, MatchStatus.KEPT):
             return []
-        return events.disagreements(match.filed, events.reported_as(match.filed))
+        return duplicates.disagreements(match.filed, duplicates.reported_as(match.filed))
 
 
 class MatchEndpoint(RecordEndpoint):

@@ -15,15 +15,17 @@ from outages.platform.api.changes import register_handover
 from outages.platform.api.descriptions import describe
 from outages.platform.audit.models import Entry
 from outages.platform.checks import enforce
-from outages.requests import calendar_feed, events, previews, proposals, selectors, services
+from outages.requests import selectors, services
 from outages.requests.api import serializers
 from outages.requests.api.deciding import DecidedEndpoint
 from outages.requests.api.duties import DutySerializer
 from outages.requests.api.repeating import RepeatingRoutes
-from outages.requests.difference import between
-from outages.requests.duty_table import standing_of
-from outages.requests.filters import OutageFilters
+from outages.requests.judging import duplicates, previews, proposals
+from outages.requests.judging.change_comparison import between
+from outages.requests.judging.duty_standing import standing_of
 from outages.requests.models import Correction, Outage
+from outages.requests.pages import calendar_feed
+from outages.requests.pages.filters import OutageFilters
 from outages.requests.rules import Filing
 from outages.requests.rules.holding import filing_time_checks
 from outages.tariff.steps import Steps
@@ -52,7 +54,7 @@ class OutageEndpoint(DecidedEndpoint, RepeatingRoutes):
         """With the MW that an edit has changed from `before`, or with what a filing overlaps."""
         outage = Outage.objects.get(pk=outage.pk)
         if before is None:
-            others = events.overlapping(outage.resource, proposals.filing_of(outage))
+            others = duplicates.overlapping(outage.resource, proposals.filing_of(outage))
             visible = others.filter(pk__in=self.get_queryset().values("pk")).exclude(pk=outage.pk)
             if overlaps := list(visible.values_list("pk", flat=True)):
                 vars(outage)["overlaps"] = overlaps

@@ -15,16 +15,16 @@ from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint
 from outages.platform.api.fields import Instant, ReasonSerializer, Word
 from outages.platform.errors import RuleBroken
-from outages.requests import proposals, selectors, services
+from outages.requests import selectors, services
 from outages.requests.api.serializers import (
     FilingSerializer,
     OutageSerializer,
     PreviewSerializer,
 )
-from outages.requests.judging import series
-from outages.requests.kinds import SUGGESTED
+from outages.requests.judging import proposals, series
 from outages.requests.models import Kind
 from outages.requests.rules import Filing
+from outages.requests.rules.kinds import SUGGESTED
 from outages.requests.rules.repeating import INTERVALS, ONLY_FILED, Repeat, copy_of
 
 

@@ -20,8 +20,7 @@ from outages.platform.api.fields import (
 from outages.platform.clock import OPEN_END
 from outages.platform.web.rows import MOST_ROWS
 from outages.requests.api.duties import DeadlineSerializer
-from outages.requests.difference import between, difference
-from outages.requests.kinds import SUGGESTED
+from outages.requests.judging.change_comparison import between, difference
 from outages.requests.models import (
     MAX_RETURN_MINUTES,
     Change,
@@ -31,6 +30,7 @@ from outages.requests.models import (
     Outage,
     Segment,
 )
+from outages.requests.rules.kinds import SUGGESTED
 from outages.tariff.steps import Steps
 
 

@@ -8,14 +8,14 @@ from decimal import Decimal
 from outages.fleet.models import Resource
 from outages.platform.clock import market_date
 from outages.platform.units import usd_text
-from outages.requests import proposals
-from outages.requests.impact import Impact, impact_of
+from outages.requests.capacity.scenarios import Scenario
+from outages.requests.judging import proposals
+from outages.requests.judging.proposal_effects import Impact, impact_of
+from outages.requests.judging.quotes import Quote, pricer_for
 from outages.requests.judging.suggestion import WEATHER, Option, first_request
-from outages.requests.kinds import SUGGESTED, TERMS
 from outages.requests.models import Kind
-from outages.requests.quotes import Quote, pricer_for
 from outages.requests.rules import Filing, windows
-from outages.requests.scenarios import Scenario
+from outages.requests.rules.kinds import SUGGESTED, TERMS
 from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
 

@@ -12,16 +12,16 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.checks import Check, enforce
 from outages.platform.clock import date_text, market_date
 from outages.platform.units import names_text
-from outages.requests import assessment, events, previews, selectors
-from outages.requests.elapsed import months_of
-from outages.requests.judging import costs, suggestion
-from outages.requests.kinds import SUGGESTED
+from outages.requests import selectors
+from outages.requests.judging import assessment, costs, duplicates, previews, suggestion
+from outages.requests.judging.elapsed_time import months_of
+from outages.requests.judging.previews import Preview
+from outages.requests.judging.quotes import pricer_for
 from outages.requests.models import Outage
-from outages.requests.previews import Preview
-from outages.requests.quotes import pricer_for
 from outages.requests.rules import Filing
 from outages.requests.rules.editions import edition_at
 from outages.requests.rules.holding import filing_time_checks
+from outages.requests.rules.kinds import SUGGESTED
 from outages.requests.rules.repeating import Repeat, occurrences
 
 
@@ -51,7 +51,7 @@ def judged(
             checks = suggestion.unchosen_checks(each, checks)
         if each.has_curve:
             checks += filing_time_checks(sc_id, resource, each.curve, now=now)
-            checks += events.overlap_checks(resource, each, now=now)
+            checks += duplicates.overlap_checks(resource, each, now=now)
         for unit in (share.resource for share in each.replacements if is_preview):
             if unit.at(each.start_at).sc_id != sc_id:
                 checks = previews.unseen(checks, unit)

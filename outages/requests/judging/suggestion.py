@@ -7,12 +7,13 @@ from datetime import datetime
 from outages.fleet.models import Resource
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import market_date
-from outages.requests import assessment, proposals, treatment
-from outages.requests.kinds import SUGGESTED, TERMS, kinds_in_force
+from outages.requests.capacity import raaim_treatment
+from outages.requests.judging import assessment, proposals
 from outages.requests.models import IN_EFFECT, Kind, Link, Outage, Status
 from outages.requests.rules import Filing, windows
 from outages.requests.rules.editions import edition_in
 from outages.requests.rules.filing import Facts
+from outages.requests.rules.kinds import SUGGESTED, TERMS, kinds_in_force
 from outages.tariff.parameters import Values, values_on
 
 _FAILURE = "PLANT_TROUBLE"
@@ -73,7 +74,7 @@ def kind_options(
             timed.terms.has_duty
             and windows.is_duty_waived(resource, timed.nature_of_work, period, values)
         )
-        brief = treatment.in_brief(timed, values, by_notice=by_notice)
+        brief = raaim_treatment.in_brief(timed, values, by_notice=by_notice)
         options.append(Option(kind, next(iter(faults), ""), bounds.opens_at, bounds.last_at, brief))
     best = _best(options, filing, values)
     return [replace(each, is_suggested=each is best and each.is_open) for each in options]

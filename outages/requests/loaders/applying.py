@@ -11,10 +11,11 @@ from outages.platform.files.findings import FILE, ROW, Row
 from outages.platform.files.lines import Action, Line, Link
 from outages.platform.files.loading import Batch, Outcome
 from outages.platform.units import mw_text, number_text
-from outages.requests import editing, events, previews, selectors, services
+from outages.requests import selectors, services
+from outages.requests.judging import duplicates, editing, previews
+from outages.requests.judging.previews import Preview
+from outages.requests.judging.proposals import filing_of, is_running
 from outages.requests.models import Kind, Outage, Status, nature_label
-from outages.requests.previews import Preview
-from outages.requests.proposals import filing_of, is_running
 from outages.requests.rules import Filing
 
 _MOST_OVERLAPS = 5
@@ -121,7 +122,7 @@ class Applying:
         price = None if outage.status == Status.DRAFT else preview.price
         said = [e.message for e in preview.checks if not (e.passed or e.code == "overlap")]
         own = selectors.outages_for(self.batch.actor).exclude(pk=outage.pk)
-        others = events.overlapping(outage.resource, filing).filter(pk__in=own)[:_MOST_OVERLAPS]
+        others = duplicates.overlapping(outage.resource, filing).filter(pk__in=own)[:_MOST_OVERLAPS]
         overlaps = [
             replace(link, text=f"{link.text}: {mw_text(each.curtailment_mw)}")
             for each in others

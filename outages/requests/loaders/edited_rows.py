@@ -8,10 +8,10 @@ from outages.platform.clock import OPEN_END, from_epoch
 from outages.platform.errors import Conflict, RuleBroken
 from outages.platform.files.findings import Row
 from outages.platform.units import from_watts, mw_text
+from outages.requests.judging.proposals import filing_of
 from outages.requests.loaders import sheet
 from outages.requests.loaders.sheet import Shown
 from outages.requests.models import Kind, Outage, Status
-from outages.requests.proposals import filing_of
 from outages.requests.rules import Filing
 from outages.tariff.steps import Steps
 

@@ -21,13 +21,13 @@ from outages.platform.files.loading import Batch, Outcome
 from outages.platform.files.reader import Column
 from outages.platform.units import from_watts
 from outages.platform.units import mw_text as mw_text
-from outages.requests import editing as editing
-from outages.requests import events, previews
 from outages.requests import services as services
+from outages.requests.judging import duplicates, previews
+from outages.requests.judging import editing as editing
+from outages.requests.judging.proposals import filing_of
 from outages.requests.loaders import edited_rows, report, sheet
 from outages.requests.loaders.applying import Applying
 from outages.requests.models import IN_EFFECT, VOID, WAITING, Kind, Outage, Status
-from outages.requests.proposals import filing_of
 from outages.requests.rules import Filing
 from outages.requests.selectors import outages_for
 from outages.requests.services.locks import APPROVALS_LOCK
@@ -245,7 +245,7 @@ def _on_file(resource: Resource, filing: Filing, seen: set[int], batch: Batch) -
         start_at__lt=filing.end_at,
         end_at__gte=filing.start_at,
     )
-    within = events.same_event_within(batch.now)
+    within = duplicates.same_event_within(batch.now)
 
     def gap(each: Outage) -> timedelta:
         return min(abs(filing.start_at - at) for at in (each.start_at, each.scheduled.times[0]))

@@ -7,7 +7,7 @@ import polars as pl
 from outages.platform.database import in_chunks, raw_rows
 from outages.platform.files.loading import Batch
 from outages.platform.units import count_text
-from outages.requests import events
+from outages.requests.judging import duplicates
 from outages.requests.models import IN_EFFECT, LIVE_MATCHES, Kind, Match, MatchStatus, Outage
 from outages.requests.services.matching import follow_loaded
 
@@ -25,7 +25,7 @@ def match_loaded(outages: pl.DataFrame, changed_ids: Sequence[int], batch: Batch
         },
         orient="row",
     )
-    within = int(events.same_event_within(batch.now).total_seconds())
+    within = int(duplicates.same_event_within(batch.now).total_seconds())
     is_near = (pl.col("start") - pl.col("filed_start")).abs() <= within
     named = outages.select("mrid", "resource", "start").join(on_file, on="resource")
     same = named.filter(is_near | (pl.col("mrid") == pl.col("said"))).select("mrid", "filed").rows()

@@ -16,12 +16,12 @@ from outages.platform.clock import from_epoch, market_date
 from outages.platform.database import in_chunks, insert_rows, raw_rows
 from outages.platform.files.loading import MOST_EXAMPLES, Batch, Outcome
 from outages.platform.units import from_watts
-from outages.requests.courses import Course
 from outages.requests.loaders import report
 from outages.requests.loaders.same_event import match_loaded
 from outages.requests.models import Kind, Outage, OverlappingRow, Segment, Status
-from outages.requests.services.records import propagate
+from outages.requests.models.courses import Course
 from outages.requests.services.refitting import in_cover
+from outages.requests.services.saving import propagate
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import Steps, span_text
 

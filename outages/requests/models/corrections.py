@@ -11,7 +11,7 @@ from outages.platform.accounts.models import Organisation, User
 from outages.platform.clock import period_text
 from outages.platform.fields import DollarField, InstantField, MegawattField
 from outages.platform.units import mw_text
-from outages.requests.courses import Course, mask
+from outages.requests.models.courses import Course, mask
 from outages.requests.models.outages import Outage, Request, nature_label
 from outages.requests.models.states import LIVE_MATCHES, MatchStatus, Status
 from outages.tariff.fields import CurveField

@@ -18,7 +18,7 @@ from outages.platform.clock import from_epoch
 from outages.platform.fields import InstantField, MegawattField
 from outages.platform.files.models import Load
 from outages.platform.units import code_text
-from outages.requests.courses import Course
+from outages.requests.models.courses import Course
 from outages.requests.models.states import (
     IN_EFFECT,
     LIVE_MATCHES,

@@ -8,9 +8,9 @@ from decimal import Decimal
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import DAY, date_text, market_date, time_text
 from outages.platform.units import count_text, mw_text
-from outages.requests.kinds import PROPOSAL, TERMS, Terms
 from outages.requests.models import Kind
 from outages.requests.rules.filing import Filing
+from outages.requests.rules.kinds import PROPOSAL, TERMS, Terms
 from outages.tariff.months import Month
 from outages.tariff.parameters import Values
 

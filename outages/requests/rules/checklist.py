@@ -6,12 +6,12 @@ from decimal import Decimal
 
 from outages.platform.checks import Check, Severity
 from outages.platform.units import count_text
-from outages.requests.kinds import PROPOSAL
 from outages.requests.models import Kind
 from outages.requests.rules import windows
 from outages.requests.rules.approval import check_immediate_repair
 from outages.requests.rules.editions import edition_in
 from outages.requests.rules.filing import Facts, Filing, refusal, shape_checks
+from outages.requests.rules.kinds import PROPOSAL
 from outages.tariff.parameters import Values
 
 

@@ -11,9 +11,9 @@ from outages.fleet.shares import Share
 from outages.platform.checks import Check
 from outages.platform.clock import OPEN_END
 from outages.platform.units import mw_text, number_text
-from outages.requests.courses import Course, mask
-from outages.requests.kinds import TERMS, Terms
 from outages.requests.models import Kind, Outage, nature_label
+from outages.requests.models.courses import Course, mask
+from outages.requests.rules.kinds import TERMS, Terms
 from outages.tariff.parameters import Values
 from outages.tariff.steps import Steps
 

@@ -5,9 +5,9 @@ from datetime import datetime
 from outages.fleet.models import Resource
 from outages.platform.checks import Check
 from outages.platform.clock import period_text, time_text
-from outages.requests.kinds import TERMS
 from outages.requests.models import IN_EFFECT, VOID, Kind, Link, Outage, Status
 from outages.requests.rules.filing import Filing, refusal
+from outages.requests.rules.kinds import TERMS
 from outages.requests.rules.reporting import extension_checks
 from outages.tariff.parameters import Values
 

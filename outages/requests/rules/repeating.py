@@ -15,9 +15,9 @@ from outages.platform.clock import (
     to_instant,
 )
 from outages.platform.errors import RuleBroken
-from outages.requests.kinds import SUGGESTED
 from outages.requests.models import Kind
 from outages.requests.rules.filing import Filing, refusal
+from outages.requests.rules.kinds import SUGGESTED
 
 INTERVALS = {"daily": DAY, "weekly": 7 * DAY}
 _MOST_REPEATS = 62

@@ -4,9 +4,9 @@ from datetime import datetime
 
 from outages.platform.checks import Check
 from outages.platform.clock import time_text
-from outages.requests.kinds import TERMS
 from outages.requests.models import Link, Outage
 from outages.requests.rules.filing import refusal
+from outages.requests.rules.kinds import TERMS
 
 
 def start_checks(outage: Outage, start_at: datetime, *, now: datetime) -> list[Check]:

@@ -1,6 +1,6 @@
 """One service for each action on an outage or a change request."""
 
-from outages.requests.assessment import check_filing
+from outages.requests.judging.assessment import check_filing
 from outages.requests.services.actuals import report_return, report_start
 from outages.requests.services.cancelling import (
     cancel_outage,

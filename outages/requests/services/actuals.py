@@ -10,15 +10,16 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.checks import Check, enforce
 from outages.platform.clock import market_date, time_text
 from outages.platform.errors import Conflict
-from outages.requests import lifecycle, selectors
-from outages.requests.announcements import announce
-from outages.requests.kinds import TERMS
-from outages.requests.lifecycle import Transition
+from outages.requests import selectors
+from outages.requests.judging import lifecycle
+from outages.requests.judging.lifecycle import Transition
+from outages.requests.judging.proposals import filing_of
 from outages.requests.models import IS_HISTORY, Kind, Link, Outage
-from outages.requests.proposals import filing_of
 from outages.requests.rules import Facts, reporting
+from outages.requests.rules.kinds import TERMS
 from outages.requests.rules.times import end_checks, start_checks
-from outages.requests.services import corrections, records
+from outages.requests.services import corrections, saving
+from outages.requests.services.announcements import announce
 from outages.requests.services.filing import receipt
 from outages.requests.services.locks import lock_outage, require_version
 from outages.tariff.parameters import values_on
@@ -89,7 +90,7 @@ def report_return(
     corrections.amend(
         outage, changes, lifecycle.RETURN, reason=reason, checks=checks, actor=actor, now=now
     )
-    records.drop_change(outage, f"{outage} has returned.", actor=actor, now=now)
+    saving.drop_change(outage, f"{outage} has returned.", actor=actor, now=now)
     if end_at <= approved_end_at and overrun:
         _undo_overrun(outage, overrun, actor=actor, now=now)
     elif overrun:
@@ -133,7 +134,7 @@ def continue_as_forced(
         filing, now, values, Facts(pmax_mw=reporting.size_of(outage.unit))
     )
     checks += reporting.extension_checks(start_at, end_at, now=now, values=values)
-    overrun = records.create(
+    overrun = saving.create(
         filing,
         action="filed",
         resource=outage.resource,

@@ -9,10 +9,11 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.checks import enforce
 from outages.platform.errors import Conflict, RuleBroken
-from outages.requests import events, lifecycle, selectors
+from outages.requests import selectors
+from outages.requests.judging import duplicates, lifecycle
 from outages.requests.models import IN_EFFECT, IS_HISTORY, Change, Outage, Status
 from outages.requests.rules.holding import own_time_checks
-from outages.requests.services import corrections, records
+from outages.requests.services import corrections, saving
 from outages.requests.services.locks import lock_change, lock_outage, require_version
 
 
@@ -21,7 +22,7 @@ def why_not_cancel(actor: Actor, outage: Outage, *, now: datetime) -> str | None
     if outage.load_id:
         return IS_HISTORY
     has_begun = outage.status in IN_EFFECT and outage.start_at <= now
-    if actor.is_sc and has_begun and not events.original_of(outage, now=now):
+    if actor.is_sc and has_begun and not duplicates.original_of(outage, now=now):
         return (
             "This outage has begun. If it was filed in error, withdraw it: a coordinator decides."
         )
@@ -67,17 +68,17 @@ def withdraw_outage(
 def _take_back(outage: Outage, *, reason: str, actor: Actor, now: datetime) -> Outage:
     who: dict[str, Any] = {"actor": actor, "now": now}
     overrun = selectors.overrun_of(outage)
-    original = events.original_of(outage, now=now) if outage.status in IN_EFFECT else None
+    original = duplicates.original_of(outage, now=now) if outage.status in IN_EFFECT else None
     if original and outage.start_at <= now:
         enforce(own_time_checks(actor.sc_id, outage.resource, outage.course.extent, now=now))
         lifecycle.outage_merged.send(Outage, outage=outage, into=original, **who)
         why = f"It repeats {original}. {reason}".strip()
-        records.void(outage, lifecycle.CANCEL, reason=why, **who)
+        saving.void(outage, lifecycle.CANCEL, reason=why, **who)
     elif outage.status in IN_EFFECT:
         corrections.take_back(outage, reason=reason, **who)
     else:
         enforce(own_time_checks(actor.sc_id, outage.resource, outage.course.extent, now=now))
-        records.void(outage, lifecycle.CANCEL, reason=reason, **who)
+        saving.void(outage, lifecycle.CANCEL, reason=reason, **who)
     if overrun:
         corrections.take_back(overrun, reason=f"It continued {outage}, which is taken back.", **who)
     return outage

@@ -10,13 +10,15 @@ from django.db.models import QuerySet
 from outages.platform.accounts.actors import SCHEDULER, Actor
 from outages.platform.audit import trail
 from outages.platform.clock import MINUTE, OPEN_END, market_date
-from outages.requests import assessment, lifecycle, needs, proposals, selectors
-from outages.requests.announcements import announce, announce_status
-from outages.requests.impact import impact_of
-from outages.requests.kinds import REPORT_KINDS
+from outages.requests import selectors
+from outages.requests.capacity import ra_to_cover
+from outages.requests.judging import assessment, lifecycle, proposals
+from outages.requests.judging.proposal_effects import impact_of
 from outages.requests.models import WAITING, Change, Outage, Status
-from outages.requests.services import records
+from outages.requests.rules.kinds import REPORT_KINDS
+from outages.requests.services import saving
 from outages.requests.services.actuals import continue_as_forced
+from outages.requests.services.announcements import announce, announce_status
 from outages.requests.services.locks import lock_change, lock_outage, lock_with_replacements
 from outages.tariff.parameters import values_on
 
@@ -38,7 +40,7 @@ def follow_clock(*, now: datetime) -> None:
     _for_each(requests.filter(status=Status.OUT, end_at__lte=now), partial(_overrun, now=now))
     conditional = requests.filter(
         status__in=(Status.APPROVED, Status.OUT), condition_due_at__lte=now
-    ).exclude(needs.has_duty())
+    ).exclude(ra_to_cover.has_duty())
     _for_each(conditional, partial(_test_condition, now=now), lock_with_replacements)
 
 
@@ -59,7 +61,7 @@ def _lapse(request: Outage | Change, *, now: datetime) -> None:
     note = "It was not decided before its start, so it is not approved."
     announce_status(request, note, to_coordinators=True, actor=SCHEDULER, now=now)
     if isinstance(request, Outage):
-        records.let_go(request, actor=SCHEDULER, now=now)
+        saving.let_go(request, actor=SCHEDULER, now=now)
 
 
 def _lapse_changes(now: datetime) -> None:
@@ -80,7 +82,7 @@ def _overrun(outage: Outage, *, now: datetime) -> None:
         successor = continue_as_forced(outage, OPEN_END, actor=SCHEDULER, now=now)
     reason = f"It continues as {successor}."
     lifecycle.END.apply(outage, reason=reason, actor=SCHEDULER, now=now)
-    records.drop_change(outage, f"{outage} has reached its end.", actor=SCHEDULER, now=now)
+    saving.drop_change(outage, f"{outage} has reached its end.", actor=SCHEDULER, now=now)
 
 
 def _test_condition(outage: Outage, *, now: datetime) -> None:
@@ -90,7 +92,7 @@ def _test_condition(outage: Outage, *, now: datetime) -> None:
     checks = [*impact.checks, *assessment.confirmation_checks(outage)]
     fault = " ".join(check.message for check in checks if check.blocks)
     if fault and outage.start_at > now:
-        records.void(
+        saving.void(
             outage,
             lifecycle.REFUSE,
             reason=f"Its approval was conditional on a substitute at the showing. {fault}",
@@ -109,7 +111,7 @@ def _test_condition(outage: Outage, *, now: datetime) -> None:
         now=now,
     )
     if all(check.code == "replaced" for check in impact.checks if check.blocks):
-        records.commit_replacement(outage, impact, actor=SCHEDULER, now=now)
+        saving.commit_replacement(outage, impact, actor=SCHEDULER, now=now)
     if fault:
         event, note = (
             "lacks a substitute",

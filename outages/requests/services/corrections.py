@@ -13,16 +13,17 @@ from outages.platform.checks import Check, enforce
 from outages.platform.errors import RuleBroken
 from outages.platform.notices.services import tell
 from outages.platform.units import usd_text
-from outages.requests import elapsed, lifecycle, selectors
-from outages.requests.announcements import COORDINATORS, scs_of
-from outages.requests.courses import Course
-from outages.requests.elapsed import Split
-from outages.requests.kinds import TERMS
-from outages.requests.lifecycle import Transition
+from outages.requests import selectors
+from outages.requests.judging import elapsed_time, lifecycle
+from outages.requests.judging.elapsed_time import Split
+from outages.requests.judging.lifecycle import Transition
 from outages.requests.models import WAITING, Correction, Outage
+from outages.requests.models.courses import Course
 from outages.requests.rules.corrections import correction_checks
 from outages.requests.rules.holding import own_time_checks
-from outages.requests.services import records
+from outages.requests.rules.kinds import TERMS
+from outages.requests.services import saving
+from outages.requests.services.announcements import COORDINATORS, scs_of
 from outages.requests.services.locks import lock_outage
 
 _SAID = ("start_at", "end_at", "asked", "asked_charging", "nature_of_work")
@@ -41,16 +42,16 @@ def amend(
     """As `records.rewrite`, but what an SC takes off elapsed time waits for a coordinator."""
     details: dict[str, Any] = {"reason": reason, "actor": actor, "now": now}
     old, asked = outage.course, outage.course_after(changes)
-    splits = elapsed.splits(outage, asked, now=now) if actor.is_sc else [Split(asked)]
+    splits = elapsed_time.splits(outage, asked, now=now) if actor.is_sc else [Split(asked)]
     course = splits[-1].course or asked
     enforce(own_time_checks(actor.sc_id, outage.resource, old.differences(course), now=now))
     waits = [each.correction for each in splits if each.correction]
     if course != asked:
-        changes = records.fields_for(outage, course, changes, now)
+        changes = saving.fields_for(outage, course, changes, now)
         how = _by_clock(outage, how)
     _drop_overtaken(outage, course, asked, actor=actor, now=now)
     if not waits or any(getattr(outage, name) != value for name, value in changes.items()):
-        records.rewrite(outage, changes, how, checks=checks, **details)
+        saving.rewrite(outage, changes, how, checks=checks, **details)
     for each in waits:
         file_correction(each, **details)
     return outage
@@ -58,7 +59,7 @@ def amend(
 
 def hold_excuse(outage: Outage, *, actor: Actor, now: datetime) -> None:
     """For a report that has just been filed."""
-    found = elapsed.holding_excuse(outage, outage.course, now=now, is_new=True)
+    found = elapsed_time.holding_excuse(outage, outage.course, now=now, is_new=True)
     if found.course and found.correction:
         set_course(outage, found.course, "excuse_held", actor=actor, now=now)
         file_correction(found.correction, reason="", actor=actor, now=now)
@@ -74,8 +75,8 @@ def _by_clock(outage: Outage, how: Transition | str) -> Transition | str:
 def set_course(
     outage: Outage, course: Course, action: str, *, now: datetime, **details: Any
 ) -> None:
-    changes = records.fields_for(outage, course, {}, now)
-    records.rewrite(outage, changes, _by_clock(outage, action), now=now, **details)
+    changes = saving.fields_for(outage, course, {}, now)
+    saving.rewrite(outage, changes, _by_clock(outage, action), now=now, **details)
 
 
 def impose(
@@ -83,9 +84,9 @@ def impose(
 ) -> None:
     """A coordinator's word on its course. With none, the outage is cancelled."""
     if course is None:
-        records.void(outage, lifecycle.CANCEL, reason=reason, actor=actor, now=now)
+        saving.void(outage, lifecycle.CANCEL, reason=reason, actor=actor, now=now)
     elif course != outage.course:
-        records.drop_change(outage, reason, actor=actor, now=now)
+        saving.drop_change(outage, reason, actor=actor, now=now)
         set_course(outage, course, action, reason=reason, actor=actor, now=now)
 
 
@@ -93,14 +94,12 @@ def take_back(
     outage: Outage, *, reason: str, actor: Actor, now: datetime, **details: Any
 ) -> Outage:
     """Cancel an outage in effect, but for elapsed time that an SC alone cannot take back."""
-    found = elapsed.split(outage, None, now=now) if actor.is_sc else Split(None)
+    found = elapsed_time.split(outage, None, now=now) if actor.is_sc else Split(None)
     old = outage.course
     changed = old.differences(found.course) if found.course else old.extent
     enforce(own_time_checks(actor.sc_id, outage.resource, changed, now=now))
     if not (found.course and found.correction):
-        return records.void(
-            outage, lifecycle.CANCEL, reason=reason, actor=actor, now=now, **details
-        )
+        return saving.void(outage, lifecycle.CANCEL, reason=reason, actor=actor, now=now, **details)
     if changed:
         set_course(
             outage, found.course, "shortened", reason=reason, actor=actor, now=now, **details
@@ -130,9 +129,9 @@ def file_correction(correction: Correction, *, reason: str, actor: Actor, now: d
         if all(getattr(each, name) == getattr(correction, name) for name in _SAID):
             return
     correction.filed_by, correction.justification = actor.user, reason
-    quote = elapsed.correction_quote(correction, now=now)
+    quote = elapsed_time.correction_quote(correction, now=now)
     correction.stake_usd = None if quote.notes else quote.saving_usd
-    checks = correction_checks(correction, due_at=elapsed.recode_due_at(outage), reason=None)
+    checks = correction_checks(correction, due_at=elapsed_time.recode_due_at(outage), reason=None)
     trail.create(correction, action="filed", reason=reason, checks=checks, actor=actor, now=now)
     after = {"correction": correction, "asks": correction.summary}
     trail.record(outage, "correction_requested", after=after, reason=reason, actor=actor, now=now)
@@ -172,7 +171,7 @@ def approve_correction(
 ) -> Correction:
     correction = _admit(lifecycle.APPROVE, actor, correction)
     outage, who = correction.outage, dict[str, Any](actor=actor, now=now)
-    checks = correction_checks(correction, due_at=elapsed.recode_due_at(outage), reason=reason)
+    checks = correction_checks(correction, due_at=elapsed_time.recode_due_at(outage), reason=reason)
     enforce(checks)
     lifecycle.APPROVE.apply(correction, reason=reason, checks=checks, **who)
     why, course = f"{correction} was accepted.", correction.applied_to(outage.course)

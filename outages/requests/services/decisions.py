@@ -12,14 +12,15 @@ from outages.platform.audit import trail
 from outages.platform.audit.selectors import last_entry_id
 from outages.platform.checks import Check, enforce
 from outages.platform.errors import Conflict, RuleBroken
-from outages.requests import assessment, lifecycle, proposals, selectors
-from outages.requests.announcements import announce, announce_status
-from outages.requests.assessment import Assessment
-from outages.requests.lifecycle import Transition
+from outages.requests import selectors
+from outages.requests.judging import assessment, lifecycle, proposals
+from outages.requests.judging.assessment import Assessment
+from outages.requests.judging.lifecycle import Transition
+from outages.requests.judging.proposals import Proposal
 from outages.requests.models import Change, Link, Outage, Status
-from outages.requests.proposals import Proposal
 from outages.requests.rules.links import can_convert
-from outages.requests.services import records
+from outages.requests.services import saving
+from outages.requests.services.announcements import announce, announce_status
 from outages.requests.services.locks import lock_change, lock_with_replacements, require_version
 
 CAPACITY_CODES = ("free_capacity", "import_allocation")
@@ -117,7 +118,7 @@ def deny_outage(
     outage = _admit(lifecycle.DENY, actor, outage, version)
     note = f"{outage.follows} goes on." if outage.link == Link.CONVERSION else ""
     _deny(outage, note, reason=reason, actor=actor, now=now)
-    records.let_go(outage, actor=actor, now=now)
+    saving.let_go(outage, actor=actor, now=now)
     return outage
 
 
@@ -139,8 +140,8 @@ def approve_outage(
         actor=actor,
         now=now,
     )
-    records.commit_replacement(outage, found.impact, actor=actor, now=now)
-    records.propagate(outage, None, actor=actor, now=now)
+    saving.commit_replacement(outage, found.impact, actor=actor, now=now)
+    saving.propagate(outage, None, actor=actor, now=now)
     return outage
 
 
@@ -148,9 +149,7 @@ def _end_converted(forced: Outage, maintenance: Outage, *, actor: Actor, now: da
     kept = proposals.before(forced, maintenance.start_at) if can_convert(forced) else None
     if kept and kept != forced.curve:
         reason = f"It continues as {maintenance}."
-        records.rewrite(
-            forced, {"schedule": kept}, "converted", reason=reason, actor=actor, now=now
-        )
+        saving.rewrite(forced, {"schedule": kept}, "converted", reason=reason, actor=actor, now=now)
         announce(forced, "ends where its maintenance starts", reason, actor=actor, now=now)
 
 
@@ -188,18 +187,18 @@ def approve_change(*, actor: Actor, now: datetime, change: Change, reason: str =
         **_terms_approved(proposal, now=now),
     }
     if proposal.kept is None:
-        changes = records.stated(filing) | terms
-        records.rewrite(outage, changes, "changed", received_at=change.received_at, **why)
-        records.name_replacements(
+        changes = saving.stated(filing) | terms
+        saving.rewrite(outage, changes, "changed", received_at=change.received_at, **why)
+        saving.name_replacements(
             outage, filing.replacements, confirmed_for=change, actor=actor, now=now
         )
         note = ""
     else:
         if proposal.kept != outage.schedule:
-            records.rewrite(outage, {"schedule": proposal.kept}, "changed", **why)
+            saving.rewrite(outage, {"schedule": proposal.kept}, "changed", **why)
         outage = _split_off(change, found, terms, actor=actor, now=now)
         note = f"What it adds is {outage}."
-    records.commit_replacement(outage, found.impact, actor=actor, now=now)
+    saving.commit_replacement(outage, found.impact, actor=actor, now=now)
     announce_status(change, note, *_condition(found), actor=actor, now=now)
     return change
 
@@ -207,7 +206,7 @@ def approve_change(*, actor: Actor, now: datetime, change: Change, reason: str =
 def _split_off(
     change: Change, found: Assessment, terms: dict[str, Any], *, actor: Actor, now: datetime
 ) -> Outage:
-    outage = records.create(
+    outage = saving.create(
         replace(found.impact.proposal.filing, follows=change.outage, link=Link.CHANGE, mrid=None),
         action="split_off",
         resource=change.resource,
@@ -220,6 +219,6 @@ def _split_off(
         **terms,
     )
     lifecycle.APPROVE.apply(outage, reason=f"{change} was approved.", actor=actor, now=now)
-    records.propagate(outage, None, actor=actor, now=now)
+    saving.propagate(outage, None, actor=actor, now=now)
     trail.record(change.outage, "continued", after={"outage": outage}, actor=actor, now=now)
     return outage

@@ -12,12 +12,12 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.audit import trail
 from outages.platform.clock import market_date
 from outages.platform.database import in_chunks
-from outages.requests import duties
-from outages.requests.announcements import announce
-from outages.requests.cover_in_force import Fit
+from outages.requests.capacity.cover_in_force import Fit
+from outages.requests.judging import duties
 from outages.requests.models import IN_EFFECT, Duty, Outage
 from outages.requests.rules.editions import terms_of
 from outages.requests.rules.windows import is_duty_waived
+from outages.requests.services.announcements import announce
 from outages.tariff.parameters import values_on
 
 _WAIVES = ("kind", "edition", "nature_of_work")

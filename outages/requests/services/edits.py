@@ -14,17 +14,17 @@ from outages.platform.audit import trail
 from outages.platform.checks import enforce
 from outages.platform.clock import market_date
 from outages.platform.errors import Conflict
-from outages.requests import editing, lifecycle, proposals
-from outages.requests.announcements import announce
-from outages.requests.editing import Edit, Route
-from outages.requests.impact import impact_of
+from outages.requests.judging import editing, lifecycle, proposals
+from outages.requests.judging.editing import Edit, Route
+from outages.requests.judging.proposal_effects import impact_of
 from outages.requests.models import Change, Outage, Status
 from outages.requests.rules import Filing
 from outages.requests.rules.editions import edition_at
 from outages.requests.rules.holding import filing_time_checks, own_time_checks
 from outages.requests.rules.windows import is_excused_by_notice
-from outages.requests.services import corrections, records
+from outages.requests.services import corrections, saving
 from outages.requests.services import filing as filings
+from outages.requests.services.announcements import announce
 from outages.requests.services.locks import lock_with_replacements, require_version
 from outages.tariff.parameters import values_on
 
@@ -58,7 +58,7 @@ def edit_outage(
     enforce(edit.checks)
     if _is_same(outage, filing):
         return outage
-    changes = records.stated(filing)
+    changes = saving.stated(filing)
     changes |= {"nature_of_work": filing.nature_of_work, "stated_mrid": filing.mrid}
     details: dict[str, Any] = {"reason": reason, "checks": edit.checks, "actor": actor, "now": now}
     if edit.route in (Route.REVISE, Route.REDUCE):
@@ -67,19 +67,19 @@ def edit_outage(
         return corrections.amend(outage, changes, lifecycle.REVISE, **details)
     if edit.route == Route.REDUCE:
         return _reduce(outage, filing, changes, details)
-    name = partial(records.name_replacements, outage, filing.replacements, actor=actor, now=now)
+    name = partial(saving.name_replacements, outage, filing.replacements, actor=actor, now=now)
     if edit.route == Route.DRAFT:
         name()
         changes["discovered_at"] = filing.discovered_at
-        return records.rewrite(outage, changes, "edited", **details)
+        return saving.rewrite(outage, changes, "edited", **details)
     if edit.route == Route.RESUBMIT:
         changes |= filings.receipt(filing, edit.checks, now=now) | {"filed_by": actor.user}
-        records.rewrite(outage, changes, lifecycle.RESUBMIT, **details)
+        saving.rewrite(outage, changes, lifecycle.RESUBMIT, **details)
         name()  # A confirmation was of the old days and MW.
         return filings.follow_receipt(outage, edit.checks, actor=actor, now=now)
     then = values_on(market_date(outage.received_at))
     changes["excused_by_notice"] = is_excused_by_notice(filing, outage.received_at, then)
-    records.rewrite(outage, changes, "edited", **details)
+    saving.rewrite(outage, changes, "edited", **details)
     name(confirmed_for=outage)
     return filings.refuse_if_unreplaced(outage, edit.checks, via=actor.via, now=now)
 
@@ -104,11 +104,11 @@ def _reduce(
     )
     is_shorter = outage.schedule != before
     if renamed:
-        records.name_replacements(
+        saving.name_replacements(
             outage, filing.replacements, confirmed_for=outage, actor=actor, now=now
         )
         standing = proposals.standing_proposal(outage, proposals.filing_of(outage), now=now)
-        records.commit_replacement(outage, impact_of(standing, now=now), actor=actor, now=now)
+        saving.commit_replacement(outage, impact_of(standing, now=now), actor=actor, now=now)
     if is_shorter or renamed:
         event = "now takes less" if is_shorter else "has another replacement"
         announce(outage, event, details["reason"], to_coordinators=True, actor=actor, now=now)
@@ -126,8 +126,8 @@ def request_change(
         message = "Only adding MW or time to an approved outage needs a change request. Edit it."
         raise Conflict.because("needs_no_change_request", message)
     change = Change(
-        **records.stated(filing),
-        **records.extent(edit.proposal.added),
+        **saving.stated(filing),
+        **saving.extent(edit.proposal.added),
         outage=outage,
         edition=edition_at(now).code,
         status=Status.SUBMITTED,
@@ -138,7 +138,7 @@ def request_change(
         justification=reason,
     )
     trail.create(change, action="filed", reason=reason, checks=edit.checks, actor=actor, now=now)
-    records.name_replacements(change, filing.replacements, actor=actor, now=now)
+    saving.name_replacements(change, filing.replacements, actor=actor, now=now)
     trail.record(
         outage, "change_requested", after={"change": change}, reason=reason, actor=actor, now=now
     )

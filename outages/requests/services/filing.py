@@ -15,17 +15,17 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.checks import Check, enforce
 from outages.platform.clock import market_date
-from outages.requests import assessment, events, lifecycle, rules, selectors
-from outages.requests.announcements import announce
-from outages.requests.judging import suggestion
-from outages.requests.kinds import SUGGESTED, TERMS
+from outages.requests import rules, selectors
+from outages.requests.judging import assessment, duplicates, lifecycle, suggestion
+from outages.requests.judging.proposals import filing_of
 from outages.requests.models import IN_EFFECT, Kind, Outage, Status
-from outages.requests.proposals import filing_of
 from outages.requests.rules import Filing
 from outages.requests.rules.editions import edition_at
 from outages.requests.rules.holding import filing_time_checks
+from outages.requests.rules.kinds import SUGGESTED, TERMS
 from outages.requests.rules.windows import is_excused_by_notice
-from outages.requests.services import corrections, records
+from outages.requests.services import corrections, saving
+from outages.requests.services.announcements import announce
 from outages.requests.services.locks import lock_outage, require_version
 from outages.tariff.parameters import values_on
 
@@ -68,8 +68,8 @@ def file_outage(
     resource, filing = _admit(actor, now, resource, filing)
     checks = assessment.check_filing(resource, filing, now=now)
     enforce(suggestion.unchosen_checks(filing, checks) if is_unchosen else checks)
-    checks += events.overlap_checks(resource, filing, now=now)
-    outage = records.create(
+    checks += duplicates.overlap_checks(resource, filing, now=now)
+    outage = saving.create(
         filing,
         action="filed",
         resource=resource,
@@ -87,7 +87,7 @@ def save_draft(*, actor: Actor, now: datetime, resource: Resource, filing: Filin
     """A draft holds no place in the queue and no capacity, and no window applies to it."""
     resource, filing = _admit(actor, now, resource, filing)
     enforce(assessment.check_draft(resource, filing, now=now))
-    return records.create(
+    return saving.create(
         filing,
         action="drafted",
         resource=resource,
@@ -108,9 +108,9 @@ def submit_outage(
     filing = filing_of(outage)
     checks = assessment.check_filing(outage.resource, filing, now=now)
     enforce([*checks, *filing_time_checks(actor.sc_id, outage.resource, filing.curve, now=now)])
-    checks += events.overlap_checks(outage.resource, filing, now=now)
+    checks += duplicates.overlap_checks(outage.resource, filing, now=now)
     changes = receipt(filing, checks, now=now) | {"filed_by": actor.user}
-    records.rewrite(outage, changes, transition, reason=reason, checks=checks, actor=actor, now=now)
+    saving.rewrite(outage, changes, transition, reason=reason, checks=checks, actor=actor, now=now)
     return follow_receipt(outage, checks, actor=actor, now=now)
 
 
@@ -132,7 +132,7 @@ def receipt(filing: Filing, checks: Sequence[Check], *, now: datetime) -> dict[s
 def follow_receipt(
     outage: Outage, checks: Sequence[Check], *, actor: Actor, now: datetime
 ) -> Outage:
-    records.ask_for_confirmation(outage, actor=actor, now=now)
+    saving.ask_for_confirmation(outage, actor=actor, now=now)
     if outage.status in IN_EFFECT:
         corrections.hold_excuse(outage, actor=actor, now=now)
     if outage.kind in PRESSING_KINDS:
@@ -145,7 +145,7 @@ def refuse_if_unreplaced(
 ) -> Outage:
     """Under the 2020 edition, a planned RA outage after the showing must bring its substitute."""
     if any(check.code == "replaced" and check.flags for check in checks):
-        records.void(
+        saving.void(
             outage,
             lifecycle.REFUSE,
             reason="The month's showing is past, and RA that it takes away has no substitute.",

@@ -11,8 +11,8 @@ from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.errors import Conflict, RuleBroken
 from outages.platform.notices.services import tell
-from outages.requests import elapsed, events, lifecycle, selectors
-from outages.requests.announcements import COORDINATORS, scs_of
+from outages.requests import selectors
+from outages.requests.judging import duplicates, elapsed_time, lifecycle
 from outages.requests.models import (
     IN_EFFECT,
     LIVE_MATCHES,
@@ -22,7 +22,8 @@ from outages.requests.models import (
     Outage,
     Status,
 )
-from outages.requests.services import corrections, records, refitting
+from outages.requests.services import corrections, refitting, saving
+from outages.requests.services.announcements import COORDINATORS, scs_of
 from outages.requests.services.locks import lock_outage
 
 
@@ -34,13 +35,13 @@ def follow_filed(
         return
     who: dict[str, Any] = {"actor": actor, "now": now}
     if outage.status not in IN_EFFECT:
-        for match in events.live_matches(outage):
+        for match in duplicates.live_matches(outage):
             _end(match, MatchStatus.ENDED, reason=f"{outage} is {outage.status}.", **who)
         return
     is_new = is_new and outage.received_at == now  # And not approved since.
-    found = [_open(each, outage, **who) for each in events.unmatched_for(outage, now=now)]
+    found = [_open(each, outage, **who) for each in duplicates.unmatched_for(outage, now=now)]
     for position, match in enumerate(found):
-        if match.loaded.start_at >= elapsed.elapsed_until(now):
+        if match.loaded.start_at >= elapsed_time.elapsed_until(now):
             _join(match, **who)
         elif is_new and position == 0:
             _adopt(match, **who)
@@ -57,7 +58,7 @@ def follow_loaded(
     """After a load: its new `pairs` of loaded and filed, and filed outages whose report changed."""
     who: dict[str, Any] = {"actor": actor, "now": now}
     best: dict[Outage, Outage] = {}
-    for loaded, filed in sorted(pairs, key=lambda pair: events.distance(*pair)):
+    for loaded, filed in sorted(pairs, key=lambda pair: duplicates.distance(*pair)):
         if not filed.loses_only_energy:
             best.setdefault(loaded, filed)
     for loaded, filed in best.items():
@@ -82,7 +83,7 @@ def _join(match: Match, *, actor: Actor, now: datetime) -> None:
 def _adopt(match: Match, *, actor: Actor, now: datetime) -> None:
     """A filing over the report is an edit of what was on record, so elapsed time is protected."""
     filed, loaded = match.filed, match.loaded
-    found = elapsed.split(filed, filed.course, was=loaded, now=now)
+    found = elapsed_time.split(filed, filed.course, was=loaded, now=now)
     if found.course and found.correction:
         reason = f"The elapsed time of {loaded} stands."
         corrections.set_course(filed, found.course, "adopted", reason=reason, actor=actor, now=now)
@@ -99,8 +100,8 @@ def _adopt(match: Match, *, actor: Actor, now: datetime) -> None:
 
 def review(filed: Outage, *, actor: Actor, now: datetime, is_news: bool = False) -> None:
     """Marks its matches as agreeing or not. A coordinator's word holds until the report changes."""
-    live = events.live_matches(filed)
-    faults = events.disagreements(filed, [each.loaded for each in live]) if live else []
+    live = duplicates.live_matches(filed)
+    faults = duplicates.disagreements(filed, [each.loaded for each in live]) if live else []
     for match in live:
         why = faults or ([] if match.counts_once else ["Both count until they are settled."])
         status = MatchStatus.DIFFERS if why else MatchStatus.AGREES
@@ -125,7 +126,7 @@ def _end(
         by_clock = lifecycle.forced_status(loaded.start_at, loaded.end_at, now)
         back = {"status": by_clock if loaded.kind == Kind.FORCED else Status.APPROVED}
         lifecycle.UNMATCH.apply(loaded, changes=back, reason=reason, actor=actor, now=now)
-        records.propagate(loaded, None, actor=actor, now=now)
+        saving.propagate(loaded, None, actor=actor, now=now)
 
 
 def _admit(actor: Actor, match: Match) -> Match:
@@ -149,7 +150,7 @@ def _tell(match: Match, event: str, *, reason: str, actor: Actor, now: datetime)
 
 def _settle(match: Match, action: str, *, reason: str, actor: Actor, now: datetime) -> Match:
     """For all the loaded outages of its event, since their figures add up."""
-    for each in events.live_matches(match.filed):
+    for each in duplicates.live_matches(match.filed):
         _join(each, actor=actor, now=now)
         changes = {"status": MatchStatus.KEPT, "reason": reason, **_decided(actor, now)}
         trail.update(each, changes, action=action, reason=reason, actor=actor, now=now)
@@ -162,11 +163,11 @@ def take_report(*, actor: Actor, now: datetime, match: Match, reason: str = "") 
     """The filed outage takes the report's times, MW and nature of work. It keeps its kind."""
     match = _admit(actor, match)
     filed, who = match.filed, dict[str, Any](actor=actor, now=now)
-    course = events.reported_course(filed, events.reported_as(filed))
+    course = duplicates.reported_course(filed, duplicates.reported_as(filed))
     settled = _settle(match, "report_taken", reason=reason, **who)
     why = f"It takes the figures of CAISO's report, by {match}."
     _tell(match, "takes the figures of CAISO's report", reason=reason, **who)
-    records.drop_corrections(filed, why, **who)
+    saving.drop_corrections(filed, why, **who)
     corrections.impose(filed, course, "restated", reason=why, **who)
     return selectors.matches_for(actor).get(pk=settled.pk)
 

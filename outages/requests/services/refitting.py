@@ -9,11 +9,11 @@ from outages.fleet.models import ApprovedMove, Commitment, Resource, Source
 from outages.platform.accounts.actors import Actor
 from outages.platform.audit import trail
 from outages.platform.units import MAX_MW
-from outages.requests import lifecycle
-from outages.requests.announcements import announce_replacement
-from outages.requests.cover_in_force import Fit, in_force
-from outages.requests.elapsed import fits_after, served_until
+from outages.requests.capacity.cover_in_force import Fit, in_force
+from outages.requests.judging import lifecycle
+from outages.requests.judging.elapsed_time import fits_after, served_until
 from outages.requests.models import Outage
+from outages.requests.services.announcements import announce_replacement
 from outages.tariff.steps import Steps, period_of
 
 

@@ -8,11 +8,12 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.errors import Conflict
-from outages.requests import proposals, selectors
-from outages.requests.announcements import announce
-from outages.requests.impact import impact_of
+from outages.requests import selectors
+from outages.requests.judging import proposals
+from outages.requests.judging.proposal_effects import impact_of
 from outages.requests.models import IN_EFFECT, Outage, Replacement
-from outages.requests.services import records
+from outages.requests.services import saving
+from outages.requests.services.announcements import announce
 from outages.requests.services.locks import lock_with_replacements
 
 
@@ -58,7 +59,7 @@ def confirm_replacement(
         if any(check.blocks and check.code != "replaced" for check in impact.checks):
             message = "The replacement as it is named no longer fits. Its SC must name it again."
             raise Conflict.because("free_capacity", message, rule="40.9.3.6(b)")
-        records.commit_replacement(outage, impact, actor=actor, now=now)
+        saving.commit_replacement(outage, impact, actor=actor, now=now)
     return replacement
 
 

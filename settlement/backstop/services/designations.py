@@ -20,8 +20,8 @@ from outages.platform.errors import Conflict, Forbidden, NotFound, RuleBroken
 from outages.platform.notices.selectors import sc_audience
 from outages.platform.notices.services import tell
 from outages.platform.units import mw_text, usd_text
-from outages.requests.capacity import Position
-from outages.requests.lifecycle import COORDINATOR, SC, Transition
+from outages.requests.capacity.resource_positions import Position
+from outages.requests.judging.lifecycle import COORDINATOR, SC, Transition
 from outages.tariff.calendar import add_business_days
 from outages.tariff.parameters import values_on
 from settlement.backstop import PAPER, ranking, selectors

@@ -8,8 +8,8 @@ from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import render_panels
 from outages.platform.web.tables import DayColumn, NumberColumn, StatusColumn, Table
-from outages.requests.actions import take_action
-from outages.requests.forms import ActionForm
+from outages.requests.pages.action_buttons import take_action
+from outages.requests.pages.forms import ActionForm
 from settlement.backstop import contents, selectors
 from settlement.backstop.forms import DesignationFilters
 from settlement.backstop.registers import backstop_tabs

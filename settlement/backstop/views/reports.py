@@ -8,7 +8,7 @@ from outages.platform.web.forms import posted, refusals_into
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tables import DayColumn, StatusColumn, Table
-from outages.requests.forms import ActionForm
+from outages.requests.pages.forms import ActionForm
 from settlement.backstop import contents, selectors
 from settlement.backstop.forms import ReportFilters
 from settlement.backstop.registers import backstop_tabs

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from outages.platform.units import WATTS_PER_MW
-from outages.requests.imports import point_of
+from outages.requests.capacity.import_allocations import point_of
 from outages.tariff.pieces import Flags, Integers
 from outages.tariff.steps import Steps
 from settlement.availability import framing, series

@@ -9,7 +9,7 @@ from outages.fleet.models import Resource
 from outages.platform.errors import RuleBroken
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import panel_on, render_panels
-from outages.requests.depths import largest_first
+from outages.requests.capacity.lost_by_outage import largest_first
 from outages.requests.models import IN_EFFECT
 from outages.requests.selectors import outages_during
 from settlement.statements import charts, selectors

@@ -10,9 +10,9 @@ from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import panel_on
 from outages.platform.web.tables import StatusColumn, Table, TimeColumn
-from outages.requests.actions import take_action
-from outages.requests.forms import ActionForm
 from outages.requests.models import Outage
+from outages.requests.pages.action_buttons import take_action
+from outages.requests.pages.forms import ActionForm
 from outages.requests.selectors import outages_for
 from settlement.ucap import exemptions, selectors
 from settlement.ucap.forms import ExemptionFilters, ExemptionForm

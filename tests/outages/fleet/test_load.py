@@ -4,7 +4,7 @@ from outages.fleet.models import Commitment
 from outages.platform.accounts.models import Organisation
 from outages.platform.audit.selectors import history_of
 from outages.platform.errors import RuleBroken
-from outages.requests.capacity import position
+from outages.requests.capacity.resource_positions import position
 from tests.support.cast import PLANS, RESOURCES, pt
 from tests.support.database import everything
 

@@ -2,7 +2,7 @@ import pytest
 
 from outages.platform.errors import Conflict, RuleBroken
 from outages.requests import services
-from outages.requests.difference import difference
+from outages.requests.judging.change_comparison import difference
 from tests.support.cast import NOW, codes, fresh, pt, segments, short
 
 APPROVED = [("07-15 00:00", "07-17 00:00", 50)]

@@ -4,8 +4,8 @@ import pytest
 
 from outages.platform.audit.selectors import history_of
 from outages.platform.errors import RuleBroken
-from outages.requests.reminders import send_reminders
 from outages.requests.services import follow_clock
+from outages.requests.services.reminders import send_reminders
 from tests.support.cast import NOW, actions, codes, fresh, moves, pt
 from tests.support.database import everything
 

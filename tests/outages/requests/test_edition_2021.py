@@ -4,9 +4,9 @@ import pytest
 
 from outages.platform.errors import RuleBroken
 from outages.requests import services
-from outages.requests.kinds import kinds_of
 from outages.requests.models import Outage
 from outages.requests.rules.editions import EDITIONS
+from outages.requests.rules.kinds import kinds_of
 from outages.tariff.formats import EDITION_TITLES
 from tests.support.cast import REPORT_HEADER, codes, fresh, pt, short
 from tests.support.daily import covered, due, planned, status_at, switch

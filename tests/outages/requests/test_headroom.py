@@ -12,9 +12,9 @@ from outages.fleet.models import Resource
 from outages.platform.audit.selectors import history_of
 from outages.platform.clock import HOUR, iso_text, wall_clock
 from outages.platform.errors import RuleBroken
-from outages.requests import capacity
-from outages.requests.assessment import assess_approval
-from outages.requests.headroom import daily_headroom
+from outages.requests.capacity import resource_positions
+from outages.requests.capacity.headroom import daily_headroom
+from outages.requests.judging.assessment import assess_approval
 from tests.support.cast import NOW, codes, pt
 from tests.support.pages import plots_of
 
@@ -115,7 +115,7 @@ def test_it_equals_the_lowest_hourly_sum_over_each_resource(cast, outages):
         for code, hour, length, mw in outages:
             times = (iso_text(start_at + (each - 10) * HOUR) for each in (hour, hour + length))
             cast.file(*times, on=code, mw=mw, now=pt("2024-10-01"))
-        held = capacity.positions(Resource.objects.all(), start_at, end_at).values()
+        held = resource_positions.positions(Resource.objects.all(), start_at, end_at).values()
         lowest = {}
         for hour in range((end_at - start_at) // HOUR):
             at = start_at + hour * HOUR

@@ -2,8 +2,8 @@ import pytest
 
 from outages.platform.clock import SECOND
 from outages.platform.notices.models import Notice
-from outages.requests.reminders import send_reminders
 from outages.requests.services import follow_clock
+from outages.requests.services.reminders import send_reminders
 from substitution import announcements
 from tests.support.cast import NOW, pt
 

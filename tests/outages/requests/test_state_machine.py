@@ -23,12 +23,14 @@ from outages.platform.audit.models import Entry
 from outages.platform.audit.selectors import verify_chain
 from outages.platform.clock import DAY, HOUR, OPEN_END, whole_days
 from outages.platform.errors import Refusal
-from outages.requests import capacity, lifecycle, services
-from outages.requests.kinds import TERMS
+from outages.requests import services
+from outages.requests.capacity import resource_positions
+from outages.requests.judging import lifecycle
+from outages.requests.judging.proposals import filing_of
 from outages.requests.models import IN_EFFECT, WAITING, Change, Outage
-from outages.requests.proposals import filing_of
-from outages.requests.reminders import send_reminders
 from outages.requests.rules import Filing
+from outages.requests.rules.kinds import TERMS
+from outages.requests.services.reminders import send_reminders
 from outages.reviews.services import chase_explanations
 from outages.tariff.steps import Steps
 from substitution import services as substitutions
@@ -281,7 +283,7 @@ class Desk(RuleBasedStateMachine):
         )
         if moves:
             period = min(m.start_at for m in moves), max(m.end_at for m in moves)
-            for held in capacity.positions(Resource.objects.all(), *period).values():
+            for held in resource_positions.positions(Resource.objects.all(), *period).values():
                 assert held.committed.highest_mw <= held.resource.pmax_mw
                 assert held.moved_out.beyond(held.committed) is None
 

@@ -4,7 +4,9 @@ import pytest
 from django.db import transaction
 
 from outages.platform.errors import Conflict, Forbidden, NotFound, Refusal
-from outages.requests import diagram, lifecycle, services
+from outages.requests import services
+from outages.requests.judging import lifecycle
+from outages.requests.management import lifecycle_diagram
 from outages.requests.models import Status
 from tests.support.cast import NOW, ROLES, fresh, pt
 from tests.support.database import everything
@@ -167,4 +169,4 @@ def test_these_tests_and_the_table_reach_every_state():
 
 
 def test_the_diagram_in_the_docs_is_drawn_from_the_table():
-    assert diagram.markdown() in (ROOT / "docs" / "outages.md").read_text()
+    assert lifecycle_diagram.markdown() in (ROOT / "docs" / "outages.md").read_text()

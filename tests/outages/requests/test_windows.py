@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from outages.platform.clock import SECOND, from_epoch
-from outages.requests.kinds import TERMS
 from outages.requests.rules import WINDOWS, Facts, Filing, windows
 from outages.requests.rules.deadlines import mid_range_closes_at
+from outages.requests.rules.kinds import TERMS
 from outages.requests.rules.reporting import explanation_due_at
 from outages.tariff.parameters import Values, catalogue
 from tests.support.cast import NOW, pt

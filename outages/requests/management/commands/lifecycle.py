@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from outages.requests import diagram
+from outages.requests.management import lifecycle_diagram
 
 
 class Command(BaseCommand):
@@ -10,4 +10,4 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def handle(self, *args: Any, **options: Any) -> None:
-        self.stdout.write(diagram.markdown())
+        self.stdout.write(lifecycle_diagram.markdown())

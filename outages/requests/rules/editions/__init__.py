@@ -7,10 +7,10 @@ from typing import Protocol
 from django.db.models import Q
 
 from outages.platform.clock import market_date
-from outages.requests.kinds import Terms
 from outages.requests.rules.editions import draft_2015, manual_2021, proposal_2020
 from outages.requests.rules.editions.cover import CoverRules
 from outages.requests.rules.editions.shape import Edition, PlanRules
+from outages.requests.rules.kinds import Terms
 from outages.tariff.parameters import Values, values_on
 
 __all__ = [

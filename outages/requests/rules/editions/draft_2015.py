@@ -6,13 +6,13 @@ from functools import partial
 
 from outages.platform.checks import Check
 from outages.platform.clock import date_text, market_date, wall_clock
-from outages.requests.kinds import kinds_of
 from outages.requests.models import Kind
 from outages.requests.rules import deadlines
 from outages.requests.rules.editions import shared
 from outages.requests.rules.editions.cover import CoverRules
 from outages.requests.rules.editions.shape import Bounds, Edition, PlanRules, Timing
 from outages.requests.rules.filing import Facts, Filing
+from outages.requests.rules.kinds import kinds_of
 from outages.tariff.models import Standing
 from outages.tariff.months import Month
 from outages.tariff.parameters import Values

@@ -5,13 +5,13 @@ from datetime import datetime
 
 from outages.platform.checks import Check
 from outages.platform.clock import DAY, market_date
-from outages.requests.kinds import TERMS, Terms, kinds_of
 from outages.requests.models import Kind
 from outages.requests.rules import deadlines
 from outages.requests.rules.editions import shared
 from outages.requests.rules.editions.cover import DailyCoverRules
 from outages.requests.rules.editions.shape import Bounds, Edition, PlanRules, Timing
 from outages.requests.rules.filing import Facts, Filing
+from outages.requests.rules.kinds import TERMS, Terms, kinds_of
 from outages.tariff.models import Standing
 from outages.tariff.parameters import Values
 

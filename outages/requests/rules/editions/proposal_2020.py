@@ -4,13 +4,13 @@ from datetime import datetime
 
 from outages.platform.checks import Check
 from outages.platform.clock import SECOND, time_text
-from outages.requests.kinds import PROPOSAL, kinds_of
 from outages.requests.models import Kind
 from outages.requests.rules import deadlines
 from outages.requests.rules.editions import draft_2015, shared
 from outages.requests.rules.editions.cover import CoverRules
 from outages.requests.rules.editions.shape import Bounds, Edition, Timing
 from outages.requests.rules.filing import Facts, Filing
+from outages.requests.rules.kinds import PROPOSAL, kinds_of
 from outages.tariff.models import Standing
 from outages.tariff.parameters import Values
 

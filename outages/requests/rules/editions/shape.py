@@ -6,9 +6,9 @@ from datetime import datetime
 from typing import Protocol
 
 from outages.platform.checks import Check
-from outages.requests.kinds import TERMS, Terms
 from outages.requests.rules.editions.cover import CoverRules
 from outages.requests.rules.filing import Facts, Filing
+from outages.requests.rules.kinds import TERMS, Terms
 from outages.tariff.formats import EDITION_TITLES
 from outages.tariff.parameters import Values
 

@@ -1,0 +1,1 @@
+"""The views of outages, with their forms, tables, filters and charts."""
