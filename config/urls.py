@@ -57,7 +57,7 @@ from settlement.statements.api import (
 )
 from settlement.ucap.api import ExemptOutageEndpoint, StudyEndpoint
 from settlement.yearend.api import ReportEndpoint
-from substitution.api import CoverRoutes, SubstitutionEndpoint
+from substitution.api.endpoints import CoverRoutes, SubstitutionEndpoint
 from substitution.offers.api import OfferEndpoint
 from substitution.prequalification.api import PrequalificationEndpoint
 
@@ -160,7 +160,7 @@ urlpatterns = [
     path("", include("outages.fleet.views")),
     path("", include("outages.requests.pages.views")),
     path("", include("outages.overview.views")),
-    path("", include("substitution.views")),
+    path("", include("substitution.pages.views")),
     path("", include("outages.reviews.views")),
     path("", include("outages.discussion.views")),
     path("", include("outages.plans.views")),

@@ -12,8 +12,8 @@ class SubstitutionConfig(AppConfig):
             outage_changed,
             outage_merged,
         )
-        from substitution import fitting, selectors, services, shortfalls
-        from substitution.services import deciding
+        from substitution import selectors, services
+        from substitution.services import deciding, fitting, shortfalls
 
         outage_cancelled.connect(services.cancel_with_outage)
         outage_changed.connect(deciding.cancel_if_unneeded)

@@ -19,13 +19,13 @@ from outages.requests.rules.editions import edition_in
 from outages.requests.rules.kinds import COVERED_KINDS
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import Steps
-from substitution import rules
-from substitution.assessment import Assessment as Assessment
-from substitution.assessment import assess_approval as assess_approval
-from substitution.assessment import assess_filing as assess_filing
-from substitution.assessment import uncovered as uncovered
+from substitution.judging.assessment import Assessment as Assessment
+from substitution.judging.assessment import assess_approval as assess_approval
+from substitution.judging.assessment import assess_filing as assess_filing
+from substitution.judging.assessment import uncovered as uncovered
 from substitution.models import CoveredProduct, Market, Status, Substitute, Substitution
 from substitution.prequalification.selectors import with_prequalified
+from substitution.rules import cover_rules
 
 
 def _with_substitutes(shown: QuerySet[Substitute]) -> QuerySet[Substitution]:
@@ -118,7 +118,7 @@ def exposures(
     outages: Iterable[Outage], *, now: datetime, flexible: bool = False
 ) -> list[Exposure]:
     values = values_on(market_date(now))
-    soonest = {m: rules.earliest_start(m, received_at=now, values=values) for m in Market}
+    soonest = {m: cover_rules.earliest_start(m, received_at=now, values=values) for m in Market}
     first = min(soonest.values())
     live = [
         each

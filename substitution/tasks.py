@@ -1,8 +1,9 @@
 from celery import shared_task
 from django.utils import timezone
 
-from substitution import announcements, services
+from substitution import services
 from substitution.prequalification.services import lapse_past_years
+from substitution.services import announcements
 
 
 @shared_task(name="substitution.lapse_overdue")

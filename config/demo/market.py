@@ -13,7 +13,7 @@ from substitution.models import Market
 from substitution.offers.models import Offer
 from substitution.offers.services import post_offer
 from substitution.prequalification import services as prequalifications
-from substitution.rules import Cover, Taken
+from substitution.rules.cover_rules import Cover, Taken
 from substitution.services import file_substitution
 
 # SC, unit, MW and dollars per MW-day.

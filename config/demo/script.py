@@ -26,7 +26,7 @@ from outages.tariff.months import Month
 from settlement.statements.services import settle_now
 from substitution import services as substitutions
 from substitution.models import Market, Substitution
-from substitution.rules import Cover
+from substitution.rules.cover_rules import Cover
 
 
 @dataclass

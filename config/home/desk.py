@@ -35,10 +35,10 @@ from outages.requests.services.announcements import summary
 from outages.requirements.selectors import required_by_month
 from outages.reviews.selectors import open_reviews, owed_explanations
 from outages.tariff.months import Month
+from substitution.judging.prices import cost_usd
 from substitution.models import Status as Cover
 from substitution.models import Substitution
-from substitution.periods import answer_by_at
-from substitution.prices import cost_usd
+from substitution.rules.periods import answer_by_at
 from substitution.selectors import exposures, visible_substitutions
 
 

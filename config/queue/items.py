@@ -25,9 +25,9 @@ from outages.tariff.months import Month
 from outages.tariff.parameters import Values, values_on
 from settlement.statements.schedule import next_due
 from substitution.models import Substitution
-from substitution.periods import answer_by_at
 from substitution.prequalification.models import Prequalification
 from substitution.prequalification.selectors import waiting_prequalifications
+from substitution.rules.periods import answer_by_at
 from substitution.selectors import waiting_substitutions
 
 SUBSTITUTION, PREQUALIFICATION = "substitution", "prequalification"

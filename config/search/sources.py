@@ -35,9 +35,9 @@ from settlement.backstop.selectors import designations_for
 from settlement.disputes.filters import DisputeFilters
 from settlement.disputes.selectors import disputes_for
 from settlement.statements.selectors import listed_runs
-from substitution.filters import SubstitutionFilters
 from substitution.offers.filters import OfferFilters
 from substitution.offers.selectors import offers_for
+from substitution.pages.filters import SubstitutionFilters
 from substitution.selectors import visible_substitutions
 
 SHOWN, LONGEST = 6, 200

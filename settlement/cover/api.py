@@ -12,7 +12,7 @@ from outages.platform.api.fields import Dollars, Instant
 from outages.tariff.api import MonthField
 from outages.tariff.months import Month
 from settlement.cover import plans, services
-from substitution.serializers import SubstitutionSerializer, TermsSerializer
+from substitution.api.serializers import SubstitutionSerializer, TermsSerializer
 
 
 class _MonthSerializer(serializers.Serializer[Any]):

@@ -18,7 +18,7 @@ from settlement.cover.search.solving import Search
 from substitution.finding.awaited import awaited_cover
 from substitution.finding.openings import coverable, needs_substitutes, prospects_of
 from substitution.models import Market
-from substitution.rules import earliest_start
+from substitution.rules.cover_rules import earliest_start
 
 _FRESH_ROUNDS, _ADDING_ROUNDS = 3, 2
 _CLOSE_USD = 0.005

@@ -16,10 +16,11 @@ from outages.requests.models import Outage
 from outages.tariff.months import Month
 from outages.tariff.steps import Steps
 from settlement.cover.books import Books
-from substitution import periods, prices
 from substitution.finding.awaited import Awaited
 from substitution.finding.openings import Opening, Prospects
-from substitution.rules import Cover, Share, Taken
+from substitution.judging import prices
+from substitution.rules import periods
+from substitution.rules.cover_rules import Cover, Share, Taken
 
 
 @dataclass(frozen=True)

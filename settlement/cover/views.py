@@ -25,8 +25,8 @@ from settlement.cover.forms import MonthForm, PlanFilingForm
 from settlement.cover.planning import planned_until
 from settlement.cover.plans import Plan
 from substitution.models import Status, Substitution
-from substitution.navigation import tabs
-from substitution.views.filing import report_filed
+from substitution.pages.navigation import tabs
+from substitution.pages.views.filing import report_filed
 
 
 def _shown(plan: Plan, resource: Resource | None = None) -> dict[str, Any]:

@@ -12,9 +12,9 @@ from outages.fleet.models import Commitment, Product, Source
 from outages.requests.capacity import ra_to_cover, resource_positions
 from outages.requests.models import WAITING, Outage
 from outages.tariff.steps import Span, period_of
-from substitution import periods, rules
-from substitution.assessment import uncovered
+from substitution.judging.assessment import uncovered
 from substitution.models import CoveredProduct, Status, Substitution
+from substitution.rules import cover_rules, periods
 
 
 @dataclass(frozen=True)
@@ -60,11 +60,11 @@ def awaited_cover(
 def _moves(substitution: Substitution, now: datetime) -> list[Commitment]:
     """None, if it is too late to approve it."""
     end_at = substitution.end_at
-    cover = rules.Cover(
+    cover = cover_rules.Cover(
         market=substitution.market, start_at=substitution.start_at, end_at=end_at, shares=[]
     )
     by_cutoff = substitution.received_under.cover.approves_by_cutoff
-    start_at, _ = rules.start_at_approval(cover, now=now, by_cutoff=by_cutoff)
+    start_at, _ = cover_rules.start_at_approval(cover, now=now, by_cutoff=by_cutoff)
     is_flexible = substitution.product == CoveredProduct.FLEXIBLE
     return [
         Commitment(

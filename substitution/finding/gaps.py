@@ -16,9 +16,9 @@ from outages.requests.models import IN_EFFECT, Outage
 from outages.requests.rules.editions import terms_of
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import ZERO, Span, Steps, period_of
-from substitution import periods, rules
 from substitution.models import CoveredProduct, Market, Status
 from substitution.prequalification.selectors import with_prequalified
+from substitution.rules import cover_rules, periods
 
 MOST_APART = 8
 """Of one product's gaps that are past, and of those in reach. The furthest off are joined."""
@@ -118,13 +118,17 @@ def _key(scenario: Scenario) -> frozenset[tuple[str, Span]]:
 
 def _reach_at(outage: Outage, taking: Taking, now: datetime) -> datetime:
     """Local RA with no pre-qualified substitute can be covered day-ahead only."""
-    if not rules.check_outage(outage).passed or (taking.is_flexible and terms_of(outage).has_duty):
+    if not cover_rules.check_outage(outage).passed or (
+        taking.is_flexible and terms_of(outage).has_duty
+    ):
         return OPEN_END
     today, markets = market_date(now), periods.markets_for(outage)
     is_local = any(mw and end_at > now for _, end_at, mw in taking.held.local.spans())
     if is_local and not with_prequalified([outage.resource], today.year):
         markets = [Market.DAY_AHEAD]
-    return min(rules.earliest_start(m, received_at=now, values=values_on(today)) for m in markets)
+    return min(
+        cover_rules.earliest_start(m, received_at=now, values=values_on(today)) for m in markets
+    )
 
 
 def _runs(taking: Taking, reach_at: datetime) -> Iterator[_Run]:

@@ -19,15 +19,15 @@ from outages.requests.rules.editions import CoverRules, terms_of
 from outages.requests.rules.kinds import COVERED_KINDS
 from outages.tariff.months import Month
 from outages.tariff.steps import ZERO, Steps
-from substitution import periods, rules
-from substitution.assessment import uncovered
-from substitution.eligibility import Need
 from substitution.finding.awaited import Awaited
+from substitution.finding.known_supply import Lot
+from substitution.judging.assessment import uncovered
 from substitution.models import CoveredProduct
 from substitution.offers import selectors as offers
 from substitution.offers.models import Offer
 from substitution.prequalification.selectors import qualified_years, with_prequalified
-from substitution.supply import Lot
+from substitution.rules import cover_rules, periods
+from substitution.rules.eligibility import Need
 
 
 def needs_substitutes(outage: Outage) -> bool:
@@ -105,7 +105,7 @@ def coverable(fleet: Collection[int], start_at: datetime, end_at: datetime) -> l
         .prefetch_related("segments")
         .order_by("pk")
     )
-    return [each for each in found if rules.check_outage(each).passed]
+    return [each for each in found if cover_rules.check_outage(each).passed]
 
 
 def prospects_of(

@@ -15,11 +15,11 @@ from outages.platform.api.fields import Code, Dollars, Instant, PeriodSerializer
 from outages.platform.audit.selectors import history_of
 from outages.platform.audit.serializers import EntrySerializer
 from outages.requests.api.costs import PARTIAL
+from substitution.api.serializers import TermsSerializer
 from substitution.offers import selectors, services
 from substitution.offers.filters import OfferFilters
 from substitution.offers.models import MAX_PRICE_USD, CoveredProduct, Offer
 from substitution.offers.uses import Use, uses_of
-from substitution.serializers import TermsSerializer
 
 
 class OfferSerializer(PeriodSerializer):

@@ -20,7 +20,7 @@ from outages.requests.rules.filing import check_period, refusal
 from outages.tariff.steps import Steps
 from substitution.offers import selectors
 from substitution.offers.models import CoveredProduct, Offer, OfferStatus
-from substitution.rules import check_free
+from substitution.rules.cover_rules import check_free
 
 
 @transaction.atomic

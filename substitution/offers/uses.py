@@ -23,15 +23,16 @@ from outages.requests.rules.kinds import COVERED_KINDS
 from outages.requests.selectors import outages_during
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import ZERO
-from substitution import periods, prices, rules
-from substitution.assessment import Assessment, assess_filing
-from substitution.candidates import OPEN_END_COVERED
 from substitution.finding.awaited import awaited_cover
+from substitution.finding.candidates import OPEN_END_COVERED
 from substitution.finding.openings import Opening, Source, prospects_of
+from substitution.judging import prices
+from substitution.judging.assessment import Assessment, assess_filing
 from substitution.models import Market
 from substitution.offers import selectors, stretches
 from substitution.offers.models import CoveredProduct, Offer
-from substitution.rules import Cover
+from substitution.rules import cover_rules, periods
+from substitution.rules.cover_rules import Cover
 
 MOST_TRIED, MOST_USES = 40, 10
 _HUNDREDTH = Decimal("0.01")
@@ -79,7 +80,7 @@ def uses_of(actor: Actor, offer: Offer, *, now: datetime) -> Uses:
 
 def request_for(actor: Actor, offer: Offer, outage: Outage, *, now: datetime) -> Cover | None:
     """What `uses_of` proposes for one outage, if the offer can cover any of it."""
-    outages = [outage] if rules.check_outage(outage).passed else []
+    outages = [outage] if cover_rules.check_outage(outage).passed else []
     uses = _best(actor, list(_fitting(actor, offer, outages, now)), now)
     return uses[0].cover if uses else None
 
@@ -138,7 +139,7 @@ def _coverable(actor: Actor, offer: Offer, now: datetime) -> list[Outage]:
         within = max(outage.start_at, period[0]), min(outage.end_at, period[1])
         return stretches.size((*within, min(outage.curtailment_mw, offer.mw)))
 
-    found = (each for each in rows.order_by("pk") if rules.check_outage(each).passed)
+    found = (each for each in rows.order_by("pk") if cover_rules.check_outage(each).passed)
     return sorted(found, key=lambda each: (is_free(each), -size(each)))
 
 

@@ -14,13 +14,13 @@ from outages.platform.web.exports import wants_export
 from outages.platform.web.forms import form_page, posted
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
-from substitution.navigation import tabs
 from substitution.offers import selectors, services
 from substitution.offers.filters import OfferFilters
 from substitution.offers.forms import OfferForm
 from substitution.offers.models import Offer
 from substitution.offers.tables import BuyerTable, OfferTable
 from substitution.offers.uses import MOST_USES, uses_of
+from substitution.pages.navigation import tabs
 
 OUTAGES_SHOWN = MOST_USES
 

@@ -1,6 +1,6 @@
 from outages.platform.accounts.models import Role
 from outages.registers.register import Register, Section, declare
-from substitution.navigation import tabs
+from substitution.pages.navigation import tabs
 from substitution.prequalification.models import ShiftFactor
 
 SHIFT_FACTORS = declare(

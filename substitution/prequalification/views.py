@@ -16,7 +16,7 @@ from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tables import StatusColumn, Table
 from outages.requests.pages.action_buttons import take_action
 from outages.requests.pages.forms import ActionForm, resource_field
-from substitution.navigation import tabs
+from substitution.pages.navigation import tabs
 from substitution.prequalification import rules, selectors, services
 from substitution.prequalification.filters import PrequalificationFilters
 from substitution.prequalification.forms import StudyForm

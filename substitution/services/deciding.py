@@ -14,11 +14,13 @@ from outages.requests.models import WAITING, Outage
 from outages.requests.services.refitting import release_onward
 from outages.tariff import formats
 from outages.tariff.parameters import values_on
-from substitution import fitting, lifecycle, selectors
-from substitution.announcements import announce_status
-from substitution.assessment import Assessment
+from substitution import selectors
+from substitution.judging import lifecycle
+from substitution.judging.assessment import Assessment
 from substitution.models import Status, Substitution
-from substitution.rules import CAPACITY_CODES, check_outage
+from substitution.rules.cover_rules import CAPACITY_CODES, check_outage
+from substitution.services import fitting
+from substitution.services.announcements import announce_status
 from substitution.services.locks import lock_substitution
 
 AUTOMATIC = Actor.system("automatic")

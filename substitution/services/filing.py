@@ -20,10 +20,11 @@ from outages.requests.rules.holding import filing_time_checks
 from outages.requests.rules.kinds import COVERED_KINDS
 from outages.requests.services import lock_outage
 from outages.tariff.steps import Steps
-from substitution import lifecycle, selectors
-from substitution.announcements import announce, announce_status
+from substitution import selectors
+from substitution.judging import lifecycle
 from substitution.models import Status, Substitute, Substitution
-from substitution.rules import Cover, Taken
+from substitution.rules.cover_rules import Cover, Taken
+from substitution.services.announcements import announce, announce_status
 from substitution.services.deciding import approve_if_automatic
 from substitution.services.locks import lock_substitution
 

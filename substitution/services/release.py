@@ -16,9 +16,10 @@ from outages.requests.capacity.cover_in_force import Fit
 from outages.requests.rules.kinds import MANUAL
 from outages.requests.services.refitting import release_onward
 from outages.tariff.parameters import values_on
-from substitution import lifecycle, selectors
-from substitution.announcements import announce
+from substitution import selectors
+from substitution.judging import lifecycle
 from substitution.models import Substitute, Substitution
+from substitution.services.announcements import announce
 from substitution.services.locks import lock_substitution
 
 SECTION = "40.9.3.6.4(b)"

@@ -24,9 +24,9 @@ from outages.requests.rules.editions import EDITIONS, edition_at
 from settlement.statements.issuing import issue_run
 from settlement.statements.services import settle_now
 from substitution import services as substitutions
-from substitution.finder import find_cover
+from substitution.finding.cheapest_cover import find_cover
 from substitution.models import Substitution
-from substitution.rules import Cover
+from substitution.rules.cover_rules import Cover
 from tests.simulation.gauge import MONTHS
 from tests.support import planning
 

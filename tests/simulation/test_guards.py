@@ -13,7 +13,7 @@ from outages.requests.loaders import same_event
 from outages.requests.services import refitting, saving
 from settlement.availability import engine, excuses, reading
 from settlement.statements import sources
-from substitution import rules
+from substitution.rules import cover_rules
 from substitution.services import assessing
 from tests.simulation.invariants import DUE, ELAPSED, ISSUED, ONCE, WHOLE, Broken
 from tests.simulation.world import play
@@ -23,7 +23,7 @@ pytestmark = pytest.mark.slow
 _open_days, _claim, _start = (
     validation.Filing.open_days,
     excuses._InOrder._claim,
-    rules._check_start,
+    cover_rules._check_start,
 )
 
 
@@ -78,7 +78,10 @@ GUARDS = {
     "cover is not backdated": (
         ELAPSED,
         0,
-        _patch((rules, "start_at_filing", _as_asked), (rules, "start_at_approval", _as_asked)),
+        _patch(
+            (cover_rules, "start_at_filing", _as_asked),
+            (cover_rules, "start_at_approval", _as_asked),
+        ),
     ),
     "served cover stays": (
         ELAPSED,

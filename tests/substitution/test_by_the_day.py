@@ -9,7 +9,7 @@ from outages.platform.clock import HOUR, iso_text
 from outages.platform.errors import RuleBroken
 from outages.requests.capacity import resource_positions
 from substitution import services
-from substitution.finder import find_cover
+from substitution.finding.cheapest_cover import find_cover
 from tests.support.cast import NOW, actions, codes, fresh, moves, pt, short
 from tests.support.daily import covered, switch
 from tests.support.settling import register, sell

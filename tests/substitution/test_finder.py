@@ -7,8 +7,9 @@ from django.db import transaction
 
 from outages.platform.clock import HOUR, iso_text
 from outages.platform.errors import Refusal
-from substitution import prices, services
-from substitution.finder import find_cover
+from substitution import services
+from substitution.finding.cheapest_cover import find_cover
+from substitution.judging import prices
 from substitution.models import Substitution
 from substitution.offers.services import withdraw_offer
 from tests.support.cast import NOW, pt, short

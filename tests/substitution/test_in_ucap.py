@@ -3,7 +3,7 @@
 import pytest
 
 from outages.platform.errors import RuleBroken
-from substitution.finder import find_cover
+from substitution.finding.cheapest_cover import find_cover
 from tests.support.cast import NOW
 
 

@@ -8,8 +8,8 @@ from config.home.worklists import worklist
 from outages.platform.errors import Conflict, RuleBroken
 from outages.requests import services
 from outages.requests.models import Outage
-from substitution.finder import find_cover
-from substitution.prices import quote_covers
+from substitution.finding.cheapest_cover import find_cover
+from substitution.judging.prices import quote_covers
 from substitution.services import file_substitutions
 from tests.support import planning
 from tests.support.cast import NOW, codes, fresh, moves, pt, short

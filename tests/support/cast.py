@@ -29,7 +29,7 @@ from settlement.statements.services import settle_now
 from substitution import services as substitutions
 from substitution.offers.services import post_offer
 from substitution.prequalification import services as prequalifications
-from substitution.rules import Cover, Share
+from substitution.rules.cover_rules import Cover, Share
 from tests.support.schema import CheckedClient
 
 SYSTEM = Actor.system("test")

@@ -29,7 +29,7 @@ from settlement.cover.search.stretches import stretches_of
 from settlement.raaim.days import days_of
 from substitution.finding.openings import Opening, Prospects
 from substitution.models import Market
-from substitution.rules import earliest_start
+from substitution.rules.cover_rules import earliest_start
 
 _FEW_OPENINGS = 30
 

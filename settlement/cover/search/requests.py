@@ -14,8 +14,8 @@ from settlement.cover.search.blocks import Block, Menu
 from settlement.cover.search.grid import Floats
 from settlement.cover.search.limits import most_mw, take
 from settlement.cover.search.stretches import Stretch
-from substitution.assessment import Assessment
-from substitution.rules import Cover
+from substitution.judging.assessment import Assessment
+from substitution.rules.cover_rules import Cover
 
 
 @dataclass(frozen=True)

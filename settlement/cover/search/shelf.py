@@ -13,8 +13,8 @@ from settlement.availability.units import FLEXIBLE, GENERIC
 from settlement.cover.books import Books
 from settlement.cover.search.grid import Floats, Grid
 from settlement.cover.search.limits import UNLIMITED, Limits
-from substitution.eligibility import Need, period_checks
 from substitution.finding.openings import Source
+from substitution.rules.eligibility import Need, period_checks
 
 UNIT, UCAP, OFFER, IMPORT = range(4)
 

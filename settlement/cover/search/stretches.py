@@ -10,10 +10,10 @@ import numpy as np
 from outages.platform.clock import whole_days
 from outages.tariff.pieces import Flags
 from settlement.cover.search.grid import Floats, Grid
-from substitution import periods
-from substitution.assessment import uncovered
 from substitution.finding.openings import Opening
+from substitution.judging.assessment import uncovered
 from substitution.models import Market
+from substitution.rules import periods
 
 _ENDS_TRIED = 4
 

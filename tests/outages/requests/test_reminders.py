@@ -4,7 +4,7 @@ from outages.platform.clock import SECOND
 from outages.platform.notices.models import Notice
 from outages.requests.services import follow_clock
 from outages.requests.services.reminders import send_reminders
-from substitution import announcements
+from substitution.services import announcements
 from tests.support.cast import NOW, pt
 
 

@@ -35,7 +35,7 @@ from outages.reviews.services import chase_explanations
 from outages.tariff.steps import Steps
 from substitution import services as substitutions
 from substitution.models import Substitution
-from substitution.rules import Cover
+from substitution.rules.cover_rules import Cover
 from tests.support.cast import NOW
 
 EDGES = {(a, b) for each in lifecycle.TABLE.values() for a in each.sources for b in each.targets}

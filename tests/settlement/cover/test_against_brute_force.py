@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from outages.fleet.models import Commitment
 from outages.platform.clock import HOUR
 from outages.platform.units import from_cents
-from substitution.prices import cost_usd
+from substitution.judging.prices import cost_usd
 from tests.support.cast import pt
 from tests.support.covering import asked, carry_out, plan_of
 from tests.support.settling import register, sell

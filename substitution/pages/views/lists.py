@@ -11,12 +11,12 @@ from outages.requests.models import WAITING, Outage, Status
 from outages.requests.rules.editions import terms_of
 from outages.requests.rules.kinds import COVERED_KINDS
 from substitution import selectors
-from substitution.filters import SubstitutionFilters
 from substitution.finding.gaps import gaps_of
 from substitution.models import Market, Substitution, with_moves
-from substitution.navigation import tabs
-from substitution.periods import first_start
-from substitution.tables import SubstitutionTable
+from substitution.pages.filters import SubstitutionFilters
+from substitution.pages.navigation import tabs
+from substitution.pages.tables import SubstitutionTable
+from substitution.rules.periods import first_start
 
 
 def substitution_list(request: PageRequest) -> HttpResponse:

@@ -14,12 +14,12 @@ from outages.requests.models import Outage
 from outages.requests.rules.editions import DEFAULT, CoverRules, terms_of
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import ZERO, Steps
-from substitution.assessment import positions_for, uncovered
-from substitution.eligibility import Need, period_checks
+from substitution.judging.assessment import positions_for, uncovered
 from substitution.offers import selectors as offers
 from substitution.offers.models import CoveredProduct, Offer
 from substitution.prequalification.selectors import qualified_years
-from substitution.rules import Cover, Share, Taken
+from substitution.rules.cover_rules import Cover, Share, Taken
+from substitution.rules.eligibility import Need, period_checks
 
 OBSTACLES = {
     "internal_generator": "Not a generator inside CAISO",

@@ -13,10 +13,10 @@ from outages.requests.models import Outage
 from outages.requests.models import Status as OutageStatus
 from outages.requests.services.refitting import refit
 from outages.tariff.steps import Steps
-from substitution import lifecycle
-from substitution.announcements import announce, announce_status
+from substitution.judging import lifecycle
 from substitution.models import Status, Substitution
 from substitution.selectors import moves_of
+from substitution.services.announcements import announce, announce_status
 
 
 def cancel(

@@ -13,8 +13,8 @@ from outages.requests.capacity.resource_positions import Scenario
 from outages.requests.judging.quotes import Quote, pricer_for
 from outages.requests.models import WAITING, Outage
 from outages.tariff.steps import Span
-from substitution.assessment import Assessment, assess_filing
-from substitution.rules import Cover, Taken
+from substitution.judging.assessment import Assessment, assess_filing
+from substitution.rules.cover_rules import Cover, Taken
 
 
 def cost_usd(price_usd: Decimal, spans: Iterable[Span]) -> Decimal:

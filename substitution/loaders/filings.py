@@ -23,10 +23,10 @@ from outages.platform.files.reader import Column
 from outages.platform.units import from_watts, mw_text
 from outages.requests.models import Outage
 from outages.requests.selectors import outages_for
-from substitution.assessment import Assessment, assess_filing
+from substitution.judging.assessment import Assessment, assess_filing
+from substitution.judging.prices import quote_cover
 from substitution.models import CoveredProduct, Market, Status, Substitute, Substitution
-from substitution.prices import quote_cover
-from substitution.rules import Cover
+from substitution.rules.cover_rules import Cover
 from substitution.services import file_substitution
 
 MOST_ROWS = 500

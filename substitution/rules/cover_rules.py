@@ -29,9 +29,9 @@ from outages.requests.rules.kinds import COVERED_KINDS, MANUAL
 from outages.tariff.calendar import first_day_ahead_at
 from outages.tariff.parameters import Values, values_on
 from outages.tariff.steps import ZERO, Steps
-from substitution.eligibility import Need, local_unit_checks
 from substitution.models import CoveredProduct, Market, Substitute
 from substitution.offers.models import Offer
+from substitution.rules.eligibility import Need, local_unit_checks
 
 CAPACITY_CODES = ("free_capacity", "within_ra_lost", "import_allocation")
 """Checks that another approval can break between filing and deciding."""

@@ -14,8 +14,8 @@ from outages.requests.capacity import resource_positions
 from outages.requests.models import IN_EFFECT, Outage
 from outages.requests.services import announcements
 from outages.tariff.steps import Steps
-from substitution.announcements import announce
 from substitution.models import Substitute
+from substitution.services.announcements import announce
 
 
 def shortfall(moves: Sequence[Commitment]) -> Steps | None:

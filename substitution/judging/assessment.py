@@ -13,11 +13,11 @@ from outages.requests.models import Outage
 from outages.requests.rules import check_period
 from outages.requests.rules.editions import DEFAULT, CoverRules, Edition, terms_of
 from outages.tariff.steps import ZERO, Steps
-from substitution import eligibility, periods, rules
 from substitution.models import Substitution
 from substitution.offers import selectors as offers
 from substitution.prequalification.selectors import qualified_years
-from substitution.rules import Cover, Share, Taken
+from substitution.rules import cover_rules, eligibility, periods
+from substitution.rules.cover_rules import Cover, Share, Taken
 
 VEILED = {
     "free_capacity": ("has the MW free", "does not have the MW free throughout"),
@@ -125,7 +125,7 @@ def _offer_checks(cover: Cover) -> dict[Resource, Check]:
     left = offers.remaining(live.filter(product=cover.product)) if taken else {}
     none = Steps.constant(ZERO, *period)
     return {
-        share.resource: rules.check_offer(share, left.get(share.offer.pk, none).over(*period))
+        share.resource: cover_rules.check_offer(share, left.get(share.offer.pk, none).over(*period))
         for share in taken
     }
 
@@ -141,10 +141,12 @@ def assess_approval(substitution: Substitution, *, now: datetime) -> Assessment:
     )
     edition, outage = substitution.received_under, substitution.outage.standing
     by_cutoff = edition.cover.approves_by_cutoff
-    start_at, timing = rules.start_at_approval(cover, now=now, by_cutoff=by_cutoff)
+    start_at, timing = cover_rules.start_at_approval(cover, now=now, by_cutoff=by_cutoff)
     cover = replace(cover, start_at=start_at)
     found = _assess(outage, cover, [timing], edition, received_at=substitution.received_at)
-    confirmations = [rules.check_confirmed(each) for each in substitutes if each.is_of_another_sc]
+    confirmations = [
+        cover_rules.check_confirmed(each) for each in substitutes if each.is_of_another_sc
+    ]
     return replace(found, checks=found.checks + confirmations, edition=edition)
 
 
@@ -152,11 +154,11 @@ def _assess(
     outage: Outage, cover: Cover, timing: list[Check], edition: Edition, *, received_at: datetime
 ) -> Assessment:
     by, is_planned = edition.cover, terms_of(outage).has_duty
-    checks = [rules.check_outage(outage), *timing, rules.check_shares(cover, outage)]
+    checks = [cover_rules.check_outage(outage), *timing, cover_rules.check_shares(cover, outage)]
     if not timing[0].blocks:
-        checks.append(rules.check_within_outage(cover, outage, by))
+        checks.append(cover_rules.check_within_outage(cover, outage, by))
     if is_planned and cover.is_flexible:
-        checks.append(rules.FLEXIBLE_IS_EXCUSED)
+        checks.append(cover_rules.FLEXIBLE_IS_EXCUSED)
     if any(check.blocks for check in checks):
         return Assessment(cover, checks)
     period, units = (cover.start_at, cover.end_at), [share.resource for share in cover.shares]
@@ -166,7 +168,7 @@ def _assess(
         own, *period, is_flexible=cover.is_flexible, years=years, is_planned=is_planned
     )
     if cover.is_flexible and need.category is None:
-        return Assessment(cover, [*checks, rules.NO_FLEXIBLE_RA])
+        return Assessment(cover, [*checks, cover_rules.NO_FLEXIBLE_RA])
 
     of_units = [
         (unit, check)
@@ -178,8 +180,8 @@ def _assess(
     room = _with_minimum(
         uncovered(outage, own, by), periods.least_end(cover, outage, by, received_at)
     )
-    of_units.append((outage.resource, rules.check_need(cover, room)))
-    of_units += [(s.resource, rules.check_free(s, held[s.resource.pk])) for s in cover.shares]
+    of_units.append((outage.resource, cover_rules.check_need(cover, room)))
+    of_units += [(s.resource, cover_rules.check_free(s, held[s.resource.pk])) for s in cover.shares]
     if not cover.is_flexible:
         given = [(share.resource, Steps.constant(share.mw, *period)) for share in cover.shares]
         of_units += import_checks(given, field="substitutes")

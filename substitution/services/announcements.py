@@ -12,7 +12,7 @@ from outages.platform.notices.services import tell
 from outages.requests.services.announcements import COORDINATORS
 from outages.requests.services.reminders import DECISION_WARNING
 from substitution.models import Substitute, Substitution
-from substitution.periods import answer_by_at
+from substitution.rules.periods import answer_by_at
 from substitution.selectors import waiting_substitutions
 
 

@@ -14,14 +14,15 @@ from outages.platform.web.forms import posted, refusals_into
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import render_panels
 from outages.requests.models import Kind, Outage
-from substitution import prices, services
-from substitution.best_window import best_windows
-from substitution.finder import MOST_REQUESTS, find_cover
+from substitution import services
+from substitution.api.serializers import TermsSerializer, cover_from
+from substitution.finding.best_window import best_windows
+from substitution.finding.cheapest_cover import MOST_REQUESTS, find_cover
 from substitution.finding.openings import needs_substitutes
-from substitution.forms import FinderForm, ProposalForm, WindowForm
+from substitution.judging import prices
 from substitution.models import CoveredProduct, Status
-from substitution.serializers import TermsSerializer, cover_from
-from substitution.views.filing import own_outage, product_tabs, report_filed
+from substitution.pages.forms import FinderForm, ProposalForm, WindowForm
+from substitution.pages.views.filing import own_outage, product_tabs, report_filed
 
 SLOTS_SHOWN = 15
 

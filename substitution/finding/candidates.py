@@ -10,14 +10,14 @@ from outages.requests.capacity import ra_to_cover, resource_positions
 from outages.requests.models import Outage
 from outages.requests.rules.editions import DEFAULT, CoverRules
 from outages.tariff.steps import ZERO
-from substitution import periods, rules
-from substitution.assessment import uncovered
-from substitution.eligibility import Need
+from substitution.finding.known_supply import Lot, Supply, rival_offers
+from substitution.finding.known_supply import siblings as siblings
+from substitution.judging.assessment import uncovered
 from substitution.models import CoveredProduct, Market
 from substitution.offers.models import Offer
 from substitution.prequalification.selectors import qualified_years
-from substitution.supply import Lot, Supply, rival_offers
-from substitution.supply import siblings as siblings
+from substitution.rules import cover_rules, periods
+from substitution.rules.eligibility import Need
 
 OPEN_END_COVERED = 7 * DAY
 """Cover must end, even if its outage has no end yet."""
@@ -55,7 +55,7 @@ class Options:
 
 def first_cover(
     outage: Outage, *, now: datetime, product: str = CoveredProduct.GENERIC
-) -> rules.Cover:
+) -> cover_rules.Cover:
     """Where the form starts: the next stretch with RA to cover, in the market that reaches it."""
     by, flexible = periods.edition_for(outage, now).cover, product == CoveredProduct.FLEXIBLE
     reach = by.reach(outage.start_at, outage.end_at)
@@ -73,7 +73,9 @@ def first_cover(
     if start_at < end_at:
         gaps = uncovered(outage, held.during(start_at, end_at), by).spans()
         start_at, end_at = next((span[:2] for span in gaps if span[2]), (start_at, end_at))
-    return rules.Cover(market=market, start_at=start_at, end_at=end_at, shares=[], product=product)
+    return cover_rules.Cover(
+        market=market, start_at=start_at, end_at=end_at, shares=[], product=product
+    )
 
 
 def options(

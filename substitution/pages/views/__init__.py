@@ -1,9 +1,9 @@
 from django.urls import include, path
 
-from substitution.views.detail import ACTIONS, release, substitution_detail
-from substitution.views.filing import substitution_new, substitution_preview
-from substitution.views.finding import best_window, cover_find
-from substitution.views.lists import cover_panel, substitution_list
+from substitution.pages.views.detail import ACTIONS, release, substitution_detail
+from substitution.pages.views.filing import substitution_new, substitution_preview
+from substitution.pages.views.finding import best_window, cover_find
+from substitution.pages.views.lists import cover_panel, substitution_list
 
 __all__ = [
     "ACTIONS",

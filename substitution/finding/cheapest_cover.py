@@ -16,12 +16,12 @@ from outages.requests.capacity.import_allocations import point_of
 from outages.requests.models import Outage
 from outages.requests.rules.editions import CoverRules, terms_of
 from outages.tariff.steps import ZERO, Steps
-from substitution import periods, rules
-from substitution.candidates import OPEN_END_COVERED, Candidate, candidates_of
-from substitution.eligibility import Need
+from substitution.finding.candidates import OPEN_END_COVERED, Candidate, candidates_of
+from substitution.finding.known_supply import Lot, Supply
 from substitution.models import CoveredProduct, Market
-from substitution.rules import Cover
-from substitution.supply import Lot, Supply
+from substitution.rules import cover_rules, periods
+from substitution.rules.cover_rules import Cover
+from substitution.rules.eligibility import Need
 
 MOST_REQUESTS = 20
 
@@ -57,7 +57,7 @@ def find_cover(
     usual_end_at = start_at + OPEN_END_COVERED if outage.end_at == OPEN_END else outage.end_at
     end_at = min(end_at or usual_end_at, outage.end_at)
     is_excused = product == CoveredProduct.FLEXIBLE and terms_of(outage).has_duty
-    if end_at <= start_at or is_excused or not rules.check_outage(outage).passed:
+    if end_at <= start_at or is_excused or not cover_rules.check_outage(outage).passed:
         return Finding([], [])
     least_end_at = start_at
     if start_at < day_ahead_at:

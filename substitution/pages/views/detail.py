@@ -17,10 +17,12 @@ from outages.platform.web.middleware import PageRequest
 from outages.requests.pages import charts
 from outages.requests.pages.action_buttons import take_action
 from outages.requests.pages.forms import ActionForm
-from substitution import lifecycle, prices, selectors, services, shortfalls
-from substitution.forms import ReleaseForm
+from substitution import selectors, services
+from substitution.judging import lifecycle, prices
 from substitution.models import CoveredProduct, Status, Substitute, Substitution
-from substitution.periods import answer_by_at
+from substitution.pages.forms import ReleaseForm
+from substitution.rules.periods import answer_by_at
+from substitution.services import shortfalls
 
 ACTIONS = {
     "approve": services.approve_substitution,

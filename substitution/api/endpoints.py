@@ -14,21 +14,24 @@ from outages.platform.errors import Forbidden
 from outages.requests.api.serializers import QuoteSerializer, ShareSerializer
 from outages.requests.models import Outage
 from outages.requests.selectors import outage_numbered
-from substitution import candidates, lifecycle, prices, selectors, serializers, services
-from substitution.best_window import best_windows
-from substitution.filters import SubstitutionFilters
-from substitution.finder import find_cover
-from substitution.finding.gaps import gaps_of
-from substitution.forms import FinderForm, WindowForm
-from substitution.models import Substitution, with_moves
-from substitution.rules import Cover
-from substitution.serializers import (
+from substitution import selectors, services
+from substitution.api import serializers
+from substitution.api.serializers import (
     MARKET_NAMES,
     CandidateSerializer,
     CoverSerializer,
     PreviewSerializer,
     SubstitutionSerializer,
 )
+from substitution.finding import candidates
+from substitution.finding.best_window import best_windows
+from substitution.finding.cheapest_cover import find_cover
+from substitution.finding.gaps import gaps_of
+from substitution.judging import lifecycle, prices
+from substitution.models import Substitution, with_moves
+from substitution.pages.filters import SubstitutionFilters
+from substitution.pages.forms import FinderForm, WindowForm
+from substitution.rules.cover_rules import Cover
 
 __all__ = [
     "MARKET_NAMES",

@@ -20,7 +20,7 @@ from outages.requests.api.serializers import Curve, QuoteSerializer, ShareSerial
 from substitution import selectors
 from substitution.models import CoveredProduct, Market, Substitution
 from substitution.offers.models import Offer, OfferStatus
-from substitution.rules import Cover, Share, Taken
+from substitution.rules.cover_rules import Cover, Share, Taken
 
 MARKET_NAMES = {"day_ahead": Market.DAY_AHEAD.value, "real_time": Market.REAL_TIME.value}
 OF_THE_ASKER = ("outage", "filed_by", "decided_by", "reason")

@@ -12,19 +12,18 @@ from outages.platform.audit import trail
 from outages.platform.audit.models import Entry
 from outages.platform.clock import from_epoch
 from outages.platform.database import in_chunks
-from outages.platform.files import cells, loading
+from outages.platform.files import cells
 from outages.platform.files.findings import FILE, ROW, Row
-from outages.platform.files.loading import Batch, Loader, Outcome
+from outages.platform.files.loading import Batch, Outcome
 from outages.platform.files.reader import Column
 from outages.platform.units import from_watts
 from outages.requests.models import IN_EFFECT, Outage
 from outages.requests.models import Status as OutageStatus
-from substitution import uploads
 from substitution.models import CoveredProduct, Status, Substitute, Substitution
 from substitution.selectors import moves_of
 
 COLUMNS = (
-    *uploads.SHARED_COLUMNS,
+    *filings.SHARED_COLUMNS,
     Column("flexible_category", cells.whole_number(1, 3), pl.Int64, optional=True, blank=None),
 )
 KEY = ("outage_mrid", "resource", "product", "start")
@@ -169,7 +168,3 @@ def store(batch: Batch) -> Outcome:
             f"{outside:,} of the rows reach outside their outage. They count as given."
         )
     return Outcome("Substitutions", added, len(entries) - added, len(found) - len(entries))
-
-
-loading.register("substitutions", Loader(COLUMNS, store))
-loading.register_filing("substitutions", Loader(uploads.COLUMNS, uploads.store))

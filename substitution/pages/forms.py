@@ -11,11 +11,11 @@ from outages.platform.fields import validate_year
 from outages.platform.web.forms import FilingForm, InstantField, MegawattField, date_input
 from outages.platform.web.rows import RowsField
 from outages.requests.pages.forms import ActionForm, resource_field
-from substitution.best_window import LONGEST_JOB_HOURS, Job
-from substitution.candidates import field_name
+from substitution.finding.best_window import LONGEST_JOB_HOURS, Job
+from substitution.finding.candidates import field_name
 from substitution.models import CoveredProduct, Market
 from substitution.offers.models import Offer
-from substitution.rules import Cover, Share, Taken
+from substitution.rules.cover_rules import Cover, Share, Taken
 
 
 class CoverForm(FilingForm):

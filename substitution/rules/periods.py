@@ -9,9 +9,9 @@ from outages.requests.models import Outage
 from outages.requests.rules.editions import CoverRules, Edition, edition_at, edition_of, terms_of
 from outages.requests.rules.kinds import MANUAL
 from outages.tariff.parameters import values_on
-from substitution import rules
 from substitution.models import Market, Substitution
-from substitution.rules import Cover
+from substitution.rules import cover_rules
+from substitution.rules.cover_rules import Cover
 
 
 def edition_for(outage: Outage, now: datetime) -> Edition:
@@ -27,7 +27,7 @@ def first_start(outage: Outage, market: str, *, now: datetime) -> datetime:
     """Of cover that is filed now for all of an outage that it can still reach."""
     by, values = edition_for(outage, now).cover, values_on(market_date(now))
     opens_at = by.opening(outage.start_at, is_real_time=market == Market.REAL_TIME)
-    return max(opens_at, rules.earliest_start(market, received_at=now, values=values))
+    return max(opens_at, cover_rules.earliest_start(market, received_at=now, values=values))
 
 
 def least_end(cover: Cover, outage: Outage, by: CoverRules, received_at: datetime) -> datetime:
@@ -46,7 +46,9 @@ def as_allowed(
         start_at=by.opening(asked.start_at, is_real_time=is_real_time),
         end_at=by.closing(asked.end_at, is_real_time=is_real_time),
     )
-    start_at, timing = rules.start_at_filing(whole, now=now, values=values_on(market_date(now)))
+    start_at, timing = cover_rules.start_at_filing(
+        whole, now=now, values=values_on(market_date(now))
+    )
     cover = replace(whole, start_at=start_at)
     if timing.blocks:
         return cover, [timing]

@@ -18,13 +18,15 @@ from outages.platform.web.panels import render_panels
 from outages.requests.models import Outage
 from outages.requests.rules.editions import terms_of
 from outages.requests.selectors import outages_for
-from substitution import candidates, prices, selectors, services
-from substitution.forms import CoverForm
+from substitution import selectors, services
+from substitution.finding import candidates
+from substitution.finding.known_supply import rival_offers, siblings
+from substitution.judging import prices
 from substitution.models import CoveredProduct, Status, Substitution
 from substitution.offers.uses import request_for
-from substitution.periods import edition_for, markets_for, widening_text
-from substitution.rules import Cover
-from substitution.supply import rival_offers, siblings
+from substitution.pages.forms import CoverForm
+from substitution.rules.cover_rules import Cover
+from substitution.rules.periods import edition_for, markets_for, widening_text
 
 
 def own_outage(request: PageRequest, pk: int) -> Outage:

@@ -1,0 +1,1 @@
+"""The routes of substitutions, and of the searches for cover."""

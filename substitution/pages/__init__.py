@@ -1,0 +1,1 @@
+"""The views of substitutions, with their forms, tables and filters."""
