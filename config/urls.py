@@ -49,7 +49,7 @@ from settlement.hourly.api import HourRoutes
 from settlement.other_amounts.api import BidCostEndpoint
 from settlement.qualifying.api import QualifyingEndpoint
 from settlement.quotes.api import PricedResourceEndpoint, PricedValueEndpoint
-from settlement.statements.api import (
+from settlement.statements.api.endpoints import (
     BackstopLineEndpoint,
     LineEndpoint,
     MissedOfferEndpoint,
@@ -166,7 +166,7 @@ urlpatterns = [
     path("", include("outages.plans.views")),
     path("", include("outages.ratings.views")),
     path("", include("outages.requirements.views")),
-    path("", include("settlement.statements.views")),
+    path("", include("settlement.statements.pages.views")),
     path("", include("settlement.charges.views")),
     path("", include("settlement.backstop.views")),
     path("", include("settlement.cover.views")),

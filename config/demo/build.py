@@ -39,8 +39,8 @@ from outages.reviews.selectors import open_reviews
 from outages.reviews.services import chase_explanations, review_outage
 from outages.tariff.months import Month
 from outages.tariff.services import add_value
-from settlement.statements.forecast import refresh_forecast
-from settlement.statements.freshness import check_freshness
+from settlement.statements.issuing.forecast import refresh_forecast
+from settlement.statements.issuing.freshness import check_freshness
 
 FAILING = ("CC2", "CT1", "CT2", "BESS1", "BESS2", "GEO1", "BIO1")
 

@@ -10,7 +10,7 @@ from config.demo.script import Script
 from outages.platform.clock import DAY, HOUR
 from outages.tariff.months import Month
 from settlement import scp
-from settlement.statements.services import settle_now
+from settlement.statements.issuing.runs import settle_now
 
 _MSS = "LSE3"
 

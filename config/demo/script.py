@@ -23,7 +23,7 @@ from outages.requests.rules import Filing
 from outages.requests.rules.editions import DEFAULT, Edition
 from outages.reviews.services import explain_outage
 from outages.tariff.months import Month
-from settlement.statements.services import settle_now
+from settlement.statements.issuing.runs import settle_now
 from substitution import services as substitutions
 from substitution.models import Market, Substitution
 from substitution.rules.cover_rules import Cover

@@ -17,10 +17,10 @@ from outages.requests.services import report_return
 from outages.tariff.months import Month
 from settlement.acquired import services as acquired
 from settlement.disputes.services import file_dispute
-from settlement.statements import export
-from settlement.statements.issuing import issue_run
+from settlement.statements.explaining import export
+from settlement.statements.issuing.publishing import issue_run
+from settlement.statements.issuing.runs import settle_now
 from settlement.statements.selectors import lines_for, standing_runs
-from settlement.statements.services import settle_now
 
 _LOST_DAYS = range(22, 27)
 

@@ -13,7 +13,8 @@ from settlement.acquired import selectors as acquired
 from settlement.acquired.deadlines import REMIND_AT_DAYS, next_deadline
 from settlement.acquired.models import Status
 from settlement.disputes.selectors import open_disputes, unsettled_disputes
-from settlement.statements import schedule, selectors
+from settlement.statements import selectors
+from settlement.statements.issuing import schedule
 
 
 def for_staff(actor: Actor, now: datetime) -> Iterator[Item]:

@@ -23,7 +23,7 @@ from outages.requests.selectors import (
 )
 from outages.tariff.months import Month
 from outages.tariff.parameters import Values, values_on
-from settlement.statements.schedule import next_due
+from settlement.statements.issuing.schedule import next_due
 from substitution.models import Substitution
 from substitution.prequalification.models import Prequalification
 from substitution.prequalification.selectors import waiting_prequalifications

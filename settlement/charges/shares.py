@@ -12,8 +12,8 @@ from outages.requests.models import nature_label
 from settlement import scp
 from settlement.charges.blame import BIDS, NO_OUTAGE, Charged, Culprit, blame
 from settlement.raaim.money import share_out
-from settlement.statements import bases, sources
-from settlement.statements.explanation import days_of
+from settlement.statements.computing import month_basis, month_inputs
+from settlement.statements.explaining.arithmetic import days_of
 from settlement.statements.models import Line, Run, Sheet
 
 _UNKNOWN = "not_kept"
@@ -62,7 +62,7 @@ def _shared(run: Run, lines: list[Line]) -> Iterator[Share]:
         found = found or {Culprit(None, NO_OUTAGE): 1.0}
         culprits = {f"{each.outage or 0:019} {each.cause}": each for each in found}
         weights = {key: Fraction(found[each]) for key, each in culprits.items()}
-        for key, cents in share_out(sources.cents(line.charge_usd), weights).items():
+        for key, cents in share_out(month_inputs.cents(line.charge_usd), weights).items():
             if cents:
                 yield Share(line.pk, *culprits[key], from_cents(cents))
 
@@ -70,10 +70,10 @@ def _shared(run: Run, lines: list[Line]) -> Iterator[Share]:
 def _blamed(run: Run, lines: list[Line]) -> list[dict[Culprit, float]]:
     charged = Line.objects.filter(run=run, charge_usd__gt=0).values("resource")
     wanted = {} if run.rules == scp.NAME else {"resource__in": charged}
-    units = {each.id: each for each in sources.kept_units(run, **wanted)}
+    units = {each.id: each for each in month_inputs.kept_units(run, **wanted)}
     weighed = [Charged(units[each.resource_id], each.product, *_days(each)) for each in lines]
     fleet = {each.code: each for each in units.values()}
-    return blame(weighed, fleet, bases.kept_basis(run, bases.kept_values(run)))
+    return blame(weighed, fleet, month_basis.kept_basis(run, month_basis.kept_values(run)))
 
 
 def _days(line: Line) -> tuple[dict[int, float], dict[int, str]]:

@@ -17,7 +17,7 @@ from settlement.charges import summary
 from settlement.charges.breakdown import GROUPINGS, Breakdown, Row, label_of
 from settlement.charges.forms import MonthForm
 from settlement.charges.shares import OTHER_CAUSES, cause_label
-from settlement.statements.navigation import notices
+from settlement.statements.pages.navigation import notices
 
 _SHARES_SHOWN, _MONTHS_AROUND = 10, 18
 

@@ -10,7 +10,7 @@ from outages.platform.api.fields import Dollars
 from outages.platform.errors import NotFound
 from settlement.comparison import selectors
 from settlement.comparison.forms import WhatIfForm
-from settlement.statements.api import RunEndpoint
+from settlement.statements.api.endpoints import RunEndpoint
 
 
 class GapSerializer(serializers.Serializer[Any]):

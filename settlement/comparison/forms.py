@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 
 from settlement.comparison.selectors import changeable
-from settlement.statements.forms import rules_field, standard_field
+from settlement.statements.pages.forms import rules_field, standard_field
 
 
 def _parameters() -> list[tuple[str, str]]:

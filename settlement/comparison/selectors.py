@@ -13,8 +13,8 @@ from settlement import scp
 from settlement.comparison import gaps
 from settlement.comparison.gaps import Comparison, Key, Side
 from settlement.comparison.models import OperatorAmount
-from settlement.statements import bases, sources
-from settlement.statements.calculation import check_request, compute
+from settlement.statements.computing import month_basis, month_inputs
+from settlement.statements.issuing.drafting import check_request, compute
 from settlement.statements.models import Line, Run
 from settlement.statements.selectors import lines_for
 
@@ -64,13 +64,13 @@ def what_if(
 
     An SC gets its charges only: what its payment would be tells of its rivals' results.
     """
-    found, rules = sources.as_kept(run), rules or run.rules
+    found, rules = month_inputs.as_kept(run), rules or run.rules
     check_request(rules, standard)
     values = _with_value(found.values, name, value) if name else found.values
     standards = found.basis.standards
     if rules == scp.NAME and (standard is not None or not standards):
         has_imports = any(unit.is_import for unit in found.units)
-        standards = bases.standards_of(run.month, standard, has_imports=has_imports)
+        standards = month_basis.standards_of(run.month, standard, has_imports=has_imports)
     basis = replace(found.basis, rules=rules, values=values, standards=standards)
     probe = Run(month_date=run.month_date, rules=rules, is_forecast=run.is_forecast)
     lines = compute(probe, replace(found, basis=basis, values=values)).lines

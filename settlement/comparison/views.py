@@ -7,10 +7,10 @@ from outages.platform.web.forms import refusals_into
 from outages.platform.web.middleware import PageRequest
 from settlement.comparison import gaps, selectors
 from settlement.comparison.forms import WhatIfForm
-from settlement.statements.document import file_name
 from settlement.statements.models import Run
-from settlement.statements.navigation import run_context
-from settlement.statements.views.runs import finished_run
+from settlement.statements.pages.document import file_name
+from settlement.statements.pages.navigation import run_context
+from settlement.statements.pages.views.runs import finished_run
 
 
 def _page(

@@ -14,8 +14,8 @@ from outages.requests.capacity.resource_positions import Scenario
 from outages.tariff.months import Month
 from settlement.availability.basis import Basis
 from settlement.availability.outcomes import Outcome
-from settlement.availability.reading import supposing
 from settlement.availability.units import Unit
+from settlement.gathering.units_on_file import supposing
 from settlement.quotes.pricer import read_standing
 from settlement.raaim.assessment import outcomes_of
 from settlement.raaim.days import Days, days_of

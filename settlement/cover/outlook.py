@@ -14,8 +14,8 @@ from outages.tariff.months import Month
 from settlement.cover.books import Books
 from settlement.raaim.assessment import terms_of
 from settlement.statements import selectors
+from settlement.statements.computing.result_rows import own_figures
 from settlement.statements.models import Run
-from settlement.statements.rows import own_figures
 
 _NEAREST = 5
 _NOTHING = Decimal("0.00")

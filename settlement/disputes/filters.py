@@ -1,6 +1,6 @@
 from outages.platform.web.filters import Filters, choice_filter, sc_filter, search_filter
 from settlement.disputes.models import Status
-from settlement.statements.filters import MonthFilter
+from settlement.statements.pages.filters import MonthFilter
 
 
 class DisputeFilters(Filters):

@@ -18,8 +18,8 @@ from outages.platform.notices.services import tell
 from outages.requests.judging.lifecycle import Transition
 from settlement.disputes import selectors
 from settlement.disputes.models import AnyLine, Dispute, Evidence, Status
+from settlement.statements.issuing.runs import start_run
 from settlement.statements.models import STATEMENTS_LOCK, BackstopLine, Line, OtherLine, Statement
-from settlement.statements.services import start_run
 
 ACCEPT = Transition({Status.SUBMITTED}, Status.ACCEPTED, (Role.SETTLEMENT,), is_decision=True)
 REJECT = Transition({Status.SUBMITTED}, Status.REJECTED, (Role.SETTLEMENT,), is_decision=True)

@@ -18,7 +18,7 @@ from outages.platform.units import from_watts
 from outages.requests.models import Outage
 from outages.tariff.months import Month
 from settlement.estimates.pmax import Figures
-from settlement.statements.sources import ASSUMED_LSE
+from settlement.statements.computing.month_inputs import ASSUMED_LSE
 
 _Size = tuple[Decimal, bool]
 """PMax, and whether it is an import that has none."""

@@ -29,7 +29,7 @@ from settlement.estimates.assumptions import UNKNOWN_SC as UNKNOWN_SC
 from settlement.estimates.assumptions import describe, in_reserve
 from settlement.estimates.restating import restate
 from settlement.estimates.technologies import guess
-from settlement.statements.sources import ASSUMED_LSE, plans_in
+from settlement.statements.computing.month_inputs import ASSUMED_LSE, plans_in
 
 COLUMNS = (
     *(each for each in public_report.COLUMNS if each.parse),

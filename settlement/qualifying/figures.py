@@ -24,7 +24,7 @@ from settlement.hourly.dispatches import dispatches_of
 from settlement.qualifying import formulas
 from settlement.qualifying.formulas import Figure
 from settlement.qualifying.models import CertifiedCapacity, Configuration, Facility, ResponseTest
-from settlement.statements.bases import basis_of, widest_values
+from settlement.statements.computing.month_basis import basis_of, widest_values
 
 COLUMNS = ("resource_id", "month", "nqc_mw", "efc_mw")
 WORKING_COLUMNS = ("nqc_working", "efc_working")

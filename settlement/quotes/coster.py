@@ -16,10 +16,10 @@ from outages.requests.judging.quotes import Estimate
 from outages.requests.models import IN_EFFECT, LIVE_MATCHES, Match, Outage
 from outages.tariff.months import Month
 from outages.tariff.steps import period_of
-from settlement.availability.reading import supposing
 from settlement.availability.units import Unit
+from settlement.gathering.units_on_file import supposing
 from settlement.quotes.pricer import MOST_MONTHS, read_standing
-from settlement.statements import rulesets
+from settlement.statements.computing import rulesets
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,9 +19,10 @@ from outages.tariff.models import MarketValue
 from outages.tariff.months import Month
 from outages.tariff.parameters import Values, catalogue, values_on
 from settlement import scp
-from settlement.availability.reading import read_units
-from settlement.statements import bases, rulesets, selectors, sources
-from settlement.statements.calculation import compute
+from settlement.gathering.units_on_file import read_units
+from settlement.statements import selectors
+from settlement.statements.computing import month_basis, month_inputs, rulesets
+from settlement.statements.issuing.drafting import compute
 from settlement.statements.models import Pool, Run
 
 _MOST_MONTHS, _MOST_FLEET_MONTHS = 60, 24
@@ -116,10 +117,10 @@ def of_resource(resource: Resource, change: Callable[[], object]) -> Movements:
 
 def _amounts_of(ids: list[int], month: Month) -> Amounts | None:
     run = selectors.standing_runs().filter(month_date=month.first_date).first()
-    values, standards = values_on(month.first_date), bases.kept_standards(run) if run else {}
+    values, standards = values_on(month.first_date), month_basis.kept_standards(run) if run else {}
     if "rule_set" not in values.in_force or (values.text("rule_set") == scp.NAME and not standards):
         return None
-    basis = bases.basis_of(month, values.text("rule_set"), values, standards)
+    basis = month_basis.basis_of(month, values.text("rule_set"), values, standards)
     units = read_units(month, only=ids)
     rates = {each.product: Fraction(each.rate_usd) for each in (run.pools.all() if run else ())}
     outcomes, paid = rulesets.assess(units, basis), Fraction(0)
@@ -146,7 +147,7 @@ def of_value(add: Callable[[], MarketValue]) -> Movements:
     for month, values in zip(months, supposed, strict=True):
         usual = values_on(month.first_date)
         try:
-            found = sources.on_file(
+            found = month_inputs.on_file(
                 Run(month_date=month.first_date, rules=usual.text("rule_set"), is_forecast=True)
             )
         except Refusal:
@@ -163,23 +164,27 @@ class _Chain:
         self.amounts: list[Amounts | None] = []
         self._left: dict[Month, list[Pool]] = {}
 
-    def add(self, found: sources.Sources | None, values: Values) -> None:
+    def add(self, found: month_inputs.Sources | None, values: Values) -> None:
         try:
             self.amounts.append(self._settle(found, values) if found else None)
         except Refusal:
             self.amounts.append(None)
 
-    def _settle(self, found: sources.Sources, values: Values) -> Amounts | None:
+    def _settle(self, found: month_inputs.Sources, values: Values) -> Amounts | None:
         month, rules = found.basis.month, values.text("rule_set")
         if rules == scp.NAME and not found.basis.standards:
             return None
         run = Run(month_date=month.first_date, rules=rules, is_forecast=True)
         found = replace(
-            found, values=values, basis=bases.basis_of(month, rules, values, found.basis.standards)
+            found,
+            values=values,
+            basis=month_basis.basis_of(month, rules, values, found.basis.standards),
         )
         if month - 1 in self._left:
-            handed = sources.handed_on(self._left[month - 1], run, values).items()
-            found = replace(found, left_cents={n: sources.cents(p.closing_usd) for n, p in handed})
+            handed = month_inputs.handed_on(self._left[month - 1], run, values).items()
+            found = replace(
+                found, left_cents={n: month_inputs.cents(p.closing_usd) for n, p in handed}
+            )
         result = compute(run, found)
         self._left[month] = result.pools
         backstop = sum((each.net_usd for each in result.backstop if each.lse_id), Decimal(0))

@@ -12,9 +12,9 @@ from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
 from settlement import scp
 from settlement.availability.basis import Basis
-from settlement.availability.reading import read_units, supposing
 from settlement.availability.units import COMBINED, FLEXIBLE, GENERIC, Unit
-from settlement.statements import bases, rulesets
+from settlement.gathering.units_on_file import read_units, supposing
+from settlement.statements.computing import month_basis, rulesets
 
 Outlooks = dict[tuple[int, str], Outlook]
 MOST_MONTHS = 3
@@ -46,7 +46,7 @@ def read_standing(month: Month, resource_ids: Sequence[int]) -> Standing:
     if (rules := values.text("rule_set")) == scp.NAME:
         raise RuleBroken.because("rules", f"{month.label} is under scp, which is not priced.")
     units = read_units(month, only=resource_ids)
-    return Standing(bases.basis_of(month, rules, values), units)
+    return Standing(month_basis.basis_of(month, rules, values), units)
 
 
 class EnginePricer:

@@ -1,7 +1,8 @@
 from celery import shared_task
 from django.utils import timezone
 
-from settlement.statements import forecast, freshness, seals
+from settlement.statements import seals
+from settlement.statements.issuing import forecast, freshness
 
 
 @shared_task(name="settlement.check_freshness")

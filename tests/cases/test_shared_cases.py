@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 from django.core.management import call_command
 
-from settlement.statements.drill import Drill
-from settlement.statements.explanation import days_of, explain
-from settlement.statements.freshness import recompute
+from settlement.statements.explaining.arithmetic import days_of, explain
+from settlement.statements.explaining.drill import Drill
+from settlement.statements.issuing.freshness import recompute
 from settlement.statements.models import Run
 
 ROUNDING = Decimal("0.002")

@@ -10,8 +10,8 @@ from config.search.pages import pages_for
 from outages.platform.accounts.models import Organisation
 from outages.platform.units import usd_text
 from outages.requests.services.announcements import summary
-from settlement.statements.charts import band
 from settlement.statements.models import Run
+from settlement.statements.pages.charts import band
 from tests.config.routes import QUERIES, RULES
 from tests.config.test_access import url_of
 from tests.support.cast import ROLES, pt

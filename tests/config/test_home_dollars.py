@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from config.home.worklists import worklist
 from outages.tariff.months import Month
-from settlement.statements.forecast import refresh_forecast
+from settlement.statements.issuing.forecast import refresh_forecast
 from settlement.statements.selectors import forecast_of
 from tests.support.cast import NOW, pt
 from tests.support.settling import register, sell

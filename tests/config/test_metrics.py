@@ -7,7 +7,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from outages.platform.accounts.services import issue_token
 from outages.requests.services.clockwork import follow_clock
 from outages.tariff.months import Month
-from settlement.statements.services import start_run
+from settlement.statements.issuing.runs import start_run
 from tests.support.cast import NOW, pt
 
 

@@ -20,7 +20,7 @@ from outages.requests.services.reminders import send_reminders
 from outages.reviews.services import chase_explanations
 from outages.tariff.months import Month
 from settlement.cover import services as covering
-from settlement.statements import issuing
+from settlement.statements.issuing import publishing
 from substitution import selectors
 from substitution.services import assess_planned_outages
 from tests.outages.requests.test_api import BODY, URL
@@ -174,7 +174,7 @@ def test_schedulers_that_run_at_once_act_once(committed_cast):
 
 def test_two_people_issuing_one_month_make_one_statement(committed_cast, monkeypatch):
     draft = committed_cast.settle()
-    meet_after(monkeypatch, issuing, "compute", 60)
+    meet_after(monkeypatch, publishing, "compute", 60)
     assert len(list(filter(None, together(*[partial(issue, committed_cast, draft)] * 2)))) == 1
     assert committed_cast.inbox("owner") == ["July 2024 (version 1) is issued"]
 

@@ -17,8 +17,8 @@ from outages.platform.accounts.models import User
 from outages.platform.audit.selectors import verify_chain
 from outages.platform.errors import Conflict
 from outages.requests.models import Outage
-from settlement.statements.explanation import explain
-from settlement.statements.freshness import check_freshness
+from settlement.statements.explaining.arithmetic import explain
+from settlement.statements.issuing.freshness import check_freshness
 from settlement.statements.models import Run
 from tests.support.cast import NOW, ROLES, Cast, moves
 from tests.support.settling import issue

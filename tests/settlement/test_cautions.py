@@ -1,7 +1,7 @@
 """Issuing warns of what may soon change a month, and stops nothing."""
 
-from settlement.statements.freshness import check_freshness
-from settlement.statements.issuing import issue_checks
+from settlement.statements.issuing.freshness import check_freshness
+from settlement.statements.issuing.publishing import issue_checks
 from tests.support.cast import pt
 from tests.support.settling import ISSUED, bid, issue, statement
 

@@ -6,7 +6,7 @@ import pytest
 
 from outages.fleet.models import Commitment
 from settlement.raaim.assessment import NO_FORECAST
-from settlement.statements.explanation import explain
+from settlement.statements.explaining.arithmetic import explain
 from tests.support.cast import pt
 from tests.support.settling import (
     ALL_DAY,

@@ -5,7 +5,7 @@ import pytest
 from outages.platform.audit.selectors import verify_chain
 from outages.platform.clock import DAY, MINUTE
 from outages.tariff.months import Month
-from settlement.statements.forecast import refresh_forecast
+from settlement.statements.issuing.forecast import refresh_forecast
 from settlement.statements.models import Run
 from settlement.statements.selectors import forecast_of
 from tests.support.cast import NOW, pt

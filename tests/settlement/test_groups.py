@@ -7,7 +7,7 @@ import pytest
 from outages.platform.jobs import parts, runner
 from outages.platform.jobs.models import Part
 from outages.tariff.months import Month
-from settlement.statements.services import start_run
+from settlement.statements.issuing.runs import start_run
 from tests.support.cast import NOW
 
 CASES = Path(__file__).parents[1] / "cases"

@@ -6,8 +6,8 @@ from django.db import IntegrityError, connection, transaction
 from outages.platform.errors import Conflict
 from outages.requests.services import cancel_outage
 from settlement.raaim import money
-from settlement.statements import rows
-from settlement.statements.freshness import recompute
+from settlement.statements.computing import result_rows
+from settlement.statements.issuing.freshness import recompute
 from settlement.statements.models import Line, Run, Statement
 from tests.support.cast import NOW, actions, codes, pt
 from tests.support.pages import workbook
@@ -123,7 +123,7 @@ def test_a_run_whose_lines_do_not_add_up_to_its_pool_fails_and_stores_nothing(
 
 
 def test_the_database_refuses_a_pool_that_does_not_balance(cast, outage, monkeypatch):
-    monkeypatch.setattr(rows, "from_cents", lambda cents: Decimal(abs(cents)) / 100)
+    monkeypatch.setattr(result_rows, "from_cents", lambda cents: Decimal(abs(cents)) / 100)
     with pytest.raises(IntegrityError, match="pool_balances"):
         cast.settle()
 

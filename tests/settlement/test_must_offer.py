@@ -2,8 +2,8 @@
 
 import pytest
 
-from settlement.statements.drill import missed_hours
-from settlement.statements.freshness import check_freshness
+from settlement.statements.explaining.drill import missed_hours
+from settlement.statements.issuing.freshness import check_freshness
 from tests.support.cast import NOW, fresh
 from tests.support.settling import (
     ALL_DAY,

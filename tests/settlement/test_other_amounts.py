@@ -11,10 +11,10 @@ from outages.platform.errors import Conflict, RuleBroken
 from outages.registers.register import registers
 from outages.registers.services import remove_row
 from settlement.disputes.models import Dispute
-from settlement.statements import freshness, issuing
-from settlement.statements.document import document_for
+from settlement.statements.issuing import freshness, publishing
+from settlement.statements.issuing.storing import require_balance
 from settlement.statements.models import OtherLine
-from settlement.statements.storing import require_balance
+from settlement.statements.pages.document import document_for
 from tests.support.cast import NOW, fresh
 from tests.support.pages import workbook
 from tests.support.planning import represent
@@ -71,7 +71,9 @@ def test_what_an_scp_pool_leaves_goes_to_scs_by_metered_demand_to_the_cent(charg
 
 def test_with_no_demand_it_says_so_and_a_later_load_makes_the_statement_stale(charged):
     run = scp_month(charged)
-    assert "neutrality_unshared" in [each.code for each in issuing.issue_checks(run) if each.flags]
+    assert "neutrality_unshared" in [
+        each.code for each in publishing.issue_checks(run) if each.flags
+    ]
     issue(charged, run)
     meter(charged, OWN=1, RIVAL=3)
     freshness.check_freshness(now=NOW)

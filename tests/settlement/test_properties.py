@@ -13,8 +13,8 @@ from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
 from settlement.availability import series
 from settlement.availability.units import Event, Grant, Promise, Unit
-from settlement.statements import rulesets
-from settlement.statements.bases import basis_of
+from settlement.statements.computing import rulesets
+from settlement.statements.computing.month_basis import basis_of
 
 pytestmark = pytest.mark.slow
 

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from config.home.worklists import worklist
-from settlement.statements.freshness import check_freshness
+from settlement.statements.issuing.freshness import check_freshness
 from tests.support.cast import NOW, actions, fresh, pt
 from tests.support.settling import ISSUED, bid, exempt, issue, register, sell, statement
 

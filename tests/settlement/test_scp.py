@@ -8,7 +8,7 @@ from decimal import Decimal
 import pytest
 
 from outages.platform.errors import RuleBroken
-from settlement.statements.drill import Drill
+from settlement.statements.explaining.drill import Drill
 from tests.support.settling import bid, exempt, figures, hourly, register, sell, settle
 
 AUGUST, AFTERNOON = "2010-08", range(14, 19)

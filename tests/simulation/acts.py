@@ -21,8 +21,8 @@ from outages.requests.judging.proposals import filing_of
 from outages.requests.models import IN_EFFECT, WAITING, Change, Correction, Outage, Replacement
 from outages.requests.rules import Filing
 from outages.requests.rules.editions import EDITIONS, edition_at
-from settlement.statements.issuing import issue_run
-from settlement.statements.services import settle_now
+from settlement.statements.issuing.publishing import issue_run
+from settlement.statements.issuing.runs import settle_now
 from substitution import services as substitutions
 from substitution.finding.cheapest_cover import find_cover
 from substitution.models import Substitution

@@ -8,11 +8,12 @@ import numpy as np
 from outages.platform.memo import remembering
 from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
-from settlement.availability import engine, framing, reading
+from settlement.availability import engine, framing
 from settlement.availability.series import REAL_TIME
-from settlement.statements import rulesets
-from settlement.statements.bases import basis_of
-from settlement.statements.calculation import choose_rules
+from settlement.gathering import units_on_file
+from settlement.statements.computing import rulesets
+from settlement.statements.computing.month_basis import basis_of
+from settlement.statements.issuing.drafting import choose_rules
 
 MONTHS = (Month.parse("2024-07"), Month.parse("2024-08"))
 TIMES = np.arange(int(MONTHS[0].start_at.timestamp()), int(MONTHS[-1].end_at.timestamp()), 900)
@@ -35,7 +36,7 @@ class Gauge:
     def read(self):
         """Watts by name, each with a row for each resource and a column for each of TIMES."""
         with remembering():
-            units = [reading.read_units(month, only=self.ids) for month in MONTHS]
+            units = [units_on_file.read_units(month, only=self.ids) for month in MONTHS]
         parts = list(map(self._month, units, self.bases))
         at = {name: np.hstack([part[name] for part in parts]) for name in _WANTED}
         at["lost_and_counted"] = at["ceiling"] - at["capability"]

@@ -6,7 +6,7 @@ from outages.fleet.models import ApprovedMove, Commitment
 from outages.platform.clock import DAY, HOUR, from_epoch, time_text, whole_days
 from outages.platform.units import to_watts
 from outages.requests.models import IN_EFFECT, WAITING, Outage
-from settlement.statements import freshness
+from settlement.statements.issuing import freshness
 from tests.simulation.gauge import MONTHS, TIMES, during
 
 _PRODUCTS = ("", "flexible_")

@@ -11,8 +11,9 @@ from outages.requests.capacity import resource_positions
 from outages.requests.judging import duties, elapsed_time
 from outages.requests.loaders import same_event
 from outages.requests.services import refitting, saving
-from settlement.availability import engine, excuses, reading
-from settlement.statements import sources
+from settlement.availability import engine, excuses
+from settlement.gathering import units_on_file
+from settlement.statements.computing import month_inputs
 from substitution.rules import cover_rules
 from substitution.services import assessing
 from tests.simulation.invariants import DUE, ELAPSED, ISSUED, ONCE, WHOLE, Broken
@@ -120,7 +121,7 @@ GUARDS = {
     "a run keeps its inputs": (
         ISSUED,
         0,
-        _patch((sources, "kept_units", lambda run, **_: reading.read_units(run.month))),
+        _patch((month_inputs, "kept_units", lambda run, **_: units_on_file.read_units(run.month))),
     ),
 }
 _SINCE_2021 = {

@@ -24,8 +24,8 @@ from outages.requests.rules import Filing
 from outages.requirements.services import set_requirement
 from outages.tariff.months import Month
 from outages.tariff.services import add_value
-from settlement.statements.export import line_rows
-from settlement.statements.services import settle_now
+from settlement.statements.explaining.export import line_rows
+from settlement.statements.issuing.runs import settle_now
 from substitution import services as substitutions
 from substitution.offers.services import post_offer
 from substitution.prequalification import services as prequalifications

@@ -2,7 +2,7 @@
 
 from outages.tariff.months import Month
 from settlement.cover.planning import cover_plan
-from settlement.statements.services import settle_now
+from settlement.statements.issuing.runs import settle_now
 from substitution.services import file_substitution
 from tests.support.cast import NOW, fresh, pt, short
 

@@ -5,9 +5,9 @@ from decimal import Decimal
 
 from outages.fleet.services import grant_exemption
 from outages.tariff.months import Month
-from settlement.statements.export import line_rows
-from settlement.statements.issuing import issue_run
-from settlement.statements.services import settle_now
+from settlement.statements.explaining.export import line_rows
+from settlement.statements.issuing.publishing import issue_run
+from settlement.statements.issuing.runs import settle_now
 from tests.support.cast import NOW, pt
 
 EVENING, ALL_DAY = range(17, 22), range(1, 25)

@@ -7,7 +7,7 @@ from django.db import transaction
 
 from outages.fleet.services import grant_exemption
 from outages.platform.accounts.services import update_user
-from settlement.statements.forecast import refresh_forecast
+from settlement.statements.issuing.forecast import refresh_forecast
 from tests.support.cast import NOW
 from tests.support.settling import register
 

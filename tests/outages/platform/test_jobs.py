@@ -11,14 +11,14 @@ from outages.platform.jobs import runner
 from outages.platform.jobs.models import Job
 from outages.platform.jobs.turns import one_at_a_time
 from outages.tariff.months import Month
-from settlement.statements import services, storing
+from settlement.statements.issuing import runs, storing
 from settlement.statements.models import Pool, Run
 from tests.support.cast import NOW, pt
 
 
 @pytest.fixture
 def job(cast):
-    return services.start_run(actor=cast.settlement, now=NOW, month=Month(2024, 6)).job
+    return runs.start_run(actor=cast.settlement, now=NOW, month=Month(2024, 6)).job
 
 
 def sweep_after(clock, minutes):
@@ -28,7 +28,7 @@ def sweep_after(clock, minutes):
 
 def test_a_job_is_delivered_only_after_commit(cast, delivered, django_capture_on_commit_callbacks):
     with django_capture_on_commit_callbacks(execute=True):
-        run = services.start_run(actor=cast.settlement, now=NOW, month=Month(2024, 7))
+        run = runs.start_run(actor=cast.settlement, now=NOW, month=Month(2024, 7))
         assert delivered == []
     assert delivered == [run.job_id]
 
@@ -48,15 +48,15 @@ def test_the_sweep_delivers_what_the_broker_lost(job, clock, delivered):
 
 
 def test_a_worker_presumed_dead_cannot_store_a_second_result(job, clock, monkeypatch):
-    calculate = services.calculate
+    calculate = runs.calculate
 
     def stall_while_another_worker_finishes(run, report):
-        monkeypatch.setattr(services, "calculate", calculate)
+        monkeypatch.setattr(runs, "calculate", calculate)
         sweep_after(clock, 3)
         runner.run(job.pk)
         return calculate(run, report)
 
-    monkeypatch.setattr(services, "calculate", stall_while_another_worker_finishes)
+    monkeypatch.setattr(runs, "calculate", stall_while_another_worker_finishes)
     runner.run(job.pk)
 
     assert (Job.objects.get().status, Job.objects.get().attempts) == ("done", 2)
@@ -94,7 +94,7 @@ def test_an_admin_retries_a_failed_job(cast, job, monkeypatch):
 def test_a_month_waits_for_an_earlier_one_that_was_asked_for_first(
     cast, job, delivered, django_capture_on_commit_callbacks
 ):
-    july = services.start_run(actor=cast.settlement, now=NOW, month=Month(2024, 7))
+    july = runs.start_run(actor=cast.settlement, now=NOW, month=Month(2024, 7))
     runner.run(july.job_id)
     assert Job.objects.get(pk=july.job_id).status == "queued"
 
@@ -126,7 +126,7 @@ def test_a_panic_in_a_library_fails_its_job_and_spares_the_worker(job, monkeypat
     def panic(run, report):
         raise type("PanicException", (BaseException,), {})
 
-    monkeypatch.setattr(services, "calculate", panic)
+    monkeypatch.setattr(runs, "calculate", panic)
     runner.run(job.pk)
     assert (Job.objects.get().status, Job.objects.get().attempts) == ("failed", 1)
 

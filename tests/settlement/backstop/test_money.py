@@ -7,7 +7,7 @@ from outages.plans.models import Credit
 from settlement.backstop.models import Case
 from settlement.backstop.payment import availability_factor
 from settlement.disputes.services import file_dispute
-from settlement.statements.freshness import check_freshness, recompute
+from settlement.statements.issuing.freshness import check_freshness, recompute
 from tests.support.cast import fresh, pt
 from tests.support.pages import workbook
 from tests.support.planning import CLOSED, designate, evaluate, event, share

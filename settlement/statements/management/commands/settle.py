@@ -11,8 +11,9 @@ from outages.platform.progress import Report, part_of
 from outages.platform.units import count_text, usd_text
 from outages.tariff import formats
 from outages.tariff.months import Month
-from settlement.statements import export, services
-from settlement.statements.calculation import choose_rules
+from settlement.statements.explaining import export
+from settlement.statements.issuing import runs
+from settlement.statements.issuing.drafting import choose_rules
 from settlement.statements.models import Line, Run
 
 
@@ -41,7 +42,7 @@ class Command(DeskCommand):
 
     def settle(self, months: list[Month], report: Report, **asked: Any) -> list[Run]:
         return [
-            services.settle_now(
+            runs.settle_now(
                 actor=Actor.system("command"),
                 now=timezone.now(),
                 month=month,

@@ -1,0 +1,1 @@
+"""Reads the ledger, outages and bids from the database, as the engine's units."""

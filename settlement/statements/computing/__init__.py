@@ -1,0 +1,1 @@
+"""Reads a month, and computes its charges and payments as unsaved rows."""

@@ -1,0 +1,1 @@
+"""Why each amount is what it is, and why it differs from an earlier one."""

@@ -1,0 +1,1 @@
+"""A run's life: drafted, stored, watched for late changes, and issued as a statement."""
