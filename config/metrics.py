@@ -12,7 +12,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, Metric, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from config.queue.items import queue_items
+from config.desk.queue.items import queue_items
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Scope
 from outages.platform.accounts.selectors import token_with

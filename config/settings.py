@@ -111,7 +111,7 @@ TEMPLATES = [
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.messages.context_processors.messages",
-                "config.navigation.navigation",
+                "config.desk.navigation.navigation",
             ],
         },
     }

@@ -2,17 +2,18 @@ from django.urls import include, path, re_path
 from rest_framework.routers import SimpleRouter
 from rest_framework.viewsets import ViewSetMixin
 
-from config import health, regulators, sign_in
-from config.editions.api import EditionEndpoint
-from config.editions.views import editions
-from config.home import views as home
-from config.home.api import WorklistEndpoint
+from config import health
+from config.desk import regulators, sign_in
+from config.desk.editions.api import EditionEndpoint
+from config.desk.editions.views import editions
+from config.desk.home import views as home
+from config.desk.home.api import WorklistEndpoint
+from config.desk.oversight.api import ExceptionEndpoint
+from config.desk.oversight.views import exception_list
+from config.desk.queue.api import QueueEndpoint
+from config.desk.search.api import SearchEndpoint
+from config.desk.search.views import search_page
 from config.metrics import metrics
-from config.oversight.api import ExceptionEndpoint
-from config.oversight.views import exception_list
-from config.queue.api import QueueEndpoint
-from config.search.api import SearchEndpoint
-from config.search.views import search_page
 from outages.discussion.api import AttachmentEndpoint, DiscussionRoutes
 from outages.fleet.api import ExemptionEndpoint
 from outages.flexibility.api import NeedEndpoint

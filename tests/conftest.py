@@ -8,7 +8,7 @@ from django.db import connection
 from django.db.models import QuerySet
 from hypothesis import settings
 
-from config.cli import tune_process
+from config.launchers.cli import tune_process
 from outages.platform.jobs import runner
 from outages.requests.capacity import lost_by_fleet
 from tests.support.auditing import PRODUCT, watching_writes

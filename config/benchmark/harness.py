@@ -19,7 +19,7 @@ from config.environment import ROOT
 from outages.platform.errors import Conflict
 
 NOT_INHERITED = ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "PYTHONDONTWRITEBYTECODE")
-PROGRAM = (sys.executable, "-c", "from config.cli import main; main()")
+PROGRAM = (sys.executable, "-c", "from config.launchers.cli import main; main()")
 
 
 @dataclass(frozen=True)

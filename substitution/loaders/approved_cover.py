@@ -19,6 +19,7 @@ from outages.platform.files.reader import Column
 from outages.platform.units import from_watts
 from outages.requests.models import IN_EFFECT, Outage
 from outages.requests.models import Status as OutageStatus
+from substitution.loaders import filings
 from substitution.models import CoveredProduct, Status, Substitute, Substitution
 from substitution.selectors import moves_of
 

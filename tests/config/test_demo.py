@@ -3,8 +3,8 @@ from django.test import Client
 
 from config.demo.accounts import ONE_CLICK
 from config.demo.build import build_demo
-from config.home.worklists import worklist
-from config.oversight.exceptions import exceptional_decisions
+from config.desk.home.worklists import worklist
+from config.desk.oversight.exceptions import exceptional_decisions
 from outages.fleet.models import Resource
 from outages.flexibility.study import needs_for
 from outages.plans.models import Deficiency

@@ -2,7 +2,7 @@
 
 import pytest
 
-from config.home.worklists import worklist
+from config.desk.home.worklists import worklist
 from outages.requests.rules.editions import edition_at
 from tests.support.cast import NOW, fresh, pt
 from tests.support.database import everything

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
-from config.search.pages import pages_for
+from config.desk.search.pages import pages_for
 from outages.platform.accounts.models import Organisation
 from outages.platform.units import usd_text
 from outages.requests.services.announcements import summary

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from config.home.worklists import worklist
+from config.desk.home.worklists import worklist
 from outages.tariff.months import Month
 from settlement.statements.issuing.forecast import refresh_forecast
 from settlement.statements.selectors import forecast_of
@@ -62,7 +62,7 @@ def test_a_draft_is_due_at_its_last_moment_to_file_and_not_at_its_start(cast):
 
 
 def test_a_list_that_is_cut_keeps_the_soonest(cast, monkeypatch):
-    monkeypatch.setattr("config.home.items.MOST_OF_A_KIND", 1)
+    monkeypatch.setattr("config.desk.home.items.MOST_OF_A_KIND", 1)
     days = (22, 15, 29)
     drafts = [cast.request(f"2024-07-{day}", f"2024-07-{day + 1}", draft=True) for day in days]
     assert [each.outage for each in worklist(cast.owner, NOW) if each.outage] == [drafts[1]]

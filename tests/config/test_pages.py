@@ -4,7 +4,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from config.home.worklists import worklist
+from config.desk.home.worklists import worklist
 from outages.requests.models import Outage
 from outages.tariff.months import Month
 from settlement.acquired.services import file_affidavit

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from config.home.worklists import worklist
+from config.desk.home.worklists import worklist
 from outages.platform.audit.selectors import history_of
 from outages.platform.errors import Conflict, RuleBroken
 from settlement.acquired import services

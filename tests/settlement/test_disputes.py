@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from config.home.worklists import worklist
+from config.desk.home.worklists import worklist
 from outages.platform.errors import Conflict, NotFound, RuleBroken
 from outages.platform.jobs import runner
 from settlement.disputes.models import Dispute

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from config.home.worklists import worklist
+from config.desk.home.worklists import worklist
 from settlement.statements.issuing.freshness import check_freshness
 from tests.support.cast import NOW, actions, fresh, pt
 from tests.support.settling import ISSUED, bid, exempt, issue, register, sell, statement

@@ -1,6 +1,6 @@
 from decimal import Decimal
 
-from config.home.worklists import worklist
+from config.desk.home.worklists import worklist
 from tests.support.cast import pt
 
 

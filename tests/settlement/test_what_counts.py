@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from config.home.worklists import worklist
+from config.desk.home.worklists import worklist
 from outages.fleet.services import grant_exemption, remove_exemption
 from outages.requests.services import approve_outage, cancel_outage, deny_outage
 from tests.support.cast import NOW

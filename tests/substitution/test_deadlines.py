@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from config.home.worklists import worklist
+from config.desk.home.worklists import worklist
 from outages.requests.models import DailyAssessment
 from outages.requests.rules import deadlines
 from outages.tariff.months import Month

@@ -1,4 +1,4 @@
-from config.home.worklists import worklist
+from config.desk.home.worklists import worklist
 from substitution.models import Substitution
 from tests.support.cast import NOW, pt
 

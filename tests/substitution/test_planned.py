@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from config.home.worklists import worklist
+from config.desk.home.worklists import worklist
 from outages.platform.errors import Conflict, RuleBroken
 from outages.requests import services
 from outages.requests.models import Outage

@@ -6,10 +6,10 @@ from django.core.management import BaseCommand, CommandParser, call_command
 from django.db import connection
 from django.utils import timezone
 
-from config import launcher
 from config.demo import storage
 from config.demo.build import build_demo
 from config.environment import COMMAND, DEMO_EDITIONS, demo_edition
+from config.launchers import supervisor
 from outages.platform.accounts.models import User
 from outages.platform.commands import progress_bar
 from outages.platform.errors import RuleBroken
@@ -32,7 +32,7 @@ class Command(BaseCommand):
         if edition and not settings.DEMO:
             message = "--edition needs --demo. An admin switches a real desk at /rules/editions/."
             raise RuleBroken.because("edition", message)
-        listener = launcher.listen(port)
+        listener = supervisor.listen(port)
         if settings.DEMO:
             storage.prepare(reset=reset)
         call_command("migrate", verbosity=0)
@@ -44,7 +44,7 @@ class Command(BaseCommand):
         settings.SITE_URL = os.environ.setdefault("RADESK_URL", address).rstrip("/")  # For links.
         self.stdout.write(f"{name} is at {address} (Ctrl-C stops it)")
         self.stdout.flush()
-        launcher.serve(listener)
+        supervisor.serve(listener)
 
     def _first_start(self) -> None:
         if settings.DEMO:

@@ -7,8 +7,8 @@ from django.conf import settings
 from django.core.management import CommandParser
 from django.db import connection
 
-from config import launcher
-from config.child import run_celery
+from config.launchers import supervisor
+from config.launchers.celery_process import run_celery
 from outages.platform.commands import DeskCommand
 from outages.platform.errors import RuleBroken
 
@@ -29,7 +29,7 @@ class Command(DeskCommand):
         parser.add_argument(
             "part",
             type=lambda name: re.sub(r"-[0-9]+$", "", name),
-            choices=["web", *launcher.CELERY],
+            choices=["web", *supervisor.CELERY],
             help="a number may follow, as in worker-2, to name a second one's service",
         )
         parser.add_argument("--port", type=int, default=8000, help="for web, on 127.0.0.1")
@@ -38,13 +38,13 @@ class Command(DeskCommand):
     def handle(self, *, part: str, port: int, processes: int | None, **_: Any) -> None:
         connection.close()
         if part != "web":
-            run_celery(launcher.CELERY[part])
+            run_celery(supervisor.CELERY[part])
             return
         if processes is not None and processes < 1:
             raise RuleBroken.because("processes", "--processes must be 1 or more.")
-        listener = launcher.listen(port)
+        listener = supervisor.listen(port)
         _share_counts(listener.getsockname()[1])
-        from config.web_server import WebServer
+        from config.launchers.web_server import WebServer
 
         self.stdout.write(f"RA Desk is at http://127.0.0.1:{listener.getsockname()[1]}/")
         self.stdout.flush()

@@ -1,6 +1,6 @@
 import pytest
 
-from config.home.worklists import worklist
+from config.desk.home.worklists import worklist
 from outages.plans.models import Deficiency, Showing
 from outages.plans.services.review import excuse_deficiency, watch_showings
 from outages.platform.audit.selectors import history_of

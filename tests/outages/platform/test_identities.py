@@ -4,7 +4,7 @@ import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.test import Client
 
-from config.home.worklists import worklist
+from config.desk.home.worklists import worklist
 from config.oidc import oidc_settings
 from outages.platform.accounts.models import Role
 from outages.platform.accounts.services import update_user

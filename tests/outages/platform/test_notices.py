@@ -10,7 +10,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.db import transaction
 
 from config import environment
-from config.home.worklists import worklist
+from config.desk.home.worklists import worklist
 from outages.platform.accounts.models import User
 from outages.platform.accounts.services import update_user
 from outages.platform.notices import mail

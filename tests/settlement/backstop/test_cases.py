@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from config.home.worklists import worklist
+from config.desk.home.worklists import worklist
 from outages.plans.models import Credit, Deficiency
 from outages.plans.services.filing import approve_plan
 from outages.plans.services.review import excuse_deficiency

@@ -1,0 +1,1 @@
+"""Starts RA Desk: the command line, the web server and the Celery processes."""
