@@ -10,6 +10,7 @@ from config.desk.home import views as home
 from config.desk.home.api import WorklistEndpoint
 from config.desk.oversight.api import ExceptionEndpoint
 from config.desk.oversight.views import exception_list
+from config.desk.queue import views
 from config.desk.queue.api import QueueEndpoint
 from config.desk.search.api import SearchEndpoint
 from config.desk.search.views import search_page
@@ -138,7 +139,7 @@ for prefix, endpoint in ENDPOINTS.items():
 
 urlpatterns = [
     path("", home.home, name="home"),
-    path("queue/", home.queue, name="queue"),
+    path("queue/", views.queue, name="queue"),
     path("rules/editions/", editions, name="editions"),
     path("audit/decisions/", exception_list, name="exception-list"),
     path("search/", search_page, name="search"),

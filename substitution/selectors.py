@@ -19,10 +19,7 @@ from outages.requests.rules.editions import edition_in
 from outages.requests.rules.kinds import COVERED_KINDS
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import Steps
-from substitution.judging.assessment import Assessment as Assessment
-from substitution.judging.assessment import assess_approval as assess_approval
-from substitution.judging.assessment import assess_filing as assess_filing
-from substitution.judging.assessment import uncovered as uncovered
+from substitution.judging.assessment import assess_approval, uncovered
 from substitution.models import CoveredProduct, Market, Status, Substitute, Substitution
 from substitution.prequalification.selectors import with_prequalified
 from substitution.rules import cover_rules

@@ -10,7 +10,7 @@ BID_COLUMNS = (
     *("resource_id", "trade_date", "hour_ending", "market"),
     *("self_schedule_mw", "offered_mw", "offered_min_mw"),
 )
-_SELF_SCHEDULED_DAYS, _COMPLETE_DAYS = (6, 7), range(1, 6)
+SELF_SCHEDULED_DAYS, _COMPLETE_DAYS = (6, 7), range(1, 6)
 
 
 def bid_rows(
@@ -23,7 +23,7 @@ def bid_rows(
         if day not in days:
             continue
         hour = unit.code, month.first_date.replace(day=day), ending
-        is_scheduled = day in _SELF_SCHEDULED_DAYS and 18 <= ending <= 20 and not charges
+        is_scheduled = day in SELF_SCHEDULED_DAYS and 18 <= ending <= 20 and not charges
         yield *hour, "RT", unit.pmax_mw * 3 // 4 * is_scheduled, *offer
         if day not in lost_days or ending <= 12:
             yield *hour, "DA", 0, *offer

@@ -10,15 +10,14 @@ from config.demo.accounts import ONE_CLICK, REGULATOR, SCS, UNSTAFFED_SC, sc_use
 from config.demo.conveniences import write_conveniences
 from config.demo.deadlines import write_deadlines
 from config.demo.derates import write_derates
-from config.demo.fleet import FAULTS as FAULTS
-from config.demo.fleet import Fleet, Unit, invent_fleet, load_fleet, standby_units
+from config.demo.fleet import FAULTS, Fleet, Unit, invent_fleet, load_fleet, standby_units
 from config.demo.flexible_need import write_flexible_need
 from config.demo.market import write_market
 from config.demo.other_amounts import write_other_amounts
 from config.demo.over_time import write_over_time
 from config.demo.planning import write_planning
 from config.demo.qualifying import write_qualifying
-from config.demo.script import MINUTE, Filed, Script
+from config.demo.script import Filed, Script
 from config.demo.statements import write_statements
 from config.demo.today import Today
 from config.demo.ucap import study_ucap
@@ -28,7 +27,7 @@ from outages.platform.accounts import services as accounts
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Organisation, OrganisationKind, Role
 from outages.platform.accounts.selectors import all_lses
-from outages.platform.clock import DAY, HOUR, next_whole_hour, wall_clock
+from outages.platform.clock import DAY, HOUR, MINUTE, next_whole_hour, wall_clock
 from outages.platform.notices.selectors import notices_for
 from outages.platform.notices.services import mark_read
 from outages.platform.progress import Report, silent

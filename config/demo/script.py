@@ -11,8 +11,7 @@ from config.demo.fleet import STANDBY, Unit
 from outages.fleet.models import Resource
 from outages.fleet.shares import Share
 from outages.platform.accounts.actors import Actor
-from outages.platform.clock import MINUTE as MINUTE
-from outages.platform.clock import OPEN_END
+from outages.platform.clock import MINUTE, OPEN_END
 from outages.platform.progress import Report
 from outages.requests import services as outages
 from outages.requests.judging.duties import owed_by

@@ -22,7 +22,7 @@ from settlement.statements.issuing.publishing import issue_run
 from settlement.statements.issuing.runs import settle_now
 from settlement.statements.selectors import lines_for, standing_runs
 
-_LOST_DAYS = range(22, 27)
+LOST_DAYS = range(22, 27)
 
 
 def write_statements(script: Script, fleet: Fleet, now: datetime) -> None:
@@ -46,7 +46,7 @@ def write_statements(script: Script, fleet: Fleet, now: datetime) -> None:
     script.run(load_rows, at=last.end_at + 31 * HOUR, actor=admin, tables=tables)
     for month in months:
         bids = [*bid_rows(north, month), *bid_rows(battery, month)]
-        bids += bid_rows(coast, month, lost_days=_LOST_DAYS if month == last else ())
+        bids += bid_rows(coast, month, lost_days=LOST_DAYS if month == last else ())
         load("bids", [BID_COLUMNS, *bids], month.end_at + 30 * HOUR)
         at = wall_clock((month + 1).first_date + 9 * DAY, 10)
         script.run(_issue, at=at, actor=staff, month=month)
@@ -99,7 +99,7 @@ def _dispute(*, actor: Actor, now: datetime, month: Month, unit: Unit) -> None:
     run = standing_runs().get(month_date=month.first_date)
     line = run.lines.get(resource__code=unit.code, product="flexible")
     grounds = (
-        f"We bid every hour day-ahead on days {_LOST_DAYS[0]} to {_LOST_DAYS[-1]}, but the bids "
+        f"We bid every hour day-ahead on days {LOST_DAYS[0]} to {_LOST_DAYS[-1]}, but the bids "
         "on file stop at hour 12. The whole file is attached."
     )
     bids = [BID_COLUMNS, *bid_rows(unit, month)]

@@ -2,7 +2,6 @@ from io import BytesIO
 
 from django.http import FileResponse
 
-from outages.discussion.models import Attachment as Attachment
 from outages.discussion.models import StoredFile
 
 

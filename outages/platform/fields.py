@@ -76,3 +76,15 @@ class InstantField(models.Field[Any, Any]):
 
     def get_prep_value(self, value: Any) -> int | None:
         return None if value is None else int(value.timestamp())
+
+
+MAX_MWH = 1_000_000_000
+
+
+class EnergyField(FixedPointField):
+    places = 3
+    default_validators = [
+        DecimalValidator(None, 3),
+        MinValueValidator(0),
+        MaxValueValidator(MAX_MWH),
+    ]

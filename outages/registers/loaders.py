@@ -20,8 +20,7 @@ from outages.platform.files.models import LOAD_LOCK
 from outages.platform.files.reader import Column
 from outages.registers.register import Register, registers
 from outages.registers.shapes import shape_of
-from outages.registers.writing import Fields as Fields
-from outages.registers.writing import write_rows
+from outages.registers.writing import Fields, write_rows
 
 _EXAMPLES = {
     "scheduling_point": "MALIN500",

@@ -10,7 +10,6 @@ from outages.fleet.models import Resource
 from outages.fleet.selectors import any_resource_named
 from outages.fleet.shares import Share
 from outages.platform.accounts.actors import SCHEDULER, Actor
-from outages.platform.checks import Check
 from outages.platform.clock import MINUTE, market_date, whole_days
 from outages.platform.errors import NotFound
 from outages.requests.models import (
@@ -209,14 +208,6 @@ def waiting_ahead_of(
     return [
         each for rows in (outages, changes) for each in rows.order_by("received_at", "pk")[:most]
     ]
-
-
-def approval_checks(outage: Outage, *, now: datetime, reason: str = "") -> list[Check]:
-    from outages.requests.judging.assessment import (
-        assess_approval,  # It is built on these selectors.
-    )
-
-    return assess_approval(outage, now=now, reason=reason).checks
 
 
 def unconfirmed(request: Outage | Change) -> list[Replacement]:

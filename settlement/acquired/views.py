@@ -23,7 +23,7 @@ from settlement.acquired import holders, selectors, services
 from settlement.acquired.deadlines import next_deadline
 from settlement.acquired.forms import AffidavitForm, ClaimActionForm, ClaimFilters
 from settlement.acquired.models import Affidavit, Claim
-from settlement.statements.pages.navigation import section_tabs
+from settlement.sections import section_tabs
 
 ACTIONS: dict[str, tuple[Callable[..., Claim], str]] = {
     "renew": (services.renew, "The renewal is filed."),

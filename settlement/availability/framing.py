@@ -12,7 +12,6 @@ from outages.tariff.pieces import Flags, Integers, Pieces
 from settlement.availability import series
 from settlement.availability.basis import HOUR_SECONDS, Basis
 from settlement.availability.engine import Conduct, Facts, Levels, levels
-from settlement.availability.excuses import is_excused as is_excused
 from settlement.availability.excuses import lost_rows
 from settlement.availability.series import DAY_AHEAD, MARKETS, NONE, REAL_TIME
 from settlement.availability.units import (

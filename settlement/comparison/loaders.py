@@ -10,7 +10,6 @@ from outages.platform.files import cells, loading
 from outages.platform.files.findings import FILE, ROW
 from outages.platform.files.loading import Batch, Loader, Outcome
 from outages.platform.files.reader import Column
-from outages.platform.units import MAX_USD as MAX_USD
 from outages.platform.units import from_cents
 from settlement.availability.units import COMBINED, FLEXIBLE, GENERIC
 from settlement.comparison.models import OperatorAmount

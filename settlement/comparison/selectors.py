@@ -14,7 +14,7 @@ from settlement.comparison import gaps
 from settlement.comparison.gaps import Comparison, Key, Side
 from settlement.comparison.models import OperatorAmount
 from settlement.statements.computing import month_basis, month_inputs
-from settlement.statements.issuing.drafting import check_request, compute
+from settlement.statements.computing.amounts import check_request, compute
 from settlement.statements.models import Line, Run
 from settlement.statements.selectors import lines_for
 

@@ -10,7 +10,7 @@ from typing import Self
 from outages.fleet.models import Commitment, Resource
 from outages.fleet.tenures import fleet_of
 from outages.platform.units import from_cents
-from outages.requests.capacity.resource_positions import Scenario
+from outages.requests.capacity.scenarios import Scenario
 from outages.tariff.months import Month
 from settlement.availability.basis import Basis
 from settlement.availability.outcomes import Outcome

@@ -11,6 +11,7 @@ from operator import add
 from typing import NamedTuple
 
 from outages.fleet.models import Commitment, Product, Resource, Source
+from outages.fleet.shares import Share
 from outages.platform.units import from_cents
 from outages.requests.models import Outage
 from outages.tariff.months import Month
@@ -20,7 +21,7 @@ from substitution.finding.awaited import Awaited
 from substitution.finding.openings import Opening, Prospects
 from substitution.judging import prices
 from substitution.rules import periods
-from substitution.rules.cover_rules import Cover, Share, Taken
+from substitution.rules.cover_rules import Cover, Taken
 
 
 @dataclass(frozen=True)

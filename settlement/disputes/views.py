@@ -22,8 +22,8 @@ from outages.requests.pages.forms import ActionForm
 from settlement.disputes import evidence_views, selectors, services
 from settlement.disputes.filters import DisputeFilters
 from settlement.disputes.models import MAX_CLAIM_USD, AnyLine
+from settlement.sections import section_tabs
 from settlement.statements.models import Run
-from settlement.statements.pages.navigation import section_tabs
 from settlement.statements.selectors import backstop_lines_for, lines_for, other_lines_for
 
 ACTIONS = {

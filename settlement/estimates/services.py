@@ -25,8 +25,7 @@ from outages.ratings.models import Nqc
 from outages.requests.loaders import report as public_report
 from outages.tariff.months import Month
 from settlement.estimates import listed, pmax
-from settlement.estimates.assumptions import UNKNOWN_SC as UNKNOWN_SC
-from settlement.estimates.assumptions import describe, in_reserve
+from settlement.estimates.assumptions import UNKNOWN_SC, describe, in_reserve
 from settlement.estimates.restating import restate
 from settlement.estimates.technologies import guess
 from settlement.statements.computing.month_inputs import ASSUMED_LSE, plans_in

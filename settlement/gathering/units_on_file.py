@@ -16,14 +16,14 @@ from outages.platform.memo import remembering
 from outages.platform.units import to_watts
 from outages.ratings.selectors import ratings_in
 from outages.requests.capacity.headroom import stored_row
-from outages.requests.capacity.resource_positions import Scenario, pmax_curve
+from outages.requests.capacity.resource_positions import pmax_curve
+from outages.requests.capacity.scenarios import Scenario
 from outages.tariff.calendar import first_day_ahead_at
 from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
 from settlement.availability import series
 from settlement.availability.units import Certified, Grant, Promise, Unit, Version
 from settlement.gathering.outage_events import events_of, read_events
-from settlement.gathering.outage_events import treatment_of as treatment_of
 from settlement.hourly.models import Certification, CompleteBids, Series
 
 Ids = Sequence[int] | None

@@ -1,7 +1,7 @@
 from outages.platform.accounts.models import Role
 from outages.registers.register import PUBLIC, Register, declare
 from settlement.hourly.models import Certification, CompleteBids
-from settlement.statements.pages.navigation import INPUTS
+from settlement.sections import INPUTS
 
 COMPLETE_BIDS = declare(
     Register(

@@ -2,9 +2,8 @@ from django.db import models
 
 from outages.fleet.models import Resource
 from outages.platform.accounts.models import OrganisationKind
-from outages.platform.fields import DollarField
+from outages.platform.fields import DollarField, EnergyField
 from outages.registers.models import MonthlyRow, organisation_field
-from settlement.yearend.models import EnergyField
 
 
 class MeteredDemand(MonthlyRow):

@@ -1,7 +1,7 @@
 from outages.platform.accounts.models import Role
 from outages.registers.register import Register, declare
 from settlement.other_amounts.models import MeteredDemand
-from settlement.statements.pages.navigation import INPUTS
+from settlement.sections import INPUTS
 
 declare(
     Register(

@@ -7,7 +7,7 @@ from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tables import DayColumn, DollarColumn, NumberColumn, Table
 from settlement.other_amounts.filters import BidCostFilters
 from settlement.other_amounts.selectors import bid_costs_for
-from settlement.statements.pages.navigation import INPUTS
+from settlement.sections import INPUTS
 
 
 class _BidCostTable(Table):

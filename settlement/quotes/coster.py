@@ -11,7 +11,7 @@ from outages.fleet.models import Resource, with_versions
 from outages.platform.clock import last_date
 from outages.platform.errors import RuleBroken
 from outages.platform.units import from_cents
-from outages.requests.capacity.resource_positions import Scenario
+from outages.requests.capacity.scenarios import Scenario
 from outages.requests.judging.quotes import Estimate
 from outages.requests.models import IN_EFFECT, LIVE_MATCHES, Match, Outage
 from outages.tariff.months import Month

@@ -22,7 +22,7 @@ from settlement import scp
 from settlement.gathering.units_on_file import read_units
 from settlement.statements import selectors
 from settlement.statements.computing import month_basis, month_inputs, rulesets
-from settlement.statements.issuing.drafting import compute
+from settlement.statements.computing.amounts import compute
 from settlement.statements.models import Pool, Run
 
 _MOST_MONTHS, _MOST_FLEET_MONTHS = 60, 24

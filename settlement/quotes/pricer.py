@@ -6,7 +6,7 @@ from outages.fleet.models import Resource
 from outages.platform.clock import last_date
 from outages.platform.errors import RuleBroken
 from outages.platform.units import from_cents, mwh, round_half_up
-from outages.requests.capacity.resource_positions import Scenario
+from outages.requests.capacity.scenarios import Scenario
 from outages.requests.judging.quotes import Outlook, Quote, QuoteLine
 from outages.tariff.months import Month
 from outages.tariff.parameters import values_on

@@ -1,20 +1,9 @@
-from django.core.validators import DecimalValidator, MaxValueValidator, MinValueValidator
 from django.db import models
 
 from outages.platform.accounts.models import OrganisationKind
-from outages.platform.fields import FixedPointField, MegawattField
+from outages.platform.fields import EnergyField as EnergyField  # Migrations name it here.
+from outages.platform.fields import MegawattField
 from outages.registers.models import Row, organisation_field, year_field
-
-MAX_MWH = 1_000_000_000
-
-
-class EnergyField(FixedPointField):
-    places = 3
-    default_validators = [
-        DecimalValidator(None, 3),
-        MinValueValidator(0),
-        MaxValueValidator(MAX_MWH),
-    ]
 
 
 class LoadShare(Row):

@@ -1,6 +1,6 @@
 from outages.platform.accounts.models import Role
 from outages.registers.register import STAFF_ONLY, Register, declare
-from settlement.statements.pages.navigation import INPUTS
+from settlement.sections import INPUTS
 from settlement.yearend.models import LoadShare
 
 LOAD_SHARES = declare(

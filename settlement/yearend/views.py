@@ -4,7 +4,7 @@ from django.urls import path
 
 from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.middleware import PageRequest
-from settlement.statements.pages.navigation import section_tabs
+from settlement.sections import section_tabs
 from settlement.yearend import report
 from settlement.yearend.forms import YearForm
 

@@ -28,6 +28,7 @@ from substitution.finding.best_window import best_windows
 from substitution.finding.cheapest_cover import find_cover
 from substitution.finding.gaps import gaps_of
 from substitution.judging import lifecycle, prices
+from substitution.judging.assessment import assess_filing
 from substitution.models import Substitution, with_moves
 from substitution.pages.filters import SubstitutionFilters
 from substitution.pages.forms import FinderForm, WindowForm
@@ -84,7 +85,7 @@ class SubstitutionEndpoint(RecordEndpoint):
     @action(detail=False, methods=["post"])
     def preview(self, request: Request) -> Response:
         outage, cover = self._cover()
-        assessment = selectors.assess_filing(outage, cover, now=self.now, is_preview=True)
+        assessment = assess_filing(outage, cover, now=self.now, is_preview=True)
         start_at, end_at = assessment.cover.start_at, assessment.cover.end_at
         options = candidates.options(
             outage,

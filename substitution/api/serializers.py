@@ -4,6 +4,7 @@ from typing import Any
 from rest_framework import serializers
 
 from outages.fleet.selectors import any_resource_named
+from outages.fleet.shares import Share
 from outages.platform.api.fields import (
     CheckSerializer,
     Code,
@@ -20,7 +21,7 @@ from outages.requests.api.serializers import Curve, QuoteSerializer, ShareSerial
 from substitution import selectors
 from substitution.models import CoveredProduct, Market, Substitution
 from substitution.offers.models import Offer, OfferStatus
-from substitution.rules.cover_rules import Cover, Share, Taken
+from substitution.rules.cover_rules import Cover, Taken
 
 MARKET_NAMES = {"day_ahead": Market.DAY_AHEAD.value, "real_time": Market.REAL_TIME.value}
 OF_THE_ASKER = ("outage", "filed_by", "decided_by", "reason")

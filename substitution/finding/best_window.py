@@ -10,7 +10,8 @@ from outages.platform.checks import enforce
 from outages.platform.clock import DAY, MARKET_ZONE, market_date, wall_clock, whole_days
 from outages.platform.errors import RuleBroken
 from outages.requests.capacity import resource_positions
-from outages.requests.capacity.resource_positions import Position, Scenario
+from outages.requests.capacity.resource_positions import Position
+from outages.requests.capacity.scenarios import Scenario
 from outages.requests.judging.proposal_effects import replacement_need
 from outages.requests.judging.quotes import Pricer, pricer_for
 from outages.requests.models import Kind

@@ -10,8 +10,7 @@ from outages.requests.capacity import ra_to_cover, resource_positions
 from outages.requests.models import Outage
 from outages.requests.rules.editions import DEFAULT, CoverRules
 from outages.tariff.steps import ZERO
-from substitution.finding.known_supply import Lot, Supply, rival_offers
-from substitution.finding.known_supply import siblings as siblings
+from substitution.finding.known_supply import Lot, Supply, rival_offers, siblings
 from substitution.judging.assessment import uncovered
 from substitution.models import CoveredProduct, Market
 from substitution.offers.models import Offer

@@ -10,7 +10,7 @@ from itertools import groupby
 from outages.fleet.models import Commitment, Product, Source
 from outages.platform.clock import OPEN_END, market_date
 from outages.requests.capacity.cover_states import Taking, takings
-from outages.requests.capacity.resource_positions import Scenario
+from outages.requests.capacity.scenarios import Scenario
 from outages.requests.judging.quotes import Estimate, coster_for
 from outages.requests.models import IN_EFFECT, Outage
 from outages.requests.rules.editions import terms_of

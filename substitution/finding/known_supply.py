@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from outages.fleet.exemptions import standing_exemption
 from outages.fleet.models import Resource
+from outages.fleet.shares import Share
 from outages.fleet.tenures import fleet_of
 from outages.platform.clock import market_date
 from outages.requests.capacity.import_allocations import free_allocation, point_of
@@ -18,7 +19,7 @@ from substitution.judging.assessment import positions_for, uncovered
 from substitution.offers import selectors as offers
 from substitution.offers.models import CoveredProduct, Offer
 from substitution.prequalification.selectors import qualified_years
-from substitution.rules.cover_rules import Cover, Share, Taken
+from substitution.rules.cover_rules import Cover, Taken
 from substitution.rules.eligibility import Need, period_checks
 
 OBSTACLES = {

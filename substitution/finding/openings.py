@@ -13,7 +13,8 @@ from outages.platform.clock import market_date
 from outages.ratings.selectors import ucap_factors
 from outages.requests.capacity import ra_to_cover, resource_positions
 from outages.requests.capacity.import_allocations import free_allocation, point_of
-from outages.requests.capacity.resource_positions import Position, Scenario
+from outages.requests.capacity.resource_positions import Position
+from outages.requests.capacity.scenarios import Scenario
 from outages.requests.models import IN_EFFECT, WAITING, Outage
 from outages.requests.rules.editions import CoverRules, terms_of
 from outages.requests.rules.kinds import COVERED_KINDS

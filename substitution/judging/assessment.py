@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from outages.fleet.models import Commitment, Product, Resource, Source
+from outages.fleet.shares import Share
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import market_date, wall_clock
 from outages.requests.capacity import ra_to_cover, resource_positions
@@ -17,7 +18,7 @@ from substitution.models import Substitution
 from substitution.offers import selectors as offers
 from substitution.prequalification.selectors import qualified_years
 from substitution.rules import cover_rules, eligibility, periods
-from substitution.rules.cover_rules import Cover, Share, Taken
+from substitution.rules.cover_rules import Cover, Taken
 
 VEILED = {
     "free_capacity": ("has the MW free", "does not have the MW free throughout"),

@@ -9,7 +9,7 @@ from fractions import Fraction
 from outages.platform.clock import DAY, SECOND
 from outages.platform.units import round_half_up
 from outages.requests.capacity import ra_to_cover
-from outages.requests.capacity.resource_positions import Scenario
+from outages.requests.capacity.scenarios import Scenario
 from outages.requests.judging.quotes import Quote, pricer_for
 from outages.requests.models import WAITING, Outage
 from outages.tariff.steps import Span

@@ -15,7 +15,7 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.clock import OPEN_END, market_date, whole_days
 from outages.requests.capacity import ra_to_cover, raaim_treatment
-from outages.requests.capacity.resource_positions import Scenario
+from outages.requests.capacity.scenarios import Scenario
 from outages.requests.judging.quotes import Estimate, coster_for
 from outages.requests.models import IN_EFFECT, WAITING, Outage
 from outages.requests.rules.editions import terms_of

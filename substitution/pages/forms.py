@@ -5,6 +5,7 @@ from django import forms
 
 from outages.fleet.models import Resource
 from outages.fleet.selectors import any_resource_named
+from outages.fleet.shares import Share
 from outages.platform.clock import HOUR
 from outages.platform.errors import Refusal
 from outages.platform.fields import validate_year
@@ -15,7 +16,7 @@ from substitution.finding.best_window import LONGEST_JOB_HOURS, Job
 from substitution.finding.candidates import field_name
 from substitution.models import CoveredProduct, Market
 from substitution.offers.models import Offer
-from substitution.rules.cover_rules import Cover, Share, Taken
+from substitution.rules.cover_rules import Cover, Taken
 
 
 class CoverForm(FilingForm):

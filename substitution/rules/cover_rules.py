@@ -6,9 +6,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 
 from outages.fleet.models import Resource
-from outages.fleet.shares import Share as Share
-from outages.fleet.shares import handover_fault, share_fault, version_pairs
-from outages.fleet.shares import in_same_area as in_same_area
+from outages.fleet.shares import Share, handover_fault, share_fault, version_pairs
 from outages.platform.checks import Check, Severity
 from outages.platform.clock import (
     market_date,

@@ -24,6 +24,7 @@ from outages.requests.services import lock_outage, saving
 from outages.requests.services.announcements import COORDINATORS, announce
 from outages.tariff.steps import Steps
 from substitution import selectors
+from substitution.judging import assessment
 from substitution.models import Status, Substitution
 
 _ON_TIME = 10 * MINUTE
@@ -97,7 +98,7 @@ def _is_in_time(cover: Substitution, duty: Duty) -> bool:
 
 
 def _moves_if_approved(cover: Substitution, now: datetime) -> list[Commitment]:
-    found = selectors.assess_approval(cover, now=now)
+    found = assessment.assess_approval(cover, now=now)
     passes = not any(check.blocks for check in found.checks)
     return found.moves(cover.outage, cover.pk) if passes else []
 

@@ -16,7 +16,7 @@ from outages.tariff import formats
 from outages.tariff.parameters import values_on
 from substitution import selectors
 from substitution.judging import lifecycle
-from substitution.judging.assessment import Assessment
+from substitution.judging.assessment import Assessment, assess_approval
 from substitution.models import Status, Substitution
 from substitution.rules.cover_rules import CAPACITY_CODES, check_outage
 from substitution.services import fitting
@@ -31,7 +31,7 @@ def approve_substitution(
     *, actor: Actor, now: datetime, substitution: Substitution, reason: str = ""
 ) -> Substitution:
     substitution = lifecycle.APPROVE.admit(actor, lock_substitution(actor, substitution))
-    assessment = selectors.assess_approval(substitution, now=now)
+    assessment = assess_approval(substitution, now=now)
     conflicts = (*CAPACITY_CODES, "confirmed")
     is_conflict = any(check.blocks and check.code in conflicts for check in assessment.checks)
     enforce(assessment.full_checks, Conflict if is_conflict else RuleBroken)
@@ -71,7 +71,7 @@ def approve_if_automatic(substitution: Substitution, *, now: datetime) -> Substi
     """For a locked request. What any check leaves to a person waits for one."""
     if substitution.status != Status.SUBMITTED or not _is_automatic(now):
         return substitution
-    assessment = selectors.assess_approval(substitution, now=now)
+    assessment = assess_approval(substitution, now=now)
     if all(check.passed or check.code == "start" for check in assessment.checks):
         reason = "Automatic approval is on, and it passed every check."
         return _approve(substitution, assessment, reason=reason, actor=AUTOMATIC, now=now)
@@ -95,7 +95,7 @@ def deny_substitution(
         raise RuleBroken.because(
             "reason_required", message, field="reason", rule="40.9.3.6.1(c)(2)"
         )
-    checks = selectors.assess_approval(substitution, now=now).checks
+    checks = assess_approval(substitution, now=now).checks
     lifecycle.DENY.apply(substitution, reason=reason, checks=checks, actor=actor, now=now)
     return announce_status(substitution, actor=actor, now=now)
 

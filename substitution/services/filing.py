@@ -22,6 +22,7 @@ from outages.requests.services import lock_outage
 from outages.tariff.steps import Steps
 from substitution import selectors
 from substitution.judging import lifecycle
+from substitution.judging.assessment import assess_filing
 from substitution.models import Status, Substitute, Substitution
 from substitution.rules.cover_rules import Cover, Taken
 from substitution.services.announcements import announce, announce_status
@@ -40,7 +41,7 @@ def file_substitution(*, actor: Actor, now: datetime, outage: Outage, cover: Cov
         raise Conflict.because("wrong_state", f"{outage} is {outage.status_text}.", field="outage")
     fresh = Resource.objects.in_bulk(ids)
     cover = replace(cover, shares=[replace(s, resource=fresh[s.resource.pk]) for s in cover.shares])
-    assessment = selectors.assess_filing(outage, cover, now=now)
+    assessment = assess_filing(outage, cover, now=now)
     enforce(assessment.checks)
     allowed = assessment.cover
     period = Steps.constant(cover.total_mw, allowed.start_at, allowed.end_at)

@@ -7,8 +7,8 @@ from django.db import transaction
 from django.test import Client
 from django.urls import get_resolver, reverse
 
+from outages.platform.web.exports import XLSX
 from settlement.disputes.services import file_dispute
-from settlement.statements.pages.document import XLSX
 from tests.config.routes import PUBLIC, QUERIES, RULES
 from tests.config.rows import OPERATORS_AMOUNTS
 from tests.support.cast import NOW, ROLES

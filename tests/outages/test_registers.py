@@ -2,7 +2,7 @@
 
 import pytest
 
-from outages.platform.audit.filters import RECORD_TYPES
+from outages.platform.audit.record_types import RECORD_TYPES
 from outages.platform.errors import RuleBroken
 from outages.registers.register import registers
 from tests.config.rows import FILES

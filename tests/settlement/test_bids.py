@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from outages.platform.errors import RuleBroken
+from settlement.statements.computing.amounts import OUTAGE_BASED, PARTLY_OUTAGE_BASED
 from settlement.statements.explaining.arithmetic import days_of
-from settlement.statements.issuing.drafting import OUTAGE_BASED, PARTLY_OUTAGE_BASED
 from tests.support.database import everything
 from tests.support.settling import ALL_DAY, BID_COLUMNS, bid, hourly, measured, register, sell
 

@@ -12,8 +12,8 @@ from settlement.availability import engine, framing
 from settlement.availability.series import REAL_TIME
 from settlement.gathering import units_on_file
 from settlement.statements.computing import rulesets
+from settlement.statements.computing.amounts import choose_rules
 from settlement.statements.computing.month_basis import basis_of
-from settlement.statements.issuing.drafting import choose_rules
 
 MONTHS = (Month.parse("2024-07"), Month.parse("2024-08"))
 TIMES = np.arange(int(MONTHS[0].start_at.timestamp()), int(MONTHS[-1].end_at.timestamp()), 900)

@@ -7,7 +7,7 @@ import pytest
 from outages.fleet.models import Commitment
 from outages.fleet.services import update_resource
 from outages.platform.errors import Conflict, RuleBroken
-from substitution.selectors import assess_approval
+from substitution.judging.assessment import assess_approval
 from tests.support.cast import NOW, codes, moves
 
 FLEXIBLE = "resource_id,start_date,end_date,system_mw,local_mw,flexible_mw,flexible_category,lse\n"

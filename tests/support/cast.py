@@ -10,6 +10,7 @@ from django.test import Client
 from django.utils import timezone
 
 from outages.fleet.models import Commitment, Resource
+from outages.fleet.shares import Share
 from outages.platform.accounts import services as accounts
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Organisation, User
@@ -29,7 +30,7 @@ from settlement.statements.issuing.runs import settle_now
 from substitution import services as substitutions
 from substitution.offers.services import post_offer
 from substitution.prequalification import services as prequalifications
-from substitution.rules.cover_rules import Cover, Share
+from substitution.rules.cover_rules import Cover
 from tests.support.schema import CheckedClient
 
 SYSTEM = Actor.system("test")

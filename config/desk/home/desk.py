@@ -8,7 +8,6 @@ from django.db.models.functions import Coalesce
 from django.urls import reverse
 
 from config.desk.home import covering
-from config.desk.home.covering import COVER_HORIZON as COVER_HORIZON
 from config.desk.home.items import MOST_OF_A_KIND, Item, most_pressing
 from config.desk.home.money import Plans
 from config.desk.queue.items import CORRECTION, SUBSTITUTION, queue_items

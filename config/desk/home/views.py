@@ -6,13 +6,12 @@ from django.shortcuts import render
 
 from config.desk.home import money
 from config.desk.home.worklists import worklist
-from config.desk.queue.views import queue as queue
 from outages.overview.views import at_a_glance
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.audit.selectors import entries_for
 from outages.platform.clock import DAY, market_date, wall_clock
-from outages.platform.web.charts import Axis
+from outages.platform.web.axes import Axis
 from outages.platform.web.middleware import PageRequest
 from outages.requests.capacity.headroom import daily_headroom
 from outages.requests.capacity.lost_by_outage import largest_first

@@ -7,7 +7,6 @@ from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
 from config.desk.home import deadlines, desk, planning, settling
-from config.desk.home.desk import COVER_HORIZON as COVER_HORIZON
 from config.desk.home.items import MOST_OF_A_KIND, Item, most_pressing
 from config.desk.home.money import Plans, with_costs
 from outages.fleet.models import Resource

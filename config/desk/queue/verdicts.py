@@ -8,7 +8,7 @@ from outages.platform.checks import Check
 from outages.requests.judging import assessment, elapsed_time
 from outages.requests.models import Change, Correction, Outage
 from outages.requests.rules.corrections import correction_checks
-from substitution import selectors as substitutions
+from substitution.judging.assessment import assess_approval as assess_cover
 from substitution.models import Substitution
 from substitution.prequalification import rules as prequalifications
 
@@ -37,7 +37,7 @@ def _checks(record: Waiting, now: datetime) -> list[Check]:
         case Outage() | Change():
             return assessment.assess_approval(record, now=now).checks
         case Substitution():
-            return substitutions.assess_approval(record, now=now).full_checks
+            return assess_cover(record, now=now).full_checks
         case Correction():
             return correction_checks(
                 record, due_at=elapsed_time.recode_due_at(record.outage), reason=""

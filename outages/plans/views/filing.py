@@ -8,7 +8,6 @@ from outages.plans.models import Status
 from outages.plans.registers import plan_tabs
 from outages.plans.services import filing as services
 from outages.plans.validation import check_filing
-from outages.plans.views.stating import plan_new as plan_new
 from outages.platform.web.exports import export_response, wants_export
 from outages.platform.web.forms import posted
 from outages.platform.web.lists import list_page

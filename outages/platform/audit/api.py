@@ -12,8 +12,9 @@ from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import ReadEndpoint
 from outages.platform.api.fields import Instant
 from outages.platform.audit import dossier, selectors
-from outages.platform.audit.filters import RECORD_TYPES, EntryFilters
+from outages.platform.audit.filters import EntryFilters
 from outages.platform.audit.past import as_it_stood
+from outages.platform.audit.record_types import RECORD_TYPES
 from outages.platform.audit.serializers import EntrySerializer
 
 

@@ -3,7 +3,7 @@ from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast
 
 from outages.platform.audit.models import Entry
-from outages.platform.audit.record_types import RECORD_TYPES as RECORD_TYPES
+from outages.platform.audit.record_types import RECORD_TYPES
 from outages.platform.web.filters import DayFilter, Filters, choice_filter, search_filter
 
 

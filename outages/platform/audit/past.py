@@ -10,8 +10,8 @@ from django.db.models import Model
 
 from outages.platform.accounts.actors import Actor
 from outages.platform.audit import trail
-from outages.platform.audit.filters import RECORD_TYPES
 from outages.platform.audit.models import Entry
+from outages.platform.audit.record_types import RECORD_TYPES
 from outages.platform.audit.selectors import entries_for, history_of
 from outages.platform.errors import NotFound
 

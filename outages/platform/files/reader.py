@@ -12,18 +12,16 @@ from outages.platform.files.columns import StandIns as StandIns
 from outages.platform.files.columns import found_in, slugs_of
 from outages.platform.files.examples import without_example
 from outages.platform.files.findings import FILE, ROW, Findings
-from outages.platform.files.headers import HEADER_WITHIN_ROWS as HEADER_WITHIN_ROWS
-from outages.platform.files.headers import WIDEST as WIDEST
-from outages.platform.files.headers import Header as Header
 from outages.platform.files.headers import (
+    Header,
     Matches,
     NoHeader,
     check_titles,
     find_header,
     likely_headings,
 )
+from outages.platform.files.limits import Unreadable
 from outages.platform.files.parsing import parse_rows
-from outages.platform.files.sources import Unreadable
 from outages.platform.progress import Report
 
 BATCH_ROWS = 25_000

@@ -12,7 +12,7 @@ import polars as pl
 
 from outages.platform.files import workbooks
 from outages.platform.files.bundles import GZIP_MARK, NOT_A_TABLE
-from outages.platform.files.limits import Unreadable as Unreadable
+from outages.platform.files.limits import Unreadable
 
 WORKBOOK_MARKS = workbooks.MARKS
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")

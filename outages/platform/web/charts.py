@@ -12,8 +12,7 @@ from django.template.loader import render_to_string
 from django.utils.safestring import SafeString, mark_safe
 from numpy.typing import NDArray
 
-from outages.platform.web.axes import MOST_TICKS as MOST_TICKS
-from outages.platform.web.axes import Axis as Axis
+from outages.platform.web.axes import Axis
 from outages.platform.web.plots import Layer, time_plot
 
 ROW_PIXELS = 22

@@ -9,7 +9,6 @@ from django.shortcuts import render
 from django_tables2 import RequestConfig
 
 from outages.platform.web.exports import Rows, export_response, wants_export
-from outages.platform.web.exports import csv_response as csv_response
 from outages.platform.web.filters import Filters
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tables import Table

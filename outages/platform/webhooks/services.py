@@ -13,7 +13,7 @@ from django.db.models import QuerySet
 from outages.platform.accounts.actors import OVERSEERS, Actor
 from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
-from outages.platform.audit.filters import RECORD_TYPES
+from outages.platform.audit.record_types import RECORD_TYPES
 from outages.platform.audit.selectors import last_entry_id
 from outages.platform.errors import Conflict, RuleBroken
 from outages.platform.webhooks.models import Status, Webhook

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
 
 from outages.platform.accounts.models import Role
-from outages.platform.audit.filters import RECORD_TYPES
+from outages.platform.audit.record_types import RECORD_TYPES
 from outages.platform.web.forms import form_page, posted, refusals_into
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest

@@ -18,7 +18,7 @@ from outages.fleet.models import ApprovedMove, Commitment, Product, Resource, So
 from outages.platform.clock import whole_days
 from outages.requests.capacity import ra_to_cover, resource_positions
 from outages.requests.capacity.import_allocations import free_allocation
-from outages.requests.capacity.resource_positions import Scenario
+from outages.requests.capacity.scenarios import Scenario
 from outages.requests.models import Outage
 from outages.requests.models.courses import Course
 from outages.requests.rules.editions.cover import CoverRules, DailyCoverRules

@@ -14,7 +14,8 @@ from outages.platform.clock import dates_of, wall_clock, whole_days
 from outages.platform.database import raw_rows
 from outages.platform.units import from_watts, to_watts
 from outages.requests.capacity.lost_by_fleet import lost_rows
-from outages.requests.capacity.resource_positions import Scenario, pmax_curve
+from outages.requests.capacity.resource_positions import pmax_curve
+from outages.requests.capacity.scenarios import Scenario
 from outages.requests.rules.approval import HeadroomDay
 from outages.requirements.selectors import required_by_month
 from outages.tariff.months import Month

@@ -11,7 +11,7 @@ from outages.platform.clock import time_text
 from outages.platform.units import mw_text
 from outages.ratings.selectors import import_allocation
 from outages.requests.capacity import resource_positions
-from outages.requests.capacity.resource_positions import Scenario
+from outages.requests.capacity.scenarios import Scenario
 from outages.tariff.steps import ZERO, Steps
 
 

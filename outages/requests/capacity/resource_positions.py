@@ -12,9 +12,7 @@ from outages.fleet.models import GENERIC, Commitment, Product, Resource, with_ve
 from outages.platform.clock import market_date, whole_days
 from outages.platform.units import MAX_MW
 from outages.ratings.selectors import qualified
-from outages.requests.capacity.scenarios import Loss as Loss
-from outages.requests.capacity.scenarios import Scenario as Scenario
-from outages.requests.capacity.scenarios import Stated as Stated
+from outages.requests.capacity.scenarios import Scenario
 from outages.requests.capacity.ucap_limits import ucap_limits
 from outages.requests.models import Outage
 from outages.requests.models.courses import Course

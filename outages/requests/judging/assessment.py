@@ -19,7 +19,15 @@ from outages.requests.judging.proposals import (
     proposal_of,
     rests_on_ra,
 )
-from outages.requests.models import IN_EFFECT, WAITING, Change, Kind, Link, Outage, Status
+from outages.requests.models import (
+    IN_EFFECT,
+    WAITING,
+    Change,
+    Kind,
+    Link,
+    Outage,
+    Status,
+)
 from outages.requests.rules import approval, deadlines, links, reporting, windows
 from outages.requests.rules.editions import edition_in
 from outages.requests.rules.filing import (
@@ -240,3 +248,7 @@ def _note_condition(due_at: datetime) -> Check:
         message="Approval is conditional. Any RA that it takes away needs a substitute by the "
         f"showing on {date_text(last_date(due_at))}, or it is denied.",
     )
+
+
+def approval_checks(outage: Outage, *, now: datetime, reason: str = "") -> list[Check]:
+    return assess_approval(outage, now=now, reason=reason).checks

@@ -19,9 +19,7 @@ from outages.requests.judging.editing import Route
 from outages.requests.judging.proposal_effects import Impact, impact_of
 from outages.requests.judging.proposals import Proposal
 from outages.requests.judging.quotes import Quote, pricer_for
-from outages.requests.judging.suggestion import Option as Option
-from outages.requests.judging.suggestion import kind_options as kind_options
-from outages.requests.judging.suggestion import offered_kinds as offered_kinds
+from outages.requests.judging.suggestion import Option, kind_options, offered_kinds
 from outages.requests.models import IN_EFFECT, Kind, Outage
 from outages.requests.rules import Filing, reporting
 from outages.requests.rules.editions import edition_at

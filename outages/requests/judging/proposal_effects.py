@@ -9,7 +9,8 @@ from outages.platform.clock import dates_of, market_date, whole_days
 from outages.requests.capacity import ra_to_cover, resource_positions
 from outages.requests.capacity.headroom import daily_headroom
 from outages.requests.capacity.import_allocations import import_checks
-from outages.requests.capacity.resource_positions import Position, Scenario
+from outages.requests.capacity.resource_positions import Position
+from outages.requests.capacity.scenarios import Scenario
 from outages.requests.judging.proposals import Proposal
 from outages.requests.models import Outage
 from outages.requests.rules import deadlines, replacement

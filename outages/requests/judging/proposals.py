@@ -12,7 +12,7 @@ from outages.platform.clock import from_epoch, last_date, market_date
 from outages.platform.errors import Conflict
 from outages.requests.capacity import resource_positions
 from outages.requests.capacity.raaim_treatment import later_sales
-from outages.requests.capacity.resource_positions import Scenario
+from outages.requests.capacity.scenarios import Scenario
 from outages.requests.judging import elapsed_time
 from outages.requests.models import IN_EFFECT, Change, Correction, Kind, Link, Outage, Status
 from outages.requests.models.courses import mask

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Protocol
 
 from outages.fleet.models import Resource
-from outages.requests.capacity.resource_positions import Scenario
+from outages.requests.capacity.scenarios import Scenario
 from outages.requests.models import Outage
 from outages.tariff.months import Month
 

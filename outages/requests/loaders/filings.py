@@ -12,7 +12,6 @@ from outages.fleet.models import Resource
 from outages.fleet.selectors import resources_for
 from outages.platform.api.fields import MAX_TEXT
 from outages.platform.clock import OPEN_END, from_epoch
-from outages.platform.clock import period_text as period_text
 from outages.platform.database import in_chunks, lock_name
 from outages.platform.errors import NotFound, RuleBroken
 from outages.platform.files import cells
@@ -20,10 +19,7 @@ from outages.platform.files.findings import FILE, ROW, Row
 from outages.platform.files.loading import Batch, Outcome
 from outages.platform.files.reader import Column
 from outages.platform.units import from_watts
-from outages.platform.units import mw_text as mw_text
-from outages.requests import services as services
-from outages.requests.judging import duplicates, previews
-from outages.requests.judging import editing as editing
+from outages.requests.judging import duplicates, suggestion
 from outages.requests.judging.proposals import filing_of
 from outages.requests.loaders import edited_rows, report, sheet
 from outages.requests.loaders.applying import Applying
@@ -223,7 +219,7 @@ def _suggested_kind(
     resource: Resource, filing: Filing, now: datetime, *, may_be_forced: bool
 ) -> str:
     """With none open, the first: its refusal then says why."""
-    options = previews.kind_options(resource, filing, now=now)
+    options = suggestion.kind_options(resource, filing, now=now)
     if may_be_forced:
         return next((each.kind for each in options if each.is_suggested), Kind.FORCED)
     planned = [each for each in options if each.kind not in (Kind.FORCED, Kind.INFORMATIONAL)]

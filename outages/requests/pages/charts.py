@@ -16,7 +16,8 @@ from outages.fleet.models import Resource
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import DAY, HOUR, OPEN_END, market_date, period_text
 from outages.platform.units import WATTS_PER_MW, from_watts, mw_text, number_text, to_watts
-from outages.platform.web.charts import Axis, Bar, Patch, Series, step_chart, timeline
+from outages.platform.web.axes import Axis
+from outages.platform.web.charts import Bar, Patch, Series, step_chart, timeline
 from outages.requests.capacity import lost_by_outage, raaim_treatment
 from outages.requests.capacity.cover_states import Taking, takings
 from outages.requests.capacity.resource_positions import Position, position

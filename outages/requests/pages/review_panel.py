@@ -5,7 +5,7 @@ from typing import Any
 
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import DAY, last_date, market_date, wall_clock
-from outages.platform.web.charts import Axis
+from outages.platform.web.axes import Axis
 from outages.requests import selectors
 from outages.requests.capacity.lost_by_outage import largest_first, losing_in
 from outages.requests.judging import assessment, lifecycle

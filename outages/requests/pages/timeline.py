@@ -16,7 +16,7 @@ from outages.fleet.models import Resource, with_versions
 from outages.fleet.tenures import by_instants
 from outages.platform.clock import DAY, date_text, wall_clock
 from outages.platform.fields import validate_year
-from outages.platform.web.charts import Axis
+from outages.platform.web.axes import Axis
 from outages.platform.web.filters import Filters, choice_filter, search_filter
 from outages.platform.web.forms import date_input
 from outages.requests.capacity.lost_by_outage import many_step_rows, resource_losses

@@ -7,9 +7,7 @@ from outages.fleet.models import Resource
 from outages.platform.checks import Check
 from outages.requests.models import Kind
 from outages.requests.rules.editions import EDITIONS, Edition, edition_in
-from outages.requests.rules.editions.shape import Bounds as Bounds
-from outages.requests.rules.editions.shape import Timing
-from outages.requests.rules.editions.shape import Window as Window
+from outages.requests.rules.editions.shape import Bounds, Timing, Window
 from outages.requests.rules.filing import Facts, Filing, end_checks, energy_only_checks
 from outages.tariff.calendar import market_days_between
 from outages.tariff.parameters import Values

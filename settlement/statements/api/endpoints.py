@@ -17,15 +17,18 @@ from outages.platform.api.paging import PagingInStoredOrder
 from outages.platform.audit.models import Entry
 from outages.platform.clock import from_epoch, iso_text
 from outages.platform.errors import Conflict, NotFound, RuleBroken
-from outages.platform.web.lists import csv_response
+from outages.platform.web import exports
+from outages.platform.web.exports import csv_response
 from outages.tariff.months import Month
 from settlement.statements import selectors
 from settlement.statements.api import serializers as shapes
-from settlement.statements.api.serializers import DaySerializer as DaySerializer
-from settlement.statements.api.serializers import LineSerializer as LineSerializer
-from settlement.statements.api.serializers import PoolSerializer as PoolSerializer
-from settlement.statements.api.serializers import RunSerializer as RunSerializer
-from settlement.statements.api.serializers import StartSerializer as StartSerializer
+from settlement.statements.api.serializers import (
+    DaySerializer,
+    LineSerializer,
+    PoolSerializer,
+    RunSerializer,
+    StartSerializer,
+)
 from settlement.statements.explaining import backstop_lines, drill, export, other_lines
 from settlement.statements.explaining.arithmetic import days_of, explain
 from settlement.statements.issuing import freshness, publishing, runs
@@ -151,7 +154,7 @@ class RunEndpoint(RecordEndpoint):
         rows = export.line_rows(selectors.lines_for(self.actor).filter(run=run))
         return csv_response(document.file_name(run), chain([export.COLUMNS], rows))
 
-    @describe("Download its statement", query=shapes.ScSerializer, media=[document.XLSX])
+    @describe("Download its statement", query=shapes.ScSerializer, media=[exports.XLSX])
     @action(detail=True)
     def xlsx(self, request: Request, pk: str) -> HttpResponse:
         sc = self.parameters(shapes.ScSerializer)["sc"]

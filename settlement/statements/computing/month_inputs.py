@@ -1,6 +1,6 @@
 """Gathers all that a month is computed from: as now on file, or as a run kept it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import NamedTuple
@@ -25,7 +25,6 @@ from settlement.other_amounts.reading import Demand, read_demand, read_subsystem
 from settlement.statements import selectors
 from settlement.statements.computing import month_basis
 from settlement.statements.models import Pool, Run, Sheet
-from settlement.yearend.models import LoadShare
 
 ASSUMED_LSE = "ASSUMED"
 """The buyer in the supply plans that an estimate makes up."""
@@ -36,6 +35,15 @@ class Share(NamedTuple):
     code: str
     load_mwh: str
     flexible_obligation_mw: str
+
+
+_read_shares: Callable[[int], list[Share]]
+
+
+def register_shares(reader: Callable[[int], list[Share]]) -> None:
+    """`yearend` keeps the LSEs' shares of a year, and stands above this app."""
+    global _read_shares
+    _read_shares = reader
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,11 +103,7 @@ def on_file(run: Run) -> Sources:
         demand = read_demand(month) if run.rules == scp.NAME else []
         subsystems = read_subsystems(month)
         has_assumed_plans = plans_in(month).filter(lse__code=ASSUMED_LSE).exists()
-        rows = LoadShare.objects.filter(year=month.year).select_related("lse").order_by("lse__code")
-        shares = [
-            Share(row.lse_id, row.lse.code, str(row.load_mwh), str(row.flexible_obligation_mw))
-            for row in (rows if month.number == 12 else ())
-        ]
+        shares = _read_shares(month.year) if month.number == 12 else []
     left_by = handed_on(before, run, values)
     return Sources(
         basis=month_basis.basis_of(month, run.rules, values, standards),

@@ -1,10 +1,9 @@
-"""A run's backstop payments and charges: their rows, their arithmetic and their differences."""
+"""The arithmetic of a run's backstop payments and charges, and their differences."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
 
 from outages.platform.units import (
     from_cents,
@@ -15,48 +14,12 @@ from outages.platform.units import (
     usd_text,
 )
 from settlement.backstop import PAPER
-from settlement.backstop.payment import pay
 from settlement.statements.computing import month_inputs
 from settlement.statements.computing.month_inputs import Sources
 from settlement.statements.explaining import causes
 from settlement.statements.explaining.arithmetic import OVER, TIMES, Step
 from settlement.statements.explaining.record_links import Record
 from settlement.statements.models import BackstopLine, Difference, Run
-
-
-def rows(found: Sources) -> Iterator[BackstopLine]:
-    """A payment, then the charges that add up to it. A charge tells nothing of outages."""
-    units = {unit.id: unit for unit in found.units}
-    for term in found.terms:
-        unit = units[term.resource_id]
-        paid = pay(term, unit, found.basis)
-        common: dict[str, Any] = {
-            "designation_id": term.designation_id,
-            "resource_id": unit.id,
-            "mw": from_watts(term.watts),
-            "days": term.days,
-        }
-        working = {
-            "price_usd": paid.price_usd,
-            "availability": paid.availability,
-            "factor": paid.factor,
-        }
-        yield BackstopLine(
-            sc_id=unit.sc_id,
-            net_usd=from_cents(-paid.cents),
-            working={name: str(each) for name, each in working.items() if each is not None},
-            **common,
-        )
-        total = sum(each.watts for each in term.bearers)
-        for each in term.bearers:
-            shares = {"own_w": each.watts, "total_w": total, "shared_by": term.shared_by}
-            yield BackstopLine(
-                sc_id=each.sc_id,
-                lse_id=each.lse_id,
-                net_usd=from_cents(paid.shares[each.code]),
-                working=shares | {"cost_cents": paid.cents},
-                **common,
-            )
 
 
 def explain(line: BackstopLine) -> list[Step]:

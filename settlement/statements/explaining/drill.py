@@ -13,7 +13,7 @@ from outages.platform.errors import NotFound
 from outages.platform.units import mw_text, mwh
 from outages.tariff.pieces import Exact
 from settlement import scp
-from settlement.availability import framing, series
+from settlement.availability import excuses, framing, series
 from settlement.availability.framing import released
 from settlement.availability.must_offer import missed_offers
 from settlement.availability.units import COMBINED, FLEXIBLE, GENERIC, Event, Unit
@@ -170,7 +170,7 @@ class Drill:
 
     def _verdict(self, event: Event, during: Callable[[tuple[object, ...]], bool]) -> str:
         basis, product = self.basis, FLEXIBLE if self.line.product == FLEXIBLE else GENERIC
-        if not framing.is_excused(event, basis, product):
+        if not excuses.is_excused(event, basis, product):
             for_a_month = event.nature in basis.values.codes("first_month_natures")
             is_spent = for_a_month and event.is_carried_over
             return "It counts: its excuse ended with its first month" if is_spent else "It counts"
@@ -180,7 +180,7 @@ class Drill:
             for each in self.unit.events
             if (each.received or 0, each.id) < (event.received or 0, event.id)
             and any(map(during, each.spans))
-            and not framing.is_excused(each, basis, product)
+            and not excuses.is_excused(each, basis, product)
         )
         if event.is_filed and not basis.is_first_method and (first := next(earlier, None)):
             limits.append(f"but for the MW that outage {first.id} had already taken")

@@ -8,7 +8,7 @@ from outages.platform.units import count_text, names_text, usd_text
 from outages.requests.selectors import unsettled_matches, waiting_corrections
 from settlement import scp
 from settlement.statements import selectors
-from settlement.statements.issuing.drafting import UNSHARED
+from settlement.statements.computing.amounts import UNSHARED
 from settlement.statements.models import Run
 
 _YET = "Coordinators have yet to"

@@ -11,7 +11,7 @@ from outages.platform.database import lock_name
 from outages.platform.errors import Refusal
 from outages.tariff.months import Month
 from settlement.statements import selectors
-from settlement.statements.computing import month_inputs
+from settlement.statements.computing import amounts, month_inputs
 from settlement.statements.issuing import drafting, freshness
 from settlement.statements.issuing.storing import PARTS, store
 from settlement.statements.models import STATEMENTS_LOCK, Freshness, Pool, Run
@@ -41,14 +41,14 @@ def _refresh(month: Month, now: datetime) -> None:
     if current and Freshness.objects.filter(run=current, checked_entry=head).update(checked_at=now):
         return
     try:
-        rules = drafting.choose_rules(month)
+        rules = amounts.choose_rules(month)
         run = Run(month_date=month.first_date, rules=rules, is_forecast=True, is_automatic=True)
         found = month_inputs.on_file(run)
     except Refusal:  # Such as an scp month with no standard. Staff can start one by hand.
         return
     if not (found.units or current):
         return
-    result = drafting.compute(run, found)
+    result = amounts.compute(run, found)
     is_same = current and month_inputs.kept_units(current) == found.units
     if current and is_same and not freshness.mismatches(current, result):
         run = current

@@ -23,9 +23,9 @@ from outages.tariff.months import Month
 from outages.tariff.parameters import values_on
 from settlement.statements import selectors
 from settlement.statements.computing import month_inputs, rulesets
+from settlement.statements.computing.amounts import Result, compute
 from settlement.statements.computing.month_inputs import Sources
 from settlement.statements.explaining import backstop_lines, causes, differences, other_lines
-from settlement.statements.issuing.drafting import Result, compute
 from settlement.statements.models import STATEMENTS_LOCK, Allocation, Freshness, Pool, Run
 
 

@@ -21,9 +21,9 @@ from outages.tariff.calendar import add_business_days
 from outages.tariff.parameters import values_on
 from settlement.statements import seals, selectors
 from settlement.statements.computing import month_inputs
+from settlement.statements.computing.amounts import compute
 from settlement.statements.issuing import freshness
 from settlement.statements.issuing.cautions import cautions
-from settlement.statements.issuing.drafting import compute
 from settlement.statements.issuing.storing import require_balance
 from settlement.statements.models import STATEMENTS_LOCK, Run, Statement, rules_label
 

@@ -12,7 +12,8 @@ from outages.platform.jobs import runner
 from outages.platform.jobs.models import Job, JobStatus
 from outages.platform.progress import Report, silent
 from outages.tariff.months import Month
-from settlement.statements.issuing.drafting import Result, calculate, choose_rules
+from settlement.statements.computing.amounts import Result, choose_rules
+from settlement.statements.issuing.drafting import calculate
 from settlement.statements.issuing.storing import store
 from settlement.statements.models import Run
 

@@ -8,7 +8,7 @@ from django.db.models import Sum
 from outages.platform.database import insert_records
 from outages.platform.errors import Conflict
 from outages.platform.units import usd_text
-from settlement.statements.issuing.drafting import Result
+from settlement.statements.computing.amounts import Result
 from settlement.statements.models import (
     Allocation,
     BackstopLine,

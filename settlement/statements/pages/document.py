@@ -10,8 +10,7 @@ from django.http import HttpResponse
 
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import date_text, time_text
-from outages.platform.web.exports import XLSX as XLSX
-from outages.platform.web.exports import add_sheet
+from outages.platform.web.exports import XLSX, add_sheet
 from settlement.statements import selectors
 from settlement.statements.explaining import export
 from settlement.statements.models import (

@@ -18,10 +18,11 @@ from outages.platform.web.panels import render_panels
 from outages.requests.models import Outage
 from outages.requests.rules.editions import terms_of
 from outages.requests.selectors import outages_for
-from substitution import selectors, services
+from substitution import services
 from substitution.finding import candidates
 from substitution.finding.known_supply import rival_offers, siblings
 from substitution.judging import prices
+from substitution.judging.assessment import assess_filing
 from substitution.models import CoveredProduct, Status, Substitution
 from substitution.offers.uses import request_for
 from substitution.pages.forms import CoverForm
@@ -94,7 +95,7 @@ def _draw(request: PageRequest, template: str, outage: Outage, form: CoverForm) 
     """The form, with the free MW, the checks and the price for the period as it stands."""
     context: dict[str, Any] = {"outage": outage, "form": form}
     if asked := form.cover or _taken(request, outage, form):
-        assessment = selectors.assess_filing(outage, asked, now=request.now, is_preview=True)
+        assessment = assess_filing(outage, asked, now=request.now, is_preview=True)
         cover = assessment.cover
         context["checks"] = assessment.checks if cover.shares else []
         if not any(check.blocks for check in assessment.checks):

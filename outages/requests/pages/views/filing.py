@@ -26,8 +26,13 @@ from outages.requests.models import IN_EFFECT, Kind, Link, Outage, Status
 from outages.requests.pages.action_buttons import report_waiting
 from outages.requests.pages.forms import CopyForm, NewOutageForm, OutageForm
 from outages.requests.pages.views.preview import preview_context, update_url
-from outages.requests.pages.views.stating import PREFILLED as PREFILLED
-from outages.requests.pages.views.stating import Origin, edit_form, edited, new_form, stated
+from outages.requests.pages.views.stating import (
+    Origin,
+    edit_form,
+    edited,
+    new_form,
+    stated,
+)
 from outages.requests.rules import Filing
 from outages.requests.rules.kinds import SUGGESTED
 from outages.requests.rules.repeating import ONLY_FILED, occurrences

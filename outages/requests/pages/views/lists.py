@@ -12,7 +12,7 @@ from outages.platform.clock import DAY, FIRST_YEAR, LAST_YEAR, market_date, wall
 from outages.platform.errors import RuleBroken
 from outages.platform.fields import validate_year
 from outages.platform.files.loading import kinds_for
-from outages.platform.web.charts import Axis
+from outages.platform.web.axes import Axis
 from outages.platform.web.exports import Rows, export_response, wants_export
 from outages.platform.web.forms import date_input
 from outages.platform.web.lists import list_page

@@ -14,7 +14,7 @@ from outages.platform.clock import OPEN_END, iso_text
 from outages.platform.errors import Refusal, RuleBroken
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import render_panels
-from outages.requests.judging import assessment, previews
+from outages.requests.judging import assessment, previews, suggestion
 from outages.requests.judging.series import preview_series
 from outages.requests.models import Kind, Outage
 from outages.requests.pages.forms import NewOutageForm, OutageForm
@@ -53,7 +53,7 @@ def preview_context(
         if resource and "start" in data:
             dated = replace(form.filing(), steps=(), follows=origin.earlier, link=origin.link)
             if not outage and dated.has_curve:
-                context["options"] = previews.kind_options(resource, dated, now=now)
+                context["options"] = suggestion.kind_options(resource, dated, now=now)
         if resource and is_complete:
             context |= _judged(request, form, resource, outage, origin)
         elif faults := [*form.errors.get("repeat", ()), *form.errors.get("repeat_until", ())]:

@@ -14,7 +14,7 @@ from outages.platform.web.forms import posted
 from outages.platform.web.middleware import PageRequest
 from outages.requests import selectors
 from outages.requests.capacity.raaim_treatment import later_sales
-from outages.requests.judging import editing, previews, proposals
+from outages.requests.judging import editing, proposals, suggestion
 from outages.requests.judging.suggestion import with_kind
 from outages.requests.models import Kind, Link, Outage, Status
 from outages.requests.pages.forms import CopyForm, EditForm, NewOutageForm, OutageForm
@@ -87,7 +87,7 @@ def new_form(request: PageRequest) -> tuple[NewOutageForm, Origin]:
             _prefilled(request, source, origin.link) if origin.link else _copied(request, source)
         )
         initial = OutageForm.initial_for(filing) | {"resource": source.resource.code}
-    kinds = previews.offered_kinds(values, link=origin.link)
+    kinds = suggestion.offered_kinds(values, link=origin.link)
     return NewOutageForm(posted(request), initial=initial, values=values, kinds=kinds), origin
 
 
@@ -118,7 +118,7 @@ def edit_form(request: PageRequest, pk: int) -> tuple[Outage, EditForm]:
         posted(request),
         initial=initial | {"version": outage.version},
         values=values,
-        kinds=previews.offered_kinds(values, link=outage.link, outage=outage),
+        kinds=suggestion.offered_kinds(values, link=outage.link, outage=outage),
     )
     form.fields["description"].required = bool(outage.description)
     if outage.status != Status.DRAFT:

@@ -10,7 +10,7 @@ from outages.platform.errors import RuleBroken
 from outages.platform.progress import part_of
 from settlement.charges.report import report_of
 from settlement.estimates.services import load_public_reports
-from settlement.statements.issuing.drafting import choose_rules
+from settlement.statements.computing.amounts import choose_rules
 from settlement.statements.management.commands import settle
 
 MOST_WARNINGS = 10

@@ -11,9 +11,9 @@ from outages.platform.progress import Report, part_of
 from outages.platform.units import count_text, usd_text
 from outages.tariff import formats
 from outages.tariff.months import Month
+from settlement.statements.computing.amounts import choose_rules
 from settlement.statements.explaining import export
 from settlement.statements.issuing import runs
-from settlement.statements.issuing.drafting import choose_rules
 from settlement.statements.models import Line, Run
 
 

@@ -6,12 +6,13 @@ from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import render_panels
 from outages.tariff.months import Month
+from settlement.sections import section_tabs
 from settlement.statements import selectors
 from settlement.statements.explaining import drill
 from settlement.statements.issuing.forecast import is_behind
 from settlement.statements.pages import filters, tables
 from settlement.statements.pages.document import CAVEAT, document_for, file_name, workbook_response
-from settlement.statements.pages.navigation import run_context, section_tabs
+from settlement.statements.pages.navigation import run_context
 from settlement.statements.pages.views.runs import finished_run
 
 

@@ -15,6 +15,7 @@ from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.panels import render_panels
 from outages.tariff.months import Month
+from settlement.sections import section_tabs
 from settlement.statements import selectors
 from settlement.statements.explaining import export
 from settlement.statements.issuing import freshness, publishing, runs, schedule
@@ -23,7 +24,7 @@ from settlement.statements.models import Run
 from settlement.statements.pages.document import file_name
 from settlement.statements.pages.filters import LineFilters, RunFilters
 from settlement.statements.pages.forms import RunForm
-from settlement.statements.pages.navigation import run_context, section_tabs
+from settlement.statements.pages.navigation import run_context
 from settlement.statements.pages.tables import LineTable, RunTable, ScRunTable
 
 
