@@ -99,7 +99,7 @@ def _dispute(*, actor: Actor, now: datetime, month: Month, unit: Unit) -> None:
     run = standing_runs().get(month_date=month.first_date)
     line = run.lines.get(resource__code=unit.code, product="flexible")
     grounds = (
-        f"We bid every hour day-ahead on days {LOST_DAYS[0]} to {_LOST_DAYS[-1]}, but the bids "
+        f"We bid every hour day-ahead on days {LOST_DAYS[0]} to {LOST_DAYS[-1]}, but the bids "
         "on file stop at hour 12. The whole file is attached."
     )
     bids = [BID_COLUMNS, *bid_rows(unit, month)]

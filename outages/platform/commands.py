@@ -11,10 +11,9 @@ from typing import Any
 
 from django.core.management import BaseCommand, call_command
 from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from django.db.migrations.recorder import MigrationRecorder
 
+from outages.platform.database import schema_is_behind
 from outages.platform.errors import Conflict, RuleBroken
 from outages.platform.progress import Report
 
@@ -63,16 +62,18 @@ def check_writable(out: str) -> None:
 
 def _require_current_schema(*, may_create: bool) -> None:
     """Create an empty database. Upgrading one that holds data is left to its owner."""
-    executor = MigrationExecutor(connection)
-    if may_create and not executor.loader.applied_migrations:
+    if may_create and not MigrationRecorder(connection).applied_migrations():
         call_command("migrate", verbosity=0)
-    elif executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    elif schema_is_behind():
         raise Conflict.because("old_schema", "The database needs an upgrade: run `migrate` first.")
 
 
 @contextmanager
 def progress_bar() -> Iterator[Report]:
     """A live bar on a terminal; in a log, one line with the bar as it ended."""
+    from rich.console import Console  # Slow to import, and most commands draw no bar.
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
     columns = (
         BarColumn(),
         TaskProgressColumn(),

@@ -4,12 +4,15 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+from django.apps import apps
 from django.core.exceptions import EmptyResultSet, ValidationError
 from django.db import DEFAULT_DB_ALIAS, connection, connections, models, transaction
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.recorder import MigrationRecorder
 from numpy.typing import NDArray
 
 from outages.platform.errors import RuleBroken
@@ -117,8 +120,19 @@ def insert_records(model: type[models.Model], records: Sequence[models.Model]) -
     insert_rows(model, [str(field.column) for field in fields], rows)
 
 
+def migrations_on_disk() -> set[tuple[str, str]]:
+    """Each app's label and migration, by file name: importing them all would slow every command."""
+    return {
+        (app.label, path.stem)
+        for app in apps.get_app_configs()
+        for path in Path(app.path, "migrations").glob("[0-9]*.py")
+    }
+
+
 def schema_is_behind() -> bool:
-    executor = MigrationExecutor(connection)
+    if migrations_on_disk() <= MigrationRecorder(connection).applied_migrations().keys():
+        return False
+    executor = MigrationExecutor(connection)  # It knows which migrations stand in for others.
     return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 

@@ -18,7 +18,7 @@ def test_each_link_between_pages_leads_to_a_heading():
     broken = [
         (page.name, target, anchor)
         for page in (DOCS.parent / "README.md", *DOCS.glob("*.md"))
-        for target, anchor in re.findall(r"\]\(([\w/]+\.md)?#?([\w-]*)\)", page.read_text())
+        for target, anchor in re.findall(r"\]\(([\w/-]+\.md)?#?([\w-]*)\)", page.read_text())
         if anchor not in anchors(page.parent / target if target else page)
     ]
     assert broken == []

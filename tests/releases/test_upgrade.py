@@ -21,6 +21,7 @@ from settlement.statements.explaining.arithmetic import explain
 from settlement.statements.issuing.freshness import check_freshness
 from settlement.statements.models import Run
 from tests.support.cast import NOW, ROLES, Cast, moves
+from tests.support.database import drop_everything
 from tests.support.settling import issue
 
 RELEASES = sorted(Path(__file__).parent.glob("*.json"))
@@ -35,11 +36,7 @@ def stored_rows(table, columns):
 
 def restore(release):
     """Empty the database, build the release's schema and put its rows in."""
-    with connection.schema_editor() as editor:
-        if connection.vendor == "postgresql":
-            editor.execute("DROP SCHEMA public CASCADE; CREATE SCHEMA public")
-        for table in connection.introspection.table_names():
-            editor.execute(f"DROP TABLE {table}")
+    drop_everything()
     old = MigrationExecutor(connection).migrate([tuple(each) for each in release["migrations"]])
     models = {model._meta.db_table: model for model in old.apps.get_models()}
     with transaction.atomic():

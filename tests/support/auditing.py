@@ -16,7 +16,8 @@ PRODUCT = tuple(f"{ROOT}/{name}/" for name in ("config", "outages", "settlement"
 WRITE = re.compile(r'(?:INSERT (?:OR IGNORE )?INTO|UPDATE|DELETE FROM) "(\w+)"')
 
 BOOKKEEPING = re.compile(
-    "axes_.*|django_.*|jobs_.*|notices_.*|api_idempotencykey|statements_freshness|webhooks_delivery"
+    "auth_permission|axes_.*|django_.*|jobs_.*|notices_.*|"
+    "api_idempotencykey|statements_freshness|webhooks_delivery"
 )
 """Tables that hold no record and no decision."""
 EXCUSED = {

@@ -24,6 +24,14 @@ def drop_statement_triggers():
             cursor.execute(statement)
 
 
+def drop_everything():
+    with connection.schema_editor() as editor:
+        if connection.vendor == "postgresql":
+            editor.execute("DROP SCHEMA public CASCADE; CREATE SCHEMA public")
+        for table in connection.introspection.table_names():
+            editor.execute(f"DROP TABLE {table}")
+
+
 def everything():
     """Every stored record, to show that something changed nothing."""
     models = [e for e in apps.get_models() if e.__name__ not in ("Session", "IdempotencyKey")]

@@ -12,6 +12,7 @@ from config.environment import COMMAND, DEMO_EDITIONS, demo_edition
 from config.launchers import supervisor
 from outages.platform.accounts.models import User
 from outages.platform.commands import progress_bar
+from outages.platform.database import schema_is_behind
 from outages.platform.errors import RuleBroken
 
 
@@ -35,7 +36,8 @@ class Command(BaseCommand):
         listener = supervisor.listen(port)
         if settings.DEMO:
             storage.prepare(reset=reset)
-        call_command("migrate", verbosity=0)
+        if schema_is_behind():
+            call_command("migrate", verbosity=0)
         if not User.objects.exists():
             self._first_start()
         connection.close()

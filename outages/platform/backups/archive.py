@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import orjson
+from django.core.management import call_command
 from django.db import DataError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import AutoField, Model
@@ -134,7 +135,10 @@ def _prepare(nodes: list[tuple[str, str]]) -> dict[str, type[Model]]:
             "The backup is from an earlier release. Restore it into a new database, unmigrated."
         )
         raise Conflict.because("not_empty", message)
-    executor.migrate(nodes)
+    if set(nodes) == set(executor.loader.graph.leaf_nodes()):
+        call_command("migrate", verbosity=0)  # Quicker, for a new database.
+    else:
+        executor.migrate(nodes)
     return models
 
 
