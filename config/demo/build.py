@@ -28,6 +28,7 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Organisation, OrganisationKind, Role
 from outages.platform.accounts.selectors import all_lses
 from outages.platform.clock import DAY, HOUR, MINUTE, next_whole_hour, wall_clock
+from outages.platform.memo import remembering
 from outages.platform.notices.selectors import notices_for
 from outages.platform.notices.services import mark_read
 from outages.platform.progress import Report, silent
@@ -45,6 +46,7 @@ FAILING = ("CC2", "CT1", "CT2", "BESS1", "BESS2", "GEO1", "BIO1")
 
 
 @transaction.atomic
+@remembering()
 def build_demo(*, now: datetime, report: Report = silent, edition: str = DEFAULT.code) -> None:
     random, this_month = Random(2018), Month.of(now)
     founded_at = (this_month - 6).start_at + 9 * HOUR

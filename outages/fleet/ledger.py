@@ -8,6 +8,7 @@ from copy import copy
 from datetime import datetime
 from typing import Any
 
+from django.db import connection
 from django.db.models import Q, QuerySet
 from django.dispatch import Signal
 
@@ -51,6 +52,8 @@ def lock_linked(ids: Iterable[int]) -> None:
     That is whoever covers them, however indirectly, whoever waits for their MW to be free again,
     and whoever shares an import allocation.
     """
+    if not connection.features.has_select_for_update:
+        return  # SQLite's one writer already holds them all.
     locked: set[int] = set()
     wanted = set(ids)
     while not (wanted := _linked(wanted)) <= locked:  # Again, in case a link came meanwhile.

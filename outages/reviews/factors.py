@@ -86,9 +86,9 @@ def _denied_request(outage: Outage, now: datetime, values: Values) -> Evidence:
 def _flagged_checks(outage: Outage, *codes: str) -> str:
     entries = history_of(outage).filter(flagged=True).order_by("pk")
     return " ".join(
-        f"{time_text(entry.at)}: {check['message']}"
-        for entry in entries
-        for check in entry.checks
+        f"{time_text(at)}: {check['message']}"
+        for at, checks in entries.values_list("at", "checks")
+        for check in checks
         if check["code"] in codes and Check(**check).flags
     )
 

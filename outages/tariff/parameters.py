@@ -4,8 +4,11 @@ import tomllib
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
+from typing import Any
+
+from django.db import connection
 
 from outages.platform.clock import date_text
 from outages.platform.errors import RuleBroken
@@ -43,8 +46,23 @@ def timelines() -> dict[str, list[MarketValue]]:
 
 
 def _timelines() -> dict[str, list[MarketValue]]:
+    return _timelines_with(remembered(_added))
+
+
+_Added = tuple[tuple[Any, ...], ...]
+_COLUMNS = ("id", "name", "effective_date", "value", "standing", "source")
+
+
+def _added() -> _Added:
+    """As rows, and in plain SQL: nearly every rule asks, and there are seldom any."""
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {', '.join(_COLUMNS)} FROM tariff_marketvalue ORDER BY id")
+        return tuple(cursor.fetchall())
+
+
+def _timelines_with(rows: _Added) -> dict[str, list[MarketValue]]:
     values = {name: list(parameter.shipped) for name, parameter in catalogue().items()}
-    for added in MarketValue.objects.order_by("pk"):
+    for added in (MarketValue.from_db(connection.alias, _COLUMNS, row) for row in rows):
         values[added.name].append(added)
     return {
         name: sorted(each, key=lambda value: value.effective_date) for name, each in values.items()
@@ -87,15 +105,17 @@ class Values:
 
 
 def values_on(day: date) -> Values:
-    return Values(
-        day,
-        {
-            name: value
-            for name, timeline in timelines().items()
-            for value in timeline
-            if value.effective_date <= day
-        },
-    )
+    return Values(day, dict(_in_force(day, remembered(_added))))
+
+
+@lru_cache(maxsize=1024)
+def _in_force(day: date, added: _Added) -> dict[str, MarketValue]:
+    return {
+        name: value
+        for name, timeline in _timelines_with(added).items()
+        for value in timeline
+        if value.effective_date <= day
+    }
 
 
 def describe(value: MarketValue) -> dict[str, str]:

@@ -82,7 +82,9 @@ def append(entries: Sequence[Entry]) -> None:
     if not connection.in_atomic_block:
         raise RuntimeError("An audit entry must be written in the transaction of its change.")
     lock_name("audit")
-    number, digest = Entry.objects.values_list("id", "digest").first() or (0, "")
+    with connection.cursor() as cursor:  # In plain SQL, since every writer waits for this.
+        cursor.execute("SELECT id, digest FROM audit_entry ORDER BY id DESC LIMIT 1")
+        number, digest = cursor.fetchone() or (0, "")
     for entry in entries:
         entry.id = number = number + 1
         entry.digest = digest = entry.compute_digest(digest)

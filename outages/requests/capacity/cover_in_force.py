@@ -104,6 +104,8 @@ def _touched(
 ) -> tuple[dict[_Key, list[ApprovedMove]], dict[_Key, list[Commitment]]]:
     """Whole requests, in the order in which they keep their MW."""
     stored, wanted = ApprovedMove.objects.filter(relieves=resource), Q(pk=None)
+    if not stored.exists():  # As for most resources, and the query below is slow to build.
+        return {}, {}
     for source, by_the_day in (*((each, False) for each in windows), (Source.SUBSTITUTION, True)):
         if not (window := windows[Source.REPLACEMENT if by_the_day else source]):
             continue

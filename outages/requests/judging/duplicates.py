@@ -43,8 +43,10 @@ def unmatched_for(filed: Outage, *, now: datetime) -> list[Outage]:
     if filed.kind == Kind.INFORMATIONAL or filed.loses_only_energy:
         return []
     same = _near(filed.start_at, now) | (Q(mrid=filed.stated_mrid) if filed.stated_mrid else Q())
-    loaded = Outage.objects.filter(same, resource=filed.resource_id, status__in=IN_EFFECT)
-    fresh = loaded.exclude(load=None).exclude(matches_as_loaded__filed=filed)
+    loaded = Outage.objects.filter(same, resource=filed.resource_id, load__isnull=False)
+    if not loaded.exists():
+        return []
+    fresh = loaded.filter(status__in=IN_EFFECT).exclude(matches_as_loaded__filed=filed)
     free = fresh.exclude(matches_as_loaded__status__in=LIVE_MATCHES)
     return sorted(free, key=lambda each: distance(each, filed))
 
@@ -64,7 +66,7 @@ def distance(loaded: Outage, filed: Outage) -> tuple[object, ...]:
 
 def live_matches(filed: Outage) -> list[Match]:
     live = filed.matches.filter(status__in=LIVE_MATCHES)
-    return list(live.select_related("loaded").order_by("pk"))
+    return list(live.prefetch_related("loaded").order_by("pk"))
 
 
 def reported_as(filed: Outage) -> list[Outage]:

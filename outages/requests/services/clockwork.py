@@ -49,7 +49,7 @@ def _for_each(
     act: Callable[[Outage], object],
     lock: Callable[[Actor, Outage], Outage] = lock_outage,
 ) -> None:
-    for outage in due.order_by("pk"):
+    for outage in due.only("resource").order_by("pk"):
         with transaction.atomic():
             outage = lock(SCHEDULER, outage)
             if due.filter(pk=outage.pk).exists():
@@ -65,7 +65,8 @@ def _lapse(request: Outage | Change, *, now: datetime) -> None:
 
 
 def _lapse_changes(now: datetime) -> None:
-    for change in selectors.waiting_changes(SCHEDULER).filter(start_at__lte=now):
+    due = selectors.waiting_changes(SCHEDULER).filter(start_at__lte=now)
+    for change in due.select_related(None):
         with transaction.atomic():
             change = lock_change(SCHEDULER, change)
             if change.status in WAITING:

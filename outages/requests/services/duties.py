@@ -73,7 +73,7 @@ def _concerned(now: datetime) -> Q:
 def _follow(resource_ids: Collection[int], *, actor: Actor, now: datetime) -> None:
     for ids in in_chunks(sorted(resource_ids)):
         outages = Outage.objects.filter(_concerned(now), resource__in=ids)
-        for outage in outages.select_related("resource").order_by("pk"):
+        for outage in outages.prefetch_related("resource").order_by("pk"):
             reckon(outage, actor=actor, now=now)
 
 

@@ -60,8 +60,9 @@ def _waiting_for(unit: Resource, where: Steps) -> list[Resource]:
     lapsed = ApprovedMove.objects.filter(
         resource=unit, is_short=True, start_at__lt=last, end_at__gt=first
     )
-    in_order = lapsed.select_related("relieves").order_by("moved_at", "pk")
-    return list(dict.fromkeys(each.relieves for each in in_order))
+    ids = list(dict.fromkeys(lapsed.order_by("moved_at", "pk").values_list("relieves", flat=True)))
+    found = Resource.objects.in_bulk(ids)
+    return [found[pk] for pk in ids]
 
 
 def _store(fit: Fit, *, actor: Actor, now: datetime) -> list[tuple[Resource, Steps]]:
