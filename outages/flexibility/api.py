@@ -86,7 +86,8 @@ class NeedEndpoint(Endpoint):
     def adopt(self, request: Request) -> Response:
         self.actor.require(*KEEPERS)
         body = self.body(_NeedAdoptionSerializer)
-        return Response({"changed": adopt_need(actor=self.actor, now=self.now, **body)})
+        changed = adopt_need(actor=self.actor, now=self.now, **body)
+        return Response(AdoptedSerializer({"changed": changed}).data)
 
     @describe("Total the LSEs' wind and solar", rows=_SubmittedTotalsSerializer, query=TotalsForm)
     @action(detail=False)

@@ -8,6 +8,9 @@ MW_PLACES = 6  # MW are stored as whole watts.
 WATTS_PER_MW = 1_000_000
 MAX_MW = Decimal(100_000)  # Keeps a month of watt-seconds well inside 64 bits.
 MAX_USD = 10**10
+HUNDREDTH = Decimal("0.01")
+HOUR_SECONDS = 3600
+TIMES, MINUS, OVER = "\N{MULTIPLICATION SIGN}", "\N{MINUS SIGN}", "\N{DIVISION SIGN}"
 _SPELLED = (
     "API AVR CAISO CHP CPM EFC ELCC ICCP ID LSE LSEs MRID MSS MW MWh NQC PMax PMin QF RA RAAIM "
     "RIG RIMS RMR RTU RUC SC SCs SCP UCAP URL"
@@ -34,7 +37,7 @@ def round_half_up(value: Fraction, places: int) -> Decimal:
 
 
 def mwh(watt_seconds: int | Fraction) -> Decimal:
-    return round_half_up(Fraction(watt_seconds, 3600 * WATTS_PER_MW), 4)
+    return round_half_up(Fraction(watt_seconds, HOUR_SECONDS * WATTS_PER_MW), 4)
 
 
 def number_text(value: Decimal | int | str, places: int | None = None) -> str:
@@ -53,7 +56,7 @@ def mw_string(value: Decimal) -> str:
 
 
 def usd_text(value: Decimal | int) -> str:
-    sign = "\N{MINUS SIGN}" if value < 0 else ""
+    sign = MINUS if value < 0 else ""
     return f"{sign}${number_text(value, 2).removeprefix('-')}"
 
 

@@ -46,10 +46,10 @@ class ValueEndpoint(Endpoint):
     @descriptions.describe("List every dated value", rows=DescribedValueSerializer)
     def list(self, request: Request) -> Response:
         values = [describe(value) for timeline in timelines().values() for value in timeline]
-        return Response({"results": values, "next": None})
+        return self.whole_list(values, DescribedValueSerializer)
 
     @descriptions.describe("Add a value", body=ValueSerializer, answer=DescribedValueSerializer)
     def create(self, request: Request) -> Response:
         self.actor.require(Role.ADMIN)
         added = services.add_value(actor=self.actor, now=self.now, **self.body(ValueSerializer))
-        return Response(describe(added), 201)
+        return Response(DescribedValueSerializer(describe(added)).data, 201)

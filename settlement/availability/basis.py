@@ -11,11 +11,12 @@ from typing import Protocol
 import numpy as np
 
 from outages.platform.clock import MARKET_ZONE, from_epoch
+from outages.platform.units import HOUR_SECONDS
 from outages.tariff import formats
 from outages.tariff.months import Month
 from outages.tariff.pieces import Exact, Flags, Integers
 
-HOUR_SECONDS, REPEATED_HOUR = 3600, 25
+REPEATED_HOUR = 25
 
 FIRST_METHOD, METHOD = 1, 2
 """A correction that would change an issued cent takes a new number, and the old way stays.

@@ -7,10 +7,10 @@ from itertools import chain
 
 import numpy as np
 
-from outages.platform.units import to_watts
+from outages.platform.units import HOUR_SECONDS, to_watts
 from outages.tariff.pieces import Flags, Integers, Pieces
 from settlement.availability import series
-from settlement.availability.basis import HOUR_SECONDS, Basis
+from settlement.availability.basis import Basis
 from settlement.availability.engine import Conduct, Facts, Levels, levels
 from settlement.availability.excuses import lost_rows
 from settlement.availability.series import DAY_AHEAD, MARKETS, NONE, REAL_TIME

@@ -5,11 +5,10 @@ from collections.abc import Collection, Iterable, Mapping
 from decimal import ROUND_CEILING, Decimal
 
 from outages.plans.in_ucap import WHOLE, factors_in, in_ucap, is_in_ucap
+from outages.platform.units import HUNDREDTH
 from outages.tariff.months import Month
 from outages.tariff.steps import ZERO
 from settlement.backstop.models import Case, Designation, Kind
-
-_HUNDREDTH = Decimal("0.01")
 
 
 def monthly_factors(case: Case, ids: Collection[int]) -> Mapping[int, dict[Month, Decimal]]:
@@ -37,7 +36,7 @@ def size_for(need_mw: Decimal, factor: Decimal) -> Decimal:
     """The MW to buy for a need."""
     if factor in (ZERO, WHOLE):
         return need_mw
-    return round(need_mw / factor, 9).quantize(_HUNDREDTH, ROUND_CEILING)
+    return round(need_mw / factor, 9).quantize(HUNDREDTH, ROUND_CEILING)
 
 
 def met_by(case: Case, designations: Iterable[Designation]) -> Decimal:

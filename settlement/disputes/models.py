@@ -8,10 +8,11 @@ from outages.discussion.models import StoredFile
 from outages.fleet.models import Resource
 from outages.platform.accounts.models import Organisation
 from outages.platform.fields import DollarField
+from outages.platform.units import MAX_USD
 from outages.requests.models import Request
 from settlement.statements.models import BackstopLine, Line, OtherLine, Run
 
-MAX_CLAIM_USD = Decimal(10**10)
+MAX_CLAIM_USD = Decimal(MAX_USD)
 AnyLine = Line | BackstopLine | OtherLine
 
 

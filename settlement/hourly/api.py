@@ -8,18 +8,25 @@ from rest_framework.response import Response
 
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint
+from outages.platform.api.fields import Extended
 from outages.platform.units import mw_string
 from settlement.hourly import selectors
 from settlement.hourly.views import DayForm
 
 
 class ReadingsSerializer(serializers.Serializer[Any]):
-    """Describes the answer, which has a further field for each series on file."""
+    """It has a further field for each series on file."""
 
     has_more_fields = True
 
     trade_date = serializers.DateField()
     hour_ending = serializers.IntegerField()
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        return super().to_representation(instance) | {
+            name: mw_string(each) if isinstance(each, Decimal) else each
+            for name, each in instance.readings.items()
+        }
 
 
 class HourRoutes(Endpoint):
@@ -31,9 +38,5 @@ class HourRoutes(Endpoint):
         resource, asked = self.get_object(), self.query(DayForm).cleaned_data["day"]
         day = asked or selectors.usual_day(self.actor, resource, self.now)
         selectors.require_own_day(self.actor, resource, day)
-        results = [
-            {"trade_date": day, "hour_ending": hour.hour_ending}
-            | {k: mw_string(v) if isinstance(v, Decimal) else v for k, v in hour.readings.items()}
-            for hour in selectors.day_of(resource, day)
-        ]
-        return Response({"results": results, "next": None})
+        hours = (Extended(each, trade_date=day) for each in selectors.day_of(resource, day))
+        return self.whole_list(hours, ReadingsSerializer)

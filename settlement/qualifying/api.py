@@ -53,4 +53,4 @@ class QualifyingEndpoint(Endpoint):
     def adopt(self, request: Request) -> Response:
         self.actor.require(Role.ADMIN)
         changed = adopt_year(actor=self.actor, now=self.now, **self.body(AdoptionSerializer))
-        return Response({"changed": changed})
+        return Response(AdoptedSerializer({"changed": changed}).data)

@@ -8,12 +8,11 @@ from fractions import Fraction
 
 from outages.fleet.models import Resource
 from outages.platform.clock import date_text, market_date
-from outages.platform.units import count_text, number_text, round_half_up
+from outages.platform.units import OVER, TIMES, count_text, number_text, round_half_up
 from outages.ratings import flexible
 from settlement.qualifying.models import Configuration, ResponseTest
 
 PLACES = 4
-_TIMES, _OVER = "\N{MULTIPLICATION SIGN}", "\N{DIVISION SIGN}"
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ def storage_nqc(unit: Resource) -> Figure:
     held = Fraction(unit.storage_mwh) / hours
     working = (
         f"The lesser of PMax, {_mw(unit.pmax_mw)}, and {number_text(unit.storage_mwh)} MWh "
-        f"{_OVER} {hours} = {_mw(held)}."
+        f"{OVER} {hours} = {_mw(held)}."
     )
     return Figure(min(Fraction(unit.pmax_mw), held), working, section)
 
@@ -62,13 +61,13 @@ def storage_efc(unit: Resource, nqc: Figure) -> Figure:
     stored = f"{number_text(unit.storage_mwh)} MWh"
     if unit.regulation_only:
         working = (
-            f"The lesser of PMax, {_mw(unit.pmax_mw)}, and {stored} {_TIMES} "
+            f"The lesser of PMax, {_mw(unit.pmax_mw)}, and {stored} {TIMES} "
             f"{flexible.REGULATION_SPELLS}, for fifteen minutes. It is in category 3."
         )
         return Figure(Fraction(found.mw), working, "40.10.4.1(d)(2)")
     working = (
         f"NQC, {_mw(nqc.exact_mw)}, plus the lesser of {_mw(max(-unit.pmin_mw, Decimal(0)))} of "
-        f"charging and {stored} {_OVER} {flexible.CHARGING_HOURS}{_ramp_text(unit, ', up to ')}."
+        f"charging and {stored} {OVER} {flexible.CHARGING_HOURS}{_ramp_text(unit, ', up to ')}."
     )
     return Figure(Fraction(found.mw), working, "40.10.4.1(d)(1)", is_assumed=True)
 
@@ -76,7 +75,7 @@ def storage_efc(unit: Resource, nqc: Figure) -> Figure:
 def _ramp_text(unit: Resource, lead: str) -> str:
     if unit.ramp_mw_per_minute is None:
         return ""
-    return f"{lead}{_mw(unit.ramp_mw_per_minute)} a minute {_TIMES} {flexible.RAMP_MINUTES}"
+    return f"{lead}{_mw(unit.ramp_mw_per_minute)} a minute {TIMES} {flexible.RAMP_MINUTES}"
 
 
 def response_nqc(
@@ -117,7 +116,7 @@ def distributed_nqc(
         size = f"{_mw(size_mw)}, of {len(parts_mw)} combined and within its PMax,"
     share = min(Fraction(peers_nqc) / Fraction(peers_pmax), Fraction(1))
     working = (
-        f"{size} {_TIMES} {number_text(round_half_up(100 * share, PLACES))}%: the NQC over PMax "
+        f"{size} {TIMES} {number_text(round_half_up(100 * share, PLACES))}%: the NQC over PMax "
         f"of {count_text(len(peers), 'resource')} of its technology on the grid."
     )
     return Figure(Fraction(size_mw) * share, working, "40.8.1.15", is_assumed=True)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from outages.platform.units import WATTS_PER_MW
-from settlement.availability.basis import HOUR_SECONDS, Basis
+from outages.platform.units import HOUR_SECONDS, WATTS_PER_MW
+from settlement.availability.basis import Basis
 from settlement.availability.outcomes import Tally
 from settlement.availability.units import COMBINED, FLEXIBLE, GENERIC
 from settlement.raaim.days import Days, Measured

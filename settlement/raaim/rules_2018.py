@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from outages.platform.units import WATTS_PER_MW
+from outages.platform.units import HOUR_SECONDS, WATTS_PER_MW
 from outages.tariff.pieces import Flags
-from settlement.availability.basis import HOUR_SECONDS, Basis, Schedule
+from settlement.availability.basis import Basis, Schedule
 from settlement.availability.framing import flexible_hours
 from settlement.availability.outcomes import Amount, Tally
 from settlement.availability.series import REAL_TIME

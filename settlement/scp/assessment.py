@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
-from outages.platform.units import WATTS_PER_MW
+from outages.platform.units import HOUR_SECONDS, WATTS_PER_MW
 from outages.tariff import formats
-from settlement.availability.basis import HOUR_SECONDS, Basis
+from settlement.availability.basis import Basis
 from settlement.availability.framing import by_hour
 from settlement.availability.outcomes import Amount, Outcome, Tally
 from settlement.availability.units import GENERIC, Unit

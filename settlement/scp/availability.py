@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from outages.platform.units import to_watts
+from outages.platform.units import HOUR_SECONDS, to_watts
 from outages.tariff.pieces import Exact, Flags, Integers, Pieces, scaled, table
 from settlement.availability import framing, series
-from settlement.availability.basis import HOUR_SECONDS, Basis
+from settlement.availability.basis import Basis
 from settlement.availability.engine import Levels
 from settlement.availability.units import FORCED, GENERIC, OVERRUN, Event, Promise, Span, Unit
 

@@ -13,12 +13,11 @@ from outages.fleet import ledger
 from outages.fleet.models import GENERIC, Resource, Source, Technology, with_versions
 from outages.platform.clock import from_epoch, wall_clock
 from outages.platform.database import raw_rows
-from outages.platform.units import MAX_MW, to_watts
+from outages.platform.units import HOUR_SECONDS, MAX_MW, to_watts
 from outages.ratings.flexible import STORAGE_HOURS
 from outages.requests.rules.kinds import COVERED_KINDS
 from outages.requests.selectors import segments_in_effect
 from outages.tariff.pieces import Flags, Integers, Pieces, table
-from settlement.availability.basis import HOUR_SECONDS
 from settlement.availability.framing import MOST_AT_ONCE
 from settlement.ucap.formulas import seconds_within
 from settlement.ucap.models import (

@@ -11,7 +11,7 @@ from outages.platform.files import cells, loading
 from outages.platform.files.loading import Batch, Loader, Outcome
 from outages.platform.files.reader import Column
 from outages.platform.files.timed_rows import latest_by_start, replace_rows
-from settlement.availability.basis import HOUR_SECONDS
+from outages.platform.units import HOUR_SECONDS
 from settlement.ucap import hour_files
 from settlement.ucap.models import DynamicLimit, ListedHour, NetLoad
 

@@ -9,10 +9,9 @@ from outages.fleet.models import Resource, Technology
 from outages.platform.clock import FIRST_YEAR, from_epoch, wall_clock
 from outages.platform.database import raw_rows
 from outages.platform.progress import Report
-from outages.platform.units import count_text
+from outages.platform.units import HOUR_SECONDS, count_text
 from outages.tariff import formats
 from outages.tariff.parameters import Values
-from settlement.availability.basis import HOUR_SECONDS
 from settlement.ucap import formulas, performance
 from settlement.ucap.history import History, Loss
 from settlement.ucap.models import Hours, ListedHour, NetLoad, Study

@@ -9,9 +9,9 @@ from outages.fleet.selectors import resource_named
 from outages.platform.accounts.models import Role
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint, RecordEndpoint
-from outages.platform.api.fields import CheckSerializer, ChecksSerializer
+from outages.platform.api.fields import ChecksSerializer, Extended
 from outages.platform.errors import Forbidden
-from outages.requests.api.serializers import QuoteSerializer, ShareSerializer
+from outages.requests.api.serializers import ShareSerializer
 from outages.requests.models import Outage
 from outages.requests.selectors import outage_numbered
 from substitution import selectors, services
@@ -110,7 +110,7 @@ class SubstitutionEndpoint(RecordEndpoint):
     def checks(self, request: Request, pk: str) -> Response:
         lifecycle.APPROVE.require_state(self.get_object())
         checks = selectors.checks_for(self.actor, self.get_object(), now=self.now)
-        return Response({"checks": CheckSerializer(checks, many=True).data})
+        return Response(ChecksSerializer({"checks": checks}).data)
 
     @action(detail=True, methods=["post"])
     def confirm(self, request: Request, pk: str) -> Response:
@@ -174,12 +174,7 @@ class CoverRoutes(Endpoint):
         query = self.query(FinderForm).cleaned_data
         found = find_cover(outage, now=self.now, product=query["product"], end_at=query["end"])
         price = prices.quote_covers(outage, found.covers, now=self.now)
-        return Response(
-            {
-                **serializers.FindingSerializer(found).data,
-                "price": price and QuoteSerializer(price).data,
-            }
-        )
+        return Response(serializers.PricedFindingSerializer(Extended(found, price=price)).data)
 
     @describe("Rank the starts for a job", rows=serializers.SlotSerializer, query=WindowForm)
     @action(detail=False, url_path="best-window")

@@ -14,6 +14,7 @@ from outages.fleet.models import GENERIC, Product
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.clock import OPEN_END, market_date, whole_days
+from outages.platform.units import HUNDREDTH
 from outages.requests.capacity import ra_to_cover, raaim_treatment
 from outages.requests.capacity.scenarios import Scenario
 from outages.requests.judging.quotes import Estimate, coster_for
@@ -35,7 +36,6 @@ from substitution.rules import cover_rules, periods
 from substitution.rules.cover_rules import Cover
 
 MOST_TRIED, MOST_USES = 40, 10
-_HUNDREDTH = Decimal("0.01")
 
 
 @dataclass(frozen=True)
@@ -169,7 +169,7 @@ def _covers(opening: Opening, source: Source, now: datetime) -> list[Cover]:
     if source.free_ucap and opening.ucap_rate:
         rate = opening.ucap_rate
         free = free.at_most(
-            source.free_ucap.mapped(lambda mw: (mw / rate).quantize(_HUNDREDTH, ROUND_DOWN))
+            source.free_ucap.mapped(lambda mw: (mw / rate).quantize(HUNDREDTH, ROUND_DOWN))
         )
     room = opening.room.at_most(opening.by.steady(free))
     for market in periods.markets_for(outage):

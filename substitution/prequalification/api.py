@@ -9,7 +9,7 @@ from outages.fleet.selectors import any_resource_named, resource_named
 from outages.platform.accounts.models import Role, User
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import RecordEndpoint
-from outages.platform.api.fields import MAX_TEXT, CheckSerializer, ChecksSerializer, Instant
+from outages.platform.api.fields import MAX_TEXT, ChecksSerializer, Instant
 from substitution.prequalification import rules, selectors, services
 from substitution.prequalification.filters import PrequalificationFilters
 from substitution.prequalification.forms import StudyForm
@@ -73,7 +73,7 @@ class PrequalificationEndpoint(RecordEndpoint):
         waiting = self.get_object()
         services.APPROVE.require_state(waiting)
         checks = rules.approval_checks(waiting, now=self.now)
-        return Response({"checks": CheckSerializer(checks, many=True).data})
+        return Response(ChecksSerializer({"checks": checks}).data)
 
     @action(detail=True, methods=["post"])
     def approve(self, request: Request, pk: str) -> Response:

@@ -1,5 +1,4 @@
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
 from rest_framework import serializers
@@ -12,7 +11,6 @@ from config.desk.queue.decisions import (
     MOST_AT_ONCE,
     RECORDS,
     Choice,
-    Outcome,
     decide_many,
     rehearse_many,
 )
@@ -64,17 +62,21 @@ class BulkSerializer(ReasonSerializer):
 
 
 class PassedSerializer(serializers.Serializer[Any]):
-    type = serializers.CharField()
+    type = serializers.CharField(source="_meta.model_name")
     id = serializers.IntegerField()
 
 
-class DecisionSerializer(PassedSerializer):
-    status = serializers.CharField(allow_null=True)
-    errors = ProblemSerializer(many=True)  # type: ignore[assignment]
+class DecisionSerializer(serializers.Serializer[Any]):
+    type = serializers.CharField(source="choice.type")
+    id = serializers.IntegerField(source="choice.id")
+    status = serializers.CharField(source="record.status", allow_null=True)
+    errors = ProblemSerializer(source="problems", many=True)  # type: ignore[assignment]
 
 
 class RehearsalSerializer(DecisionSerializer):
-    passes = PassedSerializer(many=True, help_text="The requests that it would go ahead of.")
+    passes = PassedSerializer(
+        source="passed", many=True, help_text="The requests that it would go ahead of."
+    )
 
 
 class DecisionsSerializer(serializers.Serializer[Any]):
@@ -122,7 +124,7 @@ class QueueEndpoint(Endpoint):
     )
     @action(detail=False, methods=["post"])
     def decide(self, request: Request) -> Response:
-        return Response({"results": [_told(each) for each in decide_many(**self._asked())]})
+        return Response(DecisionsSerializer({"results": decide_many(**self._asked())}).data)
 
     @describe(
         "Tell what deciding several would do, given a reason",
@@ -131,18 +133,4 @@ class QueueEndpoint(Endpoint):
     )
     @action(detail=False, methods=["post"])
     def preview(self, request: Request) -> Response:
-        results = [
-            _told(each)
-            | {"passes": [{"type": e._meta.model_name, "id": e.pk} for e in each.passed]}
-            for each in rehearse_many(**self._asked())
-        ]
-        return Response({"results": results})
-
-
-def _told(outcome: Outcome) -> dict[str, Any]:
-    return {
-        "type": outcome.choice.type,
-        "id": outcome.choice.id,
-        "status": outcome.record and outcome.record.status,
-        "errors": [asdict(problem) for problem in outcome.problems],
-    }
+        return Response(RehearsalsSerializer({"results": rehearse_many(**self._asked())}).data)

@@ -32,10 +32,9 @@ from outages.plans.services.review import UNRESOLVED
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Organisation
 from outages.platform.clock import DAY
-from outages.platform.units import from_watts, mw_text, to_watts
+from outages.platform.units import HUNDREDTH, from_watts, mw_text, to_watts
 from outages.requests.capacity.resource_positions import positions
 
-_HUNDREDTH = Decimal("0.01")
 """Some editions take a plan's MW to two decimals only."""
 _PRODUCTS: dict[str, int] = {Shortfall.LOCAL: LOCAL, Shortfall.FLEXIBLE: FLEXIBLE}
 
@@ -116,8 +115,8 @@ class _Search:
 
     def _wanted_w(self, held: Holding, most_mw: Decimal) -> int:
         factor = 1 if self.product == FLEXIBLE else held.ucap_factor or 1
-        short_mw = (self._short_mw() / factor).quantize(_HUNDREDTH, ROUND_CEILING)
-        return to_watts(min(short_mw, most_mw.quantize(_HUNDREDTH, ROUND_FLOOR)))
+        short_mw = (self._short_mw() / factor).quantize(HUNDREDTH, ROUND_CEILING)
+        return to_watts(min(short_mw, most_mw.quantize(HUNDREDTH, ROUND_FLOOR)))
 
     def _try(self, held: Holding, sale: Daily, text: str) -> None:
         holdings = self.standing.holdings | {

@@ -19,7 +19,7 @@ from outages.platform.accounts.models import (
 from outages.platform.api.changes import ITSELF
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import ReadEndpoint, RecordEndpoint
-from outages.platform.api.fields import Code, Instant, ReasonSerializer, RecordSerializer
+from outages.platform.api.fields import Code, Extended, Instant, ReasonSerializer, RecordSerializer
 
 
 class OrganisationSerializer(RecordSerializer):
@@ -172,8 +172,8 @@ class TokenEndpoint(ReadEndpoint):
             expires_at=min(ends, default=None),
             **body,
         )
-        secrets = {"key": key, "calendar_url": selectors.calendar_url(request, token, key)}
-        return Response({**TokenSerializer(token).data, **secrets}, 201)
+        issued = Extended(token, key=key, calendar_url=selectors.calendar_url(request, token, key))
+        return Response(NewTokenSerializer(issued).data, 201)
 
     @action(detail=True, methods=["post"])
     def revoke(self, request: Request, pk: str) -> Response:

@@ -130,3 +130,13 @@ class ProblemSerializer(serializers.Serializer[Any]):
 
 class ErrorsSerializer(serializers.Serializer[Any]):
     errors = ProblemSerializer(many=True)  # type: ignore[assignment]
+
+
+class Extended:
+    """A record with further attributes, for a serializer that gives more than the record has."""
+
+    def __init__(self, record: object, /, **more: object) -> None:
+        vars(self).update(more, _record=record)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._record, name)

@@ -19,7 +19,7 @@ from outages.platform.audit.serializers import EntrySerializer
 
 
 class HeadSerializer(serializers.Serializer[Any]):
-    entries = serializers.IntegerField()
+    entries = serializers.IntegerField(source="id")
     digest = serializers.CharField(allow_null=True)
     head = serializers.CharField(allow_null=True)
 
@@ -56,8 +56,7 @@ class EntryEndpoint(ReadEndpoint):
     def verify(self, request: Request) -> Response:
         self.actor.require(*OVERSEERS)
         last = selectors.verify_chain(self.parameters(KeptSerializer)["head"])
-        found = {"entries": last.id if last else 0, "digest": last and last.digest}
-        return Response({**found, "head": last and last.head})
+        return Response(HeadSerializer(last or {"id": 0}).data)
 
     @describe("Read a record as it stood at a time", answer=PastSerializer, query=WhenSerializer)
     @action(detail=False)

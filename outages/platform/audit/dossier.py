@@ -22,6 +22,7 @@ from outages.platform.audit.selectors import entries_for
 from outages.platform.audit.serializers import EntrySerializer
 from outages.platform.clock import iso_text
 from outages.platform.database import consistent_read
+from outages.platform.web.downloads import as_download
 
 MATTERS = ("outage", "case", "claim", "run", "showing")
 """Each gathers the records that point to it: an outage its changes, cover, review and so on."""
@@ -75,5 +76,4 @@ def dossier_response(actor: Actor, record_type: str, record_id: int, now: dateti
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in {**files, "SHA256SUMS": "".join(sums).encode()}.items():
             archive.writestr(name, content)
-    attachment = f'attachment; filename="{record_type}-{record_id}.zip"'
-    return HttpResponse(packed.getvalue(), MEDIA_TYPE, headers={"Content-Disposition": attachment})
+    return as_download(packed.getvalue(), f"{record_type}-{record_id}.zip", MEDIA_TYPE)

@@ -11,6 +11,7 @@ from outages.platform.audit.past import as_it_stood
 from outages.platform.audit.tables import EntryTable
 from outages.platform.clock import market_date
 from outages.platform.errors import Refusal
+from outages.platform.web.downloads import as_download
 from outages.platform.web.forms import InstantField
 from outages.platform.web.lists import list_page
 from outages.platform.web.middleware import PageRequest
@@ -43,10 +44,8 @@ def verify(request: PageRequest) -> HttpResponse:
     except Refusal as refusal:
         fault = str(refusal)
     if last and request.GET.get("export"):
-        attachment = f'attachment; filename="audit-head-{market_date(request.now)}.txt"'
-        return HttpResponse(
-            f"{last.head}\n", "text/plain", headers={"Content-Disposition": attachment}
-        )
+        name = f"audit-head-{market_date(request.now)}.txt"
+        return as_download(f"{last.head}\n", name, "text/plain")
     return render(request, "audit/verify.html", {"form": form, "last": last, "fault": fault})
 
 

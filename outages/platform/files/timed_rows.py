@@ -10,8 +10,8 @@ from outages.platform.clock import MARKET_ZONE, from_epoch
 from outages.platform.database import in_chunks, insert_rows, raw_rows
 from outages.platform.files.findings import FILE, ROW
 from outages.platform.files.loading import Batch, Outcome
+from outages.platform.units import HOUR_SECONDS
 
-_HOUR_SECONDS = 3600
 Stored = tuple[Any, ...]
 
 
@@ -44,14 +44,14 @@ def times_of(rows: pl.DataFrame) -> dict[str, object]:
 
 def _is_repeated(start: int) -> bool:
     """Whether it is in the first of autumn's two hours from 01:00."""
-    return bool(from_epoch(start + _HOUR_SECONDS).astimezone(MARKET_ZONE).fold)
+    return bool(from_epoch(start + HOUR_SECONDS).astimezone(MARKET_ZONE).fold)
 
 
 def latest_by_start(rows: pl.DataFrame, batch: Batch, *owner: str) -> pl.DataFrame:
     """A file's second row for a time in autumn's repeated hour is in the second of the two."""
     is_second = ~pl.struct(FILE, *owner, "start").is_first_distinct()
     repeated = [each for each in rows.filter(is_second)["start"].unique() if _is_repeated(each)]
-    shift = (is_second & pl.col("start").is_in(repeated)) * _HOUR_SECONDS
+    shift = (is_second & pl.col("start").is_in(repeated)) * HOUR_SECONDS
     rows = rows.with_columns(pl.col("^(start|end)$") + shift)
     batch.findings.reject(
         rows.unique(pl.exclude(ROW), keep="first", maintain_order=True).filter(is_second),

@@ -41,7 +41,8 @@ class NoticeEndpoint(ReadEndpoint):
     @describe("Mark all as read", body=None, answer=MarkedSerializer)
     @action(detail=False, methods=["post"], url_path="read-all")
     def read_all(self, request: Request) -> Response:
-        return Response({"read": services.mark_read(actor=self.actor, now=self.now)})
+        count = services.mark_read(actor=self.actor, now=self.now)
+        return Response(MarkedSerializer({"read": count}).data)
 
     @describe("Switch e-mail on or off", body=MailSerializer, answer=MailSerializer)
     @action(detail=False, methods=["post"])

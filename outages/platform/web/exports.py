@@ -15,6 +15,7 @@ from outages.platform.audit.trail import plain
 from outages.platform.clock import MARKET_ZONE, OPEN_END
 from outages.platform.errors import RuleBroken
 from outages.platform.units import MW_PLACES
+from outages.platform.web.downloads import as_download
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 EXCEL_ROWS = 2**20
@@ -42,8 +43,7 @@ def _written(cell: object) -> object:
 
 
 def csv_response(name: str, rows: Rows) -> HttpResponse:
-    response = HttpResponse(content_type="text/csv; charset=utf-8")
-    response["Content-Disposition"] = f'attachment; filename="{name}.csv"'
+    response = as_download(b"", f"{name}.csv", "text/csv; charset=utf-8")
     csv.writer(response).writerows(map(_as_text, row) for row in rows)
     return response
 
@@ -86,8 +86,7 @@ def excel_response(name: str, rows: Rows) -> HttpResponse:
                 sheet.write(number, column, value, styles.get(type(value)))
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, number, len(titles) - 1)
-    attachment = f'attachment; filename="{name}.xlsx"'
-    return HttpResponse(content.getvalue(), XLSX, headers={"Content-Disposition": attachment})
+    return as_download(content.getvalue(), f"{name}.xlsx", XLSX)
 
 
 def _typed(cell: object, has_unit: bool) -> object:

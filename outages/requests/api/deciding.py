@@ -7,7 +7,7 @@ from rest_framework.response import Response
 from outages.platform.accounts.actors import STAFF
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import RecordEndpoint
-from outages.platform.api.fields import CheckSerializer, ChecksSerializer
+from outages.platform.api.fields import ChecksSerializer
 from outages.requests.api.headroom import HeadroomSerializer
 from outages.requests.judging import assessment, lifecycle
 from outages.requests.models import Change, Outage
@@ -30,7 +30,7 @@ class DecidedEndpoint(RecordEndpoint):
     @action(detail=True)
     def checks(self, request: Request, pk: str) -> Response:
         checks = assessment.assess_approval(self._waiting(), now=self.now).checks
-        return Response({"checks": CheckSerializer(checks, many=True).data})
+        return Response(ChecksSerializer({"checks": checks}).data)
 
     @describe("List daily RA headroom with and without it", rows=HeadroomSerializer)
     @action(detail=True)

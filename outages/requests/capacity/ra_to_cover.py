@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 
 from outages.fleet.models import ApprovedMove
 from outages.platform.clock import OPEN_END
+from outages.platform.units import HUNDREDTH
 from outages.requests.capacity import resource_positions
 from outages.requests.capacity.resource_positions import Position
 from outages.requests.capacity.scenarios import Scenario
@@ -15,8 +16,6 @@ from outages.requests.models import IN_EFFECT, WAITING, Link, Outage
 from outages.requests.models.courses import mask
 from outages.requests.rules.editions import CoverRules, having, terms_of
 from outages.tariff.steps import ZERO, Steps
-
-_HUNDREDTH = Decimal("0.01")
 
 
 def has_duty(path: str = "") -> Q:
@@ -86,7 +85,7 @@ def ra_taken(
         return taken
 
     def share(lost: Decimal, sold: Decimal, pmax: Decimal) -> Decimal:
-        pro_rata = (lost * sold / pmax).quantize(_HUNDREDTH, ROUND_UP) if pmax else ZERO
+        pro_rata = (lost * sold / pmax).quantize(HUNDREDTH, ROUND_UP) if pmax else ZERO
         return min(pro_rata if ra_share_mw is None else ra_share_mw, lost, sold)
 
     return taken.at_least(lost.mapped(share, held.committed, held.pmax).where(shared))

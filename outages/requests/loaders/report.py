@@ -14,9 +14,9 @@ from outages.platform.clock import DAY, FIRST_YEAR, HOUR, LAST_YEAR, wall_clock
 from outages.platform.files import cells
 from outages.platform.files.findings import Findings
 from outages.platform.files.reader import Column, Layout
+from outages.platform.units import HOUR_SECONDS
 
 END = "CURTAILMENT END DATE TIME"
-HOUR_SECONDS = 3600
 _STRETCH_SECONDS = 2**33
 """Longer than from 1970 to any time that a file can give."""
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outages.platform.units import HOUR_SECONDS
 from outages.tariff.pieces import Flags
-from settlement.availability.basis import HOUR_SECONDS
 from settlement.cover.search.charges import Effect
 from settlement.cover.search.grid import Floats, Grid
 from settlement.cover.search.limits import UNLIMITED, Draw

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outages.platform.units import WATTS_PER_MW
+from outages.platform.units import HOUR_SECONDS, WATTS_PER_MW
 from outages.tariff.pieces import Flags, Integers
-from settlement.availability.basis import HOUR_SECONDS, Basis
+from settlement.availability.basis import Basis
 from settlement.availability.engine import TOTALLED
 from settlement.availability.outcomes import Outcome
 from settlement.availability.series import MARKETS, REAL_TIME

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from outages.platform.clock import from_epoch
+from outages.platform.units import HOUR_SECONDS
 from outages.tariff.pieces import Integers
 from outages.tariff.steps import Steps
-from settlement.availability.basis import HOUR_SECONDS, Basis
+from settlement.availability.basis import Basis
 
 Floats = NDArray[np.float64]
 

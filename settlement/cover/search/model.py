@@ -10,11 +10,10 @@ import numpy as np
 
 from outages.fleet.models import Product, Source
 from outages.platform.clock import dates_of, market_date, wall_clock
-from outages.platform.units import WATTS_PER_MW
+from outages.platform.units import HOUR_SECONDS, WATTS_PER_MW
 from outages.tariff.parameters import values_on
 from outages.tariff.pieces import Flags
 from settlement.availability import framing
-from settlement.availability.basis import HOUR_SECONDS
 from settlement.availability.series import MARKETS
 from settlement.availability.units import FLEXIBLE, Promise
 from settlement.cover.books import Books

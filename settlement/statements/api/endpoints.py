@@ -1,4 +1,3 @@
-from dataclasses import asdict
 from itertools import chain
 from typing import Any
 
@@ -12,10 +11,10 @@ from outages.platform.accounts.actors import STAFF, Actor
 from outages.platform.accounts.models import Role
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint, RecordEndpoint
-from outages.platform.api.fields import CheckSerializer, ChecksSerializer
+from outages.platform.api.fields import ChecksSerializer, Extended
 from outages.platform.api.paging import PagingInStoredOrder
 from outages.platform.audit.models import Entry
-from outages.platform.clock import from_epoch, iso_text
+from outages.platform.clock import from_epoch
 from outages.platform.errors import Conflict, NotFound, RuleBroken
 from outages.platform.web import exports
 from outages.platform.web.exports import csv_response
@@ -23,7 +22,6 @@ from outages.tariff.months import Month
 from settlement.statements import selectors
 from settlement.statements.api import serializers as shapes
 from settlement.statements.api.serializers import (
-    DaySerializer,
     LineSerializer,
     PoolSerializer,
     RunSerializer,
@@ -124,17 +122,15 @@ class RunEndpoint(RecordEndpoint):
     @describe("List its month's due dates", rows=shapes.DueDateSerializer)
     @action(detail=True)
     def schedule(self, request: Request, pk: str) -> Response:
-        dates = [
-            {"name": name, "due_date": day} for name, day in due_dates(self.get_object().month)
-        ]
-        return Response({"results": dates, "next": None})
+        dates = ({"name": n, "due_date": day} for n, day in due_dates(self.get_object().month))
+        return self.whole_list(dates, shapes.DueDateSerializer)
 
     @describe("List the checks for its issue", answer=ChecksSerializer)
     @action(detail=True)
     def checks(self, request: Request, pk: str) -> Response:
         self.actor.require(*STAFF)
         checks = publishing.issue_checks(self.get_object())
-        return Response({"checks": CheckSerializer(checks, many=True).data})
+        return Response(ChecksSerializer({"checks": checks}).data)
 
     @action(detail=True, methods=["post"])
     def issue(self, request: Request, pk: str) -> Response:
@@ -145,7 +141,8 @@ class RunEndpoint(RecordEndpoint):
     def recompute(self, request: Request, pk: str) -> Response:
         self.actor.require(*STAFF)
         run = self.finished_run()
-        return Response({"lines": run.lines.count(), "mismatches": freshness.recompute(run)})
+        found = {"lines": run.lines.count(), "mismatches": freshness.recompute(run)}
+        return Response(shapes.RecomputedSerializer(found).data)
 
     @describe("Download its lines", media=["text/csv"])
     @action(detail=True)
@@ -169,9 +166,8 @@ class LineEndpoint(Endpoint):
     @describe("Explain a line", answer=shapes.ExplainedLineSerializer)
     def retrieve(self, request: Request, pk: str) -> Response:
         line = self.get_object()
-        steps = [asdict(step) for step in explain(line)]
-        days = DaySerializer(days_of(line), many=True).data
-        return Response({**LineSerializer(line).data, "steps": steps, "days": days})
+        explained = Extended(line, steps=explain(line), days=days_of(line))
+        return Response(shapes.ExplainedLineSerializer(explained).data)
 
     @describe("List its hours, or explain one", answer=shapes.HoursSerializer, query=HourForm)
     @action(detail=True)
@@ -183,18 +179,8 @@ class LineEndpoint(Endpoint):
         if not asked["day"]:
             raise RuleBroken.because("required", "An hour needs its day of the month.", field="day")
         hour = found.hour(asked["day"], asked["hour"])
-        stretches = [
-            {
-                "start": iso_text(e.start_at),
-                "end": iso_text(e.end_at),
-                "steps": list(map(asdict, e.steps)),
-            }
-            for e in found.stretches(hour)
-        ]
-        records = [asdict(each) for each in found.records(hour)]
-        return Response(
-            {**shapes.HourSerializer(hour).data, "stretches": stretches, "records": records}
-        )
+        explained = Extended(hour, stretches=found.stretches(hour), records=found.records(hour))
+        return Response(shapes.HoursSerializer(explained).data)
 
 
 class BackstopLineEndpoint(Endpoint):
@@ -203,8 +189,8 @@ class BackstopLineEndpoint(Endpoint):
     @describe("Explain a backstop line", answer=shapes.ExplainedBackstopLineSerializer)
     def retrieve(self, request: Request, pk: str) -> Response:
         line = self.get_object()
-        steps = [asdict(step) for step in backstop_lines.explain(line)]
-        return Response({**shapes.BackstopLineSerializer(line).data, "steps": steps})
+        explained = Extended(line, steps=backstop_lines.explain(line))
+        return Response(shapes.ExplainedBackstopLineSerializer(explained).data)
 
 
 class OtherLineEndpoint(Endpoint):
@@ -213,9 +199,8 @@ class OtherLineEndpoint(Endpoint):
     @describe("Explain another amount", answer=shapes.ExplainedOtherLineSerializer)
     def retrieve(self, request: Request, pk: str) -> Response:
         line = self.get_object()
-        steps = [asdict(step) for step in other_lines.explain(line)]
-        days = shapes.NettedDaySerializer(other_lines.days_of(line), many=True).data
-        return Response({**shapes.OtherLineSerializer(line).data, "steps": steps, "days": days})
+        explained = Extended(line, steps=other_lines.explain(line), days=other_lines.days_of(line))
+        return Response(shapes.ExplainedOtherLineSerializer(explained).data)
 
 
 class MissedOfferEndpoint(Endpoint):
@@ -224,5 +209,5 @@ class MissedOfferEndpoint(Endpoint):
     @describe("List the hours missed", answer=shapes.ExplainedMissedOfferSerializer)
     def retrieve(self, request: Request, pk: str) -> Response:
         row = self.get_object()
-        hours = shapes.MissedHourSerializer(drill.missed_hours(row), many=True).data
-        return Response({**shapes.MissedOfferSerializer(row).data, "missed": hours})
+        explained = Extended(row, missed=drill.missed_hours(row))
+        return Response(shapes.ExplainedMissedOfferSerializer(explained).data)

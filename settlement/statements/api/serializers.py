@@ -251,8 +251,8 @@ class ExplainedMissedOfferSerializer(MissedOfferSerializer):
 
 
 class HourStretchSerializer(serializers.Serializer[Any]):
-    start = Instant()
-    end = Instant()
+    start = Instant(source="start_at")
+    end = Instant(source="end_at")
     steps = WorkingSerializer(many=True)
 
 
@@ -263,7 +263,7 @@ class CauseSerializer(serializers.Serializer[Any]):
 
 
 class HoursSerializer(HourSerializer):
-    """Describes both answers: the list, and with `hour` that one hour."""
+    """Gives one hour. It also describes the list, which the same route gives with no `hour`."""
 
     sometimes_absent = (
         *("results", "next", "date", "hour_ending"),
@@ -274,3 +274,7 @@ class HoursSerializer(HourSerializer):
     next = serializers.CharField(allow_null=True)
     stretches = HourStretchSerializer(many=True)
     records = CauseSerializer(many=True)
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        del self.fields["results"], self.fields["next"]
+        return super().to_representation(instance)

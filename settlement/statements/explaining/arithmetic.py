@@ -7,10 +7,17 @@ from decimal import Decimal
 from fractions import Fraction
 
 from outages.platform.clock import from_epoch, market_date
-from outages.platform.units import mw_text, mwh, number_text, round_half_up, usd_text
+from outages.platform.units import (
+    MINUS,
+    OVER,
+    TIMES,
+    mw_text,
+    mwh,
+    number_text,
+    round_half_up,
+    usd_text,
+)
 from settlement.statements.models import Line
-
-TIMES, MINUS, OVER = "\N{MULTIPLICATION SIGN}", "\N{MINUS SIGN}", "\N{DIVISION SIGN}"
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 
 from outages.platform.units import (
+    OVER,
+    TIMES,
     from_cents,
     from_watts,
     mw_text,
@@ -17,7 +19,7 @@ from settlement.backstop import PAPER
 from settlement.statements.computing import month_inputs
 from settlement.statements.computing.month_inputs import Sources
 from settlement.statements.explaining import causes
-from settlement.statements.explaining.arithmetic import OVER, TIMES, Step
+from settlement.statements.explaining.arithmetic import Step
 from settlement.statements.explaining.record_links import Record
 from settlement.statements.models import BackstopLine, Difference, Run
 

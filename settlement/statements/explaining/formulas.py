@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
-from outages.platform.units import WATTS_PER_MW, number_text, round_half_up
+from outages.platform.units import MINUS, OVER, TIMES, WATTS_PER_MW, number_text, round_half_up
 from settlement.availability.basis import FIRST_METHOD, METHOD
 from settlement.availability.outcomes import Amount
 from settlement.availability.series import NONE
 from settlement.availability.units import FLEXIBLE, GENERIC
-from settlement.statements.explaining.arithmetic import MINUS, OVER, TIMES, Step
+from settlement.statements.explaining.arithmetic import Step
 
 FORMULAS = {
     "ceiling": ("Ceiling", "max(PMax {pmax} - {excused} excused, 0)", "40.9.3.4"),

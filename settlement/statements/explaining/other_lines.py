@@ -6,10 +6,10 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from outages.platform.units import count_text, from_cents, number_text, usd_text
+from outages.platform.units import MINUS, OVER, TIMES, count_text, from_cents, number_text, usd_text
 from settlement import scp
 from settlement.other_amounts.netting import Day
-from settlement.statements.explaining.arithmetic import MINUS, OVER, TIMES, Step
+from settlement.statements.explaining.arithmetic import Step
 from settlement.statements.models import OtherKind, OtherLine, Run
 
 

@@ -10,6 +10,7 @@ from django.http import HttpResponse
 
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import date_text, time_text
+from outages.platform.web.downloads import as_download
 from outages.platform.web.exports import XLSX, add_sheet
 from settlement.statements import selectors
 from settlement.statements.explaining import export
@@ -198,5 +199,4 @@ def workbook_response(document: Document) -> HttpResponse:
                 sheet.repeat_rows(0)
                 sheet.set_landscape()
                 sheet.fit_to_pages(1, 0)
-    attachment = f'attachment; filename="{file_name(document.run)}.xlsx"'
-    return HttpResponse(content.getvalue(), XLSX, headers={"Content-Disposition": attachment})
+    return as_download(content.getvalue(), f"{file_name(document.run)}.xlsx", XLSX)

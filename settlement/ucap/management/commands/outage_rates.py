@@ -9,8 +9,7 @@ from outages.platform.clock import check_year, wall_clock
 from outages.platform.commands import DeskCommand, check_writable
 from outages.platform.errors import RuleBroken
 from outages.platform.files.findings import Findings
-from outages.platform.units import count_text, mwh
-from settlement.availability.basis import HOUR_SECONDS
+from outages.platform.units import HOUR_SECONDS, count_text, mwh
 from settlement.ucap import hour_files, rates
 from settlement.ucap.formulas import merged
 
