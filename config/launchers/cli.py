@@ -52,6 +52,7 @@ def main() -> None:
 def tune_process() -> None:
     """Loads and runs make millions of tuples, and Python's defaults would scan them many times."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Unused, and slow to start.
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "muzzy_decay_ms:0")  # Polars gives memory back.
     gc.set_threshold(200_000, 20, 100)
     atexit.register(gc.freeze)
 

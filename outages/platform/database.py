@@ -19,6 +19,8 @@ from outages.platform.errors import RuleBroken
 
 Key = TypeVar("Key", int, str)
 MOST_PARAMETERS = 999
+_BATCH_ROWS = 50_000
+_STORED_AS_GIVEN = (models.ForeignKey, models.CharField, models.BinaryField)
 
 
 def lock_name(name: str) -> None:
@@ -53,14 +55,18 @@ def in_chunks(ids: Sequence[Key]) -> Iterator[Sequence[Key]]:
 
 def raw_rows(queryset: models.QuerySet[Any, Any]) -> list[tuple[Any, ...]]:
     """The rows of a `values_list` query as stored: watts, cents and seconds stay integers."""
+    return list(chain.from_iterable(raw_batches(queryset)))
+
+
+def raw_batches(queryset: models.QuerySet[Any, Any]) -> Iterator[list[tuple[Any, ...]]]:
     try:
         sql, parameters = queryset.query.sql_with_params()
     except EmptyResultSet:
-        return []
+        return
     with connection.cursor() as cursor:
         cursor.execute(sql, parameters)
-        rows: list[tuple[Any, ...]] = cursor.fetchall()
-    return rows
+        while rows := cursor.fetchmany(_BATCH_ROWS):
+            yield rows
 
 
 def integer_columns(queryset: models.QuerySet[Any, Any], *names: str) -> list[NDArray[np.int64]]:
@@ -113,11 +119,13 @@ def insert_records(model: type[models.Model], records: Sequence[models.Model]) -
     """Like `bulk_create`, in half the time, but the records do not learn their IDs."""
     fields = [field for field in model._meta.concrete_fields if not field.primary_key]
     database = connections[DEFAULT_DB_ALIAS]
-    rows = [
-        tuple([field.get_db_prep_save(vars(each)[field.attname], database) for field in fields])
-        for each in records
-    ]
-    insert_rows(model, [str(field.column) for field in fields], rows)
+    columns = []
+    for field in fields:
+        values = [vars(each)[field.attname] for each in records]
+        if type(field) not in _STORED_AS_GIVEN:
+            values = [field.get_db_prep_save(each, database) for each in values]
+        columns.append(values)
+    insert_rows(model, [str(field.column) for field in fields], list(zip(*columns, strict=True)))
 
 
 def migrations_on_disk() -> set[tuple[str, str]]:

@@ -138,9 +138,11 @@ NAMES = {
     "outages.requests.loaders.filings.services": "outages.requests",
     "outages.requests.pages.views.filing.PREFILLED": "outages.requests.pages.views.stating",
     "outages.requests.selectors.approval_checks": "outages.requests.judging.assessment",
+    "outages.requests.loaders.store.INSERT_ROWS": "outages.platform.files.frames",
     "settlement.availability.framing.is_excused": "settlement.availability.excuses",
     "settlement.comparison.loaders.MAX_USD": "outages.platform.units",
     "settlement.gathering.units_on_file.treatment_of": "settlement.gathering.outage_events",
+    "settlement.statements.api.endpoints.DaySerializer": "settlement.statements.api.serializers",
     "settlement.statements.explaining.backstop_lines.rows": (
         "settlement.statements.computing.backstop_rows"
     ),

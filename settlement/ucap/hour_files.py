@@ -1,6 +1,5 @@
 """Lists of assessed hours, in the layout of the CPUC staff's files."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -14,15 +13,9 @@ from outages.platform.files.reader import Column
 from outages.tariff.pieces import Integers
 from settlement.ucap.formulas import merged
 
-
-def _wall_clock(text: str, context: cells.Context) -> int:
-    """Those files give every day 24 rows, so the hour that spring skips is no mistake there."""
-    return cells.epoch_seconds(text, replace(context, warn=lambda message: None))
-
-
 COLUMNS = (
-    Column("START DATETIME", _wall_clock, pl.Int64, alias="start", labels=["Start"]),
-    Column("END DATETIME", _wall_clock, pl.Int64, alias="end", labels=["End"]),
+    Column("START DATETIME", cells.listed_hour, pl.Int64, alias="start", labels=["Start"]),
+    Column("END DATETIME", cells.listed_hour, pl.Int64, alias="end", labels=["End"]),
     Column(
         "DEMAND HOUR",
         cells.yes_or_no,

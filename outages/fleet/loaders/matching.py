@@ -18,10 +18,10 @@ def nearest(code: str, codes: Iterable[str]) -> str | None:
 def with_resources(batch: Batch, resources: Iterable[Resource], *, column: str) -> pl.DataFrame:
     """The rows with a `resource` column of primary keys. Letter case does not matter."""
     ids = {resource.code.upper(): resource.pk for resource in resources}
+    named = batch.rows["resource_id"].unique().drop_nulls()
+    found = pl.Series([ids.get(code.upper()) for code in named], dtype=pl.Int64)
     rows = batch.rows.with_columns(
-        resource=pl.col("resource_id")
-        .str.to_uppercase()
-        .replace_strict(ids, default=None, return_dtype=pl.Int64)
+        resource=pl.col("resource_id").replace_strict(named, found, default=None)
     )
 
     subject, otherwise = (

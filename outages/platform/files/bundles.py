@@ -13,6 +13,8 @@ from functools import partial
 from pathlib import Path, PurePath
 from typing import IO, cast
 
+from isal import igzip, isal_zlib
+
 from outages.platform.files import workbooks
 from outages.platform.files.apart import read_apart
 from outages.platform.files.findings import Findings
@@ -29,8 +31,9 @@ GZIP_MARK = b"\x1f\x8b"
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xlsm", ".xls", ".parquet", ".pq")
 _PARQUET_MARK = b"PAR1"
 NOT_A_TABLE = "This is not CSV or Excel. Save it as CSV in UTF-8, or as .xlsx."
-DAMAGE = (
-    *(zipfile.BadZipFile, gzip.BadGzipFile, EOFError, zlib.error, UnicodeDecodeError),
+DAMAGE: tuple[type[Exception], ...] = (
+    *(zipfile.BadZipFile, gzip.BadGzipFile, EOFError, UnicodeDecodeError),
+    *(zlib.error, cast(type[Exception], isal_zlib.error)),
     *(NotImplementedError, ValueError, OverflowError),  # From a zip's garbled flags and offsets.
 )
 
@@ -186,7 +189,7 @@ def _open_member(file: Given, info: zipfile.ZipInfo) -> IO[bytes]:
 
 def _gunzipped(file: Given) -> IO[bytes]:
     outer = file.open()
-    return _Layered(gzip.GzipFile(fileobj=outer), outer)
+    return _Layered(igzip.IGzipFile(fileobj=outer), outer)
 
 
 def _measured(file: Given, budget: Budget) -> Table:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from decimal import ROUND_HALF_UP, Decimal
 
@@ -153,6 +153,11 @@ def month(text: str, context: Context) -> date:
 
 def epoch_seconds(text: str, context: Context) -> int:
     return _seconds(date_and_time(text, context), text, context)
+
+
+def listed_hour(text: str, context: Context) -> int:
+    """For a list that gives every day 24 rows, so that the hour that spring skips is no mistake."""
+    return epoch_seconds(text, replace(context, warn=lambda message: None))
 
 
 def _seconds(value: datetime, text: str, context: Context) -> int:

@@ -13,6 +13,7 @@ from outages.platform.files.cells import Context, LeaveOut, slug
 from outages.platform.files.columns import Column
 from outages.platform.files.faulty_cells import fault_of
 from outages.platform.files.findings import FILE, ROW, Findings, Row
+from outages.platform.files.plain_cells import plain_values
 
 _DASH = "\N{EM DASH}"
 """What a page shows for an empty cell."""
@@ -100,8 +101,9 @@ def _parse(
 
     Each distinct text is parsed once, which keeps plain Python parsers fast on long files.
     """
-    values, faults, dropped = [], {}, []
-    for text in distinct.to_list():
+    plain, values, faults, dropped = plain_values(distinct, column, context), [], {}, []
+    is_left = plain.is_null()
+    for text in distinct.filter(is_left).to_list():
         value = None
         if fault := fault_of(text, is_prose=column.is_prose):
             faults[text] = fault
@@ -113,7 +115,11 @@ def _parse(
             except ValueError as error:
                 faults[text] = f"{text[:60]!r} cannot be used. {error}" if text else str(error)
         values.append(value)
-    return pl.Series(values, dtype=column.dtype), faults, dropped
+    parsed = pl.Series(values, dtype=column.dtype)
+    if len(parsed) < len(distinct):
+        order = pl.concat([is_left.arg_true(), (~is_left).arg_true()]).arg_sort()
+        parsed = pl.concat([parsed, plain.drop_nulls()], rechunk=True).gather(order)
+    return parsed, faults, dropped
 
 
 def _means_blank(text: str, column: Column) -> bool:

@@ -5,7 +5,7 @@ import csv
 import gzip
 import re
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import polars as pl
@@ -17,6 +17,7 @@ from outages.platform.files.limits import Unreadable
 WORKBOOK_MARKS = workbooks.MARKS
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 WIDEST_PLAIN = 64
+_BLOCK_CHARACTERS = 2**22
 
 
 @dataclass(frozen=True)
@@ -86,24 +87,43 @@ class _Split:
 
     def rest(self, width: int) -> pl.DataFrame | None:
         """Polars is many times faster than `csv`, and lenient. So it gets only faultless text."""
-        body = self.text[self.position :].rstrip("\r\n")
+        text, first, end = self.text, self.position, len(self.text)
+        while end > first and text[end - 1] in "\r\n":
+            end -= 1
         cell = rf'(?:[^"{self.delimiter}\r\n]*|"(?:[^"\r\n]|"")*")'
         mark = f"[{self.delimiter}]"
         line = f"{cell}(?:{mark}{cell}){{{width - 1}}}"
-        if width > WIDEST_PLAIN or body.startswith("\ufeff"):
+        if width > WIDEST_PLAIN:
             return None
         schema = {str(position): pl.String for position in range(width)}
-        if not _is_all(line, body):
+        found = self._plain(_blocks(text, first, end), line, schema)
+        if found is None and not text.endswith(self.delimiter, first, end):
             # R's write.table starts each row with its quoted number, and gives that no heading.
-            is_padded = body.endswith(self.delimiter)
-            if is_padded or not _is_all(f'"[0-9]+"{mark}{line}', body):
+            line, schema = f'"[0-9]+"{mark}{line}', {"number": pl.String, **schema}
+            found = self._plain(_blocks(text, first, end), line, schema)
+        return None if found is None else found.drop("number", strict=False)
+
+    def _plain(
+        self, blocks: Iterator[str], line: str, schema: Mapping[str, type[pl.DataType]]
+    ) -> pl.DataFrame | None:
+        frames = []
+        for block in blocks:
+            if block.startswith("\ufeff") or not _is_all(line, block):
                 return None
-            schema = {"number": pl.String, **schema}
-        content = b"\n" + body.encode() + b"\n"  # So that it cannot start like a packed file.
-        found = pl.read_csv(
-            content, has_header=False, schema=schema, separator=self.delimiter, skip_lines=1
-        )
-        return found.drop("number", strict=False).fill_null("")
+            content = f"\n{block}\n".encode()  # So that it cannot start like a packed file.
+            found = pl.read_csv(
+                content, has_header=False, schema=schema, separator=self.delimiter, skip_lines=1
+            )
+            frames.append(found.fill_null(""))
+        return pl.concat(frames)
+
+
+def _blocks(text: str, first: int, end: int) -> Iterator[str]:
+    """Whole lines, so that a long file is never copied all at once."""
+    while (last := text.find("\n", first + _BLOCK_CHARACTERS, end)) > 0:
+        yield text[first:last].removesuffix("\r")
+        first = last + 1
+    yield text[first:end]
 
 
 def _is_all(line: str, body: str) -> bool:

@@ -21,7 +21,7 @@ def match_loaded(outages: pl.DataFrame, changed_ids: Sequence[int], batch: Batch
             "filed": pl.Int64,
             "resource": pl.Int64,
             "filed_start": pl.Int64,
-            "said": pl.String,
+            "said": outages.schema["mrid"],
         },
         orient="row",
     )

@@ -1,7 +1,7 @@
 """`load outages`: merges a report's rows with what is stored, and writes only the differences."""
 
 from collections import defaultdict
-from datetime import datetime
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -13,90 +13,57 @@ from outages.fleet.models import Commitment
 from outages.platform.audit import trail
 from outages.platform.audit.models import Entry
 from outages.platform.clock import from_epoch, market_date
-from outages.platform.database import in_chunks, insert_rows, raw_rows
+from outages.platform.database import in_chunks
+from outages.platform.files.frames import frame_of, insert_frame
 from outages.platform.files.loading import MOST_EXAMPLES, Batch, Outcome
+from outages.platform.progress import Report, part_of
 from outages.platform.units import from_watts
 from outages.requests.loaders import report
+from outages.requests.loaders.merging import OVERLAPPING, SEGMENT, SUMMARY, merge
 from outages.requests.loaders.same_event import match_loaded
-from outages.requests.models import Kind, Outage, OverlappingRow, Segment, Status
+from outages.requests.models import Outage, OverlappingRow, Segment, Status
 from outages.requests.models.courses import Course
 from outages.requests.services.refitting import in_cover
 from outages.requests.services.saving import propagate
 from outages.tariff.parameters import values_on
 from outages.tariff.steps import Steps, span_text
 
-# Stored field -> frame column.
-SEGMENT = {
-    "start_at": "start",
-    "end_at": "end",
-    "curtailment_mw": "watts",
-    "reported_end_at": "reported_end",
-    "report_end_at": "report_end",
-}
-_OVERLAPPING = {
-    "start_at": "start",
-    "end_at": "reported_end",
-    "curtailment_mw": "watts",
-    "report_end_at": "report_end",
-}
-SUMMARY = {
-    "kind": "kind",
-    "nature_of_work": "nature",
-    "start_at": "start",
-    "end_at": "end",
-    "curtailment_mw": "watts",
-}
 CURVE = ["mrid", "start", "end", "watts"]
-INSERT_ROWS = 50_000
+_OUTAGES_AT_ONCE = 10_000
+_TEXTS = ("mrid", "resource_id", "type", "nature")
+COLUMNS = tuple(
+    replace(each, dtype=pl.Categorical) if each.name in _TEXTS else each for each in report.COLUMNS
+)
+"""Each of those texts stands in many rows, and as a category takes a quarter of the memory."""
 
 
 def store(batch: Batch) -> Outcome:
     batch.report(0, "Checking the rows")
     rows = with_resources(batch, ledger.lock_resources().values(), column="RESOURCE ID")
-    rows = report.with_ends(rows, batch.findings).with_columns(
-        kind=pl.col("type").replace_strict(
-            {"FORCED": Kind.FORCED.value, "PLANNED": Kind.PLANNED_MAINTENANCE.value},
-            return_dtype=pl.String,
-        )
-    )
-    old_outages = _stored_outages().join(rows, on="mrid", how="semi")
+    rows = report.with_ends(rows.cast(dict.fromkeys(_TEXTS, pl.Categorical)), batch.findings)
+    old_outages = _stored_outages().join(rows.select(pl.col("mrid").unique()), on="mrid")
     _check_owners(rows, old_outages, batch)
     batch.findings.refuse_if_any()
     _warn_of_new_natures(rows, batch)
 
     batch.report(0.1, "Merging restated rows")
-    old_segments = _stored(Segment, SEGMENT, old_outages)
-    old_shared = _stored(OverlappingRow, _OVERLAPPING, old_outages)
-    old_alone = old_segments.drop_nulls("reported_end").sort("report_end", maintain_order=True)
-    reported = [
-        each.select("mrid", *_OVERLAPPING.values()) for each in (old_shared, old_alone, rows)
-    ]
-    segments, shared = report.resolve(pl.concat(reported))
-    outages = _summarise(rows, segments, old_outages, old_segments, batch.now)
-
-    content = ["mrid", *SEGMENT.values()]
-    stale = old_segments.join(segments, on=content, how="anti", nulls_equal=True)
-    fresh = segments.join(
-        old_segments, on=content, how="anti", nulls_equal=True, maintain_order="left"
-    )
+    merged = merge(rows, old_outages, now=batch.now)
+    outages = merged.outages.sort("start", "mrid")
     added = outages.join(old_outages, on="mrid", how="anti", maintain_order="left")
     known = outages.join(old_outages.select("mrid", "id"), on="mrid", maintain_order="left")
     restated = known.join(old_outages, on=["mrid", *SUMMARY.values()], how="anti")
-    reordered = _differing(old_shared, shared)
-    touched = pl.concat([frame.select("mrid") for frame in (stale, fresh, restated, reordered)])
+    differing = (merged.stale, merged.fresh, merged.gone, merged.kept, restated)
+    touched = pl.concat([frame.select(pl.col("mrid").unique()) for frame in differing])
     changed = known.join(touched, on="mrid", how="semi", maintain_order="left")
 
-    batch.report(0.25, "Writing outages")
-    _insert_outages(added, batch)
+    ids = pl.concat([known.select("id", "mrid"), _insert_outages(added, batch)]).sort("id")
     covered = _covered_curves(changed)
-    entries = _update_outages(changed, stale, fresh, batch)
-    ids = _stored_outages().select("mrid", "id")
-    _replace_segments(stale, fresh.join(ids, on="mrid"), batch)
-    gone, kept = (
-        each.join(reordered, on="mrid", how="semi", maintain_order="left")
-        for each in (old_shared, shared)
-    )
-    _replace(OverlappingRow, _OVERLAPPING, gone, kept.join(ids, on="mrid", maintain_order="left"))
+    entries = _update_outages(changed, merged.stale, merged.fresh, batch)
+    _delete(Segment, merged.stale)
+    _insert_segments(merged.fresh, ids, part_of(batch.report, 0.4, 1))
+    _delete(OverlappingRow, merged.gone)
+    kept = merged.kept.join(ids, on="mrid", maintain_order="left")
+    insert_frame(OverlappingRow, kept.select(outage_id="id", **OVERLAPPING))
     trail.append(entries)
     matched = match_loaded(outages, changed["id"].to_list(), batch)
     _follow_up(covered, added, batch)
@@ -118,25 +85,8 @@ def _examples(added: pl.DataFrame, rows: pl.DataFrame) -> list[str]:
 def _stored_outages() -> pl.DataFrame:
     stored = Outage.objects.exclude(mrid=None).values_list("id", "mrid", "resource", *SUMMARY)
     names = ["id", "mrid", "resource", *SUMMARY.values()]
-    schema = {name: pl.String if name in ("mrid", "kind", "nature") else pl.Int64 for name in names}
-    return pl.DataFrame(raw_rows(stored), schema=schema, orient="row")
-
-
-def _stored(model: Any, fields: dict[str, str], outages: pl.DataFrame) -> pl.DataFrame:
-    """The segments, or the overlapping rows, of some outages, in the order stored."""
-    schema = dict.fromkeys(["segment_id", "id", *fields.values()], pl.Int64)
-    frames = [pl.DataFrame(schema=schema)]
-    for ids in in_chunks(outages["id"].to_list()):
-        stored = model.objects.filter(outage__in=ids).values_list("id", "outage", *fields)
-        frames.append(pl.DataFrame(raw_rows(stored), schema=schema, orient="row"))
-    return pl.concat(frames).join(outages.select("id", "mrid"), on="id").sort("segment_id")
-
-
-def _differing(old: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
-    """The MRIDs whose rows are not the same ones in the same order."""
-    place = pl.int_range(pl.len()).over("mrid").alias("place")
-    both = pl.concat([each.select("mrid", *_OVERLAPPING.values(), place) for each in (old, new)])
-    return both.filter(~both.is_duplicated()).select("mrid").unique()
+    texts = ("mrid", "kind", "nature")
+    return frame_of(stored, {name: pl.Categorical if name in texts else pl.Int64 for name in names})
 
 
 def _covered_curves(changed: pl.DataFrame) -> dict[int, Steps]:
@@ -168,10 +118,9 @@ def _follow_up(covered: dict[int, Steps], added: pl.DataFrame, batch: Batch) -> 
 def _check_owners(rows: pl.DataFrame, old_outages: pl.DataFrame, batch: Batch) -> None:
     named = [frame.select("mrid", owner="resource").drop_nulls() for frame in (old_outages, rows)]
     owners = pl.concat(named).unique("mrid", keep="first")
+    owner = pl.col("mrid").replace_strict(owners["mrid"], owners["owner"], default=None)
     batch.findings.reject(
-        rows.join(owners, on="mrid", maintain_order="left").filter(
-            pl.col("resource") != pl.col("owner")
-        ),
+        rows.filter(pl.col("resource") != owner),
         "RESOURCE ID",
         lambda row: f"Outage {row['mrid']} belongs to another resource, not {row['resource_id']}.",
     )
@@ -183,37 +132,17 @@ def _warn_of_new_natures(rows: pl.DataFrame, batch: Batch) -> None:
         batch.findings.warn(f"{nature} is a new nature of work. It is kept, as not exempt.")
 
 
-def _summarise(
-    rows: pl.DataFrame,
-    segments: pl.DataFrame,
-    old_outages: pl.DataFrame,
-    old_segments: pl.DataFrame,
-    now: datetime,
-) -> pl.DataFrame:
-    """One row for each MRID, with the kind and nature of its latest row."""
-    old_dates = old_segments.group_by("mrid").agg(pl.col("report_end").max())
-    labels = ["mrid", "resource", "kind", "nature", "report_end"]
-    stated = pl.concat([old_outages.join(old_dates, on="mrid").select(labels), rows.select(labels)])
-    extent = segments.group_by("mrid").agg(pl.min("start"), pl.max("end"), pl.max("watts"))
-    seconds = now.timestamp()
-    status = (
-        pl.when(pl.col("kind") != Kind.FORCED.value)
-        .then(pl.lit(Status.APPROVED.value))
-        .when(pl.col("start") > seconds)
-        .then(pl.lit(Status.REPORTED.value))
-        .when(pl.col("end") > seconds)
-        .then(pl.lit(Status.OUT.value))
-        .otherwise(pl.lit(Status.RETURNED.value))
+def _insert_outages(added: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+    """Returns their IDs, each with its MRID."""
+    insert_frame(
+        Outage,
+        added.select("mrid", "status", resource_id="resource", **SUMMARY),
+        part_of(batch.report, 0.25, 0.4),
+        received_at=connection.ops.adapt_datetimefield_value(batch.now),
+        load_id=batch.load.pk,
     )
-    outages = report.latest(stated, "mrid").join(extent, on="mrid")
-    return outages.with_columns(status=status).sort("start", "mrid")
-
-
-def _insert_outages(added: pl.DataFrame, batch: Batch) -> None:
-    origin = (connection.ops.adapt_datetimefield_value(batch.now), batch.load.pk)
-    rows = added.select("mrid", "resource", "status", *SUMMARY.values()).iter_rows()
-    columns = ["mrid", "resource_id", "status", *SUMMARY, "received_at", "load_id"]
-    insert_rows(Outage, columns, [row + origin for row in rows])
+    stored = Outage.objects.filter(load=batch.load).values_list("id", "mrid")
+    return frame_of(stored, {"id": pl.Int64, "mrid": pl.Categorical})
 
 
 def _update_outages(
@@ -221,8 +150,9 @@ def _update_outages(
 ) -> list[Entry]:
     """Restate known outages. Each gets an entry with the segments that differ."""
     stored = Outage.objects.select_related("resource", "load").in_bulk(changed["id"].to_list())
+    fresh = fresh.filter(pl.col("mrid").is_in(changed["mrid"].implode()))
     gone = _curve_texts(stale.join(fresh, on=CURVE, how="anti"))
-    new = _curve_texts(fresh.join(changed, on="mrid", how="semi").join(stale, on=CURVE, how="anti"))
+    new = _curve_texts(fresh.join(stale, on=CURVE, how="anti"))
     entries = []
     for row in changed.iter_rows(named=True):
         outage = stored[row["id"]]
@@ -248,16 +178,15 @@ def _curve_texts(segments: pl.DataFrame) -> dict[str, list[str]]:
     return texts
 
 
-def _replace_segments(stale: pl.DataFrame, fresh: pl.DataFrame, batch: Batch) -> None:
-    rows = fresh.sort("id", "start")
-    _replace(Segment, SEGMENT, stale, rows.clear())
-    for offset in range(0, rows.height, INSERT_ROWS):
-        batch.report(0.4 + 0.6 * offset / rows.height, "Writing segments")
-        _replace(Segment, SEGMENT, stale.clear(), rows.slice(offset, INSERT_ROWS))
+def _insert_segments(fresh: pl.DataFrame, ids: pl.DataFrame, report: Report) -> None:
+    """In the order of their index, which is the quickest to write."""
+    for first in range(0, ids.height, _OUTAGES_AT_ONCE):
+        report(first / ids.height, "Writing segments")
+        some = ids.slice(first, _OUTAGES_AT_ONCE)
+        rows = fresh.filter(pl.col("mrid").is_in(some["mrid"].implode())).join(some, on="mrid")
+        insert_frame(Segment, rows.sort("id", "start").select(outage_id="id", **SEGMENT))
 
 
-def _replace(model: Any, fields: dict[str, str], stale: pl.DataFrame, fresh: pl.DataFrame) -> None:
+def _delete(model: Any, stale: pl.DataFrame) -> None:
     for ids in in_chunks(stale["segment_id"].to_list()):
         model.objects.filter(pk__in=ids).delete()
-    if fresh.height:
-        insert_rows(model, ["outage_id", *fields], fresh.select("id", *fields.values()).rows())
