@@ -40,8 +40,8 @@ class Bench:
         self.costs[work], ratio = cost, cost.seconds / baseline.seconds
         return Finding(
             work,
-            f"{cost.seconds:.1f} s = {ratio:.2f} x {baseline.seconds:.1f} s, "
-            f"{cost.megabytes:,.0f} MB",
+            f"{cost.seconds:.2f} s = {ratio:.2f} x {baseline.seconds:.2f} s"
+            + f", {cost.megabytes:,.0f} MB" * bool(cost.megabytes),
             f"{most} x" + ", 1 GB" * is_capped,
             ratio <= most and (cost.megabytes < MOST_MEGABYTES or not is_capped),
         )
@@ -60,16 +60,16 @@ def real_rows(bench: Bench) -> Iterator[Finding]:
         Site(bench.path("loaded")),
     )
     yield bench.against_baseline(
-        LOAD, 3, lambda: bench.real.load(registered.copy("loaded")), is_capped=True
+        LOAD, 1.7, lambda: bench.real.load(registered.copy("loaded")), is_capped=True
     )
-    settled = bench.against_baseline(SETTLE, 1.5, lambda: _settle(bench, loaded), is_capped=True)
+    settled = bench.against_baseline(SETTLE, 1, lambda: _settle(bench, loaded), is_capped=True)
     if list(rows_of(bench.path("lines.csv"))) != list(rows_of(_expected(bench))):
         raise Conflict.because("benchmark", "The lines differ from expected-settlement.csv.")
     yield settled
     rates = ("outage_rates", "2024-06-01", "2024-10-31", "--hours", bench.data / HOURS)
     yield bench.against_baseline(
         "`outage_rates`, June to October",
-        1,
+        0.5,
         lambda: loaded.run(*rates, "--out", bench.path("rates.csv")),
     )
 
@@ -109,6 +109,6 @@ def tenfold(bench: Bench) -> Iterator[Finding]:
         yield Finding(
             f"{work}, tenfold",
             f"{cost.seconds:.0f} s = {time:.1f} x, {cost.megabytes:,.0f} MB = {memory:.1f} x",
-            f"{MOST_SLOWDOWN} x the time, {TIMES} x the memory",
-            time <= MOST_SLOWDOWN and memory <= TIMES,
+            f"{MOST_SLOWDOWN} x the time, 1 GB",
+            time <= MOST_SLOWDOWN and cost.megabytes < MOST_MEGABYTES,
         )

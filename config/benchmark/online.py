@@ -7,7 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from datetime import date, timedelta
+from itertools import chain
 from queue import Empty, SimpleQueue
 from urllib.parse import urlsplit
 
@@ -16,7 +18,7 @@ import redis
 from django.utils import timezone
 
 from config.benchmark import fleets
-from config.benchmark.batch import Bench
+from config.benchmark.batch import TIMES, Bench
 from config.benchmark.harness import Finding, Site
 from config.benchmark.people import Log, Person, people_of, percentile
 from config.environment import queue_name
@@ -28,8 +30,8 @@ from outages.tariff.months import Month
 
 SAMPLES, WAITING, PAGE_MILLISECONDS = 40, 200, 200
 CROWD_SECONDS, CROWD_MILLISECONDS = 60, 500
-PAUSES_SECONDS = (5, 10)
-"""A user's mean pause between steps, in each of two minutes."""
+PAUSES_SECONDS = (5, 5, 5)
+"""A user's mean pause between steps, in each of three minutes."""
 _YEAR, _YEAR_MILLISECONDS = "Fleet, a year", 500
 _FIRST_VIEW = "Charges, a month's first view after a start"
 
@@ -42,9 +44,22 @@ def _fill(bench: Bench, site: Site, today: date) -> Site:
 
 
 def pages(bench: Bench) -> Iterator[Finding]:
+    today = market_date(timezone.now())
+    return _daily_pages(_fill(bench, bench.empty.copy("pages"), today), today)
+
+
+def tenfold_pages(bench: Bench) -> Iterator[Finding]:
+    today = market_date(timezone.now())
+    dated = fleets.multiplied(bench.real, bench.path("tenfold-dated"), TIMES)
+    moved = fleets.moved_to(dated, bench.path("tenfold-today"), today)
+    moved.load(site := moved.register(bench.empty.copy("pages")))
+    for each in chain(_daily_pages(site, today), _overviews(bench, dated)):
+        yield replace(each, work=f"{each.work}, tenfold")
+
+
+def _daily_pages(site: Site, today: date) -> Iterator[Finding]:
     """On SQLite, under `serve`. The first round warms the server up, and is not counted."""
-    log, today = Log(), market_date(timezone.now())
-    site = _fill(bench, bench.empty.copy("pages"), today)
+    log = Log()
     with site.serve() as address:
         people = people_of(site, address, log)
         scs, coordinator, auditor = people["sc"], people["coordinator"][0], people["auditor"][0]
@@ -72,9 +87,13 @@ def pages(bench: Bench) -> Iterator[Finding]:
 
 
 def overviews(bench: Bench) -> Iterator[Finding]:
-    """On the real rows as dated, with their months settled. Each month is asked once first."""
-    log, site = Log(), bench.real.register(bench.empty.copy("overviews"))
-    bench.real.load(site)
+    return _overviews(bench, bench.real)
+
+
+def _overviews(bench: Bench, fleet: fleets.Fleet) -> Iterator[Finding]:
+    """On the rows as dated, with their months settled. Each month is asked once first."""
+    log, site = Log(), fleet.register(bench.empty.copy("overviews"))
+    fleet.load(site)
     site.run("settle", fleets.MONTHS, "--out", bench.path("lines.csv"))
     first, last = map(Month.parse, fleets.MONTHS.split(":"))
     months, year = first.through(last), Days.around(first.first_date, "year").query
@@ -142,7 +161,7 @@ def crowd(bench: Bench) -> Iterator[Finding]:
         for part in ("worker", "notifier", "scheduler"):
             parts.enter_context(site.start("start", part))
         people = people_of(site, parts.enter_context(site.serve("start", "web")), log)
-        for pause in PAUSES_SECONDS:
+        for number, pause in enumerate(PAUSES_SECONDS, start=1):
             log.milliseconds.clear()
             log.faults.clear()
             runs = Shift(today, pause).work(people)
@@ -151,9 +170,8 @@ def crowd(bench: Bench) -> Iterator[Finding]:
                 f"; {len(times):,} requests, {len(log.milliseconds['File'])} filings, {runs} runs, "
                 f"{len(log.faults)} errors{''.join(f', such as {each}' for each in log.faults[:1])}"
             )
-            yield _spread(
-                f"{work}, {pause} s pauses", times, CROWD_MILLISECONDS, more, not log.faults
-            )
+            name = f"{work}, {pause} s pauses, run {number}"
+            yield _spread(name, times, CROWD_MILLISECONDS, more, not log.faults)
 
 
 class Shift:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from outages.fleet.areas import area_key, area_name
 from outages.fleet.models import EarlierVersion, Resource
@@ -61,21 +61,25 @@ def units_of(actor: Actor, start_at: datetime, end_at: datetime, **wanted: str) 
 
 def _all_units(start_at: datetime, end_at: datetime) -> Iterator[Unit]:
     first, last = int(start_at.timestamp()), int(end_at.timestamp())
-    versions = defaultdict(list)
-    for rows in (
-        EarlierVersion.objects.values_list("resource", *_COLUMNS),
-        Resource.objects.values_list("pk", *_COLUMNS),
-    ):
-        for pk, *version in raw_rows(rows):
-            versions[pk].append(version)
+    earlier = defaultdict(list)
+    for row in raw_rows(EarlierVersion.objects.values_list("resource", *_COLUMNS)):
+        earlier[row[0]].append(row)
     spelled, midnight = cache(area_name), cache(_midnight)
-    for pk, own in versions.items():
-        changes = [min(max(midnight(each[0]), first), last) for each in own[1:]]
-        for (start, end), version in zip(pairwise([first, *changes, last]), own, strict=True):
-            _, sc_id, sc, technology, area, pmax_w, point, is_import = version
-            follows = bool(point or is_import) and not pmax_w
+
+    def unit(row: tuple[Any, ...], start: int, end: int) -> Unit:
+        pk, _, sc_id, sc, technology, area, pmax_w, point, is_import = row
+        follows = not pmax_w and bool(point or is_import)
+        return Unit(pk, start, end, pmax_w, sc_id, sc, technology, spelled(area), follows)
+
+    for latest in raw_rows(Resource.objects.order_by("pk").values_list("pk", *_COLUMNS)):
+        if latest[0] not in earlier:
+            yield unit(latest, first, last)
+            continue
+        own = [*earlier[latest[0]], latest]
+        changes = [min(max(midnight(each[1]), first), last) for each in own[1:]]
+        for (start, end), row in zip(pairwise([first, *changes, last]), own, strict=True):
             if start < end:
-                yield Unit(pk, start, end, pmax_w, sc_id, sc, technology, spelled(area), follows)
+                yield unit(row, start, end)
 
 
 def _midnight(day: date) -> int:

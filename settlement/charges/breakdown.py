@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 from django.db.models import Q
@@ -126,13 +127,15 @@ class Breakdown:
     def shares(self, month: Month) -> list[Row]:
         """The largest first."""
         if month not in self._shares:
-            lines = {each.line_id: each for each in self.lines(month)}
+            lines, wanted = {e.line_id: e[:5] for e in self.lines(month)}, self._wanted.get("cause")
             found = (
-                Row(*lines[each.line_id][:5], each.charge_usd, each.outage_id, each.cause)
-                for each in (shares_of(self.runs[month]) if lines else ())
-                if each.line_id in lines and self._wanted.get("cause") in (None, "", each.cause)
+                Row(*lines[line_id], charge_usd, outage_id, cause)
+                for line_id, outage_id, cause, charge_usd in (
+                    shares_of(self.runs[month]) if lines else ()
+                )
+                if (not wanted or cause == wanted) and line_id in lines
             )
-            self._shares[month] = sorted(found, key=lambda each: -each.charge_usd)
+            self._shares[month] = sorted(found, key=attrgetter("charge_usd"), reverse=True)
         return self._shares[month]
 
     def rows(self, month: Month, grouping: str = "") -> list[Row]:

@@ -6,17 +6,19 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandParser
 
-from config.benchmark import batch, cover, online
+from config.benchmark import batch, cover, online, starts
 from config.benchmark.fleets import Fleet
 from config.benchmark.harness import Site
 from outages.platform.errors import RuleBroken
 
 SUITES = {
     "real": batch.real_rows,
+    "starts": starts.starts,
     "bids": batch.bids,
     "tenfold": batch.tenfold,
     "pages": online.pages,
     "overviews": online.overviews,
+    "tenfold-pages": online.tenfold_pages,
     "cover": cover.cover_plan,
     "crowd": online.crowd,
 }

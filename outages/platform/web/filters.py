@@ -23,7 +23,7 @@ class Filters(filters.FilterSet):  # type: ignore[misc]
 
     def search(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
         """Every word must be found in one of `search_fields`."""
-        return rows.filter(matching(text, self.search_fields))
+        return rows.filter(matching(text, self.search_fields, rows.model))
 
     def offer_scs(self, actor: Actor) -> None:
         offer_scs(self.form, actor)

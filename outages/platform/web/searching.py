@@ -2,11 +2,12 @@
 
 import calendar
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import reduce
-from operator import and_, or_
+from operator import and_
 
-from django.db.models import Q
+from django.db.models import ForeignKey, Model, Q
 
 _MONTHS = {
     name.lower(): number
@@ -23,15 +24,26 @@ def search_words(text: str) -> list[str]:
     return re.findall(_WORD, " ".join(text.split()))
 
 
-def matching(text: str, fields: Sequence[str]) -> Q:
+def _containing(word: str, fields: Sequence[str], model: type[Model] | None) -> Q:
+    """A table that the rows point to is searched once, and not again for each of them."""
+    found, beyond = Q(), defaultdict(list)
+    for field in fields:
+        name, _, rest = field.partition("__")
+        if model and rest and isinstance(link := model._meta.get_field(name), ForeignKey):
+            beyond[link].append(rest)
+        else:
+            found |= Q(**{f"{field}__icontains": word})
+    for link, others in beyond.items():
+        having = link.related_model._base_manager.filter(_containing(word, others, None))
+        found = Q(**{f"{link.name}__in": having}) | found
+    return found
+
+
+def matching(text: str, fields: Sequence[str], model: type[Model] | None = None) -> Q:
     """Every word is in one of `fields`. A month or a day in words also finds a stored date."""
 
     def having(words: str) -> Q:
-        each = (
-            reduce(or_, (Q(**{f"{field}__icontains": word}) for field in fields))
-            for word in search_words(words)
-        )
-        return reduce(and_, each, Q())
+        return reduce(and_, (_containing(e, fields, model) for e in search_words(words)), Q())
 
     found = Q()
     for term in re.finditer(f"{_DATE}|{_WORD}", " ".join(text.split()), re.IGNORECASE):

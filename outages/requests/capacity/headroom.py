@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from datetime import date, datetime
-from itertools import chain
 
 import numpy as np
 from django.db.models import Q
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 from outages.fleet import ledger
 from outages.fleet.models import GENERIC, Resource, with_versions
 from outages.platform.clock import dates_of, wall_clock, whole_days
-from outages.platform.database import raw_rows
+from outages.platform.database import integer_columns, raw_rows
 from outages.platform.units import from_watts, to_watts
 from outages.requests.capacity.lost_by_fleet import lost_rows
 from outages.requests.capacity.resource_positions import pmax_curve
@@ -19,6 +18,7 @@ from outages.requests.capacity.scenarios import Scenario
 from outages.requests.rules.approval import HeadroomDay
 from outages.requirements.selectors import required_by_month
 from outages.tariff.months import Month
+from outages.tariff.pieces import table
 from outages.tariff.steps import Span
 
 Integers = NDArray[np.int64]
@@ -38,21 +38,23 @@ def daily_headroom(
     commitments = ledger.commitments_during(*period).filter(product__in=GENERIC)
     times = ("start_at", "end_at")
     moves = raw_rows(commitments.exclude(relieves=None).values_list("relieves", *times, "mw"))
-    owed = raw_rows(commitments.values_list("resource", *times, "mw"))
-    owed += [(*row[:3], -row[3]) for row in moves]
+    sold = np.column_stack(integer_columns(commitments, "resource", *times, "mw"))
+    owed = np.concatenate([sold, table([(*row[:3], -row[3]) for row in moves])])
     pmax, below = _pmax_rows(*period)
     lost = np.concatenate([lost_rows(*period), below])
 
-    before = after = _lowest_by_day(_array(owed), lost, pmax, edges)
+    before = after = _lowest_by_day(owed, lost, pmax, edges)
     if scenario.lost or scenario.moves:
         more = [stored_row(loss.resource_id, loss.span) for loss in scenario.lost]
+        moved = []
         for move in scenario.moves:
             relieved = (move.start_at, move.end_at, -move.mw)
-            owed += [
+            moved += [
                 stored_row(move.resource_id, move.span),
                 stored_row(move.relieves_id, relieved),
             ]
-        after = _lowest_by_day(_array(owed), np.concatenate([lost, _array(more)]), pmax, edges)
+        owed, lost = np.concatenate([owed, table(moved)]), np.concatenate([lost, table(more)])
+        after = _lowest_by_day(owed, lost, pmax, edges)
     required = required_by_month(dates[0], dates[-1])
     return [
         HeadroomDay(
@@ -64,21 +66,18 @@ def daily_headroom(
 
 def _pmax_rows(start_at: datetime, end_at: datetime) -> tuple[Integers, Integers]:
     """Each resource's highest PMax in the period, and the times below that as if they were lost."""
-    highest = dict(raw_rows(Resource.objects.order_by("pk").values_list("pk", "pmax_mw")))
+    ids, highest = integer_columns(Resource.objects.order_by(), "pk", "pmax_mw")
+    rows = np.column_stack([ids, highest])[np.argsort(ids)]
     below: list[Row] = []
     for each in with_versions(Resource.objects.filter(Q(has_earlier=True) | Q(pmax_mw=0))):
         curve = pmax_curve(each, start_at, end_at)
-        highest[each.pk] = to_watts(top := curve.highest_mw)
+        rows[rows[:, 0] == each.pk, 1] = to_watts(top := curve.highest_mw)
         below += (stored_row(each.pk, (a, b, top - mw)) for a, b, mw in curve.spans() if mw < top)
-    return _array(list(highest.items()), 2), _array(below)
+    return rows, table(below)
 
 
 def stored_row(resource_id: int | None, span: Span) -> Row:
     return resource_id or 0, int(span[0].timestamp()), int(span[1].timestamp()), to_watts(span[2])
-
-
-def _array(rows: list[Row], width: int = 4) -> Integers:
-    return np.fromiter(chain.from_iterable(rows), np.int64, width * len(rows)).reshape(-1, width)
 
 
 def _lowest_by_day(owed: Integers, lost: Integers, pmax: Integers, edges: Integers) -> list[int]:

@@ -109,6 +109,8 @@ def _charging_floor(pmin: Decimal, pmax: Decimal, charging_lost: Decimal) -> Dec
 def pmax_curve(resource: Resource, start_at: datetime, end_at: datetime) -> Steps:
     """By its versions. An import with none has, on each day, the MW that it is committed for."""
     pmax = resource.curve(lambda each: each.pmax_mw, start_at, end_at)
+    if pmax.lowest_mw:
+        return pmax
     follows = resource.curve(lambda each: Decimal(each.follows_commitments), start_at, end_at)
     if not follows.highest_mw:
         return pmax
@@ -189,8 +191,10 @@ def positions(
     unrated = values.codes("unrated_technologies")
     ratings = qualified(by_id, start_at, end_at, flexible=flexible, unrated=unrated)
 
+    nothing = Steps.total((), start_at, end_at)
+
     def total(pk: int, name: str) -> Steps:
-        return Steps.total(spans[pk, name], start_at, end_at)
+        return Steps.total(spans[pk, name], start_at, end_at) if (pk, name) in spans else nothing
 
     held = {
         pk: Position(
@@ -200,10 +204,10 @@ def positions(
             moved_out=total(pk, "moved_out"),
             pmax=(pmax := pmax_curve(resource, start_at, end_at)),
             lost=(lost := total(pk, "lost")),
-            capability=(pmax - lost).at_least(ZERO),
+            capability=pmax if lost is nothing else (pmax - lost).at_least(ZERO),
             moves=tuple(moves[pk]),
             qualified=ratings[pk],
-            reserved=total(pk, "reserved") if spans[pk, "reserved"] else ZERO,
+            reserved=total(pk, "reserved") if (pk, "reserved") in spans else ZERO,
             category=min(categories[pk], default=None),
         )
         for pk, resource in by_id.items()
