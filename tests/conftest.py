@@ -1,3 +1,4 @@
+import gc
 import importlib
 import sys
 
@@ -24,6 +25,23 @@ LONGEST = (
     "test_serve",
     "test_two_questions",
 )
+QUICK = (
+    "tests/cases/",
+    "tests/config/test_docs.py",
+    "tests/config/test_tariff_map.py",
+    "tests/outages/requests/test_c",
+    "tests/outages/requests/test_decide.py",
+    "tests/outages/requests/test_edit",
+    "tests/outages/requests/test_file.py",
+    "tests/outages/requests/test_windows.py",
+    "tests/outages/tariff/",
+    "tests/releases/test_names.py",
+    "tests/settlement/test_",
+    "tests/substitution/test_decide.py",
+    "tests/substitution/test_eligibility.py",
+    "tests/substitution/test_file.py",
+)
+"""How the paths of the `quick` tests begin: the rules of filing, deciding and cover, and money."""
 
 tune_process()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -34,6 +52,15 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail any test that would be skipped")
     parser.addoption("--steps", type=int, help="of the simulation, in hundreds")
     parser.addoption("--first-seed", type=int, default=0, help="of the simulation")
+
+
+def pytest_itemcollected(item):
+    if item.nodeid.startswith(QUICK):
+        item.add_marker("quick")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or each full collection would scan all the code that is imported by now.
 
 
 @pytest.hookimpl(trylast=True)

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from argparse import ArgumentParser
 from contextlib import redirect_stdout
+from importlib.util import find_spec
 from pathlib import Path
 
 from django.core.exceptions import ImproperlyConfigured
@@ -23,6 +24,7 @@ LINTERS = (
     ("mypy",),
     ("lint-imports", "--no-logo"),
 )
+_MOST_TEST_WORKERS = 8
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
@@ -70,7 +72,7 @@ def tune_for_pages() -> None:
 def _dispatch(command: str, arguments: list[str]) -> None:
     if command == "test":
         os.chdir(_checkout())
-        os.execv(sys.executable, [sys.executable, "-m", "pytest", *arguments])
+        os.execv(sys.executable, [sys.executable, "-m", "pytest", *_in_parallel(), *arguments])
     elif command == "lint":
         tools = Path(sys.executable).parent
         results = [
@@ -84,6 +86,12 @@ def _dispatch(command: str, arguments: list[str]) -> None:
             execute_from_command_line(["radesk", command, *arguments])
     else:
         execute_from_command_line(["radesk", command, *arguments])
+
+
+def _in_parallel() -> list[str]:
+    """One worker more than cores, as journeys often wait. A later `-n 0` overrides it."""
+    workers = min((os.cpu_count() or 1) + 1, _MOST_TEST_WORKERS)
+    return ["-n", str(workers), "--dist", "worksteal"] if find_spec("xdist") else []
 
 
 def _checkout() -> Path:

@@ -1,5 +1,6 @@
 """Runs the web server, the Celery workers and the scheduler as one thing that starts and stops."""
 
+import gc
 import logging
 import signal
 import socket
@@ -10,6 +11,7 @@ import time
 
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
+from django.urls import get_resolver
 from waitress.server import create_server
 
 from config.environment import ROOT
@@ -80,9 +82,12 @@ def serve(listener: socket.socket) -> None:
     children = [Child(name) for name in CELERY]
     tune_for_pages()
     try:
+        application = get_wsgi_application()
+        _ = get_resolver().url_patterns
+        gc.freeze()  # Or a full collection would scan all the code in the middle of a page.
         # Proxy headers are kept so that the demo's sign-in can refuse them. Nothing trusts them.
         server = create_server(
-            get_wsgi_application(),
+            application,
             sockets=[listener],
             threads=8,
             clear_untrusted_proxy_headers=False,
