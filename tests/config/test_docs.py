@@ -22,3 +22,15 @@ def test_each_link_between_pages_leads_to_a_heading():
         if anchor not in anchors(page.parent / target if target else page)
     ]
     assert broken == []
+
+
+def test_the_readme_leads_to_every_page():
+    linked = re.findall(r"\]\(docs/([\w-]+\.md)", (DOCS.parent / "README.md").read_text())
+    assert {page.name for page in DOCS.glob("*.md")} == set(linked)
+
+
+def test_each_path_into_the_code_exists():
+    path = r"`((?:config|outages|substitution|settlement|tests)/(?:[\w/]+\.\w+|[\w/]*\w))`"
+    named = {each for page in DOCS.glob("*.md") for each in re.findall(path, page.read_text())}
+    assert len(named) > 100
+    assert [each for each in named if not (DOCS.parent / each).exists()] == []
