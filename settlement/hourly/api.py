@@ -25,7 +25,7 @@ class ReadingsSerializer(serializers.Serializer[Any]):
     def to_representation(self, instance: Any) -> dict[str, Any]:
         return super().to_representation(instance) | {
             name: mw_string(each) if isinstance(each, Decimal) else each
-            for name, each in instance.readings.items()
+            for name, each in getattr(instance, "readings", {}).items()
         }
 
 

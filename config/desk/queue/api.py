@@ -11,6 +11,7 @@ from config.desk.queue.decisions import (
     MOST_AT_ONCE,
     RECORDS,
     Choice,
+    Outcome,
     decide_many,
     rehearse_many,
 )
@@ -24,6 +25,7 @@ from outages.platform.api.endpoints import Endpoint
 from outages.platform.api.fields import (
     CheckSerializer,
     Dollars,
+    Extended,
     Instant,
     Megawatts,
     ProblemSerializer,
@@ -62,21 +64,17 @@ class BulkSerializer(ReasonSerializer):
 
 
 class PassedSerializer(serializers.Serializer[Any]):
-    type = serializers.CharField(source="_meta.model_name")
+    type = serializers.CharField()
     id = serializers.IntegerField()
 
 
-class DecisionSerializer(serializers.Serializer[Any]):
-    type = serializers.CharField(source="choice.type")
-    id = serializers.IntegerField(source="choice.id")
-    status = serializers.CharField(source="record.status", allow_null=True)
-    errors = ProblemSerializer(source="problems", many=True)  # type: ignore[assignment]
+class DecisionSerializer(PassedSerializer):
+    status = serializers.CharField(allow_null=True)
+    errors = ProblemSerializer(many=True)  # type: ignore[assignment]
 
 
 class RehearsalSerializer(DecisionSerializer):
-    passes = PassedSerializer(
-        source="passed", many=True, help_text="The requests that it would go ahead of."
-    )
+    passes = PassedSerializer(many=True, help_text="The requests that it would go ahead of.")
 
 
 class DecisionsSerializer(serializers.Serializer[Any]):
@@ -124,7 +122,8 @@ class QueueEndpoint(Endpoint):
     )
     @action(detail=False, methods=["post"])
     def decide(self, request: Request) -> Response:
-        return Response(DecisionsSerializer({"results": decide_many(**self._asked())}).data)
+        results = map(_told, decide_many(**self._asked()))
+        return Response(DecisionsSerializer({"results": results}).data)
 
     @describe(
         "Tell what deciding several would do, given a reason",
@@ -133,4 +132,14 @@ class QueueEndpoint(Endpoint):
     )
     @action(detail=False, methods=["post"])
     def preview(self, request: Request) -> Response:
-        return Response(RehearsalsSerializer({"results": rehearse_many(**self._asked())}).data)
+        results = map(_told, rehearse_many(**self._asked()))
+        return Response(RehearsalsSerializer({"results": results}).data)
+
+
+def _told(outcome: Outcome) -> Extended:
+    return Extended(
+        outcome.choice,
+        status=outcome.record and outcome.record.status,
+        errors=outcome.problems,
+        passes=[Extended(each, type=each._meta.model_name) for each in outcome.passed],
+    )

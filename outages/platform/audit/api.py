@@ -10,7 +10,7 @@ from outages.platform.accounts.actors import OVERSEERS
 from outages.platform.api.changes import ITSELF
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import ReadEndpoint
-from outages.platform.api.fields import Instant
+from outages.platform.api.fields import Extended, Instant
 from outages.platform.audit import dossier, selectors
 from outages.platform.audit.filters import EntryFilters
 from outages.platform.audit.past import as_it_stood
@@ -19,7 +19,7 @@ from outages.platform.audit.serializers import EntrySerializer
 
 
 class HeadSerializer(serializers.Serializer[Any]):
-    entries = serializers.IntegerField(source="id")
+    entries = serializers.IntegerField()
     digest = serializers.CharField(allow_null=True)
     head = serializers.CharField(allow_null=True)
 
@@ -56,7 +56,7 @@ class EntryEndpoint(ReadEndpoint):
     def verify(self, request: Request) -> Response:
         self.actor.require(*OVERSEERS)
         last = selectors.verify_chain(self.parameters(KeptSerializer)["head"])
-        return Response(HeadSerializer(last or {"id": 0}).data)
+        return Response(HeadSerializer(Extended(last, entries=last.id if last else 0)).data)
 
     @describe("Read a record as it stood at a time", answer=PastSerializer, query=WhenSerializer)
     @action(detail=False)

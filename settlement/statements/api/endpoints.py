@@ -179,7 +179,8 @@ class LineEndpoint(Endpoint):
         if not asked["day"]:
             raise RuleBroken.because("required", "An hour needs its day of the month.", field="day")
         hour = found.hour(asked["day"], asked["hour"])
-        explained = Extended(hour, stretches=found.stretches(hour), records=found.records(hour))
+        stretches = [Extended(e, start=e.start_at, end=e.end_at) for e in found.stretches(hour)]
+        explained = Extended(hour, stretches=stretches, records=found.records(hour))
         return Response(shapes.HoursSerializer(explained).data)
 
 

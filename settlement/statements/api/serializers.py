@@ -251,8 +251,8 @@ class ExplainedMissedOfferSerializer(MissedOfferSerializer):
 
 
 class HourStretchSerializer(serializers.Serializer[Any]):
-    start = Instant(source="start_at")
-    end = Instant(source="end_at")
+    start = Instant()
+    end = Instant()
     steps = WorkingSerializer(many=True)
 
 
@@ -276,5 +276,6 @@ class HoursSerializer(HourSerializer):
     records = CauseSerializer(many=True)
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
-        del self.fields["results"], self.fields["next"]
+        for name in ("results", "next"):
+            self.fields.pop(name, None)
         return super().to_representation(instance)
