@@ -12,6 +12,8 @@ from typing import Any
 from kombu.transport import filesystem, virtual
 from kombu.utils.json import dumps
 
+_LONGEST_WAIT_SECONDS = 0.2
+
 
 class Channel(filesystem.Channel):
     supports_fanout = False
@@ -25,3 +27,7 @@ class Channel(filesystem.Channel):
 
 class Transport(filesystem.Transport):
     Channel = Channel
+
+    def drain_events(self, connection: Any, timeout: float | None = None) -> None:
+        """A worker notices Ctrl-C only between waits, and Celery's are two seconds long."""
+        super().drain_events(connection, timeout and min(timeout, _LONGEST_WAIT_SECONDS))

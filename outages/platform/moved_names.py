@@ -128,6 +128,8 @@ NAMES = {
     "outages.plans.views.filing.plan_new": "outages.plans.views.stating",
     "outages.platform.files.reader.HEADER_WITHIN_ROWS": "outages.platform.files.headers",
     "outages.platform.files.reader.WIDEST": "outages.platform.files.headers",
+    "outages.platform.uploads.services.KEPT_FOR": "outages.platform.uploads.lifecycle",
+    "outages.platform.uploads.services.expire_uploads": "outages.platform.uploads.lifecycle",
     "outages.platform.web.charts.MOST_TICKS": "outages.platform.web.axes",
     "outages.platform.web.lists.csv_response": "outages.platform.web.exports",
     "outages.requests.capacity.resource_positions.Loss": "outages.requests.capacity.scenarios",

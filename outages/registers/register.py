@@ -4,12 +4,12 @@ from datetime import datetime
 from typing import Any
 
 from django.db.models import Field, Q, QuerySet
-from django.utils.module_loading import autodiscover_modules
 
 from outages.fleet import tenures
 from outages.platform.accounts.actors import STAFF, Actor
 from outages.platform.accounts.models import Role
 from outages.platform.clock import market_date
+from outages.platform.discovery import discover
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tabs import Tab
 from outages.registers.models import Row
@@ -128,5 +128,5 @@ def declare(register: Register) -> Register:
 
 
 def registers() -> list[Register]:
-    autodiscover_modules("registers")
+    discover("registers")
     return list(_registers.values())

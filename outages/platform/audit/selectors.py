@@ -2,11 +2,11 @@ import re
 from collections.abc import Callable
 
 from django.db.models import Model, QuerySet
-from django.utils.module_loading import autodiscover_modules
 
 from outages.platform.accounts.actors import OVERSEERS, Actor
 from outages.platform.audit.models import Entry
 from outages.platform.database import consistent_read
+from outages.platform.discovery import discover
 from outages.platform.errors import Conflict, RuleBroken
 
 _seals: list[Callable[[], None]] = []
@@ -35,7 +35,7 @@ def register_seal(verify: Callable[[], None]) -> Callable[[], None]:
 
 def verify_chain(kept_head: str = "") -> Entry | None:
     """Recompute every digest and return the last entry. Refuses, naming the first bad one."""
-    autodiscover_modules("seals")
+    discover("seals")
     with consistent_read():
         last = _verify_entries(kept_head)
         for verify in _seals:

@@ -8,7 +8,6 @@ from pathlib import Path, PurePath
 import polars as pl
 from django.db import transaction
 from django.db.models import Model
-from django.utils.module_loading import autodiscover_modules
 
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Organisation, Role
@@ -17,6 +16,7 @@ from outages.platform.audit import trail
 from outages.platform.audit.models import Entry
 from outages.platform.audit.trail import State
 from outages.platform.database import lock_name
+from outages.platform.discovery import discover
 from outages.platform.errors import RuleBroken
 from outages.platform.files import limits
 from outages.platform.files.bundles import Given, given_at, tables_in
@@ -99,7 +99,7 @@ def register(kind: str, loader: Loader) -> None:
 
 
 def loaders() -> dict[str, Loader]:
-    autodiscover_modules("loaders")
+    discover("loaders")
     return _loaders
 
 

@@ -6,8 +6,7 @@ The job's own worker takes whatever no other has, so it never depends on a secon
 import time
 from collections.abc import Callable, Sequence
 
-from django.utils.module_loading import autodiscover_modules
-
+from outages.platform.discovery import discover
 from outages.platform.jobs.delivery import send
 from outages.platform.jobs.models import Job, Part
 from outages.platform.progress import Report
@@ -23,7 +22,7 @@ def register_part(kind: str, function: Callable[[bytes], bytes]) -> None:
 
 
 def _compute(kind: str, given: bytes) -> bytes:
-    autodiscover_modules("handlers")
+    discover("handlers")
     return _functions[kind](given)
 
 

@@ -9,9 +9,9 @@ from celery import current_app as current_app
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
-from django.utils.module_loading import autodiscover_modules
 
 from outages.platform.database import lock_name
+from outages.platform.discovery import discover
 from outages.platform.errors import Refusal
 from outages.platform.jobs.delivery import send
 from outages.platform.jobs.models import Heartbeat, Job, JobStatus
@@ -48,7 +48,7 @@ def register(kind: str, handler: Handler) -> None:
 
 
 def handler_of(job: Job) -> Handler:
-    autodiscover_modules("handlers")
+    discover("handlers")
     return _handlers[job.kind]
 
 

@@ -17,7 +17,7 @@ from outages.platform.files.loading import MOST_EXAMPLES, Outcome, Parsed
 from outages.platform.jobs.models import Job
 from outages.platform.jobs.runner import Handler, register
 from outages.platform.progress import Report, part_of
-from outages.platform.uploads import selectors, services
+from outages.platform.uploads import lifecycle, selectors, services
 from outages.platform.uploads.matching import read_upload
 from outages.platform.uploads.models import Status, Upload
 
@@ -107,7 +107,7 @@ def _end(upload: Upload, status: Status, problems: list[Problem]) -> None:
     if problems:
         upload.outcome = None
     reason = problems[-1].message if problems else ""
-    services.move(upload, status, reason=reason, actor=WORKER, now=timezone.now())
+    lifecycle.move(upload, status, reason=reason, actor=WORKER, now=timezone.now())
 
 
 def record_failure(job: Job, error: str) -> None:

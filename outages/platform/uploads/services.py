@@ -2,27 +2,25 @@
 
 import hashlib
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from django.core.files import File
 from django.db import transaction
-from django.db.models import QuerySet
 
-from outages.platform.accounts.actors import SCHEDULER, Actor
+from outages.platform.accounts.actors import Actor
 from outages.platform.audit import trail
 from outages.platform.errors import Conflict, Forbidden, RuleBroken
 from outages.platform.files.headers import Matches, checked_matches
 from outages.platform.files.limits import MEGABYTE
 from outages.platform.jobs import runner
 from outages.platform.uploads import selectors
-from outages.platform.uploads.models import Status, Upload, UploadedFile
+from outages.platform.uploads.lifecycle import OPEN, awaiting_match, delete_files, move
+from outages.platform.uploads.models import Status, Upload
 
 JOB_KIND = "upload"
 MOST_MEGABYTES = 100
 MOST_OPEN = 10
-KEPT_FOR = timedelta(hours=24)
-OPEN = (Status.CHECKING, Status.PREVIEWED, Status.STORING)
 
 
 @transaction.atomic
@@ -49,8 +47,8 @@ def start_upload(
     given = {"sc": kind == "resources" and sc, "year": kind == "nqc" and year}
     given["complete"] = kind == "bids" and complete
     assert actor.user
-    for earlier in _awaiting_match().filter(user=actor.user, kind=kind).select_for_update():
-        _delete_files(earlier, actor=actor, now=now)
+    for earlier in awaiting_match().filter(user=actor.user, kind=kind).select_for_update():
+        delete_files(earlier, actor=actor, now=now)
     upload = Upload.objects.create(
         kind=kind,
         user=actor.user,
@@ -117,35 +115,3 @@ def confirm_upload(*, actor: Actor, now: datetime, upload: Upload, reason: str =
 @transaction.atomic
 def discard_upload(*, actor: Actor, now: datetime, upload: Upload, reason: str = "") -> Upload:
     return move(_previewed(actor, upload), Status.DISCARDED, reason=reason, actor=actor, now=now)
-
-
-def move(upload: Upload, status: Status, action: str = "", **details: Any) -> Upload:
-    """For a caller that holds the upload. `details` are those of its audit entry."""
-    before, upload.status = {"status": upload.status}, status
-    upload.save()
-    may_be_matched = status == Status.REFUSED and upload.headings and not upload.confirmed_at
-    if status not in OPEN and not may_be_matched:
-        UploadedFile.objects.filter(upload=upload).update(content=None)
-    trail.record(upload, action or status, before=before, after={"status": status}, **details)
-    return upload
-
-
-def _awaiting_match() -> QuerySet[Upload]:
-    kept = UploadedFile.objects.filter(content__isnull=False).values("upload")
-    return Upload.objects.filter(status=Status.REFUSED, pk__in=kept)
-
-
-def _delete_files(upload: Upload, *, actor: Actor, now: datetime) -> None:
-    UploadedFile.objects.filter(upload=upload).update(content=None)
-    trail.record(upload, "files_deleted", actor=actor, now=now)
-
-
-def expire_uploads(*, now: datetime) -> None:
-    old = Upload.objects.filter(status=Status.PREVIEWED, created_at__lt=now - KEPT_FOR)
-    for pk in list(old.values_list("pk", flat=True)):
-        with transaction.atomic():
-            if upload := old.select_for_update().filter(pk=pk).first():
-                move(upload, Status.EXPIRED, actor=SCHEDULER, now=now)
-    with transaction.atomic():
-        for upload in _awaiting_match().filter(created_at__lt=now - KEPT_FOR).select_for_update():
-            _delete_files(upload, actor=SCHEDULER, now=now)

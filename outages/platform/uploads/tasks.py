@@ -1,9 +1,9 @@
 from celery import shared_task
 from django.utils import timezone
 
-from outages.platform.uploads import services
+from outages.platform.uploads import lifecycle
 
 
 @shared_task(name="uploads.expire")
 def expire() -> None:
-    services.expire_uploads(now=timezone.now())
+    lifecycle.expire_uploads(now=timezone.now())

@@ -15,7 +15,6 @@ from django.utils import timezone
 
 from outages.platform.audit.models import Entry
 from outages.platform.audit.selectors import last_entry_id
-from outages.platform.audit.serializers import EntrySerializer
 from outages.platform.clock import iso_text
 from outages.platform.errors import RuleBroken
 from outages.platform.webhooks.models import Delivery, Status, Webhook
@@ -75,6 +74,8 @@ def _attempt(delivery: Delivery, now: datetime) -> bool:
 
 def _post(delivery: Delivery) -> int:
     """`http.client` follows no redirect and uses no proxy, so only the allowed host is reached."""
+    from outages.platform.audit.serializers import EntrySerializer  # Slow, and few workers send.
+
     webhook, entry = delivery.webhook, delivery.entry
     target = allowed_target(webhook.url)  # Again, since the list may have changed.
     event = {"type": delivery.event, "timestamp": iso_text(entry.at)}

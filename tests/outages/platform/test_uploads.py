@@ -10,7 +10,7 @@ from outages.fleet.models import Resource
 from outages.platform.accounts.models import User
 from outages.platform.errors import Conflict, Forbidden, RuleBroken
 from outages.platform.files.loading import kinds_for
-from outages.platform.uploads import services
+from outages.platform.uploads import lifecycle, services
 from outages.platform.uploads.models import Upload, UploadedFile
 from tests.support.cast import RESOURCES, ROLES, actions, fresh
 from tests.support.pages import as_sent
@@ -67,7 +67,7 @@ def test_an_unconfirmed_upload_expires_with_its_content(cast, clock):
     upload = send(cast.admin, "resources", FLEET)
     for hours, status in ((24, "previewed"), (1, "expired")):
         clock.shift(timedelta(hours=hours))
-        services.expire_uploads(now=timezone.now())
+        lifecycle.expire_uploads(now=timezone.now())
         assert fresh(upload).status == status
     assert UploadedFile.objects.get().content is None
 

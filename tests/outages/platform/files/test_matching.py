@@ -6,7 +6,7 @@ import pytest
 from django.core.management import call_command
 
 from outages.platform.errors import Conflict, Forbidden, RuleBroken
-from outages.platform.uploads import services
+from outages.platform.uploads import lifecycle, services
 from outages.platform.uploads.models import UploadedFile
 from outages.requests.models import Outage
 from settlement.ucap.models import NetLoad
@@ -77,7 +77,7 @@ def test_a_refused_file_is_kept_only_while_it_can_be_matched(cast):
     assert not is_kept(send(cast.admin, "net_load", "start,net_load_mw\nsoon,1"))
     first, second = (send(cast.admin, "net_load", DEMAND) for _ in range(2))
     assert (is_kept(first), is_kept(second)) == (False, True)
-    services.expire_uploads(now=NOW + timedelta(hours=25))
+    lifecycle.expire_uploads(now=NOW + timedelta(hours=25))
     assert (is_kept(second), actions(second)[-1]) == (False, "files_deleted")
     with pytest.raises(Conflict, match="Send the file again"):
         match(cast.admin, second)
