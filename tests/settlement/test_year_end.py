@@ -4,7 +4,7 @@ import pytest
 
 from outages.platform.errors import Conflict, RuleBroken
 from tests.support.cast import pt
-from tests.support.settling import issue, sell, statement
+from tests.support.settling import issue, sell, settle, statement
 
 HEADER, NEXT_YEAR = "year,lse,load_mwh,flexible_obligation_mw\n", "2025-01-15"
 
@@ -90,3 +90,11 @@ def test_the_last_combined_pool_rolls_into_the_first_generic_one(cast):
     assert cast.settle("2018-04").pools.get().product == "combined"
     may = cast.settle("2018-05").pools.get()
     assert (may.product, may.opening_usd) == ("generic", Decimal("357777.00"))
+
+
+def test_a_month_that_is_assessed_beside_the_one_before_still_opens_with_what_that_leaves(cast):
+    sell(cast, "A", 100, month="2018-04")
+    cast.file("2018-04-01", "2018-05-01")
+    may = settle(cast, "2018-05", await_earlier=lambda: settle(cast, "2018-04"))
+    assert may.pools.get().opening_usd == Decimal("357777.00")
+    assert may.notes == settle(cast, "2018-05").notes

@@ -49,6 +49,11 @@ def missed_rows(units: Sequence[Unit], basis: Basis) -> list[MissedOffer]:
     return [result_rows.missed_row(each) for each in missed_offers(bound, basis)]
 
 
+def assess_at_once(found: Sources) -> Assessed:
+    units, basis = found.units, found.basis
+    return Assessed(rulesets.assess(units, basis), missed_rows(units, basis))
+
+
 def assess_in_groups(found: Sources, spread: Spread) -> Assessed:
     basis, size = found.basis, settings.GROUP_SIZE
     shared = {

@@ -104,14 +104,11 @@ def on_file(run: Run) -> Sources:
         subsystems = read_subsystems(month)
         has_assumed_plans = plans_in(month).filter(lse__code=ASSUMED_LSE).exists()
         shares = _read_shares(month.year) if month.number == 12 else []
-    left_by = handed_on(before, run, values)
-    return Sources(
+    found = Sources(
         basis=month_basis.basis_of(month, run.rules, values, standards),
         values=values,
         units=units,
-        left_cents={name: cents(pool.closing_usd) for name, pool in left_by.items()},
-        left_by=left_by,
-        has_month_before=bool(before),
+        left_cents={},
         shares=shares,
         terms=_with_kept_scs(terms, revises) if revises else terms,
         revises=revises,
@@ -119,6 +116,14 @@ def on_file(run: Run) -> Sources:
         demand=demand,
         subsystems=_with_kept_payees(subsystems, revises) if revises else subsystems,
     )
+    return opened_by(before, found, run)
+
+
+def opened_by(before: list[Pool], found: Sources, run: Run) -> Sources:
+    """With what the pools of the month before hand on. No resource's own result depends on it."""
+    left_by = handed_on(before, run, found.values)
+    left_cents = {name: cents(pool.closing_usd) for name, pool in left_by.items()}
+    return replace(found, left_cents=left_cents, left_by=left_by, has_month_before=bool(before))
 
 
 def _with_kept_payees(subsystems: list[Subsystem], statement: Run) -> list[Subsystem]:

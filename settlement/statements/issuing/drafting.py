@@ -1,5 +1,6 @@
 """Drafts a month from one consistent read of the data: its amounts, and what explains them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -7,6 +8,7 @@ from django.conf import settings
 
 from outages.platform.jobs.parts import fan_out
 from outages.platform.progress import Report, part_of
+from settlement.statements import selectors
 from settlement.statements.computing import groups, month_basis, month_inputs
 from settlement.statements.computing.amounts import Result, compute, values_used
 from settlement.statements.computing.month_inputs import Sources
@@ -19,18 +21,22 @@ from settlement.statements.models import (
 )
 
 
-def calculate(run: Run, report: Report) -> Result:
-    """All that a run stores."""
+def calculate(run: Run, report: Report, await_earlier: Callable[[], None] | None = None) -> Result:
+    """All that a run stores. With `await_earlier`, the month before may still be under way."""
     report(0.05, f"Reading {run.month.label}")
     found = month_inputs.on_file(run)
     report(0.4, f"Assessing {run.month.label}")
-    split = None
     if run.job and settings.FANS_OUT and groups.is_large(found):
         spread = partial(fan_out, run.job, report=part_of(report, 0.4, 0.8))
-        split = groups.assess_in_groups(found, spread)
-    result = compute(run, found, split.outcomes if split else None)
+        assessed = groups.assess_in_groups(found, spread)
+    else:
+        assessed = groups.assess_at_once(found)
+    if await_earlier:
+        await_earlier()
+        found = month_inputs.opened_by(selectors.previous_pools(run), found, run)
+    result = compute(run, found, assessed.outcomes)
     report(0.8, f"Explaining {run.month.label}")
-    return complete(result, found, split.missed if split else None)
+    return complete(result, found, assessed.missed)
 
 
 def complete(result: Result, found: Sources, missed: list[MissedOffer] | None = None) -> Result:

@@ -67,10 +67,11 @@ def settle_now(
     rules: str | None = None,
     standard_pct: Decimal | None = None,
     report: Report = silent,
+    await_earlier: Callable[[], None] | None = None,
 ) -> Run:
     """Compute a month in this process. Nothing is stored unless all of it is."""
     run = _new_run(actor, now, month, rules, standard_pct)
-    result = calculate(run, report)
+    result = calculate(run, report, await_earlier)
     with transaction.atomic():
         _save_request(run, actor=actor, now=now)
         _store(run, result, actor=actor, now=now)

@@ -1,4 +1,6 @@
+from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from django.core.management import CommandParser
@@ -7,7 +9,8 @@ from django.utils import timezone
 from outages.platform.accounts.actors import Actor
 from outages.platform.commands import DeskCommand, check_writable, progress_bar
 from outages.platform.errors import RuleBroken
-from outages.platform.progress import Report, part_of
+from outages.platform.lanes import two_lanes
+from outages.platform.progress import Report
 from outages.platform.units import count_text, usd_text
 from outages.tariff import formats
 from outages.tariff.months import Month
@@ -36,21 +39,15 @@ class Command(DeskCommand):
             choose_rules(month, rules, asked["standard_pct"])
         check_writable(out)
 
-        with progress_bar() as report:
-            runs = self.settle(wanted, report, **asked)
-        self.report_runs(runs, out)
+        step = partial(_settle_month, wanted, **asked)
+        with two_lanes(step, len(wanted)) as settle_all, progress_bar() as report:
+            ids = settle_all(report)
+        self.report_runs(_runs(ids), out)
 
     def settle(self, months: list[Month], report: Report, **asked: Any) -> list[Run]:
-        return [
-            runs.settle_now(
-                actor=Actor.system("command"),
-                now=timezone.now(),
-                month=month,
-                report=part_of(report, done / len(months), (done + 1) / len(months)),
-                **asked,
-            )
-            for done, month in enumerate(months)
-        ]
+        """For a command that has a progress bar already, and so gets one lane."""
+        with two_lanes(partial(_settle_month, months, **asked), len(months)) as settle_all:
+            return _runs(settle_all(report))
 
     def report_runs(self, runs: list[Run], out: str | None) -> None:
         if out:
@@ -70,6 +67,28 @@ class Command(DeskCommand):
                     said.add(note)
                     self.say(f"  {note}")
         self.say("These are RA Desk's figures from the records on file, not CAISO's.")
+
+
+def _settle_month(
+    months: list[Month],
+    index: int,
+    await_earlier: Callable[[], None],
+    report: Report,
+    **asked: Any,
+) -> int:
+    run = runs.settle_now(
+        actor=Actor.system("command"),
+        now=timezone.now(),
+        month=months[index],
+        report=report,
+        await_earlier=await_earlier,
+        **asked,
+    )
+    return run.pk
+
+
+def _runs(ids: list[int]) -> list[Run]:
+    return list(Run.objects.filter(pk__in=ids).order_by("month_date"))
 
 
 def parse_months(text: str) -> list[Month]:
