@@ -28,6 +28,6 @@ class Channel(filesystem.Channel):
 class Transport(filesystem.Transport):
     Channel = Channel
 
-    def drain_events(self, connection: Any, timeout: float | None = None) -> None:
+    def drain_events(self, connection: Any, timeout: float | None = None, **_: Any) -> None:
         """A worker notices Ctrl-C only between waits, and Celery's are two seconds long."""
-        super().drain_events(connection, timeout and min(timeout, _LONGEST_WAIT_SECONDS))
+        super().drain_events(connection, timeout=timeout and min(timeout, _LONGEST_WAIT_SECONDS))

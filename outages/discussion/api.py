@@ -16,7 +16,8 @@ from outages.discussion.models import Attachment, Comment, StoredFile
 from outages.platform.accounts.models import Role, User
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint
-from outages.platform.api.fields import MAX_TEXT, RecordSerializer
+from outages.platform.api.fields import RecordSerializer
+from outages.platform.fields import MAX_TEXT
 
 
 class CommentSerializer(RecordSerializer):

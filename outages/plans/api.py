@@ -23,7 +23,6 @@ from outages.platform.api.changes import register_handover
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint, RecordEndpoint
 from outages.platform.api.fields import (
-    MAX_TEXT,
     ChecksSerializer,
     Code,
     Instant,
@@ -33,7 +32,7 @@ from outages.platform.api.fields import (
 from outages.platform.api.paging import PagingInStoredOrder
 from outages.platform.audit.models import Entry
 from outages.platform.errors import NotFound
-from outages.platform.fields import validate_year
+from outages.platform.fields import MAX_TEXT, validate_year
 
 
 class RowSerializer(serializers.Serializer[Any]):

@@ -19,9 +19,9 @@ from outages.plans.services.filing import file_plan
 from outages.plans.validation import Filing
 from outages.platform.accounts.models import Organisation
 from outages.platform.accounts.selectors import all_lses
-from outages.platform.api.fields import MAX_TEXT
 from outages.platform.database import lock_name
 from outages.platform.errors import RuleBroken
+from outages.platform.fields import MAX_TEXT
 from outages.platform.files import cells
 from outages.platform.files.findings import FILE, ROW, Row
 from outages.platform.files.lines import Action, Line, Link

@@ -11,6 +11,9 @@ from django.db import models
 from outages.platform.clock import check_year, from_epoch
 from outages.platform.units import MAX_MW, MW_PLACES
 
+MAX_TEXT = 4000
+"""The most characters of a description, a reason or a comment, however it arrives."""
+
 
 def validate_year(day: date) -> None:
     try:

@@ -18,8 +18,8 @@ from outages.platform.files.findings import FILE, ROW, Row
 from outages.platform.files.loading import Batch, Loader, Outcome
 from outages.platform.files.models import LOAD_LOCK
 from outages.platform.files.reader import Column
+from outages.registers.in_files import cell_of
 from outages.registers.register import Register, registers
-from outages.registers.shapes import shape_of
 from outages.registers.writing import Fields, write_rows
 
 _EXAMPLES = {
@@ -54,10 +54,10 @@ def columns_of(register: Register) -> dict[str, Column]:
     """All are read as text. An empty one is a blank cell, and null a column left out."""
 
     def column(name: str, field: Any) -> Column:
-        shape, optional = shape_of(field), field.blank or field.has_default()
+        cell, optional = cell_of(field), field.blank or field.has_default()
         return Column(
-            register.columns.get(name, "resource_id" if name == "resource" else shape.name),
-            lambda text, context: str(shape.parse(text, context)),
+            register.columns.get(name, "resource_id" if name == "resource" else cell.name),
+            lambda text, context: str(cell.parse(text, context)),
             optional=optional,
             blank="" if optional else ...,
             labels=[str(field.verbose_name)],
@@ -70,7 +70,7 @@ def columns_of(register: Register) -> dict[str, Column]:
 
 def _decoder(field: Any, column: Column, batch: Batch) -> Callable[[str], object]:
     if not field.is_relation:
-        decode = shape_of(field).decode
+        decode = cell_of(field).decode
         return lambda text: decode(text) if text else field.get_default()
     if field.name == "resource":
         resources = ledger.lock_resources().values()

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 import django_tables2 as tables
@@ -16,11 +15,10 @@ from outages.fleet.models import Resource
 from outages.platform import fields
 from outages.platform.accounts.models import Organisation
 from outages.platform.api.fields import Code, Instant
-from outages.platform.clock import from_epoch
 from outages.platform.files import cells
-from outages.platform.units import from_watts
 from outages.platform.web import forms as web
 from outages.platform.web.tables import DayColumn, MonthColumn, NumberColumn, TimeColumn
+from outages.registers.in_files import cell_of
 from outages.tariff import api
 from outages.tariff.forms import MonthField
 from outages.tariff.months import Month
@@ -57,13 +55,12 @@ def shape_of(field: Any) -> Shape:
     name, label = field.name, str(capfirst(field.verbose_name))
     asked = {"required": not (field.blank or field.has_default()), "help_text": field.help_text}
 
-    def shape(parse: cells.Parser, decode: Callable[[str], object], **changes: Any) -> Shape:
-        usual = {
-            "name": name,
+    def shape(**changes: Any) -> Shape:
+        usual: dict[str, Any] = {
             "input": lambda: field.formfield(**asked),
             "column": lambda **options: tables.Column(label, **options),
         }
-        return Shape(parse=parse, decode=decode, **usual | changes)
+        return Shape(*cell_of(field), **usual | changes)
 
     def number(**options: Any) -> tables.Column:
         return NumberColumn(label, places=2, **options)
@@ -72,78 +69,52 @@ def shape_of(field: Any) -> Shape:
         case models.ForeignKey(related_model=related) if related is Resource:
             picker = forms.TextInput({"list": "resources", "autocomplete": "off"})
             return shape(
-                cells.code(64),
-                str,
                 input=lambda: forms.CharField(widget=picker),
                 api=lambda: Code(Resource.objects.all()),
             )
         case models.ForeignKey():
             among = Organisation.objects.complex_filter(field.get_limit_choices_to())
             return shape(
-                cells.code(32),
-                str,
-                input=lambda: field.formfield(queryset=among, **asked),
-                api=lambda: Code(among),
+                input=lambda: field.formfield(queryset=among, **asked), api=lambda: Code(among)
             )
         case models.DateField(name="month_date"):
             return shape(
-                cells.month,
-                date.fromisoformat,
-                name="month",
                 input=lambda: MonthInput(label=label),
                 column=lambda **more: MonthColumn(label, "month", order_by=name, **more),
                 api=lambda: MonthValue(source=name),
             )
         case models.DateField():
             return shape(
-                cells.day,
-                date.fromisoformat,
                 input=lambda: field.formfield(widget=web.date_input(), **asked),
                 column=lambda **options: DayColumn(label, **options),
             )
         case fields.InstantField():
             return shape(
-                cells.epoch_seconds,
-                lambda text: from_epoch(int(text)),
-                name=name.removesuffix("_at"),
                 input=lambda: web.InstantField(label),
                 api=lambda: Instant(source=name),
                 column=lambda **options: TimeColumn(label, **options),
             )
         case fields.MegawattField():
-            return shape(
-                cells.watts,
-                lambda text: from_watts(int(text)),
-                input=lambda: web.MegawattField(label, **asked),
-                column=number,
-            )
+            return shape(input=lambda: web.MegawattField(label, **asked), column=number)
         case fields.FixedPointField(places=places):
             return shape(
-                cells.share if name.endswith("_factor") else cells.number,
-                Decimal,
                 input=lambda: forms.DecimalField(label=label, decimal_places=places, **asked),
                 column=lambda **options: NumberColumn(label, **options),
                 api=lambda: serializers.DecimalField(18, places),
             )
         case models.DecimalField():
-            return shape(cells.percent, Decimal, column=number)
+            return shape(column=number)
         case models.BooleanField():
             return shape(
-                cells.yes_or_no,
-                lambda text: text == "True",
                 input=field.formfield,
                 column=lambda **more: tables.BooleanColumn(
                     yesno="Yes,No", verbose_name=label, **more
                 ),
             )
         case models.IntegerField():
-            return shape(cells.whole_number(0, 9999), int)
-    if labels := dict(field.choices or ()):
+            return shape()
+    if field.choices:
         choices = field.get_choices(blank_choice=[("", "None" if field.blank else "Choose one")])
         choices = choices if field.blank or not field.has_default() else choices[1:]
-        return shape(
-            cells.one_of(list(labels), labels),
-            str,
-            input=lambda: field.formfield(choices=choices, **asked),
-        )
-    return shape(cells.words(field.max_length), str)
+        return shape(input=lambda: field.formfield(choices=choices, **asked))
+    return shape()

@@ -8,7 +8,8 @@ from rest_framework.response import Response
 from outages.platform.accounts.models import Role, User
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint, ReadEndpoint, RecordEndpoint
-from outages.platform.api.fields import MAX_TEXT, Instant, RecordSerializer
+from outages.platform.api.fields import Instant, RecordSerializer
+from outages.platform.fields import MAX_TEXT
 from outages.reviews import factors, selectors, services
 from outages.reviews.filters import ExplanationFilters, ReviewFilters
 from outages.reviews.models import Explanation, Review

@@ -12,11 +12,11 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import RecordEndpoint
-from outages.platform.api.fields import MAX_TEXT, Code, Instant, ReasonSerializer
+from outages.platform.api.fields import Code, Instant, ReasonSerializer
 from outages.platform.audit.selectors import history_of
 from outages.platform.audit.serializers import EntrySerializer
 from outages.platform.clock import iso_text
-from outages.platform.fields import validate_year
+from outages.platform.fields import MAX_TEXT, validate_year
 from settlement.acquired import holders, selectors, services
 from settlement.acquired.deadlines import next_deadline
 from settlement.acquired.forms import ClaimFilters

@@ -11,7 +11,6 @@ from outages.platform.api.changes import ITSELF
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import ReadEndpoint, RecordEndpoint
 from outages.platform.api.fields import (
-    MAX_TEXT,
     Code,
     Dollars,
     Instant,
@@ -19,7 +18,7 @@ from outages.platform.api.fields import (
     ReasonSerializer,
     RecordSerializer,
 )
-from outages.platform.fields import validate_year
+from outages.platform.fields import MAX_TEXT, validate_year
 from settlement.backstop import contents, forms, ranking, selectors
 from settlement.backstop.models import Case, Designation, Payer, Report
 from settlement.backstop.services import cases, designations, reports

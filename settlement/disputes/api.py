@@ -16,8 +16,9 @@ from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role, User
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import Endpoint, RecordEndpoint
-from outages.platform.api.fields import MAX_TEXT, Code, Dollars, Instant, RecordSerializer
+from outages.platform.api.fields import Code, Dollars, Instant, RecordSerializer
 from outages.platform.errors import NotFound, RuleBroken
+from outages.platform.fields import MAX_TEXT
 from settlement.disputes import selectors, services
 from settlement.disputes.filters import DisputeFilters
 from settlement.disputes.models import MAX_CLAIM_USD, Dispute, Evidence

@@ -8,9 +8,10 @@ from rest_framework.response import Response
 from outages.platform.accounts.models import Role
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import RecordEndpoint
-from outages.platform.api.fields import MAX_TEXT, Code, Instant, RecordSerializer
+from outages.platform.api.fields import Code, Instant, RecordSerializer
 from outages.platform.api.paging import PagingInStoredOrder
 from outages.platform.errors import NotFound
+from outages.platform.fields import MAX_TEXT
 from outages.requests.selectors import outages_for
 from settlement.ucap import exemptions, forms, selectors, services
 from settlement.ucap.models import ExemptOutage, Hours, SeasonRating, Study

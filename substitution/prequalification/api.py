@@ -9,7 +9,8 @@ from outages.fleet.selectors import any_resource_named, resource_named
 from outages.platform.accounts.models import Role, User
 from outages.platform.api.descriptions import describe
 from outages.platform.api.endpoints import RecordEndpoint
-from outages.platform.api.fields import MAX_TEXT, ChecksSerializer, Instant
+from outages.platform.api.fields import ChecksSerializer, Instant
+from outages.platform.fields import MAX_TEXT
 from substitution.prequalification import rules, selectors, services
 from substitution.prequalification.filters import PrequalificationFilters
 from substitution.prequalification.forms import StudyForm

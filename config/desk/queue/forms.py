@@ -4,8 +4,7 @@ from django import forms
 
 from config.desk.queue.decisions import ACTIONS, RECORDS, Choice
 from config.desk.queue.items import CORRECTION, PREQUALIFICATION, SUBSTITUTION
-from outages.platform.api.fields import MAX_TEXT
-from outages.platform.fields import validate_year
+from outages.platform.fields import MAX_TEXT, validate_year
 from outages.platform.web.forms import OptionalForm, date_input
 from outages.requests.models import WAITING, Kind
 from outages.requests.rules.kinds import TERMS

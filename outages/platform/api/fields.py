@@ -10,10 +10,14 @@ from rest_framework import serializers
 from rest_framework.validators import UniqueValidator
 
 from outages.platform import clock
-from outages.platform.fields import DollarField, InstantField, MegawattField, SignedMegawattField
+from outages.platform.fields import (
+    MAX_TEXT,
+    DollarField,
+    InstantField,
+    MegawattField,
+    SignedMegawattField,
+)
 from outages.platform.units import MAX_MW, MW_PLACES, mw_string
-
-MAX_TEXT = 4000
 
 
 class Megawatts(serializers.DecimalField):

@@ -16,9 +16,9 @@ from django.shortcuts import redirect, render, resolve_url
 from django.utils.crypto import salted_hmac
 
 from outages.platform import clock
-from outages.platform.api.fields import MAX_TEXT
 from outages.platform.api.idempotency import file_digests, once
 from outages.platform.errors import Conflict, NotFound, RuleBroken
+from outages.platform.fields import MAX_TEXT
 from outages.platform.units import MAX_MW, MW_PLACES
 from outages.platform.web.middleware import PageRequest
 

@@ -13,9 +13,10 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.utils import timezone
 
+from outages.platform.files.limits import MEGABYTE
+
 logger = logging.getLogger(__name__)
 
-MEGABYTE = 2**20
 LARGEST_REQUEST = 101 * MEGABYTE
 LARGEST_OTHER_REQUEST = 11 * MEGABYTE
 UPLOAD_PATHS = ("/uploads/new/", "/api/v1/uploads/")

@@ -7,7 +7,6 @@ from rest_framework import serializers
 
 from outages.platform.accounts.models import User, validate_code
 from outages.platform.api.fields import (
-    MAX_TEXT,
     CheckSerializer,
     Code,
     Dollars,
@@ -18,6 +17,7 @@ from outages.platform.api.fields import (
     Word,
 )
 from outages.platform.clock import OPEN_END
+from outages.platform.fields import MAX_TEXT
 from outages.platform.web.rows import MOST_ROWS
 from outages.requests.api.duties import DeadlineSerializer
 from outages.requests.judging.change_comparison import between, difference

@@ -10,10 +10,10 @@ from outages.fleet import ledger
 from outages.fleet.loaders.matching import with_resources
 from outages.fleet.models import Resource
 from outages.fleet.selectors import resources_for
-from outages.platform.api.fields import MAX_TEXT
 from outages.platform.clock import OPEN_END, from_epoch
 from outages.platform.database import in_chunks, lock_name
 from outages.platform.errors import NotFound, RuleBroken
+from outages.platform.fields import MAX_TEXT
 from outages.platform.files import cells
 from outages.platform.files.findings import FILE, ROW, Row
 from outages.platform.files.loading import Batch, Outcome

@@ -13,9 +13,9 @@ from typing import Self
 import polars as pl
 from django.db.models import QuerySet
 
-from outages.platform.api.fields import MAX_TEXT
 from outages.platform.audit.trail import plain
 from outages.platform.clock import MARKET_ZONE, OPEN_END, to_instant
+from outages.platform.fields import MAX_TEXT
 from outages.platform.files import cells
 from outages.platform.files.columns import Column, Layout
 from outages.platform.units import from_watts
