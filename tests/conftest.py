@@ -42,6 +42,7 @@ QUICK = (
     "tests/substitution/test_file.py",
 )
 """How the paths of the `quick` tests begin: the rules of filing, deciding and cover, and money."""
+NOT_QUICK = ("test_conduct_capacity", "test_estimate", "test_properties", "test_quotes", "test_scp")
 
 tune_process()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -55,7 +56,7 @@ def pytest_addoption(parser):
 
 
 def pytest_itemcollected(item):
-    if item.nodeid.startswith(QUICK):
+    if item.nodeid.startswith(QUICK) and item.path.stem not in NOT_QUICK:
         item.add_marker("quick")
 
 

@@ -59,3 +59,8 @@ class _Connection(psycopg.Connection[Any]):
 
 class DatabaseWrapper(base.DatabaseWrapper):
     Database = SimpleNamespace(**vars(psycopg) | {"connect": _Connection.open})  # type: ignore[assignment]
+
+    def init_connection_state(self) -> None:
+        """No query here is long enough to repay compiling it, which adds 50 ms or more to some."""
+        super().init_connection_state()
+        self.connection.execute("SET jit = off")

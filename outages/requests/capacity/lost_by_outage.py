@@ -11,7 +11,6 @@ import numpy as np
 from django.db.models import (
     BigIntegerField,
     Case,
-    Exists,
     F,
     Max,
     OuterRef,
@@ -22,6 +21,7 @@ from django.db.models import (
     When,
 )
 from django.db.models.functions import Greatest, Least
+from django.db.models.lookups import IsNull
 
 from outages.fleet.models import Resource, with_versions
 from outages.platform.clock import OPEN_END, from_epoch
@@ -41,8 +41,10 @@ def _losing(start_at: datetime, end_at: datetime) -> QuerySet[Segment]:
 
 
 def losing_in(outages: QuerySet[Outage], start_at: datetime, end_at: datetime) -> QuerySet[Outage]:
-    own = _losing(start_at, end_at).filter(outage=OuterRef("pk"))
-    return outages.filter(Exists(own), start_at__lt=end_at, end_at__gt=start_at)
+    """Asked of each outage, since for `EXISTS` PostgreSQL would read every segment on file."""
+    own = _losing(start_at, end_at).filter(outage=OuterRef("pk")).order_by("-start_at")
+    is_losing = IsNull(Subquery(own.values("start_at")[:1]), False)
+    return outages.filter(is_losing, start_at__lt=end_at, end_at__gt=start_at)
 
 
 def with_losses(outages: QuerySet[Outage], start_at: datetime, end_at: datetime) -> QuerySet[Any]:

@@ -63,10 +63,13 @@ def own_capacity_chart(
     asked: Steps | None = None,
     *,
     flexible: bool = False,
+    held: Position | None = None,
 ) -> SafeString | str:
+    """`held` is the position over the whole axis, if the caller has read it already."""
     if not (own := own_axis(actor, resource, axis)):
         return ""
-    held = position(resource, own.start_at, own.end_at, flexible=flexible)
+    if not held or (own.start_at, own.end_at) != (axis.start_at, axis.end_at):
+        held = position(resource, own.start_at, own.end_at, flexible=flexible)
     return capacity_chart(held, own, asked and asked.over(own.start_at, own.end_at))
 
 

@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from outages.fleet import ledger
-from outages.fleet.models import ApprovedMove, Source
+from outages.fleet.models import ApprovedMove, Product, Source
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import market_date, time_text
 from outages.platform.web.forms import form_page, posted
@@ -70,7 +70,7 @@ def outage_detail(request: PageRequest, pk: int) -> HttpResponse:
         "now_mw": lost.at(now) if in_effect and outage.start_at <= now < outage.end_at else None,
         "treatment": raaim_treatment.explain(outage.resource, outage, values),
         "chart": charts.own_capacity_chart(
-            actor, outage.resource, axis, lost if is_asked else None
+            actor, outage.resource, axis, lost if is_asked else None, held=held
         ),
         "segments": outage.segments.order_by("start_at"),
         "replacements": outage.replacements.select_related("resource"),
@@ -104,6 +104,8 @@ def _flexible_lost_mw(
     outage: Outage, period: tuple[datetime, datetime], *, in_effect: bool
 ) -> Decimal:
     """A battery that cannot charge may lose flexible RA and no generic RA."""
+    if not ledger.commitments_in([Product.FLEXIBLE], [outage.resource_id], *period).exists():
+        return Decimal(0)
     held = resource_positions.position(outage.resource, *period, flexible=True)
     return resource_positions.ra_taken(
         held, held.width_of(outage.course), in_effect=in_effect
