@@ -85,7 +85,7 @@ def database(folder: Path, *, demo: bool) -> dict[str, Any]:
             "OPTIONS": {
                 "transaction_mode": "IMMEDIATE",
                 "timeout": 600,  # A filing outwaits the longest load.
-                "cached_statements": 1000,  # One filing alone uses most of the default 128.
+                "cached_statements": 1000,  # Python keeps only 128 by default.
                 "init_command": "PRAGMA journal_mode=WAL; PRAGMA cache_size=-65536",
             },
         }

@@ -14,6 +14,7 @@ from outages.platform.accounts.models import Role
 from outages.platform.audit import trail
 from outages.platform.database import validate
 from outages.platform.errors import Conflict, Forbidden, RuleBroken
+from outages.platform.files.limits import MEGABYTE
 from outages.requests.models import Outage, Status
 from outages.requests.services import lock_outage
 from outages.requests.services.announcements import announce
@@ -46,7 +47,7 @@ def add_comment(*, actor: Actor, now: datetime, outage: Outage, text: str) -> Co
 
 def stored_fields(file: File[Any], *, actor: Actor, now: datetime) -> dict[str, Any]:
     """Those of a `StoredFile`."""
-    limit = MAX_MEGABYTES * 2**20
+    limit = MAX_MEGABYTES * MEGABYTE
     content = file.read(limit + 1)
     if not 0 < len(content) <= limit:
         message = f"A file must not be empty, and may hold at most {MAX_MEGABYTES} MB."

@@ -18,7 +18,7 @@ from outages.platform.audit.trail import plain
 from outages.platform.errors import Problem, RuleBroken
 from outages.platform.files.bundles import Given
 from outages.platform.files.findings import MOST_SHOWN, ROW, Findings
-from outages.platform.files.limits import UPLOAD
+from outages.platform.files.limits import MEGABYTE, UPLOAD
 from outages.platform.files.loading import read_files
 from outages.platform.units import from_watts
 
@@ -41,7 +41,7 @@ def stated_in(row: Stated) -> Stated:
 
 
 def read_upload(file: "UploadedFile[Any]") -> list[Stated]:
-    if (file.size or 0) > MAX_MEGABYTES * 2**20:
+    if (file.size or 0) > MAX_MEGABYTES * MEGABYTE:
         raise RuleBroken.because("too_large", f"Keep it within {MAX_MEGABYTES} MB.", field="file")
     file.seek(0)  # A form reads it for its effect, and again to file it.
     given = Given.in_memory(file.name or "The file", file.read())

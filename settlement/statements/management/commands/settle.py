@@ -88,7 +88,8 @@ def _settle_month(
 
 
 def _runs(ids: list[int]) -> list[Run]:
-    return list(Run.objects.filter(pk__in=ids).order_by("month_date"))
+    found = Run.objects.in_bulk(ids)
+    return [found[pk] for pk in ids]
 
 
 def parse_months(text: str) -> list[Month]:
