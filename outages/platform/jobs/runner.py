@@ -152,7 +152,7 @@ def sweep(*, now: datetime) -> None:
     silent = Job.objects.filter(status=JobStatus.RUNNING, touched_at__lt=now - PRESUMED_DEAD_AFTER)
     for job in silent.filter(attempts__gte=MAX_ATTEMPTS):
         _give_up(job)
-    _requeue(silent)
+    _requeue(silent.filter(attempts__lt=MAX_ATTEMPTS))
     waiting = Job.objects.filter(status=JobStatus.QUEUED, touched_at__lt=now - REDELIVER_AFTER)
     for job_id in list(waiting.order_by("pk").values_list("pk", flat=True)):
         waiting.filter(pk=job_id).update(touched_at=now)

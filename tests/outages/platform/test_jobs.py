@@ -3,6 +3,7 @@ from datetime import timedelta
 import pytest
 from celery.beat import Scheduler
 from django.conf import settings
+from django.db import connection
 from django.utils import timezone
 
 from config.celery import app
@@ -68,6 +69,23 @@ def test_a_job_that_keeps_killing_its_worker_fails_visibly(job, clock):
     sweep_after(clock, 3)
     assert Run.objects.get().status == "failed"
     assert "stopped during each of 3 attempts" in history_of(job.run).first().reason
+
+
+def test_a_job_that_falls_silent_during_a_sweep_gets_no_fourth_attempt(job, clock):
+    """A pulse that waited long for the database writes an old time, at any point of a sweep."""
+    Job.objects.update(status="running", attempts=runner.MAX_ATTEMPTS)
+    late = [NOW - timedelta(minutes=3)]
+
+    def pulse_before_the_first_update(execute, sql, *rest):
+        if sql.startswith('UPDATE "jobs_job"') and late:
+            Job.objects.update(touched_at=late.pop())
+        return execute(sql, *rest)
+
+    with connection.execute_wrapper(pulse_before_the_first_update):
+        sweep_after(clock, 0)
+    assert (late, Job.objects.get().status) == ([], "running")
+    sweep_after(clock, 0)
+    assert Job.objects.get().status == "failed"
 
 
 def test_a_failure_while_storing_leaves_no_part_of_the_result(job, monkeypatch):
