@@ -11,8 +11,10 @@ import numpy as np
 
 from outages.fleet.models import Technology
 from outages.overview import fleet
-from outages.overview.fleet import OVERSOLD, Fleet, Split, Watts
+from outages.overview.fleet import OVERSOLD, Split, Watts
+from outages.overview.fleet_facts import read_facts
 from outages.overview.losses import values_in
+from outages.overview.month_sums import MonthSums
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import HOUR, MARKET_ZONE
 from outages.platform.units import WATTS_PER_MW, from_watts
@@ -81,17 +83,12 @@ class Figures:
 
     def __init__(self, actor: Actor, start_at: datetime, end_at: datetime, **wanted: str) -> None:
         self.start_at, self.end_at = start_at, end_at
-        self._fleet, self._splits = Fleet(actor, start_at, end_at, **wanted), dict[str, Split]()
+        self._sums = MonthSums(read_facts(actor, start_at, end_at, **wanted))
         self._is_whole_system = not actor.is_sc and not any(wanted.values())
-
-    def _split(self, grouping: str) -> Split:
-        if grouping not in self._splits:
-            self._splits[grouping] = self._fleet.by(grouping)
-        return self._splits[grouping]
 
     def groups(self, grouping: str, *, order: str = "ra_out") -> "Groups":
         seconds = (self.end_at - self.start_at).total_seconds()
-        return Groups(self._split(grouping), grouping, order, seconds)
+        return Groups(self._sums.summed(grouping), grouping, order, seconds)
 
     @cached_property
     def hours(self) -> list[datetime]:
@@ -100,14 +97,13 @@ class Figures:
 
     def hourly(self, grouping: str, name: str) -> dict[str, Watts]:
         """Each group's mean MW in each hour."""
-        split = self._split(grouping)
-        means = split.hourly(name, int(self.start_at.timestamp()), len(self.hours))
-        return dict(zip(split.keys, means / WATTS_PER_MW, strict=True))
+        hourly = self._sums.hourly(grouping, name)
+        return {key: watts / WATTS_PER_MW for key, watts in hourly.items()}
 
     @cached_property
     def totals(self) -> dict[str, Watts]:
         """The mean MW of `out`, `ra` and `ra_out` in each hour."""
-        return self._fleet.hourly_mw(len(self.hours))
+        return self._sums.totals()
 
     @cached_property
     def _months(self) -> tuple[list[Month], list[int]]:

@@ -4,6 +4,7 @@ A resource is never out by more than its PMax. Its RA out is the RA that it sold
 give, before any cover. Outages that overlap share both in proportion to their MW.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -11,17 +12,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from outages.fleet import ledger
-from outages.fleet.models import GENERIC, Exemption
-from outages.overview.losses import IS_EXCUSED, NATURE, losses_of, values_in
-from outages.overview.units import import_pmax_rows, units_of
+from outages.overview.fleet_facts import FleetFacts, read_facts
+from outages.overview.losses import IS_EXCUSED, NATURE, joined_losses
 from outages.platform.accounts.actors import Actor
-from outages.platform.clock import last_date, market_date, wall_clock
-from outages.platform.database import consistent_read, integer_columns
-from outages.platform.units import WATTS_PER_MW, to_watts
+from outages.platform.units import WATTS_PER_MW
 from outages.requests.capacity.lost_by_fleet import OUTAGE, cut_rows
-from outages.tariff.months import months_of
-from outages.tariff.pieces import Flags, Integers, Pieces, table
+from outages.tariff.pieces import Flags, Integers, Pieces
 
 Watts = NDArray[np.float64]
 OF_RESOURCES, OF_OUTAGES = ("technology", "sc", "area"), ("cause", "treatment")
@@ -34,7 +30,7 @@ COUNTS, EXCUSED, EXEMPT = TREATMENTS = "counts", "excused", "exempt"
 class Split:
     """Stretches of constant MW, each in one of some groups. Times are epoch seconds."""
 
-    keys: list[str]
+    keys: Sequence[str]
     group: Integers
     start: Integers
     end: Integers
@@ -75,27 +71,23 @@ def _means(steps: Watts) -> Watts:
     return found
 
 
-class Fleet:
-    """As much of it as an actor may see. `wanted` narrows it, as for `units_of`."""
+class FleetLevels:
+    """A pure function of its facts."""
 
-    def __init__(self, actor: Actor, start_at: datetime, end_at: datetime, **wanted: str) -> None:
-        self.period = period = start_at, end_at
-        with consistent_read():
-            self._units, losses = units_of(actor, start_at, end_at, **wanted), losses_of(*period)
-            sold = ledger.commitments_during(*period).filter(product__in=GENERIC, relieves=None)
-            sales = np.column_stack(integer_columns(sold, "resource", "start_at", "end_at", "mw"))
-            imports, grants = import_pmax_rows(self._units, *period), self._grant_rows()
-        self._ids, self._natures = np.unique(self._units.rows[:, 0]), losses.natures
-        units, self._lost, sales, imports, self._grants = tables = [
-            self._placed(self._units.rows.copy()),
+    def __init__(self, facts: FleetFacts) -> None:
+        self._units, self._months = facts.units, facts.months
+        self.period = period = facts.period
+        losses = joined_losses([each.losses for each in facts.months], *period)
+        self._ids, self._natures = np.unique(facts.tables.units[:, 0]), losses.natures
+        self._lost, units, sales, imports, self._grants = tables = [
             self._placed(losses.rows),
-            *(self._placed(cut_rows(each, *period)) for each in (sales, imports, grants)),
+            *(self._placed(cut_rows(each, *period)) for each in facts.tables),
         ]
         window = np.array([[int(each.timestamp()) for each in period]])
         self._pieces = pieces = Pieces(len(self._ids), window, tables)
         self._unit, self._start = pieces.level(units) - 1, pieces.starts
         is_seen = self._unit >= 0
-        own_pmax = np.array([each.pmax_w for each in self._units.each], np.int64)[self._unit]
+        own_pmax = np.array([each.pmax_w for each in self._units], np.int64)[self._unit]
         pmax = np.maximum(own_pmax, pieces.level(imports)) * is_seen
         row, piece = pieces.pairs(self._lost)
         self._pairs = row, piece = row[is_seen[piece]], piece[is_seen[piece]]
@@ -111,19 +103,6 @@ class Fleet:
         places[self._ids] = np.arange(len(self._ids))
         rows[:, 0] = places[rows[:, 0]]
         return rows if rows[:, 0].min(initial=0) == 0 else rows[rows[:, 0] >= 0]
-
-    def _grant_rows(self) -> Integers:
-        """The times in which a whole resource has an exemption that RAAIM heeds."""
-        first, last = market_date(self.period[0]), last_date(self.period[1])
-        values = values_in(months_of(*self.period)[-1])
-        grounds = values.codes("exempt_grounds") if "exempt_grounds" in values.in_force else ()
-        grants = Exemption.objects.filter(
-            mw=None, ground__in=grounds, start_date__lte=last, end_date__gte=first
-        )
-        return table(
-            (pk, int(wall_clock(start).timestamp()), int(wall_clock(end, 24).timestamp()), 1)
-            for pk, start, end in grants.values_list("resource", "start_date", "end_date")
-        )
 
     def hourly_mw(self, hours: int) -> dict[str, Watts]:
         """The whole's mean `out`, `ra` and `ra_out` in each of the period's hours."""
@@ -155,7 +134,7 @@ class Fleet:
 
     def _by_resources(self, grouping: str) -> Split:
         keys, places = np.unique(
-            [getattr(each, grouping) for each in self._units.each], return_inverse=True
+            [getattr(each, grouping) for each in self._units], return_inverse=True
         )
         some = np.flatnonzero(self._unit >= 0)
         levels = {"out": self._out, "ra": self._ra, "ra_out": self._ra_out}
@@ -187,17 +166,21 @@ class Fleet:
 
     def _is_exempt(self) -> Flags:
         """On each piece, by what the resource is or by a grant."""
-        units, months = self._units.each, months_of(*self.period)
-        by_month = np.zeros((len(months), len(units) + 1), bool)
-        for row, values in zip(by_month, map(values_in, months), strict=True):
-            if "exempt_grounds" in values.in_force:
-                least_w = to_watts(values.number("exempt_below_pmax"))
-                exempt = values.codes("exempt_technologies")
-                row[:-1] = [
-                    each.technology in exempt
-                    or (each.pmax_w < least_w and not each.follows_commitments)
-                    for each in units
-                ]
-        month = np.searchsorted([each.seconds[1] for each in months], self._start, side="right")
+        by_month = np.zeros((len(self._months), len(self._units) + 1), bool)
+        for row, rules in zip(by_month, self._months, strict=True):
+            row[:-1] = [
+                each.technology in rules.exempt_technologies
+                or (each.pmax_w < rules.exempt_below_w and not each.follows_commitments)
+                for each in self._units
+            ]
+        ends = [each.month.seconds[1] for each in self._months]
+        month = np.searchsorted(ends, self._start, side="right")
         found: Flags = by_month[month, self._unit] | (self._pieces.level(self._grants) > 0)
         return found
+
+
+class Fleet(FleetLevels):
+    """As much of it as an actor may see. `wanted` narrows it, as for `units_of`."""
+
+    def __init__(self, actor: Actor, start_at: datetime, end_at: datetime, **wanted: str) -> None:
+        super().__init__(read_facts(actor, start_at, end_at, **wanted))

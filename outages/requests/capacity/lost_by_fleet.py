@@ -4,10 +4,11 @@ Nearly all the rows are loaded history, which only another load or a match can c
 process keeps those by month, for as long as the latest load and the matched outages are the same.
 """
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from django.db.models import QuerySet
@@ -47,6 +48,11 @@ class Loaded:
     """Resource, start, end, watts, outage, and the place of its traits."""
     traits: list[tuple[str, str, bool]]
     """Kind, nature of work, and whether it began in an earlier month."""
+
+    @cached_property
+    def digest(self) -> str:
+        """Of its rows."""
+        return hashlib.sha256(self.rows.tobytes()).hexdigest()
 
 
 def whole_steps(segments: QuerySet[Segment], start_at: datetime, end_at: datetime) -> Integers:
