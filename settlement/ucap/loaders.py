@@ -7,11 +7,13 @@ import polars as pl
 from outages.fleet import ledger
 from outages.fleet.loaders.matching import with_resources
 from outages.platform.accounts.models import Role
+from outages.platform.clock import from_epoch, time_text
+from outages.platform.database import raw_rows
 from outages.platform.files import cells, loading
 from outages.platform.files.loading import Batch, Loader, Outcome
 from outages.platform.files.reader import Column
 from outages.platform.files.timed_rows import latest_by_start, replace_rows
-from outages.platform.units import HOUR_SECONDS
+from outages.platform.units import HOUR_SECONDS, count_text
 from settlement.ucap import hour_files
 from settlement.ucap.models import DynamicLimit, ListedHour, NetLoad
 
@@ -26,7 +28,20 @@ def store_net_load(batch: Batch) -> Outcome:
     total = (pl.col("net_load_mw") + pl.col("reserves_mw").fill_null(0)).sum()
     hours = latest_by_start(batch.rows, batch).group_by(hour).agg(total, pl.len())
     rows = {row[:1]: row[1:] for row in hours.iter_rows()}
+    _warn_of_thinner_hours(batch, rows)
     return replace_rows("Hours of net load", NetLoad, ("start_at", "total_w", "intervals"), rows)
+
+
+def _warn_of_thinner_hours(batch: Batch, rows: dict[Numbers, Any]) -> None:
+    """Only an hour's mean is kept, so a file with a part of the hour cannot add to it."""
+    stored = raw_rows(NetLoad.objects.filter(intervals__gt=1).values_list("start_at", "intervals"))
+    thinner = [start for start, count in stored if (start,) in rows and rows[start,][1] < count]
+    if thinner:
+        batch.findings.warn(
+            f"This replaces {count_text(len(thinner), 'hour')} with fewer rows than were on file, "
+            f"first at {time_text(from_epoch(min(thinner)))}. "
+            "Only the new rows count, so load all of an hour's rows together."
+        )
 
 
 def store_hours(batch: Batch) -> Outcome:

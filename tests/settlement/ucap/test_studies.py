@@ -232,6 +232,14 @@ def test_autumns_repeated_hour_may_come_twice_and_other_repeats_may_not(cast):
         cast.load("net_load", header + "2024-11-04 01:00,1,0\n2024-11-04 01:00,2,0")
 
 
+def test_a_part_of_an_hour_replaces_the_hour_with_a_warning(cast):
+    header, late = "start,net_load_mw,reserves_mw\n", "2024-06-03 09:30,30,0\n"
+    whole = f"{header}2024-06-03 09:00,10,0\n{late}"
+    assert [cast.load("net_load", whole).warnings for _ in range(2)] == [[], []]
+    (warning,) = cast.load("net_load", header + late).warnings
+    assert "1 hour with fewer rows than were on file, first at 3 Jun 2024" in str(warning)
+
+
 def test_a_row_that_is_not_a_demand_hour_takes_its_hours_off_the_list(cast):
     outcome = cast.load(
         "ucap_hours", f"{HOURS},DEMAND HOUR\n2024-06-30 23:00,2024-07-01 02:00,FALSE"
