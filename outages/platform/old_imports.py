@@ -10,7 +10,7 @@ from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import find_spec
-from types import ModuleType
+from types import CodeType, ModuleType
 
 from outages.platform.moved_names import BECAME_PACKAGES, MODULES, NAMES
 
@@ -55,6 +55,10 @@ class _Finder:
 class _Alias(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         sys.modules[module.__name__] = import_module(self.name)
+
+    def get_code(self, fullname: str) -> CodeType | None:
+        """For `python -m` with an old name."""
+        return super().get_code(self.name)
 
 
 class _WithMovedNames(SourceFileLoader):

@@ -114,3 +114,9 @@ def test_an_old_path_works_as_a_programs_first_import(statement, monkeypatch):
         [sys.executable, "-c", statement], cwd=Path(__file__).parents[2], capture_output=True
     )
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_a_module_runs_by_its_old_name():
+    code = "import runpy; print(runpy.run_module('config.child')['run_celery'].__name__)"
+    done = subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parents[2])
+    assert done == b"run_celery\n"
