@@ -23,9 +23,14 @@ Linker = Callable[..., str]
 
 
 def month_summary(
-    breakdown: Breakdown, month: Month, link: Linker, *, groupings: Sequence[str]
+    breakdown: Breakdown,
+    month: Month,
+    link: Linker,
+    *,
+    groupings: Sequence[str],
+    most: int | None = None,
 ) -> dict[str, Any]:
-    """For charges/month.html."""
+    """For charges/month.html. Each table lists its `most` largest groups, or else all."""
     rows, compares = breakdown.rows(month), month - 1 in breakdown.runs
     charge_usd = total_usd(rows)
     groups = {each: breakdown.groups(month, each) for each in GROUPINGS}
@@ -34,7 +39,7 @@ def month_summary(
         name = "q" if grouping == "resource" else grouping
         listed = [
             (each, 100 * each.charge_usd / (charge_usd or 1), link(**{name: each.group}))
-            for each in groups[grouping]
+            for each in groups[grouping][:most]
         ]
         heading = GROUPINGS[grouping]
         tables.append((grouping, heading, listed[:_GROUPS_SHOWN], listed[_GROUPS_SHOWN:]))
@@ -54,6 +59,7 @@ def month_summary(
             for top in groups[each][: bool(charge_usd)]
         ],
         "tables": tables,
+        "cut_short": [each for each in groupings if most and len(groups[each]) > most],
         "movers": [(each, link(q=each.group)) for each in moved[:_MOVERS_SHOWN] if each.change_usd],
     }
 

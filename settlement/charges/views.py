@@ -20,6 +20,7 @@ from settlement.charges.shares import OTHER_CAUSES, cause_label
 from settlement.statements.pages.navigation import notices
 
 _SHARES_SHOWN, _MONTHS_AROUND = 10, 18
+_GROUPS_LISTED = 400
 
 
 def charges(request: PageRequest) -> HttpResponse:
@@ -52,7 +53,7 @@ def charges(request: PageRequest) -> HttpResponse:
         "later": month != months[-1] and link(month=months[place + 1]),
         "has_links": True,
         **notices(breakdown.runs[month]),
-        **summary.month_summary(breakdown, month, link, groupings=groupings),
+        **summary.month_summary(breakdown, month, link, groupings=groupings, most=_GROUPS_LISTED),
     }
     return render(request, "charges/charges.html", context)
 

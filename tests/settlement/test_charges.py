@@ -8,6 +8,7 @@ import pytest
 from django.core.management import call_command
 
 from outages.platform.errors import Refusal
+from settlement.charges import views
 from settlement.statements.models import Line, Run
 from tests.settlement.test_estimate import REPORT
 from tests.support.cast import pt
@@ -132,6 +133,15 @@ def test_it_opens_on_the_latest_month_and_tells_what_changed(cast, two_months):
     assert changes == {"A": august["A"] - FIVE_DAYS, "RIVAL_B": -july["RIVAL_B"]}
     assert {each["change_usd"] for each in rows(cast, "month=2024-07")} == {None}
     assert "What changed most since July 2024" in cast.browser("auditor").get("/charges/").text
+
+
+def test_a_long_table_lists_the_largest_and_still_totals_them_all(cast, two_months, monkeypatch):
+    whole = cast.browser("auditor").get("/charges/?month=2024-07").context["charge_usd"]
+    monkeypatch.setattr(views, "_GROUPS_LISTED", 1)
+    shown = cast.browser("auditor").get("/charges/?month=2024-07").context
+    listed = {name: [each[0].group for each in first] for name, _, first, _ in shown["tables"]}
+    assert (listed["resource"], shown["charge_usd"]) == (["RIVAL_B"], whole)
+    assert shown["cut_short"] == ["cause", "sc", "resource"]
 
 
 def test_an_sc_gets_only_its_own_charges(cast, two_months):
