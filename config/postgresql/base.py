@@ -61,6 +61,14 @@ class DatabaseWrapper(base.DatabaseWrapper):
     Database = SimpleNamespace(**vars(psycopg) | {"connect": _Connection.open})  # type: ignore[assignment]
 
     def init_connection_state(self) -> None:
-        """No query here is long enough to repay compiling it, which adds 50 ms or more to some."""
+        """No query here is long enough to repay compiling it, which adds 50 ms or more to some.
+
+        The default cost of a random page is a spinning disk's. It makes a lookup of a few outages
+        scan them all, so it is lowered unless the server's administrator has chosen one.
+        """
         super().init_connection_state()
         self.connection.execute("SET jit = off")
+        self.connection.execute(
+            "SELECT set_config(name, '1.1', false) FROM pg_settings"
+            " WHERE name = 'random_page_cost' AND source = 'default'"
+        )

@@ -30,6 +30,13 @@ def lock_name(name: str) -> None:
             cursor.execute("SELECT pg_advisory_xact_lock(%s)", [zlib.crc32(name.encode())])
 
 
+def refresh_statistics() -> None:
+    """Until autovacuum comes by, PostgreSQL plans for the tables as they were before a load."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("ANALYZE (SKIP_LOCKED)")
+
+
 @contextmanager
 def consistent_read() -> Iterator[None]:
     """Read one state of the data over several queries, without holding up writers."""
@@ -51,6 +58,13 @@ def consistent_read() -> Iterator[None]:
 def in_chunks(ids: Sequence[Key]) -> Iterator[Sequence[Key]]:
     """Slices short enough for an IN clause: SQLite limits a statement's parameters."""
     return (ids[offset : offset + 5000] for offset in range(0, len(ids), 5000))
+
+
+def count_up_to(queryset: models.QuerySet[Any, Any], most: int) -> int:
+    """It stops early. Which rows it counts makes no difference, so it needs no order."""
+    some = queryset.order_by().values("pk")
+    some.query.set_limits(high=most)
+    return some.count()
 
 
 def raw_rows(queryset: models.QuerySet[Any, Any]) -> list[tuple[Any, ...]]:

@@ -34,6 +34,9 @@ def test_ten_months_match_to_the_cent_and_outage_rates_match_the_cpuc_staffs(ins
     reports = sorted(MERGED.glob("outages-*.csv.gz"))
     assert "40,626 added" in installation.run("load", "outages", *reports).stderr
     assert "0 added, 0 changed" in installation.run("load", "outages", *reports).stderr
+    if "DATABASE_URL" in installation.environment:
+        analysed = "SELECT relname FROM pg_stat_user_tables WHERE last_analyze IS NOT NULL"
+        assert ("requests_segment",) in installation.sql(analysed)
 
     lines = installation.run("settle", "2024-01:2024-10", "--out", "-").stdout.splitlines()
 

@@ -15,7 +15,7 @@ from outages.platform.accounts.selectors import lookalikes
 from outages.platform.audit import trail
 from outages.platform.audit.models import Entry
 from outages.platform.audit.trail import State
-from outages.platform.database import lock_name
+from outages.platform.database import lock_name, refresh_statistics
 from outages.platform.discovery import discover
 from outages.platform.errors import RuleBroken
 from outages.platform.files import limits
@@ -29,6 +29,8 @@ from outages.platform.progress import Report, part_of, silent
 from outages.platform.units import count_text
 
 MOST_EXAMPLES = 30
+
+_MANY_ROWS = 50_000
 
 
 @dataclass(frozen=True)
@@ -232,6 +234,8 @@ def store_history(
     if outcome.added or outcome.changed or outcome.besides:
         counts = {"rows": parsed.rows.height, "added": outcome.added, "changed": outcome.changed}
         trail.record(load, "loaded", after={"files": parsed.files, **counts}, actor=actor, now=now)
+        if parsed.rows.height >= _MANY_ROWS:
+            transaction.on_commit(refresh_statistics, robust=True)
     else:
         transaction.set_rollback(True)
     outcome.warnings.extend(findings.warnings)
