@@ -89,6 +89,11 @@ def held_by(sc_id: int | None, path: str = "resource", overlap: Overlap = ever) 
     return found
 
 
+def sees_all(actor: Actor) -> bool:
+    """Whether `own` leaves every row in."""
+    return not (actor.is_sc or actor.regulator_id)
+
+
 def own(actor: Actor, rows: _Rows, path: str = "resource", overlap: Overlap = ever) -> _Rows:
     """An SC user's rows are those of their SC's own time. Staff see all."""
     if actor.regulator_id:

@@ -99,7 +99,7 @@ def outages_in_effect(resource: Resource, start_at: datetime, end_at: datetime) 
 
 def segments_in_effect(start_at: datetime, end_at: datetime) -> QuerySet[Segment]:
     return Segment.objects.filter(
-        outage__status__in=IN_EFFECT,
+        ~Q(outage__status__in=sorted({*Status} - {*IN_EFFECT})),  # As in `_live`.
         # Implied by the segment's own bounds, but lets the database start from the outages.
         outage__start_at__lt=end_at,
         outage__end_at__gt=start_at,

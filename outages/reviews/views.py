@@ -112,7 +112,8 @@ def outage_explain(request: PageRequest, pk: int) -> HttpResponse:
 
 
 def _explanation_of(request: PageRequest, outage: Outage) -> dict[str, Any]:
-    explanation = selectors.explanations_for(request.actor).filter(outage=outage).first()
+    own = selectors.explanations_for(request.actor).filter(outage=outage)
+    explanation = own.select_related(None).first()
     return {
         "explanation": explanation,
         "explanation_status": explanation and explanation.status_at(request.now),

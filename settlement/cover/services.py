@@ -9,6 +9,7 @@ from outages.fleet.models import Resource
 from outages.platform.accounts.actors import Actor
 from outages.platform.accounts.models import Role
 from outages.platform.clock import DAY
+from outages.platform.database import count_up_to
 from outages.platform.errors import Conflict
 from outages.requests.rules.kinds import COVERED_KINDS
 from outages.requests.selectors import outages_during
@@ -36,7 +37,7 @@ def plan_for(
 def is_quick(actor: Actor, *, now: datetime) -> bool:
     """Whether a page can wait for the plan. If not, it is drawn first and the plan follows."""
     ahead = outages_during(actor, now, now + 31 * DAY).filter(kind__in=COVERED_KINDS)
-    return ahead.count() <= _FEW_OUTAGES
+    return count_up_to(ahead, _FEW_OUTAGES + 1) <= _FEW_OUTAGES
 
 
 def outlook_for(actor: Actor, month: Month) -> Outlook:

@@ -8,8 +8,10 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django_tables2 import RequestConfig
 
+from outages.platform.units import number_text
 from outages.platform.web.exports import Rows, export_response, wants_export
 from outages.platform.web.filters import Filters
+from outages.platform.web.long_lists import CountingLater
 from outages.platform.web.middleware import PageRequest
 from outages.platform.web.tables import Table
 
@@ -26,15 +28,22 @@ def list_page(
     name: str,
     export: Callable[[QuerySet[Any]], Iterable[Sequence[object]]] | None = None,
     widen: Callable[[QuerySet[Any], Rows], Rows] | None = None,
+    counts_later: bool = False,
     **context: object,
 ) -> HttpResponse:
-    """`export` gives an export's rows in place of the table's, and `widen` adds columns to them."""
+    """`export` gives an export's rows in place of the table's, and `widen` adds columns to them.
+
+    With `counts_later`, a long list's count follows its page.
+    """
     chosen = filters(request.GET, rows)
     chosen.offer_scs(request.actor)
     shown = chosen.qs if chosen.is_valid() else rows.none()
+    if counts_later and "count" in request.GET:
+        return HttpResponse(number_text(shown.count()))
     table = table_class(shown, exclude=["sc"] if request.actor.is_sc else [])
     exporting = wants_export(request)
-    RequestConfig(request, paginate=not exporting and {"per_page": PAGE_ROWS}).configure(table)
+    paging = {"per_page": PAGE_ROWS, **({"paginator_class": CountingLater} if counts_later else {})}
+    RequestConfig(request, paginate=not exporting and paging).configure(table)
     if exporting:
         own = table.typed_rows if request.GET["export"] == "xlsx" else table.export_rows
         cells = export(shown) if export else own()

@@ -33,6 +33,8 @@ from outages.requests.models import IN_EFFECT, Outage, Segment
 from outages.tariff.months import months_of
 from outages.tariff.pieces import Integers, Pieces, table
 
+_FEW_RESOURCES = 200
+
 
 def _losing(start_at: datetime, end_at: datetime) -> QuerySet[Segment]:
     return Segment.objects.filter(
@@ -77,16 +79,33 @@ def step_rows(
     return whole_steps(_losing(start_at, end_at).filter(outage__in=chosen), start_at, end_at)
 
 
-def many_step_rows(outages: QuerySet[Outage], start_at: datetime, end_at: datetime) -> Integers:
-    """As `step_rows` in no order, and quicker for much of the fleet over a month or so."""
+def many_step_rows(
+    outages: QuerySet[Outage], start_at: datetime, end_at: datetime, *, has_all_loaded: bool = False
+) -> Integers:
+    """As `step_rows` in no order, and quicker for much of the fleet over a month or so.
+
+    `has_all_loaded` says that it has every loaded outage in effect, which spares a query.
+    """
     is_kept = Case(When(load__isnull=False, status__in=IN_EFFECT, then=1), default=0)
-    pks, kept = integer_columns(outages.order_by().annotate(is_kept=is_kept), "pk", "is_kept")
+    unknown = outages.filter(load=None) if has_all_loaded else outages
+    pks, kept = integer_columns(unknown.order_by().annotate(is_kept=is_kept), "pk", "is_kept")
     others, pks = pks[kept == 0].tolist(), pks[kept == 1]
     parts = [step_rows(some, start_at, end_at) for some in in_chunks(others)]
-    for month in loaded_months(months_of(start_at, end_at)) if len(pks) else ():
-        rows = month.rows[np.isin(month.rows[:, OUTAGE], pks) & (month.rows[:, 3] > 0)]
-        parts.append(cut_rows(rows[rows[:, 1] < rows[:, 2], : OUTAGE + 1], start_at, end_at))
+    for month in loaded_months(months_of(start_at, end_at)) if has_all_loaded or len(pks) else ():
+        rows = cut_rows(month.rows, start_at, end_at)
+        is_wanted = has_all_loaded or np.isin(rows[:, OUTAGE], pks)
+        is_losing = (rows[:, 3] > 0) & (rows[:, 1] < rows[:, 2])
+        parts.append(rows.compress(is_wanted & is_losing, axis=0)[:, : OUTAGE + 1])
     return np.concatenate([np.empty((0, OUTAGE + 1), np.int64), *parts])
+
+
+def most_lost_first(rows: Integers) -> list[int]:
+    """The outages of some `step_rows`, as `largest_first` orders them."""
+    pks, places = np.unique(rows[:, OUTAGE], return_inverse=True)
+    lost_ws = np.zeros(len(pks), np.int64)
+    np.add.at(lost_ws, places, rows[:, 3] * (rows[:, 2] - rows[:, 1]))
+    in_order: list[int] = pks[np.argsort(-lost_ws, kind="stable")].tolist()
+    return in_order
 
 
 def by_outage(rows: Integers) -> dict[int, list[tuple[int, int, int]]]:
@@ -100,7 +119,8 @@ def by_outage(rows: Integers) -> dict[int, list[tuple[int, int, int]]]:
 def pmax_rows(ids: Collection[int], start_at: datetime, end_at: datetime) -> Integers:
     """Rows of resource, start, end and watts."""
     first, last = int(start_at.timestamp()), int(end_at.timestamp())
-    steady = Resource.objects.filter(has_earlier=False, pmax_mw__gt=0)
+    steady = Resource.objects.filter(has_earlier=False, pmax_mw__gt=0).order_by()
+    steady = steady.filter(pk__in=ids) if len(ids) <= _FEW_RESOURCES else steady
     pks, watts = integer_columns(steady, "pk", "pmax_mw")
     rows = np.column_stack([pks, np.full_like(pks, first), np.full_like(pks, last), watts])
     others = with_versions(Resource.objects.filter(pk__in=set(ids) - set(pks.tolist())))
@@ -119,13 +139,14 @@ def resource_losses(
 
     A resource is never out by more than its PMax, whose rows are read unless they are given.
     """
-    ids = np.unique(rows[:, 0])
+    is_there = np.bincount(rows[:, 0]) > 0  # Quicker than a sort.
+    ids, places = np.flatnonzero(is_there), is_there.cumsum() - 1
     if not len(ids):
         return {}
     pmax = pmax_rows(ids.tolist(), start_at, end_at) if pmax is None else pmax
-    lost, pmax = tables = rows.copy(), pmax[np.isin(pmax[:, 0], ids)]
+    lost, pmax = tables = np.array(rows[:, :4], order="F"), pmax[np.isin(pmax[:, 0], ids)]
     for each in tables:
-        each[:, 0] = np.searchsorted(ids, each[:, 0])
+        each[:, 0] = places[each[:, 0]]
     pieces = Pieces(
         len(ids), np.array([[int(start_at.timestamp()), int(end_at.timestamp())]]), tables
     )

@@ -1,5 +1,6 @@
 """Gathers the facts that the rules judge, at filing and at approval."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
@@ -7,7 +8,7 @@ from decimal import Decimal
 from outages.fleet import ledger
 from outages.fleet.models import Product, Resource, Technology, most_mw
 from outages.platform.checks import Check, Severity
-from outages.platform.clock import date_text, last_date, market_date, wall_clock
+from outages.platform.clock import date_text, dates_of, last_date, market_date, wall_clock
 from outages.requests import rules, selectors
 from outages.requests.capacity.raaim_treatment import ra_owed
 from outages.requests.judging import duty_checks
@@ -185,13 +186,22 @@ class Assessment:
     impact: Impact
     checks: list[Check]
     ahead: list[Outage | Change]
+    shown_days: Sequence[approval.HeadroomDay] = ()
 
 
-def assess_approval(request: Outage | Change, *, now: datetime, reason: str = "") -> Assessment:
+def assess_approval(
+    request: Outage | Change,
+    *,
+    now: datetime,
+    reason: str = "",
+    shown: tuple[datetime, datetime] | None = None,
+) -> Assessment:
+    """`shown` is a period whose headroom the caller wants too, so that it is worked out once."""
     proposal, values = proposal_of(request, now=now), values_on(market_date(now))
     impact, filing, timed = impact_of(proposal, now=now), proposal.filing, proposal.timed
     ahead = selectors.waiting_ahead_of(request, now=now, most=AHEAD_SHOWN + 1)
-    needs_headroom = TERMS[filing.kind].needs_headroom
+    checked = proposal.added.period if TERMS[filing.kind].needs_headroom else None
+    checked_days, shown_days = _headroom_in(impact, checked, shown)
     checks = rules.approval_checks(
         timed.start_at,
         out_of_turn=bool(ahead),
@@ -201,7 +211,7 @@ def assess_approval(request: Outage | Change, *, now: datetime, reason: str = ""
         kind=filing.kind,
         terms=filing.terms,
         due_at=selectors.decide_by_at(request, now=now) if isinstance(request, Change) else None,
-        days=impact.headroom(*proposal.added.period) if needs_headroom else None,
+        days=checked_days if checked else None,
     )
     checks += [*impact.checks, *confirmation_checks(request)]
     if proposal.excused_by_notice and not filing.terms.excuses_any_notice:
@@ -223,7 +233,15 @@ def assess_approval(request: Outage | Change, *, now: datetime, reason: str = ""
             checks.append(refusal("overrun", f"The outage already continues as {overrun}."))
     elif filing.terms.has_duty:
         checks += duty_checks.approval_checks(request, now=now)
-    return Assessment(impact, checks, ahead)
+    return Assessment(impact, checks, ahead, shown_days)
+
+
+def _headroom_in(
+    impact: Impact, *periods: tuple[datetime, datetime] | None
+) -> list[list[approval.HeadroomDay]]:
+    times = [at for each in periods for at in each or ()]
+    days = {day.date: day for day in impact.headroom(min(times), max(times))} if times else {}
+    return [[days[day] for day in dates_of(*each)] if each else [] for each in periods]
 
 
 def _is_outranked(request: Outage | Change, proposal: Proposal) -> bool:

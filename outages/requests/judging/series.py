@@ -103,6 +103,8 @@ def preview_series(
 
 def series_of(actor: Actor, outage: Outage) -> list[Outage]:
     """In order, as far as the actor may see them. Empty if it was filed alone."""
+    if not (outage.first_of_series_id or Outage.objects.filter(first_of_series=outage).exists()):
+        return []
     first = outage.first_of_series_id or outage.pk
     found = selectors.outages_for(actor).filter(Q(pk=first) | Q(first_of_series=first))
     series = list(found.order_by("start_at", "pk"))

@@ -1,13 +1,16 @@
 """All that a coordinator's decision needs, for an outage or for a change to one."""
 
 from datetime import datetime
+from operator import attrgetter
 from typing import Any
 
+from outages.fleet.tenures import sees_all
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import DAY, last_date, market_date, wall_clock
 from outages.platform.web.axes import Axis
 from outages.requests import selectors
-from outages.requests.capacity.lost_by_outage import largest_first, losing_in
+from outages.requests.capacity.lost_by_fleet import OUTAGE
+from outages.requests.capacity.lost_by_outage import many_step_rows, most_lost_first
 from outages.requests.judging import assessment, lifecycle
 from outages.requests.models import Change, Outage
 from outages.requests.pages import charts
@@ -27,7 +30,8 @@ def shown_period(request: Outage | Change) -> tuple[datetime, datetime]:
 
 
 def review_context(actor: Actor, request: Outage | Change, *, now: datetime) -> dict[str, Any]:
-    found = assessment.assess_approval(request, now=now)
+    period = shown_period(request)
+    found = assessment.assess_approval(request, now=now, shown=None if actor.is_sc else period)
     own_sc = actor.user.organisation_id if actor.user and actor.is_sc else None
     ahead = found.ahead
     if own_sc and ahead:
@@ -45,19 +49,30 @@ def review_context(actor: Actor, request: Outage | Change, *, now: datetime) -> 
     }
     if actor.is_sc:
         return context
-    period = shown_period(request)
-    days = found.impact.headroom(*period)
-    own = request.outage_id if isinstance(request, Change) else request.pk
-    span = request.start_at, request.end_at
-    others = losing_in(selectors.outages_during(actor, *span).exclude(pk=own), *span)
-    same_resource = others.filter(resource=request.resource).order_by("start_at", "pk")
-    largest = largest_first(others.exclude(resource=request.resource), *span)
-    overlapping = [*same_resource[:OVERLAPS_SHOWN], *largest[:OVERLAPS_SHOWN]]
+    days = list(found.shown_days)
+    overlapping, count = _overlapping(actor, request, min(request.end_at, period[1]))
     unset = [day.date for day in days if day.is_affected and day.required_mw is None]
     return context | {
         "headroom": headroom_chart(days, compares=True),
         "unset_month": unset and actor.has(*KEEPERS) and Month.of(unset[0]),
         "overlaps": charts.outage_rows(overlapping, Axis(*period, now), request=request),
         "overlaps_shown": len(overlapping),
-        "overlaps_count": others.count(),
+        "overlaps_count": count,
     }
+
+
+def _overlapping(
+    actor: Actor, request: Outage | Change, end_at: datetime
+) -> tuple[list[Outage], int]:
+    """Its resource's first and the fleet's largest, and how many in all lose MW beside it."""
+    span = request.start_at, end_at
+    own = request.outage_id if isinstance(request, Change) else request.pk
+    during = selectors.outages_during(actor, *span)
+    rows = many_step_rows(during, *span, has_all_loaded=sees_all(actor))
+    rows = rows[rows[:, OUTAGE] != own]
+    is_same = rows[:, 0] == request.resource.pk
+    same, others = set(rows[is_same, OUTAGE].tolist()), most_lost_first(rows[~is_same])
+    largest = others[:OVERLAPS_SHOWN]
+    found = Outage.objects.select_related("resource").in_bulk([*same, *largest])
+    in_order = sorted((found[pk] for pk in same), key=attrgetter("start_at", "pk"))
+    return [*in_order[:OVERLAPS_SHOWN], *(found[pk] for pk in largest)], len(same) + len(others)

@@ -58,6 +58,12 @@ class TimelineFilters(Filters):
         """These choose the period and the layout, and filter nothing."""
         return rows
 
+    @property
+    def narrows(self) -> bool:
+        """Of filters that have been cleaned."""
+        asked = self.form.cleaned_data
+        return any(asked.get(name) for name, each in self.filters.items() if each.method != "view")
+
 
 @dataclass(frozen=True)
 class Period:
@@ -88,9 +94,10 @@ def grouped(
     group: str,
     page_number: str | None,
     sc_id: int | None = None,
+    is_whole_fleet: bool = False,
 ) -> tuple[Page[Any], list[tuple[str, SafeString | None]]]:
     """The group that loses the most MWh comes first, and so does such a resource within it."""
-    ordered = _ranked(outages, axis, group)
+    ordered = _ranked(outages, axis, group, is_whole_fleet)
     page = Paginator(ordered, RESOURCES_SHOWN).get_page(page_number)
     resources = Resource.objects.select_related("sc").in_bulk({row[1] for row in page})
     on_page = outages.select_related(None).filter(resource__in=resources)
@@ -106,19 +113,20 @@ def grouped(
     return page, groups
 
 
-def _ranked(outages: QuerySet[Outage], axis: Axis, group: str) -> list[tuple[str, int, int]]:
+def _ranked(
+    outages: QuerySet[Outage], axis: Axis, group: str, is_whole_fleet: bool
+) -> list[tuple[str, int, int]]:
     """Each row's group, resource and watt-seconds."""
     period = axis.start_at, axis.end_at
     if group == "kind":
-        parts = {
-            kind: outages.filter(kind=kind) for kind in set(outages.values_list("kind", flat=True))
-        }
+        kinds = set(outages.values_list("kind", flat=True))
+        parts = {kind: many_step_rows(outages.filter(kind=kind), *period) for kind in kinds}
     else:
-        parts = {"": outages}
+        parts = {"": many_step_rows(outages, *period, has_all_loaded=is_whole_fleet)}
     rows = [
         (kind, pk, lost_ws)
-        for kind, part in parts.items()
-        for pk, (lost_ws, _) in resource_losses(many_step_rows(part, *period), *period).items()
+        for kind, steps in parts.items()
+        for pk, (lost_ws, _) in resource_losses(steps, *period).items()
     ]
     if group in ("area", "sc"):  # By the version with which the period opens.
         names = dict(

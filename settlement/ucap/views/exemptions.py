@@ -77,7 +77,7 @@ def exemption_detail(request: PageRequest, pk: int) -> HttpResponse:
 
 @panel_on("outage-end")
 def outage_panel(request: PageRequest, outage: Outage) -> SafeString | None:
-    rows = selectors.exemptions_for(request.actor).filter(outage=outage)
+    rows = selectors.exemptions_for(request.actor).filter(outage=outage).select_related(None)
     is_shown = (row := rows.exclude(status=Status.WITHDRAWN).first()) or (
         request.actor.is_sc
         and all(each.passed for each in exemptions.outage_checks(outage, received_at=request.now))

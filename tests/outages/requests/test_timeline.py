@@ -2,6 +2,8 @@ import re
 
 import pytest
 
+from outages.requests.pages import review_panel
+
 
 def drawn(cast, query, who="coordinator"):
     """Each group's heading, with the resources under it."""
@@ -53,3 +55,27 @@ def test_outages_that_overlap_do_not_hide_each_other(cast):
     _, chart = cast.browser("owner").get("/timeline/?span=week&day=2024-07-10").context["groups"][0]
     depths = re.findall(r'd="M[\d.]+ ([\d.]+)H[\d.]+V([\d.]+)', chart)
     assert depths == [("20.6", "25.0"), ("19.5", "20.6")]
+
+
+def test_loaded_outages_are_ranked_with_the_filed_whether_or_not_the_fleet_is_narrowed(cast):
+    cast.report(
+        "1,RIVAL_B,FORCED,PLANT_TROUBLE,2024-06-20,2024-07-31,150",
+        "2,D,PLANNED,PLANT_MAINTENANCE,2024-07-20,2024-07-21,30",
+    )
+    assert drawn(cast, "") == {ALL: ["RIVAL_B", "C", "D", "A"]}
+    assert drawn(cast, "sc=OWN") == drawn(cast, "", "owner") == {ALL: ["C", "D", "A"]}
+    assert drawn(cast, "kind=forced") == {ALL: ["RIVAL_B", "C", "A"]}
+
+
+def test_a_review_shows_its_resources_outages_and_then_those_that_lose_most(cast, monkeypatch):
+    monkeypatch.setattr(review_panel, "OVERLAPS_SHOWN", 2)
+    cast.report(
+        "1,D,FORCED,PLANT_TROUBLE,2024-07-16,2024-07-17,50",
+        "2,D,FORCED,PLANT_TROUBLE,2024-07-01,2024-07-15,50",
+        "3,A,FORCED,PLANT_TROUBLE,2024-07-16,2024-07-20,1",
+        "4,C,FORCED,PLANT_TROUBLE,2024-07-15,2024-07-17,0",
+    )
+    request = cast.request("2024-07-15", "2024-07-17", mw=30)
+    shown = cast.browser("coordinator").get(request.get_absolute_url()).context
+    rows = re.findall(r'class="row-label"><span>(\w+)', shown["overlaps"])
+    assert (rows, shown["overlaps_count"]) == (["This", "A", "RIVAL_B", "D"], 4)

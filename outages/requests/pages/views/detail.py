@@ -58,6 +58,10 @@ def outage_detail(request: PageRequest, pk: int) -> HttpResponse:
     in_effect = outage.status in (*IN_EFFECT, Status.MATCHED)
     is_asked = outage.status in (Status.DRAFT, *WAITING)
     values = values_on(market_date(outage.start_at))
+    followers = selectors.outages_for(actor).filter(follows=outage)
+    changes = selectors.changes_for(actor).filter(outage=outage)
+    matches = selectors.matches_for(actor).filter(Q(filed=outage) | Q(loaded=outage))
+    has_begun = outage.start_at < now
     context = {
         "outage": outage,
         "form": form,
@@ -75,18 +79,16 @@ def outage_detail(request: PageRequest, pk: int) -> HttpResponse:
         "segments": outage.segments.order_by("start_at"),
         "replacements": outage.replacements.select_related("resource"),
         "moves": ledger.moves_for(outage.pk).filter(source=Source.REPLACEMENT),
-        "followers": selectors.outages_for(actor).filter(follows=outage).order_by("pk"),
+        "followers": followers.select_related(None).order_by("pk"),
         "series": [] if outage.load_id else series_of(actor, outage),
-        "changes": selectors.changes_for(actor).filter(outage=outage).order_by("-pk"),
+        "changes": changes.select_related(None).order_by("-pk"),
         "corrections": outage.corrections.order_by("-pk"),
-        "matches": selectors.matches_for(actor).filter(
-            Q(filed=outage) | Q(loaded=outage), status__in=LIVE_MATCHES
-        ),
+        "matches": matches.filter(status__in=LIVE_MATCHES).select_related(None),
         "natures": [(*each[:2], nature_label(each[2])) for each in outage.course.natures]
         if outage.earlier_natures
         else (),
         "waiting_change": selectors.waiting_change_of(outage),
-        "is_late": selectors.late_starts(actor, now=now).filter(pk=pk).exists(),
+        "is_late": has_begun and selectors.late_starts(actor, now=now).filter(pk=pk).exists(),
         "first_panels": render_panels("outage-start", request, outage),
         "panels": render_panels("outage", request, outage),
         "last_panels": render_panels("outage-end", request, outage),

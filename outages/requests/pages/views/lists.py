@@ -8,6 +8,7 @@ from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
 from outages.fleet.models import Resource
+from outages.fleet.tenures import sees_all
 from outages.platform.clock import DAY, FIRST_YEAR, LAST_YEAR, market_date, wall_clock
 from outages.platform.errors import RuleBroken
 from outages.platform.fields import validate_year
@@ -34,6 +35,8 @@ from outages.requirements.selectors import required_by_month
 from outages.tariff.days import Days
 
 _BEFORE, _AFTER = 14 * DAY, 21 * DAY
+_COUNTED_AT_ONCE = 100_000
+"""With more outages on file, counting those that match takes longer than the rest of the list."""
 
 
 class _AroundForm(forms.Form):
@@ -65,6 +68,7 @@ def outage_list(request: PageRequest) -> HttpResponse:
         table,
         name="outages",
         widen=widen,
+        counts_later=Outage.objects.filter(pk__gt=_COUNTED_AT_ONCE).exists(),
         can_import="outages" in kinds_for(actor),
         tabs=outage_tabs(request),
         has_period=bool(period),
@@ -100,6 +104,7 @@ def timeline(request: PageRequest) -> HttpResponse:
         group=view.get("group") or "",
         page_number=request.GET.get("page"),
         sc_id=actor.sc_id,
+        is_whole_fleet=sees_all(actor) and not chosen.narrows,
     )
     context = {
         "filters": chosen.form,
