@@ -3,7 +3,6 @@
 import os
 import time
 import uuid
-from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
@@ -34,6 +33,7 @@ PAUSES_SECONDS = (5, 5, 5)
 """A user's mean pause between steps, in each of three minutes."""
 _YEAR, _YEAR_MILLISECONDS = "Fleet, a year", 500
 _FIRST_VIEW = "Charges, a month's first view after a start"
+_FIRST_YEAR = "Fleet, a year's first view after a start"
 
 
 def _fill(bench: Bench, site: Site, today: date) -> Site:
@@ -101,9 +101,11 @@ def _overviews(bench: Bench, fleet: fleets.Fleet) -> Iterator[Finding]:
         coordinator = people_of(site, address, log)["coordinator"][0]
         for month in months:
             coordinator.ask(_FIRST_VIEW, f"/charges/?month={month}")
+        coordinator.ask(_FIRST_YEAR, f"/fleet/?{year}")
+        firsts = dict(log.milliseconds)
         for number in range(-len(months), SAMPLES):
             if number == 0:
-                log.milliseconds = defaultdict(list, {_FIRST_VIEW: log.milliseconds[_FIRST_VIEW]})
+                log.milliseconds.clear()
             month, by = months[number % len(months)], list(GROUPINGS)[number // 2 % len(GROUPINGS)]
             day = month.first_date + timedelta(number % 28)
             coordinator.ask("Fleet, a day", f"/fleet/?first_day={day}&by={by}")
@@ -115,10 +117,10 @@ def _overviews(bench: Bench, fleet: fleets.Fleet) -> Iterator[Finding]:
             coordinator.ask("`fleet-outages/`", f"/api/v1/fleet-outages/?at={day}T18:30-07:00")
     if log.faults:
         raise Conflict.because("benchmark", f"A page failed: {log.faults[0]}")
-    once = log.milliseconds.pop(_FIRST_VIEW)
     for name, times in log.milliseconds.items():
         yield _spread(name, times, _YEAR_MILLISECONDS if name == _YEAR else PAGE_MILLISECONDS)
-    yield Finding(_FIRST_VIEW, f"at most {max(once):,.0f} ms, median {percentile(once, 50):.0f} ms")
+    for name, once in firsts.items():
+        yield Finding(name, f"at most {max(once):,.0f} ms, median {percentile(once, 50):.0f} ms")
 
 
 def _spread(
