@@ -72,18 +72,19 @@ def qualified(
     PMax stands in for an NQC that is not on file, but not for the `unrated` technologies.
     """
     nqc = _by_month(Nqc.objects.all(), resources, start_at, end_at)
-    efc = _by_month(
-        Efc.objects.all() if flexible else Efc.objects.none(), resources, start_at, end_at
-    )
+    efc = _by_month(Efc.objects.all(), resources if flexible else (), start_at, end_at)
 
     def level(version: Resource, day: date) -> Decimal:
         nqc_mw = nqc[version.pk].get(day)
         if nqc_mw is None and version.technology in unrated:
             nqc_mw = ZERO
-        rating = _rate(version, nqc_mw, efc[version.pk].get(day))
-        return rating.efc.mw if flexible else rating.nqc_mw
+        if flexible:
+            return _rate(version, nqc_mw, efc[version.pk].get(day)).efc.mw
+        return version.pmax_mw if nqc_mw is None else nqc_mw
 
     def curve(pk: int) -> Steps:
+        if pk not in nqc and pk not in efc:
+            return resources[pk].curve(lambda each: level(each, date.min), start_at, end_at)
         spans = []
         for first, last, version in resources[pk].during(start_at, end_at):
             usual_mw = level(version, date.min)

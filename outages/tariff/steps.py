@@ -131,6 +131,8 @@ class Steps:
         self, other: "Steps | Decimal", how: Callable[[Decimal, Decimal], Decimal]
     ) -> Self:
         if not isinstance(other, Steps):
+            if len(self.levels_mw) == 1:
+                return type(self)(self.times, (how(self.levels_mw[0], other),))
             other = Steps.constant(other, self.times[0], self.times[-1])
         ours, theirs, end_at = self.times, other.times, self.times[-1]
         if (theirs[0], theirs[-1]) != (ours[0], end_at):

@@ -43,6 +43,13 @@ def rival_offers(outage: Outage, product: str) -> list[Offer]:
     return list(posted.exclude(sc=outage.unit.sc_id).order_by("price_usd", "pk"))
 
 
+def while_held(mw: Steps, unit: Resource, sc_id: int) -> Steps:
+    """The MW while the unit is that SC's, and otherwise 0."""
+    if unit.sc_ids == {sc_id}:
+        return mw
+    return mw.where(unit.curve(lambda each: Decimal(each.sc_id == sc_id), *mw.period))
+
+
 @dataclass(frozen=True)
 class Lot:
     held: Position
@@ -100,8 +107,7 @@ class Supply:
 
         def lot(unit: Resource, offer: Offer | None = None) -> Lot:
             sc_id = offer.sc_id if offer else self.held.resource.sc_id
-            is_theirs = unit.curve(lambda each: Decimal(each.sc_id == sc_id), *period)
-            free, unit = held[unit.pk].free.where(is_theirs), held[unit.pk].resource
+            free, unit = while_held(held[unit.pk].free, unit, sc_id), held[unit.pk].resource
             allocation = allocations.get(point_of(unit)) if unit.is_external else None
             limited = free.at_most(left[offer.pk].over(*period)) if offer else free
             return Lot(

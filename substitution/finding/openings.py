@@ -21,7 +21,7 @@ from outages.requests.rules.kinds import COVERED_KINDS
 from outages.tariff.months import Month
 from outages.tariff.steps import ZERO, Steps
 from substitution.finding.awaited import Awaited
-from substitution.finding.known_supply import Lot
+from substitution.finding.known_supply import Lot, while_held
 from substitution.judging.assessment import uncovered
 from substitution.models import CoveredProduct
 from substitution.offers import selectors as offers
@@ -190,7 +190,7 @@ class _Reader:
             first, last = by.reach(outage.start_at, outage.end_at)
             near = held.during(max(first, self.period[0]), min(last, self.period[1]))
             if (room := uncovered(outage, near, by)).highest_mw:
-                room = self._while_held(room.over(*self.period), held.resource, self.sc_id)
+                room = while_held(room.over(*self.period), held.resource, self.sc_id)
                 shared = by.need(ra_to_cover.ra_lost(near, by) - near.moved_out).at_least(ZERO)
                 shared = shared.over(*self.period)
                 rate = self.rates.get(outage.resource_id, Decimal(1))
@@ -205,11 +205,6 @@ class _Reader:
                     self.years.get(outage.resource_id, {}),
                 )
 
-    def _while_held(self, mw: Steps, unit: Resource, sc_id: int) -> Steps:
-        if all(each.sc_id == sc_id for _, _, each in unit.during(*self.period)):
-            return mw
-        return mw.where(unit.curve(lambda each: Decimal(each.sc_id == sc_id), *self.period))
-
     def _sources(
         self, positions: Mapping[int, Position], posted: Sequence[Offer], product: str
     ) -> Iterator[Source]:
@@ -218,7 +213,7 @@ class _Reader:
         for pk, offer in (*own, *((each.resource_id, each) for each in posted)):
             held, unit = positions[pk], positions[pk].resource
             free = replace(held, ucap_limit=None).free
-            free = self._while_held(free, unit, offer.sc_id if offer else self.sc_id)
+            free = while_held(free, unit, offer.sc_id if offer else self.sc_id)
             if not free.highest_mw:
                 continue
             left = allocation = None

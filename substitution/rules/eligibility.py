@@ -51,6 +51,8 @@ class Need:
 
 def period_checks(need: Need, held: Position, *, market: str, is_alone: bool) -> list[Check]:
     """Those of the first versions in the position's period that fail, or else of the first."""
+    if not (need.resource.has_earlier or held.resource.has_earlier):
+        return unit_checks(need, held, market=market, is_alone=is_alone)
     by_versions = [
         unit_checks(
             replace(need, resource=own),

@@ -71,7 +71,7 @@ def _pmax_rows(start_at: datetime, end_at: datetime) -> tuple[Integers, Integers
     below: list[Row] = []
     for each in with_versions(Resource.objects.filter(Q(has_earlier=True) | Q(pmax_mw=0))):
         curve = pmax_curve(each, start_at, end_at)
-        rows[rows[:, 0] == each.pk, 1] = to_watts(top := curve.highest_mw)
+        rows[np.searchsorted(rows[:, 0], each.pk), 1] = to_watts(top := curve.highest_mw)
         below += (stored_row(each.pk, (a, b, top - mw)) for a, b, mw in curve.spans() if mw < top)
     return rows, table(below)
 
