@@ -135,6 +135,19 @@ def test_it_opens_on_the_latest_month_and_tells_what_changed(cast, two_months):
     assert "What changed most since July 2024" in cast.browser("auditor").get("/charges/").text
 
 
+def test_a_resource_keeps_the_technology_with_which_the_month_began(cast):
+    cast.load(
+        "resources",
+        "resource_id,name,sc,technology,pmax_mw,effective_date\nA,Unit A,OWN,hydro,100,2024-07-20\n",
+    )
+    cast.file()
+    cast.file("2024-08-05", "2024-08-17")
+    for month in ("2024-07", "2024-08"):
+        cast.settle(month)
+    assert sums(cast, "month=2024-07&by=technology") == {"gas": FIVE_DAYS}
+    assert list(sums(cast, "month=2024-08&by=technology")) == ["hydro", "gas"]
+
+
 def test_a_long_table_lists_the_largest_and_still_totals_them_all(cast, two_months, monkeypatch):
     whole = cast.browser("auditor").get("/charges/?month=2024-07").context["charge_usd"]
     monkeypatch.setattr(views, "_GROUPS_LISTED", 1)
