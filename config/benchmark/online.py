@@ -120,7 +120,7 @@ def _overviews(bench: Bench, fleet: fleets.Fleet) -> Iterator[Finding]:
     for name, times in log.milliseconds.items():
         yield _spread(name, times, _YEAR_MILLISECONDS if name == _YEAR else PAGE_MILLISECONDS)
     for name, once in firsts.items():
-        yield Finding(name, f"at most {max(once):,.0f} ms, median {percentile(once, 50):.0f} ms")
+        yield Finding(name, f"at most {max(once):,.0f} ms, median {percentile(once, 50):,.0f} ms")
 
 
 def _spread(
