@@ -9,13 +9,28 @@ import os
 import sys
 from importlib import import_module
 from pathlib import Path
+from types import MethodType
 
 PACKAGES = ("config", "outages", "substitution", "settlement")
 KINDS = {"VAR_POSITIONAL": "*", "VAR_KEYWORD": "**", "KEYWORD_ONLY": ":"}
 
 
+def _constructor(cls):
+    """The nearest. Python's versions disagree on which one `inspect` takes, and on built-in ones."""
+    owner, name = next(
+        (each, name)
+        for each in cls.__mro__
+        for name in ("__init__", "__new__")
+        if name in vars(each)
+    )
+    if owner is object:
+        return lambda: None
+    return MethodType(found, cls) if inspect.isfunction(found := getattr(owner, name)) else None
+
+
 def arguments(thing):
     """`a` may be given by position and `:a` only by name. One with a default ends in `=`."""
+    thing = _constructor(thing) if inspect.isclass(thing) else thing
     try:
         parameters = inspect.signature(thing).parameters.values()
     except (TypeError, ValueError):

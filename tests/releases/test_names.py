@@ -76,6 +76,17 @@ def test_what_counts_as_the_old_arguments(old, new, is_kept):
     assert still_takes(old.split(), new.split()) == is_kept
 
 
+def test_a_class_takes_the_arguments_of_its_nearest_constructor():
+    class Far:
+        def __new__(cls, *args, **kwargs): ...
+
+    class Near(Far):
+        def __init__(self, a, *, b=1): ...
+
+    assert arguments(type("Child", (Near,), {})) == ["a", ":b="]
+    assert arguments(type("Plain", (), {})) == []
+
+
 def test_a_name_that_is_gone_is_reported():
     lines = ["substitution.rules", "  Cover", "  no_such_rule(cover)"]
     assert list(broken(lines)) == ["substitution.rules.no_such_rule is gone"]
