@@ -43,13 +43,13 @@ def test_one_person_gets_in_by_their_claims_and_another_by_an_admins_approval(
         )
         person.page.goto(server.url + page)
         person.follow("Sign in with Example Power")
-        person.press(sub)
+        person.click(person.page.locator(f"button[value={sub}]"))  # Its labels vary by version.
         return person
 
     with with_demo.serve("--demo") as server:
         sign_in("desk", "queue/").sees("Queue", "h1")
         sign_in("newcomer").sees("An admin has been asked to approve your account")
-        sign_in("Deny").sees("did not let you in")
+        sign_in("deny").sees("did not let you in")
 
         admin = Visitor(chromium, server)
         admin.sign_in("Admin")

@@ -16,7 +16,7 @@ KINDS = {"VAR_POSITIONAL": "*", "VAR_KEYWORD": "**", "KEYWORD_ONLY": ":"}
 
 
 def _constructor(cls):
-    """The nearest. Python's versions disagree on which one `inspect` takes, and on built-in ones."""
+    """The nearest, if it is in Python. Which one `inspect` takes depends on Python's version."""
     owner, name = next(
         (each, name)
         for each in cls.__mro__

@@ -136,10 +136,8 @@ def test_it_opens_on_the_latest_month_and_tells_what_changed(cast, two_months):
 
 
 def test_a_resource_keeps_the_technology_with_which_the_month_began(cast):
-    cast.load(
-        "resources",
-        "resource_id,name,sc,technology,pmax_mw,effective_date\nA,Unit A,OWN,hydro,100,2024-07-20\n",
-    )
+    header = "resource_id,name,sc,technology,pmax_mw,effective_date"
+    cast.load("resources", f"{header}\nA,Unit A,OWN,hydro,100,2024-07-20\n")
     cast.file()
     cast.file("2024-08-05", "2024-08-17")
     for month in ("2024-07", "2024-08"):

@@ -111,7 +111,7 @@ class Installation:
             database = psycopg.connect(url, autocommit=True)
         else:
             database = sqlite3.connect(
-                self.home / "radesk.sqlite3", PATIENCE_SECONDS, isolation_level=None
+                self.home / "radesk.sqlite3", timeout=PATIENCE_SECONDS, isolation_level=None
             )
         with closing(database):
             cursor = database.execute(statement)
