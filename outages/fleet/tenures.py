@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime
+from decimal import Decimal
 from itertools import groupby
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ from outages.fleet.models import EarlierVersion, Resource, with_versions
 from outages.platform.accounts.actors import Actor
 from outages.platform.clock import OPEN_END, from_epoch, last_date, market_date
 from outages.platform.memo import remembered
+from outages.tariff.steps import Steps
 
 _Rows = TypeVar("_Rows", bound=QuerySet[Any])
 ALL_TIME = from_epoch(0), OPEN_END
@@ -62,6 +64,13 @@ def tenures_of(resource: Resource) -> list[Tenure]:
 def sc_ids_during(resource: Resource, start_at: datetime, end_at: datetime) -> list[int]:
     """In order of time."""
     return list(dict.fromkeys(each.sc_id for _, _, each in resource.during(start_at, end_at)))
+
+
+def while_held(mw: Steps, unit: Resource, sc_id: int) -> Steps:
+    """The MW while the unit is that SC's, and otherwise 0."""
+    if unit.sc_ids == {sc_id}:
+        return mw
+    return mw.where(unit.curve(lambda each: Decimal(each.sc_id == sc_id), *mw.period))
 
 
 def transferred() -> dict[int, list[Tenure]]:

@@ -28,8 +28,12 @@ class Rating:
     efc: Flexibility
 
 
+def _qualifying_mw(resource: Resource, nqc_mw: Decimal | None) -> Decimal:
+    return resource.pmax_mw if nqc_mw is None else nqc_mw
+
+
 def _rate(resource: Resource, nqc_mw: Decimal | None, efc_mw: Decimal | None) -> Rating:
-    qualifying_mw = resource.pmax_mw if nqc_mw is None else nqc_mw
+    qualifying_mw = _qualifying_mw(resource, nqc_mw)
     efc = compute_efc(resource, qualifying_mw) if efc_mw is None else Flexibility(efc_mw, "Given")
     return Rating(resource, qualifying_mw, nqc_mw is not None, efc)
 
@@ -80,7 +84,7 @@ def qualified(
             nqc_mw = ZERO
         if flexible:
             return _rate(version, nqc_mw, efc[version.pk].get(day)).efc.mw
-        return version.pmax_mw if nqc_mw is None else nqc_mw
+        return _qualifying_mw(version, nqc_mw)
 
     def curve(pk: int) -> Steps:
         if pk not in nqc and pk not in efc:

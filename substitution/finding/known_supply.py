@@ -7,7 +7,7 @@ from decimal import Decimal
 from outages.fleet.exemptions import standing_exemption
 from outages.fleet.models import Resource
 from outages.fleet.shares import Share
-from outages.fleet.tenures import fleet_of
+from outages.fleet.tenures import fleet_of, while_held
 from outages.platform.clock import market_date
 from outages.requests.capacity.import_allocations import free_allocation, point_of
 from outages.requests.capacity.resource_positions import Position
@@ -41,13 +41,6 @@ def siblings(outage: Outage) -> list[Resource]:
 def rival_offers(outage: Outage, product: str) -> list[Offer]:
     posted = offers.posted_during(outage.start_at, outage.end_at).filter(product=product)
     return list(posted.exclude(sc=outage.unit.sc_id).order_by("price_usd", "pk"))
-
-
-def while_held(mw: Steps, unit: Resource, sc_id: int) -> Steps:
-    """The MW while the unit is that SC's, and otherwise 0."""
-    if unit.sc_ids == {sc_id}:
-        return mw
-    return mw.where(unit.curve(lambda each: Decimal(each.sc_id == sc_id), *mw.period))
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from functools import cached_property
 from django.db.models import Q
 
 from outages.fleet.models import Resource
+from outages.fleet.tenures import while_held
 from outages.platform.clock import market_date
 from outages.ratings.selectors import ucap_factors
 from outages.requests.capacity import ra_to_cover, resource_positions
@@ -21,7 +22,7 @@ from outages.requests.rules.kinds import COVERED_KINDS
 from outages.tariff.months import Month
 from outages.tariff.steps import ZERO, Steps
 from substitution.finding.awaited import Awaited
-from substitution.finding.known_supply import Lot, while_held
+from substitution.finding.known_supply import Lot
 from substitution.judging.assessment import uncovered
 from substitution.models import CoveredProduct
 from substitution.offers import selectors as offers

@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
 
 from django.db import models
 
 from outages.fleet import ledger
 from outages.fleet.exemptions import exemption_throughout
 from outages.fleet.models import GENERIC, ApprovedMove, Product, with_versions
+from outages.fleet.tenures import while_held
 from outages.platform.clock import market_date
 from outages.requests.capacity import ra_to_cover, raaim_treatment, resource_positions
 from outages.requests.capacity.resource_positions import Position
@@ -147,8 +147,7 @@ def _taking(
     rules = edition_of(outage).cover
     taken = ra_to_cover.ra_taken(held, held.width_of(course), rules, outage.ra_share_mw)
     if sc_id and outage.resource.has_earlier:
-        is_own = outage.resource.curve(lambda each: Decimal(each.sc_id == sc_id), *course.period)
-        taken = taken.where(is_own)
+        taken = while_held(taken, outage.resource, sc_id)
     if not taken.highest_mw:
         return None
     of_resource = ra_to_cover.ra_lost(held, rules) - held.moved_out
